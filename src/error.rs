@@ -1,0 +1,18 @@
+//! The ways in which the core can fail.
+
+/// Converted to a Python exception in one place, `lib.rs`.
+#[derive(Debug)]
+pub enum Error {
+    /// The allocator refused this many bytes.
+    OutOfMemory(usize),
+    /// The caller asked for the work to stop.
+    Interrupted,
+    /// An argument breaks the stated requirement.
+    Invalid(&'static str),
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+pub fn require(condition: bool, requirement: &'static str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::Invalid(requirement)) }
+}

@@ -1,0 +1,72 @@
+//! Allocations that grow with the input: they fail with an error, never with an abort.
+
+use std::alloc::{Layout, alloc_zeroed};
+
+use pulp::bytemuck::Zeroable;
+
+use crate::error::{Error, Result};
+
+fn refused<T>(len: usize) -> Error {
+    Error::OutOfMemory(len.saturating_mul(size_of::<T>()))
+}
+
+pub fn with_capacity<T>(len: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items.try_reserve_exact(len).map_err(|_| refused::<T>(len))?;
+    Ok(items)
+}
+
+pub fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
+    items.try_reserve(1).map_err(|_| refused::<T>(2 * items.len()))?;
+    items.push(item);
+    Ok(())
+}
+
+pub fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    let source = source.into_iter();
+    let mut items = with_capacity(source.size_hint().0)?;
+    for item in source {
+        push(&mut items, item)?;
+    }
+    Ok(items)
+}
+
+/// Zeros straight from the allocator, so that the threads that fill the pages also fault them in.
+pub fn zeros<T: Zeroable>(len: usize) -> Result<Vec<T>> {
+    let layout = Layout::array::<T>(len).map_err(|_| refused::<T>(len))?;
+    if layout.size() == 0 {
+        return Ok(Vec::new());
+    }
+    // SAFETY: the layout's size is not zero.
+    let start = unsafe { alloc_zeroed(layout) };
+    if start.is_null() {
+        return Err(refused::<T>(len));
+    }
+    #[cfg(target_os = "linux")]
+    prefer_huge_pages(start, layout.size());
+    // SAFETY: the global allocator gave room for `len` items, and zero bits are a valid `T`.
+    Ok(unsafe { Vec::from_raw_parts(start.cast(), len, len) })
+}
+
+/// Faulting small pages in costs about as much as a pass of the sort.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages(start: *mut u8, bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    if bytes >= 2 * HUGE_PAGE {
+        let skip = start.align_offset(HUGE_PAGE);
+        // SAFETY: the range lies inside our allocation, and the advice changes no contents.
+        unsafe { libc::madvise(start.add(skip).cast(), bytes - skip, libc::MADV_HUGEPAGE) };
+    }
+}
+
+/// Cuts `items` into consecutive parts of the given lengths.
+pub fn split_mut<T>(
+    mut items: &mut [T],
+    lengths: impl IntoIterator<Item = usize>,
+) -> impl Iterator<Item = &mut [T]> {
+    lengths.into_iter().map(move |len| {
+        let (part, rest) = std::mem::take(&mut items).split_at_mut(len);
+        items = rest;
+        part
+    })
+}

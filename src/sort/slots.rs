@@ -1,0 +1,83 @@
+//! Sorts values that fit in cache: deal them into equal slots, then tidy each slot.
+
+use crate::error::Result;
+use crate::memory::zeros;
+use crate::simd::{Isa, LANES, vectorized};
+
+/// Slots with up to this many values are left to the exchange passes.
+const CROWDED: u32 = 6;
+const SHORT: usize = 20;
+/// Slots within slots, before the spacing counts as too uneven to interpolate.
+const MOST_NESTING: usize = 3;
+
+pub fn sort(values: &mut [f64]) -> Result<()> {
+    nested(values, MOST_NESTING)
+}
+
+fn nested(values: &mut [f64], nesting: usize) -> Result<()> {
+    let interpolable = nesting > 0 && (SHORT..i32::MAX as usize).contains(&values.len());
+    if !(interpolable && vectorized!(isa => interpolate(isa, values, nesting))?) {
+        values.sort_unstable_by(f64::total_cmp);
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn extremes<S: Isa>(isa: S, values: &[f64]) -> (f64, f64) {
+    let mut low = isa.load(values, values.len() - LANES);
+    let mut high = low;
+    for &chunk in values.as_chunks().0 {
+        low = low.min(isa.vector(chunk));
+        high = high.max(isa.vector(chunk));
+    }
+    let low = low.to_array().into_iter().fold(f64::INFINITY, f64::min);
+    (low, high.to_array().into_iter().fold(f64::NEG_INFINITY, f64::max))
+}
+
+/// Returns false, with nothing done, if the range is too wide or narrow to divide by.
+#[inline(always)]
+fn interpolate<S: Isa>(isa: S, values: &mut [f64], nesting: usize) -> Result<bool> {
+    // Adding this leaves the nearest integer in the low bits.
+    const ROUNDER: f64 = (1u64 << 52) as f64;
+    let len = values.len();
+    let (low, high) = extremes(isa, values);
+    let scale = (len - 1) as f64 / (high - low);
+    if !scale.is_normal() {
+        return Ok(low == high);
+    }
+    let mut tables = zeros::<u32>(2 * len)?;
+    let (slots, ends) = tables.split_at_mut(len);
+    for (slot, value) in slots.iter_mut().zip(&*values) {
+        *slot = (((value - low) * scale + ROUNDER).to_bits() as u32).min(len as u32 - 1);
+    }
+    for &slot in &*slots {
+        ends[slot as usize] += 1;
+    }
+    let (mut start, mut crowded) = (0, Vec::new());
+    for end in ends.iter_mut() {
+        let count = std::mem::replace(end, start);
+        if count > CROWDED {
+            crate::memory::push(&mut crowded, start as usize..(start + count) as usize)?;
+        }
+        start += count;
+    }
+    let mut dealt = zeros(len + 2 * LANES)?;
+    dealt[len..].fill(f64::INFINITY);
+    for (&slot, &value) in slots.iter().zip(&*values) {
+        let end = &mut ends[slot as usize];
+        dealt[*end as usize] = value;
+        *end += 1;
+    }
+    drop(tables);
+    for slot in crowded {
+        nested(&mut dealt[slot], nesting - 1)?;
+    }
+    // As many odd-even exchange passes as a slot has values put it in order.
+    for pass in 0..CROWDED as usize {
+        for chunk in dealt[pass % 2..].as_chunks_mut().0 {
+            *chunk = isa.vector(*chunk).order_pairs().to_array();
+        }
+    }
+    values.copy_from_slice(&dealt[..len]);
+    Ok(true)
+}

@@ -1,0 +1,99 @@
+//! Measures of how widely and how closely a sample's values lie.
+
+use crate::error::Result;
+use crate::sample::{SCAN, Sample};
+use crate::simd::{Isa, LANES, vectorized};
+use crate::sums::pairwise_sum;
+use crate::threads::Executor;
+
+/// Stretches of the sample whose median length gives the typical spacing.
+const STRETCHES: usize = 31;
+
+/// The distance between the quartiles, interpolated as NumPy and R do by default.
+pub fn interquartile_range(x: &[f64]) -> f64 {
+    let Some(&centre) = x.get(x.len() / 2) else {
+        return f64::NAN;
+    };
+    // Measured from the middle, so that a large offset costs no precision.
+    let quartile = |quarters: usize| {
+        let (index, rest) = ((x.len() - 1) * quarters / 4, (x.len() - 1) * quarters % 4);
+        let step = if rest == 0 { 0. } else { (x[index + 1] - x[index]) * (rest as f64 / 4.) };
+        x[index] - centre + step
+    };
+    quartile(3) - quartile(1)
+}
+
+/// The standard deviation, with n − 1 in the denominator; scaled, so that no square overflows.
+pub fn standard_deviation(x: &[f64]) -> f64 {
+    let [first, .., last] = *x else {
+        return f64::NAN;
+    };
+    let centre = x[x.len() / 2] / 2.;
+    let unit = (last / 2. - centre).max(centre - first / 2.).max(f64::MIN_POSITIVE);
+    let sum = |term: &dyn Fn(f64) -> f64| {
+        let part = |part: &[f64]| part.iter().map(|value| term((value / 2. - centre) / unit)).sum();
+        pairwise_sum(&x.chunks(1024).map(part).collect::<Vec<_>>())
+    };
+    let mean = sum(&|z| z) / x.len() as f64;
+    (sum(&|z| (z - mean) * (z - mean)) / (x.len() - 1) as f64).sqrt() * unit * 2.
+}
+
+/// The median of 1/f over the sample, roughly, from stretches that outlast its `tied` repeats.
+///
+/// Unlike the quartiles, it ignores the empty space between distant clusters.
+pub fn local_width(x: &[f64], tied: usize) -> f64 {
+    let n = x.len();
+    if n < 2 {
+        return f64::NAN;
+    }
+    let stretch = (2 * n.isqrt()).max(16 * n / (n - tied)).min(n / 2);
+    let mut lengths: [f64; STRETCHES] = std::array::from_fn(|k| {
+        let start = (2 * k + 1) * (n - stretch) / (2 * STRETCHES);
+        x[start + stretch] - x[start]
+    });
+    *lengths.select_nth_unstable_by(STRETCHES / 2, f64::total_cmp).1 * (n as f64 / stretch as f64)
+}
+
+/// The number of zero gaps between neighbours, and the `rank`-th smallest of the others (from 1).
+///
+/// If there are fewer positive gaps than that, the largest.
+pub fn close_gap(sample: &Sample, rank: usize, executor: &Executor) -> Result<(usize, f64)> {
+    let gaps = sample.len().saturating_sub(1);
+    let mut parts = executor.map((0..gaps).step_by(SCAN), |start| {
+        let x = &sample.padded()[start..];
+        Ok(vectorized!(isa => smallest_gaps(isa, x, SCAN.min(gaps - start), rank)))
+    })?;
+    let (mut zeros, mut smallest) = parts.pop().unwrap_or_default();
+    for (more_zeros, more) in parts {
+        zeros += more_zeros;
+        smallest.extend(more);
+    }
+    let rank = rank.min(smallest.len());
+    Ok((zeros, if rank == 0 { f64::NAN } else { select(&mut smallest, rank) }))
+}
+
+fn select(gaps: &mut [f64], rank: usize) -> f64 {
+    *gaps.select_nth_unstable_by_key(rank - 1, |gap| gap.to_bits()).1
+}
+
+/// Counts the zeros among the first `count` gaps, and lists others that include the `rank` smallest.
+#[inline(always)]
+fn smallest_gaps<S: Isa>(isa: S, x: &[f64], count: usize, rank: usize) -> (usize, Vec<f64>) {
+    let room = 4 * rank;
+    let (mut list, mut len) = (vec![0.; room + LANES], 0);
+    let (mut zeros, mut limit) = (0, f64::INFINITY);
+    for at in (0..count).step_by(LANES) {
+        let (gaps, real) = (isa.load(x, at + 1) - isa.load(x, at), isa.first(count - at));
+        zeros += gaps.le(isa.splat(0.)).and(real).count();
+        len = gaps.append(
+            isa.splat(0.).lt(gaps).and(gaps.le(isa.splat(limit))).and(real),
+            &mut list,
+            len,
+        );
+        if len >= room {
+            (limit, len) = (select(&mut list[..len], rank).next_down(), rank);
+        }
+    }
+    list.truncate(len);
+    (zeros, list)
+}

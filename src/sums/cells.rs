@@ -1,0 +1,189 @@
+//! Cuts a sample into cells of at most `NODES` weighted points, for kernels that are smooth.
+//!
+//! A sparse cell is its own points. A dense one is a few bandwidths wide, and Chebyshev nodes stand
+//! in for its points. That is interpolation to near rounding error; nothing is binned.
+
+use std::ops::Range;
+
+use super::chebyshev::{AtNodes, Interpolant, Moments, NODES, TABLES};
+use super::pairwise_sum;
+use crate::error::Result;
+use crate::memory;
+use crate::sample::Sample;
+use crate::simd::{Isa, LANES, Vector, vectorized};
+use crate::threads::Executor;
+
+/// Points of a dense cell in one task.
+const TASK_POINTS: usize = 1 << 13;
+
+/// Positions `base + offset`. The parts stay apart, so that a large base costs no precision.
+#[derive(Clone, Copy)]
+pub struct Positions {
+    pub bases: AtNodes,
+    pub offsets: AtNodes,
+}
+
+impl Positions {
+    /// The nodes of the interval from `low` to `low + width`.
+    pub fn nodes(low: f64, width: f64) -> Self {
+        Self { bases: [low; NODES], offsets: TABLES.fractions.map(|fraction| fraction * width) }
+    }
+
+    /// Eight positions from `at` on, less `base + offset`.
+    #[inline(always)]
+    pub fn minus<S: Isa>(&self, isa: S, at: usize, base: f64, offset: f64) -> Vector<S> {
+        (isa.load(&self.bases, at) - base) + (isa.load(&self.offsets, at) - offset)
+    }
+}
+
+/// A cell's stand-ins. Places beyond `len` repeat the last position, with no weight.
+pub struct Points {
+    pub positions: Positions,
+    pub weights: AtNodes,
+    pub len: usize,
+}
+
+/// For each point of a cell, the weighted sums of K and of K² over the other points.
+#[derive(Default)]
+pub struct Potentials {
+    pub terms: AtNodes,
+    pub squares: AtNodes,
+}
+
+pub struct Cells<'a> {
+    x: &'a [f64],
+    /// Where each cell starts, then the sample's length.
+    starts: Vec<usize>,
+    /// The dense cells, ascending, and the weights at their nodes.
+    dense: Vec<usize>,
+    weights: Vec<AtNodes>,
+    width: f64,
+}
+
+impl<'a> Cells<'a> {
+    pub fn new(sample: &'a Sample, width: f64, executor: &Executor) -> Result<Self> {
+        let (x, n) = (sample.padded(), sample.len());
+        let (mut starts, mut dense, mut start) = (vec![0], Vec::new(), 0);
+        while start < n {
+            let mut stride = NODES;
+            if x[start + NODES] - x[start] <= width {
+                memory::push(&mut dense, starts.len() - 1)?;
+                while start + stride < n && x[start + stride] - x[start] <= width {
+                    stride *= 2;
+                }
+                stride = x[start..n.min(start + stride)].partition_point(|v| v - x[start] <= width);
+            }
+            start = n.min(start + stride);
+            memory::push(&mut starts, start)?;
+        }
+        let mut cells = Self { x, starts, dense, weights: Vec::new(), width };
+        cells.weights = executor.map(&cells.dense, |&cell| cells.node_weights(cell, executor))?;
+        Ok(cells)
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The sample's rows in these cells.
+    pub fn rows(&self, cells: Range<usize>) -> Range<usize> {
+        self.starts[cells.start]..self.starts[cells.end]
+    }
+
+    fn is_dense(&self, cell: usize) -> bool {
+        self.rows(cell..cell + 1).len() > NODES
+    }
+
+    pub fn low(&self, cell: usize) -> f64 {
+        self.x[self.starts[cell]]
+    }
+
+    /// The cell's upper end, as a base and an offset.
+    pub fn high(&self, cell: usize) -> (f64, f64) {
+        if self.is_dense(cell) {
+            (self.low(cell), self.width)
+        } else {
+            (self.x[self.starts[cell + 1] - 1], 0.)
+        }
+    }
+
+    /// The distance from the end of cell `left` to the start of the later cell `right`.
+    pub fn gap(&self, left: usize, right: usize) -> f64 {
+        let (base, offset) = self.high(left);
+        self.low(right) - base - offset
+    }
+
+    pub fn points(&self, cell: usize) -> Points {
+        if self.is_dense(cell) {
+            let weights = self.weights[self.dense.partition_point(|&dense| dense < cell)];
+            return Points {
+                positions: Positions::nodes(self.low(cell), self.width),
+                weights,
+                len: NODES,
+            };
+        }
+        let own = &self.x[self.rows(cell..cell + 1)];
+        let bases = std::array::from_fn(|k| own[k.min(own.len() - 1)]);
+        let weights = std::array::from_fn(|k| f64::from(k < own.len()));
+        Points { positions: Positions { bases, offsets: [0.; NODES] }, weights, len: own.len() }
+    }
+
+    /// Whether a cell's sum with itself must leave out each point's pair with itself.
+    ///
+    /// A dense cell cannot, as its nodes are not its points; `total` and `write_rows` take K(0) off.
+    pub fn skips_diagonal(&self, cell: usize) -> bool {
+        !self.is_dense(cell)
+    }
+
+    #[inline(always)]
+    fn coordinates<S: Isa>(&self, isa: S, cell: usize, row: usize) -> Vector<S> {
+        ((isa.load(self.x, row) - self.low(cell)) * (2. / self.width) - 1.).min(isa.splat(1.))
+    }
+
+    fn node_weights(&self, cell: usize, executor: &Executor) -> Result<AtNodes> {
+        let rows = self.rows(cell..cell + 1);
+        let parts = executor.map(rows.clone().step_by(TASK_POINTS), |start| {
+            let end = rows.end.min(start + TASK_POINTS);
+            Ok(vectorized!(isa => {
+                let mut moments = Moments::new(isa);
+                for row in (start..end).step_by(LANES) {
+                    moments.add(self.coordinates(isa, cell, row), isa.splat(1.).only(isa.first(end - row)));
+                }
+                moments.node_weights()
+            }))
+        })?;
+        Ok(std::array::from_fn(|node| parts.iter().map(|weights| weights[node]).sum()))
+    }
+
+    /// The sum over a cell's rows of a potential whose kernel is `at_zero` at zero.
+    pub fn total(&self, cell: usize, points: &Points, potential: &AtNodes, at_zero: f64) -> f64 {
+        let weighted: AtNodes = std::array::from_fn(|k| points.weights[k] * potential[k]);
+        let diagonal = if self.is_dense(cell) { self.rows(cell..cell + 1).len() } else { 0 };
+        pairwise_sum(&weighted) - diagonal as f64 * at_zero
+    }
+
+    /// Writes the row sums of a cell, and returns its sum of squares.
+    pub fn write_rows(
+        &self,
+        cell: usize,
+        potentials: &Potentials,
+        at_zero: f64,
+        out: &mut [f64],
+        executor: &Executor,
+    ) -> Result<f64> {
+        if self.is_dense(cell) {
+            let interpolant = Interpolant::new(&potentials.terms);
+            let firsts = self.rows(cell..cell + 1).step_by(TASK_POINTS);
+            executor.map(firsts.zip(out.chunks_mut(TASK_POINTS)), |(first, out)| {
+                vectorized!(isa => for (k, out) in out.chunks_mut(LANES).enumerate() {
+                    let sums = interpolant.at(isa, self.coordinates(isa, cell, first + k * LANES));
+                    out.copy_from_slice(&(sums - at_zero).to_array()[..out.len()]);
+                });
+                Ok(())
+            })?;
+        } else {
+            out.copy_from_slice(&potentials.terms[..out.len()]);
+        }
+        Ok(self.total(cell, &self.points(cell), &potentials.squares, at_zero * at_zero))
+    }
+}

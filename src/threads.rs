@@ -1,0 +1,132 @@
+//! Thread pools and cancellation.
+//!
+//! Callers cut their work into tasks by the data alone, and `map` returns results in task order,
+//! so the number of threads never changes a bit of the answer.
+
+use std::num::NonZero;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::error::{Error, Result};
+use crate::memory;
+
+/// Jobs that visit fewer values than this end sooner than threads can wake.
+const THREADED_WORK: usize = 1 << 15;
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+const POOLS_KEPT: usize = 4;
+/// More threads than this are started only if the machine has the cores.
+const OVERSUBSCRIPTION_LIMIT: usize = 64;
+
+/// Pools by size, with the process that started them.
+static POOLS: Mutex<(u32, Vec<Arc<ThreadPool>>)> = Mutex::new((0, Vec::new()));
+
+fn thread_count(workers: Option<usize>) -> usize {
+    let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
+    let from_environment = || std::env::var("RAYON_NUM_THREADS").ok()?.parse().ok();
+    match workers.or_else(from_environment) {
+        None | Some(0) => cores(),
+        Some(count) if count > OVERSUBSCRIPTION_LIMIT => count.min(cores()),
+        Some(count) => count,
+    }
+}
+
+/// The pool for a job that visits `work` values; `None` if it should or must run serially.
+pub fn pool(workers: Option<usize>, work: usize) -> Option<Arc<ThreadPool>> {
+    let count = if work < THREADED_WORK { 1 } else { thread_count(workers) };
+    if count == 1 {
+        return None;
+    }
+    let (owner, pools) = &mut *POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    if *owner != std::process::id() {
+        // A forked child inherits the pools without their threads; dropping them could block.
+        std::mem::forget(std::mem::take(pools));
+        *owner = std::process::id();
+    }
+    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == count) {
+        return Some(pool.clone());
+    }
+    let builder = ThreadPoolBuilder::new().num_threads(count);
+    let pool = Arc::new(builder.thread_name(|i| format!("intsq-{i}")).build().ok()?);
+    pools.truncate(POOLS_KEPT - 1);
+    pools.insert(0, pool.clone());
+    Some(pool)
+}
+
+type Poll<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// What a running job needs to spread its tasks and to learn that it should stop.
+pub struct Executor<'a> {
+    stopped: AtomicBool,
+    /// A serial job has no idle thread to watch for it, so it polls between tasks.
+    serial: Option<(Poll<'a>, Mutex<Instant>)>,
+}
+
+/// Runs `job`, asking `interrupted` on the calling thread every `POLL_INTERVAL`.
+pub fn run<T: Send>(
+    pool: Option<&ThreadPool>,
+    interrupted: Poll,
+    job: impl FnOnce(&Executor) -> Result<T> + Send,
+) -> Result<T> {
+    let executor = &Executor {
+        stopped: AtomicBool::new(false),
+        serial: pool.is_none().then(|| (interrupted, Mutex::new(Instant::now()))),
+    };
+    let Some(pool) = pool else {
+        return job(executor);
+    };
+    let (sender, receiver) = channel();
+    pool.in_place_scope(|scope| {
+        scope.spawn(move |_| drop(sender.send(job(executor))));
+        loop {
+            match receiver.recv_timeout(POLL_INTERVAL) {
+                Ok(result) => return result,
+                Err(RecvTimeoutError::Timeout) if !interrupted() => {}
+                Err(_) => {
+                    executor.stopped.store(true, Relaxed);
+                    return Err(Error::Interrupted);
+                }
+            }
+        }
+    })
+}
+
+impl Executor<'_> {
+    /// Fails once the job should stop. Long loops call it.
+    pub fn check(&self) -> Result<()> {
+        if let Some((interrupted, polled)) = &self.serial {
+            let mut polled = polled.lock().unwrap_or_else(PoisonError::into_inner);
+            if polled.elapsed() > POLL_INTERVAL {
+                self.stopped.fetch_or(interrupted(), Relaxed);
+                *polled = Instant::now();
+            }
+        }
+        if self.stopped.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
+    /// Applies `task` to every item, and returns the results in the items' order.
+    pub fn map<T: Send, R: Send>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+        task: impl Fn(T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let items = memory::collect(items)?;
+        let mut results = memory::with_capacity(items.len())?;
+        let checked = |item| self.check().and_then(|()| task(item));
+        if items.len() == 1 {
+            results.extend(items.into_iter().map(&task));
+        } else if self.serial.is_some() {
+            results.extend(items.into_iter().map(checked));
+        } else {
+            // Short runs keep both ends of an uneven job busy.
+            let longest_run = items.len().div_ceil(16 * rayon::current_num_threads());
+            let items = items.into_par_iter().with_max_len(longest_run);
+            items.map(checked).collect_into_vec(&mut results);
+        }
+        results.into_iter().collect()
+    }
+}

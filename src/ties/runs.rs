@@ -1,0 +1,149 @@
+//! The distinct values of a sample, with their counts and the step between them.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::memory;
+use crate::spacing::interquartile_range;
+
+const OCTAVES: usize = 2048;
+/// Arithmetic noise lies at least this many empty octaves below the real gaps,
+const NOISE_MARGIN: usize = 7;
+/// and below this share of the interquartile range,
+const LARGEST_NOISE: f64 = 1e-4;
+/// and leaves at least this many real gaps.
+const LEAST_REAL_GAPS: usize = 6;
+
+fn octave(gap: f64) -> usize {
+    (gap.to_bits() >> 52) as usize % OCTAVES
+}
+
+/// Runs of equal values. Values that differ by arithmetic noise (0.1 + 0.2 and 0.3) are equal.
+pub struct Runs<'a> {
+    x: &'a [f64],
+    /// Where each run starts, then the sample's length.
+    starts: Vec<usize>,
+    pub tied_pairs: f64,
+}
+
+impl<'a> Runs<'a> {
+    /// `None` if there are no ties, or nothing else.
+    pub fn of(x: &'a [f64]) -> Result<Option<Self>> {
+        let mut runs = Self::within(x, 0.)?;
+        if runs.len() < 2 || runs.len() == x.len() {
+            return Ok(None);
+        }
+        if let Some(noise) = runs.noise() {
+            drop(runs);
+            runs = Self::within(x, noise)?;
+        }
+        Ok(Some(runs))
+    }
+
+    fn within(x: &'a [f64], tolerance: f64) -> Result<Self> {
+        let (mut starts, mut len) = (memory::zeros(x.len() + 2)?, 1);
+        for (index, pair) in x.windows(2).enumerate() {
+            starts[len] = index + 1;
+            len += usize::from(pair[1] - pair[0] > tolerance);
+        }
+        starts[len] = x.len();
+        starts.truncate(len + 1);
+        let squares = starts.windows(2).map(|run| ((run[1] - run[0]) as u128).pow(2)).sum::<u128>();
+        Ok(Self { x, starts, tied_pairs: (squares - x.len() as u128) as f64 / 2. })
+    }
+
+    /// The size of the arithmetic noise between values that were meant to be equal, if there is any.
+    fn noise(&self) -> Option<f64> {
+        let limit = LARGEST_NOISE * interquartile_range(self.x);
+        if self.gaps().all(|gap| gap >= limit) {
+            return None;
+        }
+        let mut counts = [0; OCTAVES];
+        self.gaps().for_each(|gap| counts[octave(gap)] += 1);
+        let margin_is_empty =
+            |top: &usize| counts[top + 1..].iter().take(NOISE_MARGIN).all(|&count| count == 0);
+        let top = (0..octave(limit)).rev().filter(|&top| counts[top] > 0).find(margin_is_empty)?;
+        let real: usize = counts[top + 1..].iter().sum();
+        (real >= LEAST_REAL_GAPS).then(|| f64::from_bits((top as u64 + 1) << 52))
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn observations(&self) -> usize {
+        self.x.len()
+    }
+
+    pub fn rows(&self, run: usize) -> Range<usize> {
+        self.starts[run]..self.starts[run + 1]
+    }
+
+    pub fn count(&self, run: usize) -> usize {
+        self.starts[run + 1] - self.starts[run]
+    }
+
+    pub fn value(&self, run: usize) -> f64 {
+        self.x[self.starts[run]]
+    }
+
+    /// The distance from `run` to the next.
+    pub fn gap(&self, run: usize) -> f64 {
+        self.value(run + 1) - self.value(run)
+    }
+
+    fn gaps(&self) -> impl Iterator<Item = f64> + Clone {
+        (0..self.len() - 1).map(|run| self.gap(run))
+    }
+
+    /// The gap within which neighbouring values make about twice as many pairs as there are ties.
+    ///
+    /// On a lattice that is its step, however sparsely it is filled; on a lattice that was
+    /// transformed, a step near the upper end; with a few stray ties, next to nothing.
+    pub fn step(&self) -> Result<f64> {
+        let pairs =
+            (0..self.len() - 1).map(|run| self.count(run) as f64 * self.count(run + 1) as f64);
+        let wanted = 1.7 * self.tied_pairs - 5. * self.tied_pairs.sqrt();
+        let wanted = wanted.max(self.tied_pairs / 2.).min(0.85 * pairs.clone().sum::<f64>());
+        weighted_quantile(self.gaps().zip(pairs), wanted)
+    }
+
+    /// Whether the values lie as a continuous sample's would, with counts of one order of size.
+    pub fn look_scattered(&self) -> bool {
+        let usual = 4 * self.observations() / self.len() + 8;
+        let lopsided = |(a, b): &(f64, f64)| a.min(*b) < 0.2 * a.max(*b);
+        // A third of a continuous sample's neighbouring gaps are that lopsided.
+        let irregular = self.gaps().zip(self.gaps().skip(1)).filter(lopsided).count();
+        5 * irregular >= self.len() && (0..self.len()).all(|run| self.count(run) <= usual)
+    }
+}
+
+/// The smallest positive value at which the weights of `(value, weight)` add up to `wanted`.
+pub fn weighted_quantile(
+    items: impl Iterator<Item = (f64, f64)> + Clone,
+    mut wanted: f64,
+) -> Result<f64> {
+    const SHORT: usize = 1024;
+    let mut chosen = None;
+    if items.size_hint().0 > SHORT {
+        // Find the octave first, so that only its items are copied.
+        let mut weights = [0.; OCTAVES];
+        items.clone().for_each(|(value, weight)| weights[octave(value)] += weight);
+        chosen = weights.iter().position(|&weight| {
+            let reached = weight >= wanted;
+            wanted -= if reached { 0. } else { weight };
+            reached
+        });
+    }
+    let mut items =
+        memory::collect(items.filter(|item| chosen.is_none_or(|chosen| octave(item.0) == chosen)))?;
+    let mut rest = &mut items[..];
+    while rest.len() > 1 {
+        let middle = rest.len() / 2;
+        rest.select_nth_unstable_by_key(middle, |item| item.0.to_bits());
+        let (lower, upper) = rest.split_at_mut(middle);
+        let weight: f64 = lower.iter().map(|item| item.1).sum();
+        (rest, wanted) = if weight >= wanted { (lower, wanted) } else { (upper, wanted - weight) };
+    }
+    Ok(rest.first().map_or(0., |item| item.0))
+}
