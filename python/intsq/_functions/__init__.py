@@ -1,0 +1,1 @@
+"""The public functions. Each joins the input layer, the method and a result."""

@@ -1,0 +1,57 @@
+"""Converts samples to doubles without losing the differences between their values."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intsq._arrays import Floats, Integers
+from intsq._input.containers import EXACT_INTEGERS, Column
+
+
+def to_doubles(column: Column, bounds: Integers | None) -> tuple[Floats, NDArray[Any] | None]:
+    """A flat column as contiguous doubles, with NaN where it is flagged.
+
+    A sample that doubles cannot hold is first moved by its median. The second result holds each
+    sample's move, if there was any.
+    """
+    values, masked, null, _ = column
+    absent = masked if null is None else null if masked is None else masked | null
+    origins = None
+    if values.dtype != np.float64 or not (values.flags.c_contiguous and values.flags.aligned):
+        inexact = _inexact(values)
+        if inexact is not None and inexact.any():
+            present = values == values if absent is None else (values == values) & ~absent
+            ends = np.array([0, len(values)]) if bounds is None else bounds
+            values, origins = _recentred(values, present, inexact & present, ends)
+        values = np.array(values, dtype=np.float64, order="C")
+    return (values if absent is None else np.where(absent, np.nan, values)), origins
+
+
+def _inexact(values: NDArray[Any]) -> Any:
+    if values.dtype.kind == "f" and values.itemsize > 8:
+        return np.isfinite(values) & (values.astype(np.float64) != values)
+    if values.dtype.kind in "iuO" and values.itemsize == 8:
+        large = values > EXACT_INTEGERS
+        return large if values.dtype.kind == "u" else large | (values < -EXACT_INTEGERS)
+    return None
+
+
+def _recentred(
+    values: NDArray[Any], present: Any, inexact: Any, bounds: Integers
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    count = len(bounds) - 1
+    sample = np.repeat(np.arange(count), np.diff(bounds))
+    # Any value amid the sample serves, so rounded keys are good enough to find one.
+    keys = np.where(present, values.astype(np.float64), np.inf)
+    middles = bounds[:-1] + np.bincount(sample[present], minlength=count) // 2
+    moved = np.bincount(sample[inexact], minlength=count) > 0
+    order = np.argpartition(keys, middles) if count == 1 else np.lexsort((keys, sample))
+    origins = np.zeros(count, values.dtype)
+    origins[moved] = values[order[middles[moved]]]
+    origin = origins[sample]
+    if values.dtype.kind not in "iu":
+        return values - origin, origins
+    # The distance between two 64-bit integers always fits an unsigned one.
+    distance = (np.maximum(values, origin) - np.minimum(values, origin)).astype(np.uint64)
+    return np.where(values < origin, -1.0, 1.0) * distance, origins

@@ -1,0 +1,81 @@
+"""Turns a column of labels into the order that brings each group together."""
+
+import contextlib
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intsq import _core
+from intsq._arrays import Integers
+
+_MISSING = "groups holds missing labels; drop those rows, or give them a label of their own"
+
+
+class Grouping(NamedTuple):
+    #: The distinct labels: sorted if they can be, else in order of appearance.
+    labels: NDArray[Any]
+    #: The stable order that sorts the observations by group; None if they already are.
+    order: Integers | None
+    bounds: Integers
+
+
+def read_labels(groups: Any, length: int) -> NDArray[Any]:
+    if isinstance(groups, list | tuple):
+        # NumPy would turn mixed labels into text, and tuples into a second axis.
+        kinds = set(map(type, groups))
+        uniform = len(kinds) == 1 and issubclass(kinds.pop(), str | float | np.generic | int)
+        labels = np.array(groups) if uniform else np.fromiter(groups, object, len(groups))
+        if labels.dtype.kind == "f" and isinstance(groups[0], int):
+            labels = np.array(groups, dtype=object)
+    else:
+        labels = np.asarray(groups)
+    if labels.shape != (length,):
+        raise ValueError(
+            f"groups must hold one label for each of the {length} observations along the axis; "
+            f"got shape {labels.shape}"
+        )
+    masked = hasattr(groups, "fill_value") and np.any(getattr(groups, "mask", False))
+    if masked or (labels.dtype.kind in "fcmM" and np.any(labels != labels)):
+        raise ValueError(_MISSING)
+    return labels
+
+
+def group_by(labels: NDArray[Any]) -> Grouping:
+    if len(labels) == 0:
+        return Grouping(labels.copy(), None, np.zeros(1, np.int64))
+    if labels.dtype.kind == "O":
+        distinct, codes = _code_objects(labels)
+    elif labels.dtype.kind != "V" and np.all(labels[:-1] <= labels[1:]):
+        starts = np.flatnonzero(labels[:-1] != labels[1:]) + 1
+        bounds = np.concatenate([[0], starts, [len(labels)]]).astype(np.int64)
+        return Grouping(labels[bounds[:-1]], None, bounds)
+    elif labels.dtype.kind in "iu" and int(labels.max()) - int(labels.min()) < len(labels):
+        codes = labels.astype(np.int64)
+        codes -= labels.min().astype(np.int64)
+        order, bounds = _core.order_by_code(codes, int(codes.max()) + 1)
+        bounds = np.unique(bounds)
+        return Grouping(labels[order[bounds[:-1]]], order, bounds)
+    else:
+        distinct = np.unique(labels)
+        codes = np.searchsorted(distinct, labels).astype(np.int64, copy=False)
+    return Grouping(distinct, *_core.order_by_code(codes, len(distinct)))
+
+
+def _code_objects(labels: NDArray[Any]) -> tuple[NDArray[Any], Integers]:
+    items = labels.tolist()
+    try:
+        distinct = list(dict.fromkeys(items))
+    except TypeError as error:
+        raise TypeError(
+            f"groups must hold hashable labels, such as numbers or text: {error}"
+        ) from None
+    if any(
+        label is None or type(label).__name__ == "NAType" or label != label for label in distinct
+    ):
+        raise ValueError(_MISSING)
+    with contextlib.suppress(TypeError):
+        distinct = sorted(distinct)
+    code = {label: index for index, label in enumerate(distinct)}
+    codes = np.fromiter(map(code.__getitem__, items), np.int64, len(items))
+    return np.fromiter(distinct, object, len(distinct)), codes

@@ -1,0 +1,119 @@
+"""Where the samples lie in the caller's array."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intsq._arrays import Flags, Floats, Integers
+from intsq._input import options
+from intsq._input.containers import Column
+from intsq._input.groups import Grouping, group_by, read_labels
+
+#: A batch goes to the core in blocks of about this size, which bounds its working memory.
+BLOCK_VALUES, BLOCK_SAMPLES = 1 << 20, 1 << 12
+_NAMES_SHOWN = 5
+
+
+def each_array(column: Column, change: Callable[[NDArray[Any]], NDArray[Any]]) -> Column:
+    return Column._make(None if array is None else change(array) for array in column)
+
+
+def axis_last(column: Column, axis: int | None) -> Column:
+    """The column with its observations along the last axis."""
+    if axis is None:
+        return each_array(column, np.ravel)
+    ndim = column.values.ndim
+    index = options.integer("axis", axis, -ndim, ndim - 1, " for this input, or None") % ndim
+    return column if index == ndim - 1 else each_array(column, lambda a: np.moveaxis(a, index, -1))
+
+
+class Layout:
+    """The samples along `axis`, or in the groups along it. `shape` is that of a result."""
+
+    __slots__ = ("axis", "column", "grouping", "input_shape", "shape")
+
+    def __init__(self, column: Column, axis: int | None, groups: Any) -> None:
+        self.input_shape, self.axis = column.values.shape, axis
+        self.column = axis_last(column, axis)
+        self.shape: tuple[int, ...] = self.column.values.shape[:-1]
+        self.grouping: Grouping | None = None
+        if groups is not None:
+            self.grouping = group_by(read_labels(groups, self.column.values.shape[-1]))
+            self.shape += (len(self.grouping.labels),)
+
+    @property
+    def labels(self) -> NDArray[Any] | None:
+        return None if self.grouping is None else self.grouping.labels
+
+    def blocks(self) -> Iterator[tuple[Column, Integers]]:
+        """Consecutive samples as a flat column, with their bounds in it. At least one block."""
+        count, length = math.prod(self.shape), self.column.values.shape[-1]
+        if count == 0:
+            yield Column(np.empty(0)), np.zeros(1, np.int64)
+        first = 0
+        while first < count:
+            edges = self._starts(
+                np.arange(first, min(first + BLOCK_SAMPLES, count) + 1, dtype=np.int64)
+            )
+            fitting = int(np.searchsorted(edges, edges[0] + BLOCK_VALUES, side="right")) - 1
+            edges = edges[: max(fitting, 1) + 1]
+            block = Column(np.empty(0))
+            if length:
+                block = each_array(self.column, partial(self._stretch, *edges[[0, -1]].tolist()))
+            yield block, edges - edges[0]
+            first += len(edges) - 1
+
+    def _starts(self, samples: Integers) -> Integers:
+        """Where these samples start, were all of them laid end to end."""
+        length = self.column.values.shape[-1]
+        if self.grouping is None:
+            return samples * length
+        rows, groups = np.divmod(samples, len(self.grouping.labels))
+        starts: Integers = rows * length + self.grouping.bounds[groups]
+        return starts
+
+    def _stretch(self, start: int, end: int, array: NDArray[Any]) -> NDArray[Any]:
+        """Places `start` to `end` of the samples laid end to end, copying little else."""
+        length = array.shape[-1]
+        order = None if self.grouping is None else self.grouping.order
+        if array.ndim == 1:
+            return array[start:end] if order is None else array.take(order[start:end])
+        first, last = start // length, -(-end // length)
+        if array.ndim == 2:
+            rows = array[first:last]
+        else:
+            rows = array[np.unravel_index(np.arange(first, last), array.shape[:-1])]
+        rows = rows if order is None else rows.take(order, axis=-1)
+        return rows.reshape(-1)[start - first * length : end - first * length]
+
+    def restore(self, flat: Floats) -> Floats:
+        """Values given for the samples laid end to end, in the shape and order of the input."""
+        rows = flat.reshape(self.column.values.shape)
+        if self.grouping is not None and self.grouping.order is not None:
+            rows, grouped = np.empty_like(rows), rows
+            rows[..., self.grouping.order] = grouped
+        return (
+            rows.reshape(self.input_shape)
+            if self.axis is None
+            else np.moveaxis(rows, -1, self.axis)
+        )
+
+    def name(self, index: int) -> str:
+        """How a message refers to a sample, given its place in the flattened result."""
+        if not self.shape:
+            return "the sample"
+        place = [int(i) for i in np.unravel_index(index, self.shape)]
+        if self.labels is None:
+            return f"sample {place[0] if len(place) == 1 else tuple(place)}"
+        label = self.labels[place.pop()]
+        shown = repr(str(label)) if isinstance(label, str) else str(label)
+        return f"group {shown}" + (f" at {tuple(place)}" if place else "")
+
+    def names(self, flagged: Flags) -> str:
+        indices = np.flatnonzero(flagged)
+        more = len(indices) - _NAMES_SHOWN
+        return ", ".join(map(self.name, indices[:_NAMES_SHOWN])) + f" and {more} more" * (more > 0)

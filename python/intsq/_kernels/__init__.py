@@ -1,0 +1,1 @@
+"""Kernels: their exact algebra, their constants and their names."""

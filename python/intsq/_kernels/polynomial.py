@@ -1,0 +1,128 @@
+"""Piecewise polynomial kernels, in exact arithmetic.
+
+A kernel is held as the jumps of its derivatives: K(u) = Σ jump·(u − knot)₊^order / order!.
+Sums, derivatives and convolutions of kernels are then one line each.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from intsq import _core
+from intsq._arrays import Floats
+from intsq._kernels.base import Kernel
+
+Jump = tuple[Fraction, int, Fraction]
+Piece = tuple[float, float, float, list[float]]
+
+#: A piece is halved until the core's expansion of it magnifies rounding errors at most this much.
+_MAGNIFICATION = 300
+#: A jump under this share of the largest is the rounding of a caller's coefficients.
+_NEGLIGIBLE = 1e-12
+
+
+class PolynomialKernel(Kernel):
+    def __init__(self, jumps: Iterable[Jump]) -> None:
+        totals: dict[tuple[Fraction, int], Fraction] = defaultdict(Fraction)
+        for knot, order, jump in jumps:
+            totals[knot, order] += jump
+        self.jumps = [(knot, order, jump) for (knot, order), jump in totals.items() if jump]
+
+    @classmethod
+    def from_pieces(
+        cls, breakpoints: Sequence[float], pieces: Sequence[Sequence[float]], scale: float = 1
+    ) -> "PolynomialKernel":
+        """From polynomials in |u|, constant first, between the breakpoints; all over `scale`."""
+
+        def jumps() -> Iterator[Jump]:
+            for ends, piece in zip(itertools.pairwise(breakpoints), pieces, strict=True):
+                for knot, sign in zip(map(Fraction, ends), (1, -1), strict=True):
+                    for order in range(len(piece)):
+                        derivative = sum(
+                            Fraction(piece[k]) * math.perm(k, order) * knot ** (k - order)
+                            for k in range(order, len(piece))
+                        ) / Fraction(scale)
+                        yield knot, order, sign * derivative
+                        yield -knot, order, -sign * (-1) ** order * derivative
+
+        return cls(jumps())
+
+    def _times(self, factor: Fraction | int) -> list[Jump]:
+        return [(knot, order, factor * jump) for knot, order, jump in self.jumps]
+
+    def halved(self) -> "PolynomialKernel":
+        """2·K(2u): the same kernel at half the bandwidth."""
+        return PolynomialKernel((t / 2, k, jump * 2 ** (k + 1)) for t, k, jump in self.jumps)
+
+    def extrapolated(self, weight: float) -> "PolynomialKernel":
+        """weight·K_{h/2} − (weight − 1)·K_h."""
+        exact = Fraction(weight)
+        return PolynomialKernel(self.halved()._times(exact) + self._times(1 - exact))
+
+    def convolved(self) -> "PolynomialKernel":
+        pairs = itertools.product(self.jumps, repeat=2)
+        return PolynomialKernel((s + t, j + k + 1, a * b) for (s, j, a), (t, k, b) in pairs)
+
+    def bickel_ritov(self) -> "PolynomialKernel":
+        return PolynomialKernel(self._times(2) + self.convolved()._times(-1))
+
+    def for_derivative(self, order: int) -> "PolynomialKernel | None":
+        largest = max(abs(jump) for _, _, jump in self.jumps)
+        if any(k < 2 * order and abs(jump) > _NEGLIGIBLE * largest for _, k, jump in self.jumps):
+            return None
+        signed = self._times((-1) ** order)
+        return PolynomialKernel((t, k - 2 * order, jump) for t, k, jump in signed if k >= 2 * order)
+
+    def _expansion(self, inside: Fraction, anchor: float) -> list[float]:
+        """The polynomial that holds at `inside`, in powers of `anchor − u`."""
+        coefficients = [Fraction(0)] * (1 + max(order for _, order, _ in self.jumps))
+        for knot, order, jump in self.jumps:
+            if knot > inside:  # All the terms add up to zero, so those to the right tell the rest.
+                for k in range(order + 1):
+                    term = jump * (Fraction(anchor) - knot) ** (order - k) * (-1) ** k
+                    coefficients[k] -= term / (math.factorial(k) * math.factorial(order - k))
+        return [float(coefficient) for coefficient in coefficients]
+
+    @cached_property
+    def _pieces(self) -> list[Piece]:
+        knots = sorted({0.0} | {float(knot) for knot, _, _ in self.jumps if knot > 0})
+        pending, pieces = list(itertools.pairwise(knots))[::-1], []
+        height = 0.0
+        for start, end in pending:
+            coefficients = self._expansion((Fraction(start) + Fraction(end)) / 2, end)
+            values = np.polyval(coefficients[::-1], np.linspace(0, end - start, 33))
+            height = max(height, float(np.abs(values).max()))
+        while pending:
+            start, end = pending.pop()
+            inside = (Fraction(start) + Fraction(end)) / 2
+            at_end, at_start = self._expansion(inside, end), self._expansion(inside, start)
+            anchor, terms = (
+                (end, at_end) if abs(at_end[0]) <= abs(at_start[0]) else (start, at_start)
+            )
+            magnified = sum(abs(c) * (1.5 * (end - start)) ** k for k, c in enumerate(terms))
+            two_roots = at_end[0] == at_start[0] == 0 and any(terms)
+            if (magnified > _MAGNIFICATION * height or two_roots) and start < float(inside) < end:
+                pending += [(float(inside), end), (start, float(inside))]
+            else:
+                pieces.append((start, end, anchor, terms))
+        return pieces
+
+    @cached_property
+    def core(self) -> _core.Kernel:
+        return _core.Kernel.polynomial(self._pieces)
+
+    @cached_property
+    def edges(self) -> Floats:
+        return np.array([0.0] + [end for _, end, _, _ in self._pieces])
+
+    def __call__(self, u: Floats) -> Floats:
+        distance, values = np.abs(u), np.zeros(np.shape(u))
+        for _, end, anchor, coefficients in reversed(self._pieces):
+            inside = distance <= end
+            values[inside] = np.polyval(coefficients[::-1], anchor - distance[inside])
+        return values

@@ -1,0 +1,53 @@
+"""What a bandwidth rule hands to the estimator."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from intsq import _core
+from intsq._arrays import Fields, Floats, PerSample
+from intsq._kernels.base import Kernel
+from intsq._method.thresholds import Thresholds
+
+
+class Choice(NamedTuple):
+    """A grid, its statistics and the level chosen. A fixed bandwidth is a grid of one."""
+
+    #: The samples that the statistics are of, and their sizes.
+    samples: _core.Samples
+    size: PerSample
+    bandwidths: Floats
+    statistics: Floats
+    thresholds: Thresholds
+    level: PerSample
+    #: Each sample's kernel, as an index into the rule's kernels.
+    kernel: PerSample = 0
+
+    def path_fields(self) -> Fields:
+        noise, factors, allowance = self.thresholds
+        fields = {"bandwidths": self.bandwidths, "statistics": self.statistics, "level": self.level}
+        fields["noise"], fields["factors"] = noise, factors
+        if allowance is not None:
+            fields["allowance"] = allowance
+        return fields
+
+
+def only_bandwidth(
+    samples: _core.Samples, size: PerSample, kernel: Kernel, bandwidth: PerSample
+) -> Choice:
+    bandwidths = np.full((1, *np.shape(size)), bandwidth)
+    unused = np.zeros_like(bandwidths)
+    statistics = samples.means(kernel.core, bandwidths) / bandwidths
+    level = np.zeros(np.shape(size), np.int64)[()]
+    return Choice(samples, size, bandwidths, statistics, Thresholds(unused, unused), level)
+
+
+def kernels_in_use(
+    kernels: Sequence[Kernel], index: PerSample, bandwidth: PerSample
+) -> list[tuple[Kernel, PerSample]]:
+    """Each kernel in use, with bandwidths that are NaN for the samples of other kernels."""
+    if not isinstance(index, np.ndarray):
+        return [(kernels[index], bandwidth)]
+    used = np.flatnonzero(np.bincount(index)) if len(index) else [0]
+    return [(kernels[k], np.where(index == k, bandwidth, np.nan)) for k in used]

@@ -1,0 +1,122 @@
+"""Confidence limits. Each function returns both, with probability `tail` beyond each."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from intsq._arrays import PerSample, anywhere, at_least, at_most, choose, plain
+from intsq._input import options
+from intsq._kernels.base import Kernel
+
+Alternative: TypeAlias = Literal["two-sided", "less", "greater"]
+Limits: TypeAlias = tuple[PerSample, PerSample]
+
+
+class ConfidenceInterval(NamedTuple):
+    """The ends of an interval: floats for one sample, arrays for a batch."""
+
+    low: PerSample
+    high: PerSample
+
+
+def interval(
+    limits: Callable[[float], Limits], level: float, alternative: str, least: float = 0.0
+) -> ConfidenceInterval:
+    """The interval at this level for a quantity that is at least `least`."""
+    level = options.number("confidence_level", level, 0, 1)
+    options.one_of("alternative", alternative, ("two-sided", "less", "greater"))
+    with np.errstate(all="ignore"):
+        # Keep the tail below 1, where a quantile would be infinite.
+        low, high = limits(
+            (1 - level) / 2 if alternative == "two-sided" else min(1 - level, 1 - 1e-16)
+        )
+    if alternative == "less":
+        low = choose(high == high, least, np.nan)
+    elif alternative == "greater":
+        high = choose(low == low, np.inf, np.nan)
+    return ConfidenceInterval(plain(at_least(low, least)), plain(at_least(high, least)))
+
+
+@lru_cache(maxsize=1024)
+def _quantile(tail: float, freedom: float) -> float:
+    from scipy import special
+
+    return -float(special.ndtri(tail) if freedom == np.inf else special.stdtrit(freedom, tail))
+
+
+def quantile(tail: float, freedom: PerSample = np.inf) -> PerSample:
+    """Student's upper quantile; by default the normal one."""
+    if not isinstance(freedom, np.ndarray):
+        return _quantile(tail, freedom)
+    distinct, which = np.unique(freedom, return_inverse=True)
+    return np.array([_quantile(tail, each) for each in distinct.tolist()])[which].reshape(
+        freedom.shape
+    )
+
+
+def linear_limits(
+    estimate: PerSample, error: PerSample, tail: float, freedom: PerSample = np.inf
+) -> Limits:
+    margin = quantile(tail, freedom) * error
+    return estimate - margin, estimate + margin
+
+
+def log_limits(
+    estimate: PerSample,
+    centre: PerSample,
+    error: PerSample,
+    n: PerSample,
+    bandwidth: PerSample,
+    tail: float,
+) -> Limits:
+    """Student limits for log θ about `centre`, widened if need be to hold the estimate.
+
+    A statistic that is not positive has no logarithm. Its upper limit is that of a Poisson count of
+    zero pairs within the bandwidth, of which θ·h·n(n − 1) are expected.
+    """
+    margin = quantile(tail, n - 1) * error
+    positive = centre > 0
+    factor = np.exp(margin / choose(positive, centre, np.inf))
+    low, high = centre / factor, centre * factor
+    if anywhere(centre <= 0):
+        low = choose(positive, low, centre - abs(margin))
+        high = choose(positive, high, at_least(margin, -np.log(tail) / bandwidth / (n * (n - 1.0))))
+    if tail > 0.5:
+        return low, high
+    return at_most(low, estimate), at_least(high, estimate)
+
+
+def distance_limits(
+    estimate: PerSample, null_error: PerSample, slope: PerSample, tail: float
+) -> Limits:
+    """The d with (d − estimate)² = z²·(null_error² + slope·d), as in Wilson's interval.
+
+    A negative estimate counts as zero for the upper limit, so that the interval is never empty.
+    """
+    z = quantile(tail)
+    shift, floor = z * z * slope / 2, at_least(estimate, 0.0)
+    margin = np.sign(z) * np.hypot(z * null_error, np.sqrt(2 * shift) * np.sqrt(floor + shift / 2))
+    return estimate + shift - margin, floor + shift + margin
+
+
+@lru_cache(maxsize=64)
+def _bias_constants(kernel: Kernel, smoothness: float) -> tuple[float, float]:
+    frequencies = np.union1d(np.geomspace(1e-3, 200, 4000), [1.0])
+    ratios = kernel.shortfall(frequencies) / frequencies ** (2 * smoothness)
+    # Beyond the last frequency FK has died away.
+    return max(0.0, -ratios.min()), max(ratios.max(), frequencies[-1] ** (-2 * smoothness))
+
+
+def sobolev_bias(kernel: Kernel, bandwidth: PerSample, smoothness: float, radius: float) -> Limits:
+    """How far θ can lie below and above E T_n(h) for f in the Sobolev ball: Theorem 1, (3).
+
+    θ − E T_n = ∫|Ff(v)|²(1 − FK(hv))dv/2π, so each side is at most R²·h^(2α)/2π times the supremum
+    of that side's part of (1 − FK(v))/|v|^(2α). For K ≥ 0 the lower side is zero. A second-order
+    kernel gains nothing beyond α = 1, and the smaller ball lies within that one.
+    """
+    alpha = min(smoothness, 1.0)
+    scale = radius * radius * np.power(bandwidth, 2 * alpha) / (2 * np.pi)
+    below, above = _bias_constants(kernel, alpha)
+    return (below * scale if below else 0.0), above * scale

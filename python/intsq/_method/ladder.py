@@ -1,0 +1,96 @@
+"""The default rule's statistics along its halving grid.
+
+Its kernels are differences of one base kernel at h and h/2, so one sum a level serves them all.
+The base is triangular or, where rounding would resonate with that kernel's corner, a cubic spline.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from intsq import _core
+from intsq._arrays import Floats, PerSample, anywhere, at_least, at_level, at_most, by_level, choose
+from intsq._kernels.catalogue import JACKKNIFE_WEIGHT, SHEPPARD_WEIGHT, find_kernel
+from intsq._method.grid import HALVINGS, HalvingGrid, halvings
+from intsq._method.survey import Survey
+from intsq._method.thresholds import difference_norms
+
+#: The kernels that the default rule may end on. A result's kernel is an index into these.
+KERNELS = ("jackknife", "spline-jackknife", "spline-sheppard", "triangular")
+JACKKNIFE, SPLINE_JACKKNIFE, SPLINE_SHEPPARD, TRIANGULAR = range(len(KERNELS))
+#: A sample is too regular to be random if its closest pairs are this share of those expected.
+_REGULAR = 0.15
+
+
+class Ladder(NamedTuple):
+    bandwidths: Floats
+    #: The base kernel's mean over pairs, h·T(h), at each bandwidth and at half the last.
+    shares: Floats
+    statistics: Floats
+
+
+def climb(samples: _core.Samples, grid: HalvingGrid) -> Ladder:
+    weight: PerSample = JACKKNIFE_WEIGHT
+    if anywhere(grid.smooth):
+        shares = samples.ladder(choose(grid.smooth, np.nan, grid.top), grid.levels + 1)
+        level = by_level(np.arange(len(shares), dtype=np.float64), shares)
+        wanted = grid.smooth & (level <= grid.levels)
+        rungs = np.where(wanted, by_level(HALVINGS, shares) * grid.top, np.nan)
+        shares = np.where(wanted, samples.means(find_kernel("spline").core, rungs), shares)
+        weight = np.where(grid.smooth & (level[:-1] == grid.floor_level), SHEPPARD_WEIGHT, weight)
+    else:
+        shares = samples.ladder(grid.top, grid.levels + 1)
+    if len(shares) == 0:
+        shares = np.empty((2, 0))
+    narrower = shares[1:]
+    bandwidths = halvings(grid.top, narrower)
+    return Ladder(
+        bandwidths, shares, (2 * weight * narrower - (weight - 1) * shares[:-1]) / bandwidths
+    )
+
+
+def kernel_at(grid: HalvingGrid, level: PerSample) -> PerSample:
+    """The index in `KERNELS` of the kernel behind each sample's statistic at this level."""
+    spline = choose(level == grid.floor_level, SPLINE_SHEPPARD, SPLINE_JACKKNIFE)
+    return choose(grid.smooth, spline, JACKKNIFE)
+
+
+def ladder_factors(grid: HalvingGrid, like: Floats) -> Floats:
+    """`difference_norms` of each sample's kernel."""
+    factors = by_level(difference_norms(find_kernel("jackknife")), like)
+    if anywhere(grid.smooth):
+        smooth = by_level(difference_norms(find_kernel("spline-jackknife")), like)
+        return np.where(grid.smooth, smooth, factors)
+    return factors if like.ndim == 1 else np.broadcast_to(factors, like.shape)
+
+
+def unexplained_share(found: Survey, grid: HalvingGrid, shares: Floats) -> PerSample:
+    """The share of pairs at distance zero that neither the density nor its rounding accounts for.
+
+    It adds K(0)·share/h to T(h), which the selection must not take for structure.
+    """
+    last = grid.levels.astype(np.int64) if shares.ndim > 1 else int(grid.levels)
+    finest = at_level(shares, last)
+    # Evenly spaced values lack close pairs, as if each had lost its pair with itself.
+    regular = finest < _REGULAR * shares[0] * HALVINGS[last]
+    share = choose(regular, 1 / found.size, 0.0)
+    if found.ties is not None:
+        # A density's share doubles with h; that of uncompensated ties stays as it is.
+        excess = 2 * finest - at_level(shares, last - 1)
+        share = share + at_most(at_least(excess, 0.0), found.ties.share)
+    return share
+
+
+def tie_allowance(
+    found: Survey, grid: HalvingGrid, ladder: Ladder, bandwidths: Floats, at_zero: float
+) -> Floats | None:
+    """What ties could add to the statistic at each of `bandwidths`, with a margin."""
+    share = unexplained_share(found, grid, ladder.shares)
+    if found.ties is None and not anywhere(share):
+        return None
+    allowance: Floats = 1.5 * abs(at_zero) * share / bandwidths
+    if found.ties is not None:
+        # Off a true lattice, a kernel with a corner is wrong by up to 2(Δ/h)².
+        steps = choose(grid.smooth, 0.0, found.ties.step) / ladder.bandwidths
+        allowance += 2 * steps * steps * ladder.shares[:-1] / ladder.bandwidths
+    return allowance

@@ -1,0 +1,75 @@
+"""The paper's two bandwidth rules, as a caller states them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+
+from intsq._input import options
+
+
+@dataclass(frozen=True)
+class KnownSmoothness:
+    """The bandwidth of Theorem 1, h = constant·scale·n^(−2/(4α + 1)). Pass it as `bandwidth=`.
+
+    The scale is the one of the default rule, about the interquartile range, so the answer does not
+    depend on units. Ties are treated as by the default rule.
+
+    Parameters
+    ----------
+    alpha : float
+        The Sobolev smoothness α > 0 of the density. Theorem 1 gains nothing beyond ½, so a larger
+        value counts as ½.
+    constant : float
+        The factor that the theorem leaves open.
+    """
+
+    alpha: float
+    _: KW_ONLY
+    constant: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("alpha", "constant"):
+            object.__setattr__(self, name, options.number(name, getattr(self, name)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class GineNickl:
+    """The rule of Section 4 to the letter, in the data's own units. Pass it as `bandwidth=`.
+
+    It is for studying the paper and checking other implementations. Its answer depends on the
+    units and breaks down on ties; `estimate` warns where either has happened. A grid that is empty,
+    or longer than 1000 bandwidths, is an error.
+
+    Parameters
+    ----------
+    delta : float
+        0 < δ < 1. The largest bandwidth is n^(δ − 1).
+    rho : float
+        ρ > 1, the ratio between the bandwidths from ℓ(n)/n down.
+    ell : float, callable or None
+        ℓ(n), between 0 and log n, or a function of n that gives it. The default is
+        min(1/log log n, ½·log n), which meets the paper's conditions for every n.
+    bound : float or None
+        L, a bound on ∫f². None estimates it by T_n at the smallest bandwidth (Remark 5).
+    """
+
+    delta: float = 0.5
+    rho: float = 2.0
+    ell: float | Callable[[int], float] | None = None
+    bound: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "delta", options.number("delta", self.delta, 0, 1))
+        object.__setattr__(self, "rho", options.number("rho", self.rho, 1))
+        if self.ell is not None and not callable(self.ell):
+            object.__setattr__(self, "ell", options.number("ell", self.ell))
+        if self.bound is not None:
+            object.__setattr__(self, "bound", options.number("bound", self.bound))
+
+    def _ell_at(self, n: int) -> float:
+        if self.ell is None:
+            return min(1 / math.log(math.log(max(n, 3))), math.log(n) / 2)
+        value = self.ell(n) if callable(self.ell) else self.ell
+        return options.number(
+            f"ell, which Section 4 keeps below log n (here n={n}),", value, 0, math.log(n)
+        )

@@ -1,0 +1,32 @@
+"""Lepski's rule, Section 4: ĥ = max{h : |T(h) − T(g)| ≤ threshold for all g < h}."""
+
+import numpy as np
+
+from intsq._arrays import Floats, PerSample
+from intsq._method.thresholds import Thresholds
+
+
+def rejected(statistics: Floats, thresholds: Thresholds, level: int) -> PerSample:
+    """Whether some finer level contradicts this one. Levels that are NaN contradict nothing."""
+    beyond = np.abs(statistics[level + 1 :] - statistics[level]) > thresholds.against_finer(level)
+    return True in beyond.tolist() if beyond.ndim == 1 else beyond.any(axis=0)
+
+
+def select(statistics: Floats, thresholds: Thresholds) -> PerSample:
+    """The first level that no finer one contradicts. The last level always qualifies."""
+    if statistics.ndim == 1:
+        level = 0
+        while rejected(statistics, thresholds, level):
+            level += 1
+        return level
+    levels = np.zeros(statistics.shape[1], np.int64)
+    pending = np.arange(len(levels))
+    for level in range(len(statistics)):
+        failed = np.flatnonzero(rejected(statistics, thresholds, level))
+        if len(failed) == 0:
+            break
+        # Most samples settle at once, so only the others go on.
+        pending, statistics = pending[failed], statistics[:, failed]
+        thresholds = Thresholds(*(part if part is None else part[:, failed] for part in thresholds))
+        levels[pending] += 1
+    return levels

@@ -1,0 +1,1 @@
+"""Result objects: frozen, picklable, and free of the sample."""

@@ -1,0 +1,169 @@
+"""The result of `estimate`, and what all estimates with an interval share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intsq._arrays import Fields, PerSample, plain
+from intsq._input import options
+from intsq._kernels.catalogue import find_kernel
+from intsq._method import intervals
+from intsq._method.intervals import Alternative, ConfidenceInterval, Limits
+from intsq._results.base import Result
+from intsq._results.hoeffding import HoeffdingResult
+from intsq._results.path import SelectionPath, selection_path
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Method: TypeAlias = Literal["hoeffding", "asymptotic", "sobolev"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class IntervalResult(Result, ABC):
+    """An estimate with a standard error and a confidence interval."""
+
+    estimate: PerSample
+    standard_error: PerSample
+    bandwidth: PerSample
+    n: PerSample
+    resolution: PerSample
+    groups: NDArray[Any] | None
+
+    _columns = ("bandwidth", "n", "resolution")
+
+    @abstractmethod
+    def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval: ...
+
+    def __float__(self) -> float:
+        if np.ndim(self.estimate):
+            raise TypeError("a batch has an estimate for each sample; use result.estimate")
+        return float(self.estimate)
+
+    def _headline(self) -> dict[str, Any]:
+        return {"estimate": self.estimate, "standard_error": self.standard_error}
+
+    def _table(self) -> dict[str, Any]:
+        return self._headline() | self.confidence_interval()._asdict() | super()._table()
+
+    def _lines(self) -> dict[str, Any]:
+        lines = self._headline() | {"95% interval": self.confidence_interval()} | super()._table()
+        quiet = [name for name in ("resolution", "excluded") if not np.any(lines.get(name, 0) > 0)]
+        return lines | dict.fromkeys(quiet) | {"groups": self.groups}
+
+
+def common_fields(fields: Fields, groups: NDArray[Any] | None) -> Fields:
+    """The fields of an `IntervalResult` that has a path."""
+    bandwidth = plain(fields["bandwidth"])
+    return {
+        "estimate": plain(fields["estimate"]),
+        "standard_error": plain(fields["standard_error"]),
+        "bandwidth": bandwidth,
+        "n": fields["n"],
+        "resolution": plain(fields.get("resolution", 0 * bandwidth)),
+        "groups": groups,
+        "path": selection_path(fields),
+    }
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class EstimateResult(IntervalResult):
+    """An estimate of θ = ∫f². Fields are numbers for one sample and arrays for a batch.
+
+    Attributes
+    ----------
+    estimate : T_n at the chosen bandwidth.
+    standard_error : From both terms of Hoeffding's decomposition. It does not include bias.
+    bandwidth : The chosen h.
+    n : The number of observations that are not missing.
+    resolution : The rounding step that was found or stated; 0 if none.
+    excluded : How many of the observations were left out as point masses or copied rows.
+    kernel, variant : With `bandwidth`, what `u_statistic` takes to give `estimate` from the rest.
+    hoeffding : The `HoeffdingResult` at the chosen bandwidth.
+    path : The `SelectionPath`.
+    groups : The labels along the last axis of samples, or None.
+    """
+
+    excluded: PerSample
+    kernel: Any
+    variant: str
+    hoeffding: HoeffdingResult
+    path: SelectionPath
+    #: The statistic on which the default interval is centred, and its standard error.
+    _centre: PerSample
+    _centre_error: PerSample
+    #: 2τ/√n. It is kept apart because τ² overflows at scales where it does not.
+    _linear_error: PerSample
+
+    _columns = (*IntervalResult._columns, "excluded")
+
+    def confidence_interval(
+        self,
+        confidence_level: float = 0.95,
+        *,
+        method: Method = "hoeffding",
+        alternative: Alternative = "two-sided",
+        smoothness: float | None = None,
+        radius: float | None = None,
+    ) -> ConfidenceInterval:
+        """The interval for θ, as `(low, high)`. Only `"sobolev"` allows for a rough density's bias.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Between 0 and 1.
+        method : {"hoeffding", "asymptotic", "sobolev"}
+            `"hoeffding"` is a Student interval for log θ with both variance terms; if the default
+            rule left its first bandwidth, it is centred one step further down, where the bias is
+            smaller. `"asymptotic"` is T_n ± z·2τ/√n, the paper's limit, and is too narrow in small
+            samples. `"sobolev"` widens the first by Theorem 1's bound on the bias.
+        alternative : {"two-sided", "less", "greater"}
+            `"less"` gives an upper limit only, and `"greater"` a lower one.
+        smoothness, radius : float
+            For `"sobolev"`: α and R such that ∫|Ff(v)|²(1 + v²)^α dv ≤ R², in the data's units.
+        """
+        options.one_of("method", method, ("hoeffding", "asymptotic", "sobolev"))
+        if method == "sobolev":
+            alpha = options.number("smoothness, which method='sobolev' needs,", smoothness)
+            ball = options.number("radius, which method='sobolev' needs,", radius)
+            limits = lambda tail: self._sobolev_limits(tail, alpha, ball)  # noqa: E731
+        elif smoothness is not None or radius is not None:
+            raise ValueError("smoothness and radius apply to method='sobolev' only; pass that too")
+        else:
+            limits = self._hoeffding_limits if method == "hoeffding" else self._asymptotic_limits
+        return intervals.interval(limits, confidence_level, alternative)
+
+    def _log_limits(self, centre: PerSample, error: PerSample, tail: float) -> Limits:
+        return intervals.log_limits(
+            self.estimate, centre, error, self.hoeffding.n, self.bandwidth, tail
+        )
+
+    def _hoeffding_limits(self, tail: float) -> Limits:
+        return self._log_limits(self._centre, self._centre_error, tail)
+
+    def _asymptotic_limits(self, tail: float) -> Limits:
+        return intervals.linear_limits(self.estimate, self._linear_error, tail)
+
+    def _sobolev_limits(self, tail: float, smoothness: float, radius: float) -> Limits:
+        low, high = self._log_limits(self.estimate, self.standard_error, tail)
+        for kernel in set(np.ravel(self.kernel)) - {None}:
+            function = find_kernel(kernel, self.variant)
+            below, above = intervals.sobolev_bias(function, self.bandwidth, smoothness, radius)
+            low = np.where(self.kernel == kernel, low - below, low)
+            high = np.where(self.kernel == kernel, high + above, high)
+        plain_low, plain_high = self._hoeffding_limits(tail)
+        return np.minimum(low, plain_low), np.maximum(high, plain_high)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw T_n(h) along the grid, the tolerance bands, the chosen bandwidth and the interval.
+
+        A curve that is flat to the left of the chosen bandwidth has settled. One that still climbs
+        points to a rough density, and to an estimate that is too low. Needs Matplotlib
+        (the `plot` extra) and a single sample. Returns the axes, which are new if `ax` is None.
+        """
+        from intsq._results.plot import plot_selection
+
+        return plot_selection(self, ax)

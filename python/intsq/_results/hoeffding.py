@@ -1,0 +1,63 @@
+"""The result of `hoeffding`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intsq._arrays import Fields, Floats, PerSample, plain
+from intsq._results.base import Result
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class HoeffdingResult(Result):
+    """T_n(h) and the variances in its Hoeffding decomposition, equation (2).
+
+    The variances are unbiased, so in a small sample they can be negative.
+
+    Attributes
+    ----------
+    statistic : T_n(h).
+    pi1_variance : The estimate of E(π₁R)², which tends to τ² = ∫f³ − (∫f²)².
+    pi2_variance : The estimate of E(π₂R)², about θ·‖K‖₂²/h.
+    variance : The estimate of Var T_n: 4·pi1_variance/n + 2·pi2_variance/(n(n − 1)).
+    bandwidth : h.
+    n : The number of observations behind the statistic.
+    groups : The labels along the last axis of samples, or None.
+    pi1 : Each observation's estimated π₁, shaped as the input; None unless asked for.
+    """
+
+    statistic: PerSample
+    pi1_variance: PerSample
+    pi2_variance: PerSample
+    variance: PerSample
+    bandwidth: PerSample
+    n: PerSample
+    groups: NDArray[Any] | None
+    pi1: Floats | None
+
+    _columns = ("statistic", "pi1_variance", "pi2_variance", "variance", "bandwidth", "n")
+    _shown = (*_columns, "groups")
+
+    def _table(self) -> dict[str, Any]:
+        table = super()._table()
+        if np.ndim(self.statistic) > np.ndim(self.n):
+            # Bandwidths go first here, so that the samples' own columns broadcast along them.
+            table = {k: v if k == "n" else np.moveaxis(v, -1, 0) for k, v in table.items()}
+        return table
+
+
+def hoeffding_result(
+    fields: Fields, n: PerSample, groups: NDArray[Any] | None, pi1: Floats | None = None
+) -> HoeffdingResult:
+    return HoeffdingResult._of(
+        statistic=plain(fields["statistic"]),
+        pi1_variance=plain(fields["pi1_variance"]),
+        pi2_variance=plain(fields["pi2_variance"]),
+        variance=plain(fields["variance"]),
+        bandwidth=plain(fields["bandwidth"]),
+        n=n,
+        groups=groups,
+        pi1=pi1,
+    )

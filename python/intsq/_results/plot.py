@@ -1,0 +1,61 @@
+"""Draws a bandwidth selection."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from intsq._results.estimate import EstimateResult
+
+_CURVE, _BAND, _CHOICE = "#1f4e79", "#9db9d3", "#c2510f"
+#: The view stops where the tolerance is this many times the height of what matters.
+_NOISY = 3.0
+
+
+def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
+    if np.ndim(result.estimate) or np.isnan(result.estimate):
+        raise ValueError(
+            "plot() draws one sample that has an estimate; call estimate on that sample"
+        )
+    if ax is None:
+        try:
+            from matplotlib import pyplot
+        except ImportError as error:
+            raise ImportError("plot() needs Matplotlib: pip install matplotlib") from error
+        _, ax = pyplot.subplots(figsize=(6, 3.8), layout="constrained")
+    path, (low, high) = result.path, result.confidence_interval()
+    h, statistics, chosen, passed = path.bandwidths, path.statistics, path.selected, path.passed
+    tolerance = path.thresholds[chosen]
+    tolerance[chosen] = 0
+
+    if chosen + 1 < len(h):
+        band = result.estimate - tolerance, result.estimate + tolerance
+        ax.fill_between(h, *band, color=_BAND, alpha=0.45, linewidth=0, label="Lepski tolerance")
+    ax.axhspan(low, high, color=_CHOICE, alpha=0.18, linewidth=0, label="95% interval")
+    ax.axhline(result.estimate, color=_CHOICE, linewidth=0.8)
+    ax.plot(h, statistics, "o-", color=_CURVE, markersize=4, linewidth=1.2, label="$T_n(h)$")
+    if not passed.all():
+        rejected = h[~passed], statistics[~passed]
+        ax.plot(
+            *rejected, "o", color=_CURVE, markerfacecolor="white", markersize=5, label="rejected"
+        )
+    label = rf"chosen: $\hat h$ = {result.bandwidth:.3g}"
+    ax.plot(result.bandwidth, result.estimate, "D", color=_CHOICE, markersize=7, label=label)
+    ax.set_xscale("log")
+    if result.resolution >= h[-1] / 16:
+        label = f"rounding step {result.resolution:.3g}"
+        ax.axvline(result.resolution, color="0.35", linestyle=":", linewidth=1.2, label=label)
+
+    # The finest levels are nearly all noise, and would flatten the part that decides.
+    height = np.ptp([low, high, *statistics[: chosen + 2]])
+    shown = [low, high, *statistics[~(tolerance > _NOISY * height)]]
+    margin = 0.5 * max(np.ptp(shown), height)
+    if 0 < margin < np.inf:
+        ax.set_ylim(min(shown) - margin, max(shown) + 1.4 * margin)
+    ax.set_xlabel("bandwidth $h$")
+    ax.set_ylabel(r"estimate of $\int f^2$")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(loc="upper right", fontsize="small", ncols=2, framealpha=0.9, edgecolor="none")
+    return ax

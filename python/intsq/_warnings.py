@@ -1,0 +1,28 @@
+"""One warning class for each problem."""
+
+import sys
+import warnings
+
+
+class IntsqWarning(UserWarning):
+    """The base of intsq's warnings."""
+
+
+class TiesWarning(IntsqWarning):
+    """Ties decide the answer: a point mass, or rounding too coarse for the spread or bandwidth."""
+
+
+class DegenerateSampleWarning(IntsqWarning):
+    """Some samples of a batch have no answer, and their results are NaN."""
+
+
+class BandwidthWarning(IntsqWarning):
+    """A bandwidth that the caller fixed, or that the paper's rule chose, does not suit the data."""
+
+
+def warn(message: str, category: type[IntsqWarning]) -> None:
+    """Warn at the line that called into the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("intsq."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
