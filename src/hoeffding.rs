@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::sample::SCAN;
 use crate::simd::{Isa, LANES, vectorized};
-use crate::sums::{Rows, pairwise_sum};
+use crate::sums::Rows;
 use crate::threads::Executor;
 
 /// The sum of `(value − centre)`, or of its square.
@@ -12,7 +12,7 @@ fn centred_sum<const SQUARED: bool>(
     centre: f64,
     executor: &Executor,
 ) -> Result<f64> {
-    let parts = executor.map(values.chunks(SCAN), |part| {
+    executor.sum(values.chunks(SCAN), |part| {
         let (vectors, rest) = part.as_chunks::<LANES>();
         let mut last = [centre; LANES];
         last[..rest.len()].copy_from_slice(rest);
@@ -24,8 +24,7 @@ fn centred_sum<const SQUARED: bool>(
             }
             sum.sum()
         }))
-    })?;
-    Ok(pairwise_sum(&parts))
+    })
 }
 
 /// The kernel's mean over pairs, and the variances of its projections π₁ and π₂. Needs four rows.

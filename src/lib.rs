@@ -27,7 +27,7 @@ use pyo3::types::PyFloat;
 
 use batch::{Batch, Table};
 use error::Error;
-use sums::{gaussian::Gaussian, polynomial::Polynomial};
+use sums::{Gaussian, Polynomial};
 use threads::Executor;
 
 type Array<'py> = Bound<'py, PyArrayDyn<f64>>;

@@ -11,8 +11,10 @@ fn refused<T>(len: usize) -> Error {
 }
 
 pub fn with_capacity<T>(len: usize) -> Result<Vec<T>> {
-    let mut items = Vec::new();
+    let mut items = Vec::<T>::new();
     items.try_reserve_exact(len).map_err(|_| refused::<T>(len))?;
+    #[cfg(target_os = "linux")]
+    prefer_huge_pages(items.as_mut_ptr().cast(), len * size_of::<T>());
     Ok(items)
 }
 

@@ -1,56 +1,107 @@
 //! One sorted sample.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use crate::error::Result;
 use crate::memory;
-use crate::simd::LANES;
-use crate::sort::sort_into;
+use crate::simd::{LANES, vectorized};
+use crate::sort::sorted;
 use crate::threads::Executor;
 
 /// Infinities after the values: vector loads may run past the end, and searches stop there.
 const PADDING: usize = 4 * LANES;
 /// Values in one task of a pass that does little with each.
 pub const SCAN: usize = 1 << 16;
+/// A sample is heavily tied if its values come this often; this many probes rule most samples out.
+const REPEATS: usize = 4;
+const PROBES: usize = 16;
 
 /// Finite values in ascending order, with a count of the others that came with them.
 pub struct Sample {
     padded: Vec<f64>,
     pub nans: usize,
     pub infinities: usize,
+    distinct: OnceLock<Option<Distinct>>,
+}
+
+/// The distinct values and their counts, padded for vector loads.
+pub struct Distinct {
+    pub values: Vec<f64>,
+    pub counts: Vec<f64>,
+}
+
+impl Distinct {
+    /// `None` unless the values come `REPEATS` times each, on average.
+    fn of(x: &[f64]) -> Option<Self> {
+        let probes = (0..PROBES).map(|k| k * x.len() / PROBES);
+        if probes.filter(|&k| k + 1 < x.len() && x[k] == x[k + 1]).count() < PROBES / 2 {
+            return None;
+        }
+        let room = x.len() / REPEATS + LANES;
+        let (mut values, mut counts) =
+            (memory::with_capacity(room).ok()?, memory::with_capacity(room).ok()?);
+        let mut rest = x;
+        while let Some(&value) = rest.first() {
+            if values.len() + LANES == room {
+                return None;
+            }
+            let count = leading(rest, |other| other == value);
+            values.push(value);
+            counts.push(count as f64);
+            rest = &rest[count..];
+        }
+        values.extend([f64::INFINITY; LANES]);
+        counts.extend([0.; LANES]);
+        Some(Self { values, counts })
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len() - LANES
+    }
+}
+
+/// `partition_point`, in time that grows with the logarithm of the answer.
+pub fn leading(values: &[f64], holds: impl Fn(f64) -> bool) -> usize {
+    let mut bound = 1;
+    while bound < values.len() && holds(values[bound]) {
+        bound *= 2;
+    }
+    bound / 2 + values[bound / 2..bound.min(values.len())].partition_point(|&value| holds(value))
 }
 
 impl Sample {
     pub fn new(input: &[f64], executor: &Executor) -> Result<Self> {
-        let count_finite = |values: &[f64]| Ok(values.iter().filter(|v| v.is_finite()).count());
-        let len: usize = executor.map(input.chunks(SCAN), count_finite)?.iter().sum();
-        let mut sample = Self::zeroed(len)?;
-        if len == input.len() {
-            sort_into(input, &mut sample.padded[..len], executor)?;
-        } else {
-            let mut finite = memory::with_capacity(len)?;
-            finite.extend(input.iter().filter(|value| value.is_finite()));
-            finite.resize(len, 0.);
-            sort_into(&finite, &mut sample.padded[..len], executor)?;
-            sample.nans = input.iter().filter(|value| value.is_nan()).count();
-            sample.infinities = (input.len() - len).saturating_sub(sample.nans);
+        let count_others = |values: &[f64]| {
+            Ok(vectorized!(_isa => values.iter().filter(|value| !value.is_finite()).count() as f64))
+        };
+        let others = executor.sum(input.chunks(SCAN), count_others)? as usize;
+        if others == 0 {
+            return Ok(Self::padding(sorted(input, PADDING, executor)?));
         }
-        Ok(sample)
+        let mut finite = memory::with_capacity(input.len())?;
+        finite.extend(input.iter().filter(|value| value.is_finite()));
+        let nans = input.iter().filter(|value| value.is_nan()).count();
+        let sample = Self::padding(sorted(&finite, PADDING, executor)?);
+        Ok(Self { nans, infinities: others.saturating_sub(nans), ..sample })
     }
 
     /// The sample made of these ranges of this one, which ascend.
     pub fn subset(&self, ranges: impl Iterator<Item = Range<usize>> + Clone) -> Result<Self> {
-        let mut subset = Self::zeroed(ranges.clone().map(|range| range.len()).sum())?;
-        for (place, index) in subset.padded.iter_mut().zip(ranges.flatten()) {
-            *place = self.padded[index];
-        }
-        Ok(subset)
+        let len: usize = ranges.clone().map(|range| range.len()).sum();
+        let mut values = memory::with_capacity(len + PADDING)?;
+        ranges.for_each(|range| values.extend_from_slice(&self.padded[range]));
+        Ok(Self::padding(values))
     }
 
-    fn zeroed(len: usize) -> Result<Self> {
-        let mut padded = memory::zeros(len + PADDING)?;
-        padded[len..].fill(f64::INFINITY);
-        Ok(Self { padded, nans: 0, infinities: 0 })
+    fn padding(mut padded: Vec<f64>) -> Self {
+        padded.extend([f64::INFINITY; PADDING]);
+        Self { padded, nans: 0, infinities: 0, distinct: OnceLock::new() }
+    }
+
+    /// The distinct values, if the sample is heavily tied.
+    pub fn distinct(&self) -> Option<&Distinct> {
+        self.distinct.get_or_init(|| Distinct::of(self.values())).as_ref()
     }
 
     pub fn len(&self) -> usize {
@@ -83,7 +134,7 @@ impl Sample {
                 rest
             } else {
                 let window = self.rank_within(start, reach) - self.rank_within(start, -reach);
-                least.max(window / 8).next_multiple_of(LANES).min(rest)
+                least.max(window / 4).next_multiple_of(LANES).min(rest)
             };
             start += rows;
             (rows > 0).then_some(start - rows..start)

@@ -47,11 +47,12 @@ pub fn local_width(x: &[f64], tied: usize) -> f64 {
         return f64::NAN;
     }
     let stretch = (2 * n.isqrt()).max(16 * n / (n - tied)).min(n / 2);
-    let mut lengths: [f64; STRETCHES] = std::array::from_fn(|k| {
-        let start = (2 * k + 1) * (n - stretch) / (2 * STRETCHES);
+    let mut lengths: [f64; STRETCHES + 1] = std::array::from_fn(|k| {
+        let start = (2 * (k % STRETCHES) + 1) * (n - stretch) / (2 * STRETCHES);
         x[start + stretch] - x[start]
     });
-    *lengths.select_nth_unstable_by(STRETCHES / 2, f64::total_cmp).1 * (n as f64 / stretch as f64)
+    vectorized!(isa => select(isa, &mut lengths, STRETCHES, STRETCHES.div_ceil(2)))
+        * (n as f64 / stretch as f64)
 }
 
 /// The number of zero gaps between neighbours, and the `rank`-th smallest of the others (from 1).
@@ -67,13 +68,48 @@ pub fn close_gap(sample: &Sample, rank: usize, executor: &Executor) -> Result<(u
     for (more_zeros, more) in parts {
         zeros += more_zeros;
         smallest.extend(more);
+        smallest.sort_unstable_by(f64::total_cmp);
+        smallest.truncate(rank);
     }
-    let rank = rank.min(smallest.len());
-    Ok((zeros, if rank == 0 { f64::NAN } else { select(&mut smallest, rank) }))
+    let len = smallest.len();
+    smallest.extend([0.; LANES]);
+    Ok((
+        zeros,
+        if len == 0 {
+            f64::NAN
+        } else {
+            vectorized!(isa => select(isa, &mut smallest, len, rank.min(len)))
+        },
+    ))
 }
 
-fn select(gaps: &mut [f64], rank: usize) -> f64 {
-    *gaps.select_nth_unstable_by_key(rank - 1, |gap| gap.to_bits()).1
+/// The `rank`-th smallest (from 1) of the first `len` values, which it overwrites.
+///
+/// A quickselect by vectors: on short lists, the library's one spends its time on branches.
+#[inline(always)]
+fn select<S: Isa>(isa: S, list: &mut [f64], mut len: usize, mut rank: usize) -> f64 {
+    loop {
+        let pivot = list[len / 2];
+        let (mut below, mut above, middle) = (0, 0, isa.splat(pivot));
+        for at in (0..len).step_by(LANES) {
+            let (values, real) = (isa.load(list, at), isa.first(len - at));
+            below += values.lt(middle).and(real).count();
+            above += middle.lt(values).and(real).count();
+        }
+        if below < rank && rank <= len - above {
+            return pivot;
+        }
+        let (mut kept, sign) = (0, if rank <= below { 1. } else { -1. });
+        for at in (0..len).step_by(LANES) {
+            let values = isa.load(list, at);
+            kept = values.append(
+                (values * sign).lt(middle * sign).and(isa.first(len - at)),
+                list,
+                kept,
+            );
+        }
+        (rank, len) = (if rank <= below { rank } else { rank - (len - above) }, kept);
+    }
 }
 
 /// Counts the zeros among the first `count` gaps, and lists others that include the `rank` smallest.
@@ -91,7 +127,9 @@ fn smallest_gaps<S: Isa>(isa: S, x: &[f64], count: usize, rank: usize) -> (usize
             len,
         );
         if len >= room {
-            (limit, len) = (select(&mut list[..len], rank).next_down(), rank);
+            limit =
+                list[..len].select_nth_unstable_by_key(rank - 1, |gap| gap.to_bits()).1.next_down();
+            len = rank;
         }
     }
     list.truncate(len);

@@ -108,6 +108,18 @@ impl Executor<'_> {
         if self.stopped.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 
+    /// The sum of `task` over the items, added in the items' order.
+    pub fn sum<T: Send>(
+        &self,
+        mut items: impl ExactSizeIterator<Item = T>,
+        task: impl Fn(T) -> Result<f64> + Sync,
+    ) -> Result<f64> {
+        if items.len() <= 1 {
+            return items.next().map_or(Ok(0.), task);
+        }
+        Ok(self.map(items, task)?.iter().sum())
+    }
+
     /// Applies `task` to every item, and returns the results in the items' order.
     pub fn map<T: Send, R: Send>(
         &self,

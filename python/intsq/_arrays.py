@@ -1,15 +1,17 @@
 """The shapes that the method works in.
 
-A quantity of each sample is a NumPy scalar for one sample and an array for a block of them. A
+A quantity of each sample is a scalar for one sample and an array for a block of them. A
 quantity of each bandwidth has one more axis in front. The same formulas then serve both, with the
 same bits, and a single call pays for scalar arithmetic only.
 
-`**` on a NumPy scalar may round differently from `**` on an array, so the method uses ufuncs.
+`**` on a scalar may round differently from `**` on an array, so the method uses ufuncs.
 """
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -23,21 +25,39 @@ Fields: TypeAlias = dict[str, Any]
 
 def choose(condition: PerSample, yes: PerSample, no: PerSample) -> PerSample:
     """`np.where`, without its cost on a scalar."""
-    if isinstance(condition, np.ndarray):
+    if type(condition) is ndarray:
         return np.where(condition, yes, no)
     return yes if condition else no
 
 
 def at_least(value: PerSample, least: PerSample) -> PerSample:
-    return choose(value < least, least, value)
+    """The larger of the two; NaN if `value` is."""
+    below = value < least
+    return np.where(below, least, value) if type(below) is ndarray else least if below else value
 
 
 def at_most(value: PerSample, most: PerSample) -> PerSample:
-    return choose(value > most, most, value)
+    above = value > most
+    return np.where(above, most, value) if type(above) is ndarray else most if above else value
 
 
-def anywhere(condition: PerSample) -> bool:
-    return bool(condition.any() if isinstance(condition, np.ndarray) else condition)
+def anywhere(condition: PerSample) -> PerSample:
+    return condition.any() if type(condition) is ndarray else condition
+
+
+def rows(table: Floats) -> Any:
+    """The rows of a table from the core: floats for one sample, arrays for a block."""
+    return table.tolist() if table.ndim == 1 else table
+
+
+def root(value: PerSample) -> PerSample:
+    """The square root of a value that is not negative. Both routes round it correctly."""
+    return np.sqrt(value) if type(value) is ndarray else math.sqrt(value)
+
+
+def octave(value: PerSample) -> PerSample:
+    """⌊log₂ value⌋, exactly, for a positive finite value."""
+    return (np.frexp(value) if type(value) is ndarray else math.frexp(value))[1] - 1
 
 
 def by_level(table: Floats, like: Floats) -> Floats:
@@ -47,12 +67,12 @@ def by_level(table: Floats, like: Floats) -> Floats:
 
 def at_level(values: Floats, level: PerSample) -> PerSample:
     """Each sample's value at its own level."""
-    return values[level] if values.ndim == 1 else values[level, np.arange(values.shape[1])]
+    return values.item(level) if values.ndim == 1 else values[level, np.arange(values.shape[1])]
 
 
 def plain(value: PerSample) -> PerSample:
     """A Python number for one sample; an array is left as it is."""
-    return value if isinstance(value, np.ndarray) and value.ndim else float(value)
+    return value if type(value) is ndarray and value.ndim else float(value)
 
 
 def whole_numbers(values: PerSample, otherwise: PerSample) -> PerSample:

@@ -15,6 +15,12 @@ pub use portable::Portable;
 use crate::error::{Error, Result};
 
 pub const LANES: usize = 8;
+/// The length of a table that a vector can search and index.
+pub const LOOKUP: usize = 2 * LANES;
+/// Adding this to a small whole number leaves that number in the low bits.
+const INDEX_BASE: f64 = (1u64 << 52) as f64;
+/// Eight places from `LANES − count` on are positive in the first `count` lanes only.
+static STEP: [f64; LOOKUP] = [1., 1., 1., 1., 1., 1., 1., 1., 0., 0., 0., 0., 0., 0., 0., 0.];
 
 /// The operations that an instruction set must supply. Comparisons with NaN are false.
 pub trait Isa: Copy {
@@ -42,6 +48,29 @@ pub trait Isa: Copy {
     /// Writes the chosen lanes to the front of `out`, and anything after them.
     fn compress(self, mask: Self::Mask, a: Self::Lanes, out: &mut [f64; LANES]);
 
+    /// Moves every lane up by `BY` places, which is 1, 2 or 4, and fills in zeros.
+    fn shift_up<const BY: usize>(self, a: Self::Lanes) -> Self::Lanes;
+    /// The last lane, in every lane.
+    fn last(self, a: Self::Lanes) -> Self::Lanes;
+
+    /// `INDEX_BASE` plus the number of entries, bar the last, of an ascending table below each lane.
+    #[inline(always)]
+    fn ranks(self, table: &[f64; LOOKUP], limits: Self::Lanes) -> Self::Lanes {
+        let mut ranks = self.splat(INDEX_BASE);
+        for &entry in &table[..LOOKUP - 1] {
+            ranks += self.splat(1.).only(self.splat(entry).lt(Vector(self, limits)));
+        }
+        ranks.1
+    }
+    /// The entries that the low four bits of each lane name.
+    #[inline(always)]
+    fn look_up(self, table: &[f64; LOOKUP], indices: Self::Lanes) -> Self::Lanes {
+        let mut entries = self.unpack(indices);
+        for entry in &mut entries {
+            *entry = table[entry.to_bits() as usize % LOOKUP];
+        }
+        self.pack(entries)
+    }
     #[inline(always)]
     fn vector(self, values: [f64; LANES]) -> Vector<Self> {
         Vector(self, self.pack(values))
@@ -61,7 +90,7 @@ pub trait Isa: Copy {
     /// The first `count` lanes.
     #[inline(always)]
     fn first(self, count: usize) -> Mask<Self> {
-        self.lane_numbers().lt(self.splat(count.min(LANES) as i32 as f64))
+        self.splat(0.).lt(self.load(&STEP, LANES - count.min(LANES)))
     }
     /// Every lane but one; all of them if `lane` is not a lane.
     #[inline(always)]
@@ -76,6 +105,22 @@ pub struct Vector<S: Isa>(S, S::Lanes);
 
 #[derive(Clone, Copy)]
 pub struct Mask<S: Isa>(S, S::Mask);
+
+/// Places in a table of `LOOKUP` entries.
+#[derive(Clone, Copy)]
+pub struct Ranks<S: Isa>(Vector<S>);
+
+impl<S: Isa> Ranks<S> {
+    #[inline(always)]
+    pub fn plus(self, offset: usize) -> Vector<S> {
+        self.0 + (offset as i32 as f64 - INDEX_BASE)
+    }
+    #[inline(always)]
+    pub fn look_up(self, table: &[f64; LOOKUP]) -> Vector<S> {
+        let Vector(isa, indices) = self.0;
+        Vector(isa, isa.look_up(table, indices))
+    }
+}
 
 macro_rules! operators {
     ($($operator:ident $method:ident),*) => {$(
@@ -132,6 +177,22 @@ impl<S: Isa> Vector<S> {
     #[inline(always)]
     pub fn le(self, other: Self) -> Mask<S> {
         Mask(self.0, self.0.le(self.1, other.1))
+    }
+    #[inline(always)]
+    pub fn ranks_in(self, table: &[f64; LOOKUP]) -> Ranks<S> {
+        Ranks(Self(self.0, self.0.ranks(table, self.1)))
+    }
+    #[inline(always)]
+    pub fn last(self) -> Self {
+        Self(self.0, self.0.last(self.1))
+    }
+    /// Each lane's sum with those before it.
+    #[inline(always)]
+    pub fn running_sum(self) -> Self {
+        let Self(isa, mut sums) = self;
+        sums = isa.add(sums, isa.shift_up::<1>(sums));
+        sums = isa.add(sums, isa.shift_up::<2>(sums));
+        Self(isa, isa.add(sums, isa.shift_up::<4>(sums)))
     }
     /// Zero outside the mask, whatever the lane held.
     #[inline(always)]
@@ -243,25 +304,33 @@ impl Path {
     }
 }
 
+/// Makes a closure `FnOnce` by type. Any other kind is called through a shim that may not be
+/// inlined, which would leave its body compiled without the path's instructions.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub fn once<R>(body: impl FnOnce() -> R) -> impl FnOnce() -> R {
+    body
+}
+
 /// Evaluates `$body`, compiled for the current path, with `$isa` bound to its `Isa`.
 macro_rules! vectorized {
     ($isa:ident => $body:expr) => {
         match $crate::simd::Path::current() {
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Path::Avx512($isa) => $isa.vectorize(
-                #[inline(always)]
-                || $body,
-            ),
+            $crate::simd::Path::Avx512($isa) => $crate::simd::vectorized!($isa, $body),
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Path::Avx2($isa) => $isa.vectorize(
-                #[inline(always)]
-                || $body,
-            ),
+            $crate::simd::Path::Avx2($isa) => $crate::simd::vectorized!($isa, $body),
             $crate::simd::Path::Portable => {
                 let $isa = $crate::simd::Portable;
                 $body
             }
         }
+    };
+    ($token:ident, $body:expr) => {
+        $token.vectorize($crate::simd::once(
+            #[inline(always)]
+            || $body,
+        ))
     };
 }
 pub(crate) use vectorized;

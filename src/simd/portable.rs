@@ -48,6 +48,14 @@ impl Isa for Portable {
         a.map(|lane| f64::from_bits(lane.to_bits() << 52))
     }
     #[inline(always)]
+    fn shift_up<const BY: usize>(self, a: Self::Lanes) -> Self::Lanes {
+        std::array::from_fn(|lane| if lane < BY { 0. } else { a[lane - BY] })
+    }
+    #[inline(always)]
+    fn last(self, a: Self::Lanes) -> Self::Lanes {
+        [a[LANES - 1]; LANES]
+    }
+    #[inline(always)]
     fn order_pairs(self, a: Self::Lanes) -> Self::Lanes {
         let swapped = [a[1], a[0], a[3], a[2], a[5], a[4], a[7], a[6]];
         let (low, high) = (self.min(a, swapped), self.max(a, swapped));

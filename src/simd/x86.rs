@@ -5,7 +5,7 @@ use std::arch::x86_64::{__m256d, __m512d, _CMP_LE_OQ, _CMP_LT_OQ};
 use pulp::bytemuck::cast;
 use pulp::x86::{V3, V4};
 
-use super::{Isa, LANES};
+use super::{INDEX_BASE, Isa, LANES, LOOKUP};
 
 macro_rules! whole {
     ($($name:ident -> $output:ident = $intrinsic:ident $(::<$predicate:ident>)?;)*) => {$(
@@ -42,6 +42,32 @@ impl Isa for V4 {
     #[inline(always)]
     fn shift_to_exponent(self, a: __m512d) -> __m512d {
         cast(self.avx512f._mm512_slli_epi64::<52>(cast(a)))
+    }
+    #[inline(always)]
+    fn shift_up<const BY: usize>(self, a: __m512d) -> __m512d {
+        let from = [0i64, 1, 2, 3, 4, 5, 6, 7].map(|lane| lane - BY as i64);
+        self.avx512f._mm512_maskz_permutexvar_pd(0xff << BY, cast(from), a)
+    }
+    #[inline(always)]
+    fn last(self, a: __m512d) -> __m512d {
+        self.avx512f._mm512_permutexvar_pd(cast([7i64; LANES]), a)
+    }
+    /// A binary search in every lane at once.
+    #[inline(always)]
+    fn ranks(self, table: &[f64; LOOKUP], limits: __m512d) -> __m512d {
+        let upper_half = self.lt(self.splat(table[7]).1, limits);
+        let mut probe =
+            self.select(upper_half, self.splat(INDEX_BASE + 11.).1, self.splat(INDEX_BASE + 3.).1);
+        for (up, down) in [(2., -2.), (1., -1.), (1., 0.)] {
+            let below = self.lt(self.look_up(table, probe), limits);
+            probe = self.add(probe, self.select(below, self.splat(up).1, self.splat(down).1));
+        }
+        probe
+    }
+    #[inline(always)]
+    fn look_up(self, table: &[f64; LOOKUP], indices: __m512d) -> __m512d {
+        let [low, high]: [__m512d; 2] = cast(*table);
+        self.avx512f._mm512_permutex2var_pd(low, cast(indices), high)
     }
     #[inline(always)]
     fn order_pairs(self, a: __m512d) -> __m512d {
@@ -126,6 +152,36 @@ impl Isa for V3 {
             *half = cast(self.avx2._mm256_slli_epi64::<52>(cast(*half)));
         }
         a
+    }
+    #[inline(always)]
+    fn shift_up<const BY: usize>(self, [low, high]: Halves) -> Halves {
+        let by_two = [
+            self.avx._mm256_permute2f128_pd::<0x08>(low, low),
+            self.avx._mm256_permute2f128_pd::<0x21>(low, high),
+        ];
+        match BY {
+            1 => [
+                self.avx._mm256_shuffle_pd::<0b0101>(by_two[0], low),
+                self.avx._mm256_shuffle_pd::<0b0101>(by_two[1], high),
+            ],
+            2 => by_two,
+            _ => [self.avx._mm256_setzero_pd(), low],
+        }
+    }
+    #[inline(always)]
+    fn last(self, a: Halves) -> Halves {
+        [self.avx2._mm256_permute4x64_pd::<0xff>(a[1]); 2]
+    }
+    /// A true comparison is the integer −1, so subtracting it counts.
+    #[inline(always)]
+    fn ranks(self, table: &[f64; LOOKUP], limits: Halves) -> Halves {
+        let mut ranks = self.splat(INDEX_BASE).1;
+        for &entry in &table[..LOOKUP - 1] {
+            for (half, below) in ranks.iter_mut().zip(self.lt(self.splat(entry).1, limits)) {
+                *half = cast(self.avx2._mm256_sub_epi64(cast(*half), cast(below)));
+            }
+        }
+        ranks
     }
     #[inline(always)]
     fn order_pairs(self, mut a: Halves) -> Halves {

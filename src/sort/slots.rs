@@ -5,10 +5,42 @@ use crate::memory::zeros;
 use crate::simd::{Isa, LANES, vectorized};
 
 /// Slots with up to this many values are left to the exchange passes.
-const CROWDED: u32 = 6;
+const CROWDED: u32 = 8;
 const SHORT: usize = 20;
 /// Slots within slots, before the spacing counts as too uneven to interpolate.
 const MOST_NESTING: usize = 3;
+
+/// Equal slots between two values. Those outside go to the end slots.
+pub struct Ruler {
+    low: f64,
+    scale: f64,
+    last: f64,
+}
+
+impl Ruler {
+    /// `None` if the range is too wide or too narrow to divide by.
+    pub fn new(low: f64, high: f64, slots: usize) -> Option<Self> {
+        let last = (slots - 1) as f64;
+        let scale = last / (high - low);
+        scale.is_normal().then_some(Self { low, scale, last })
+    }
+
+    #[inline(always)]
+    pub fn slot(&self, value: f64) -> u32 {
+        // Adding this leaves the nearest integer in the low bits.
+        const ROUNDER: f64 = (1u64 << 52) as f64;
+        let position = (value - self.low) * self.scale;
+        let position = if position > 0. { position } else { 0. };
+        (if position < self.last { position } else { self.last } + ROUNDER).to_bits() as u32
+    }
+
+    #[inline(always)]
+    pub fn slots(&self, values: &[f64], slots: &mut [u32]) {
+        for (slot, &value) in slots.iter_mut().zip(values) {
+            *slot = self.slot(value);
+        }
+    }
+}
 
 pub fn sort(values: &mut [f64]) -> Result<()> {
     nested(values, MOST_NESTING)
@@ -34,22 +66,17 @@ fn extremes<S: Isa>(isa: S, values: &[f64]) -> (f64, f64) {
     (low, high.to_array().into_iter().fold(f64::NEG_INFINITY, f64::max))
 }
 
-/// Returns false, with nothing done, if the range is too wide or narrow to divide by.
+/// Returns false, with nothing done, if no `Ruler` fits the range.
 #[inline(always)]
 fn interpolate<S: Isa>(isa: S, values: &mut [f64], nesting: usize) -> Result<bool> {
-    // Adding this leaves the nearest integer in the low bits.
-    const ROUNDER: f64 = (1u64 << 52) as f64;
     let len = values.len();
     let (low, high) = extremes(isa, values);
-    let scale = (len - 1) as f64 / (high - low);
-    if !scale.is_normal() {
+    let Some(ruler) = Ruler::new(low, high, len / 2) else {
         return Ok(low == high);
-    }
-    let mut tables = zeros::<u32>(2 * len)?;
+    };
+    let mut tables = zeros::<u32>(len + len / 2)?;
     let (slots, ends) = tables.split_at_mut(len);
-    for (slot, value) in slots.iter_mut().zip(&*values) {
-        *slot = (((value - low) * scale + ROUNDER).to_bits() as u32).min(len as u32 - 1);
-    }
+    ruler.slots(values, slots);
     for &slot in &*slots {
         ends[slot as usize] += 1;
     }

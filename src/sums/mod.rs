@@ -2,14 +2,12 @@
 //!
 //! Nothing here divides by h: the sums have no units, so no scale of data overflows them.
 
-mod band;
-mod cells;
-mod chebyshev;
-pub mod gaussian;
 pub mod haar;
-pub mod ladder;
-pub mod polynomial;
-mod sinc;
+mod polynomial;
+mod smooth;
+
+pub use polynomial::{Polynomial, ladder};
+pub use smooth::gaussian::Gaussian;
 
 use crate::error::Result;
 use crate::memory::zeros;
@@ -20,8 +18,8 @@ use crate::threads::Executor;
 pub const BANDWIDTHS: std::ops::RangeInclusive<f64> = 1e-305..=1e305;
 
 pub enum Kernel {
-    Polynomial(polynomial::Polynomial),
-    Gaussian(gaussian::Gaussian),
+    Polynomial(Polynomial),
+    Gaussian(Gaussian),
     Sinc,
 }
 
@@ -55,7 +53,7 @@ impl Kernel {
         match self {
             Self::Polynomial(kernel) => kernel.sum(sample, h, rows, executor),
             Self::Gaussian(kernel) => kernel.sum(sample, h, rows, executor),
-            Self::Sinc => sinc::sum(sample, h, rows, executor),
+            Self::Sinc => smooth::sinc::sum(sample, h, rows, executor),
         }
     }
 }

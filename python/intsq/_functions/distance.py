@@ -11,7 +11,6 @@ from intsq._method import diagnostics
 from intsq._method.survey import survey
 from intsq._method.two_sample import LEAST_SIZE, distance_fields, split
 from intsq._results.applications import DistanceResult
-from intsq._results.estimate import common_fields
 
 _NEEDS = Needs(
     size=2 * LEAST_SIZE,
@@ -66,9 +65,4 @@ def l2_distance(
     layout = pooled_layout(x, y, axis, groups)
     fields = map_samples(layout, _NEEDS, compute, nan_policy, workers)
     diagnostics.warn_of_ties(fields, layout, diagnostics.LEFT_IN)
-    return DistanceResult._of(
-        **common_fields(fields, layout.labels),
-        pvalue=plain(fields["pvalue"]),
-        _null_error=plain(fields["null_error"]),
-        _slope=plain(fields["slope"]),
-    )
+    return DistanceResult._from(fields, layout.labels, pvalue=plain(fields["pvalue"]))

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from functools import cache, partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from intsq._arrays import Fields, anywhere, at_level, at_most, choose, plain, whole_numbers
+from intsq._arrays import Fields
 from intsq._input import options
 from intsq._input.batches import Block, Needs, map_samples
 from intsq._input.containers import read_column
@@ -16,13 +15,12 @@ from intsq._input.options import NanPolicy
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import KernelLike, Variant, find_kernel
 from intsq._method import diagnostics, ladder, paper_rules
-from intsq._method.choice import Choice, only_bandwidth
+from intsq._method.choice import only_bandwidth
 from intsq._method.default_rule import choose_by_default
+from intsq._method.estimator import estimate_fields
 from intsq._method.rules import GineNickl, KnownSmoothness
 from intsq._method.survey import survey
-from intsq._method.variance import clipped_terms, decompose, hoeffding_fields
-from intsq._results.estimate import EstimateResult, common_fields
-from intsq._results.hoeffding import hoeffding_result
+from intsq._results.estimate import EstimateResult, estimate_result
 
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
 
@@ -112,8 +110,9 @@ def estimate(
     layout = Layout(read_column(x), axis, groups)
     fields = map_samples(layout, needs, compute, nan_policy, workers)
     diagnostics.warn_of_ties(fields, layout, treatment)
-    diagnostics.warn_of_bandwidth(fields, layout)
-    return _result(fields, layout, names, variant)
+    if names is not ladder.KERNELS:
+        diagnostics.warn_of_bandwidth(fields, layout)
+    return estimate_result(fields, layout.labels, names, variant)
 
 
 @cache
@@ -124,18 +123,18 @@ def _own_kernels() -> list[Kernel]:
 def _by_default(kernel: Kernel | None, resolution: float | None, block: Block) -> Fields:
     found = survey(block.samples, resolution)
     choice, drifting = choose_by_default(found, kernel)
-    fields = _fields(choice, _own_kernels() if kernel is None else [kernel], recentre=True)
-    return fields | diagnostics.tie_fields(
-        block, found, diagnostics.coarse_verdict(found, drifting)
-    )
+    fields = estimate_fields(choice, _own_kernels() if kernel is None else [kernel], recentre=True)
+    if found.ties is not None:
+        fields |= diagnostics.tie_fields(block, found, diagnostics.coarse_verdict(found, drifting))
+    return fields
 
 
 def _for_smoothness(
     kernel: Kernel, resolution: float | None, rule: KnownSmoothness, block: Block
 ) -> Fields:
     found = survey(block.samples, resolution)
-    fields = _fields(paper_rules.choose_for_smoothness(found, kernel, rule), [kernel])
-    return fields | diagnostics.tie_fields(block, found, diagnostics.coarse_verdict(found))
+    fields = estimate_fields(paper_rules.choose_for_smoothness(found, kernel, rule), [kernel])
+    return fields | diagnostics.tieestimate_fields(block, found, diagnostics.coarse_verdict(found))
 
 
 def _to_the_letter(
@@ -146,57 +145,8 @@ def _to_the_letter(
         choice = paper_rules.choose_by_paper(block.samples, block.size, kernel, rule)
     else:
         choice = only_bandwidth(block.samples, block.size, kernel, rule)
-    fields, found = _fields(choice, [kernel]), survey(block.samples, resolution)
+    fields, found = estimate_fields(choice, [kernel]), survey(block.samples, resolution)
     if isinstance(rule, GineNickl):
         fields["unsuited_units"] = diagnostics.unsuited_units(found, kernel, rule.bound, fields)
     verdict = diagnostics.distortion_verdict(block, found, kernel, fields)
-    return fields | diagnostics.tie_fields(block, found, verdict)
-
-
-def _fields(choice: Choice, kernels: Sequence[Kernel], recentre: bool = False) -> Fields:
-    """The estimate and its errors at the chosen level."""
-    level, size = choice.level, choice.size
-    bandwidth, statistic = at_level(choice.bandwidths, level), at_level(choice.statistics, level)
-    parts = decompose(choice.samples, kernels, choice.kernel, bandwidth)
-    linear, quadratic = clipped_terms(parts, size, kernels[0])
-    fields = choice.path_fields() | hoeffding_fields(parts, size, bandwidth)
-    value = fields["statistic"] = choose(
-        choice.kernel == ladder.TRIANGULAR, fields["statistic"], statistic
-    )
-    error = np.sqrt(linear + quadratic) / bandwidth
-    centre, centre_error = value, error
-    if recentre and anywhere(level):
-        # Having left the first bandwidth, the rule stops where bias is as large as noise. One step
-        # further the bias is far smaller, and the π₂ variance twice as large.
-        finer = at_level(choice.statistics, at_most(level + 1, len(choice.statistics) - 1))
-        moved = (level > 0) & (level + 1 < len(choice.statistics)) & (finer > 0)
-        centre = choose(moved, finer, value)
-        centre_error = choose(moved, np.sqrt(linear + 2 * quadratic) / bandwidth, error)
-    fields.update(
-        estimate=value,
-        standard_error=error,
-        centre=centre,
-        centre_error=centre_error,
-        linear_error=np.sqrt(linear) / bandwidth,
-        kept=size,
-        kernel=choice.kernel,
-    )
-    return fields
-
-
-def _result(
-    fields: Fields, layout: Layout, kernels: Sequence[KernelLike], variant: str
-) -> EstimateResult:
-    n, labels = fields["n"], layout.labels
-    kept, index = whole_numbers(fields["kept"], n), whole_numbers(fields["kernel"], -1)
-    names: Any = (*kernels, None)
-    return EstimateResult._of(
-        **common_fields(fields, labels),
-        excluded=n - kept,
-        kernel=np.array(names, dtype=object)[index] if layout.shape else names[index],
-        variant=variant,
-        hoeffding=hoeffding_result(fields, kept, labels),
-        _centre=plain(fields["centre"]),
-        _centre_error=plain(fields["centre_error"]),
-        _linear_error=plain(fields["linear_error"]),
-    )
+    return fields | diagnostics.tieestimate_fields(block, found, verdict)

@@ -15,7 +15,6 @@ from intsq._method import diagnostics, plug_in
 from intsq._method.derivatives import derivative_fields
 from intsq._method.survey import survey
 from intsq._results.applications import DerivativeResult
-from intsq._results.estimate import common_fields
 
 
 def derivative_functional(
@@ -61,7 +60,7 @@ def derivative_functional(
     layout = Layout(read_column(x), axis, groups)
     fields = map_samples(layout, Needs(4, True, "estimate"), compute, nan_policy, workers)
     diagnostics.warn_of_ties(fields, layout, diagnostics.LEFT_OUT)
-    return DerivativeResult._of(**common_fields(fields, layout.labels), order=order)
+    return DerivativeResult._from(fields, layout.labels, order=order)
 
 
 def kde_bandwidth(

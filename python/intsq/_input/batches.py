@@ -67,7 +67,7 @@ def map_samples(
 ) -> Fields:
     """`compute`'s fields and `"n"`, with the layout's shape in front of any other axes."""
     options.one_of("nan_policy", nan_policy, ("raise", "omit", "propagate"))
-    threads = options.worker_count(workers)
+    threads = None if workers is None else options.worker_count(workers)
     # Samples without an answer carry NaN through the formulas, and extreme units overflow variances.
     with np.errstate(all="ignore"):
         if not layout.shape:
@@ -114,9 +114,7 @@ def _single(
     constant = needs.variation and not extent
     if infinities or (nans and nan_policy != "omit") or size < needs.size or constant:
         return None
-    fields = compute(
-        Block(samples, np.float64(size), values, None, None, origins, threads, column.in_first)
-    )
+    fields = compute(Block(samples, size, values, None, None, origins, threads, column.in_first))
     if needs.answer and math.isnan(fields[needs.answer]):
         raise ValueError(f"the sample {needs.failure}")
     fields["n"] = int(size)

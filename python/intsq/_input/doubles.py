@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from intsq._arrays import Floats, Integers
 from intsq._input.containers import EXACT_INTEGERS, Column
 
+_DOUBLE = np.dtype(np.float64)
+
 
 def to_doubles(column: Column, bounds: Integers | None) -> tuple[Floats, NDArray[Any] | None]:
     """A flat column as contiguous doubles, with NaN where it is flagged.
@@ -18,7 +20,7 @@ def to_doubles(column: Column, bounds: Integers | None) -> tuple[Floats, NDArray
     values, masked, null, _ = column
     absent = masked if null is None else null if masked is None else masked | null
     origins = None
-    if values.dtype != np.float64 or not (values.flags.c_contiguous and values.flags.aligned):
+    if values.dtype != _DOUBLE or not ((flags := values.flags).c_contiguous and flags.aligned):
         inexact = _inexact(values)
         if inexact is not None and inexact.any():
             present = values == values if absent is None else (values == values) & ~absent

@@ -34,20 +34,19 @@ def axis_last(column: Column, axis: int | None) -> Column:
 class Layout:
     """The samples along `axis`, or in the groups along it. `shape` is that of a result."""
 
-    __slots__ = ("axis", "column", "grouping", "input_shape", "shape")
+    __slots__ = ("axis", "column", "grouping", "input_shape", "labels", "shape")
 
     def __init__(self, column: Column, axis: int | None, groups: Any) -> None:
         self.input_shape, self.axis = column.values.shape, axis
-        self.column = axis_last(column, axis)
+        in_place = type(axis) is int and axis == 0 and len(self.input_shape) == 1
+        self.column = column if in_place else axis_last(column, axis)
         self.shape: tuple[int, ...] = self.column.values.shape[:-1]
         self.grouping: Grouping | None = None
+        self.labels: NDArray[Any] | None = None
         if groups is not None:
             self.grouping = group_by(read_labels(groups, self.column.values.shape[-1]))
-            self.shape += (len(self.grouping.labels),)
-
-    @property
-    def labels(self) -> NDArray[Any] | None:
-        return None if self.grouping is None else self.grouping.labels
+            self.labels = self.grouping.labels
+            self.shape += (len(self.labels),)
 
     def blocks(self) -> Iterator[tuple[Column, Integers]]:
         """Consecutive samples as a flat column, with their bounds in it. At least one block."""

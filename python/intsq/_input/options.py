@@ -22,9 +22,11 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
 
 def number(name: str, value: Any, above: float = 0, below: float = math.inf) -> float:
     """A real number strictly between the limits."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if type(value) is float and above < value < below:
+        return value
+    if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
-    real = type(value) is float or (isinstance(value, numbers.Real) and not isinstance(value, bool))
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if real and above < value < below and abs(value) < 2**1024:
         return float(value)
     limits = f"between {above:g} and {below:g}" if below < math.inf else f"above {above:g}"
@@ -42,9 +44,7 @@ def integer(name: str, value: Any, least: int, most: int, other: str = "") -> in
     )
 
 
-def worker_count(workers: object) -> int | None:
-    if workers is None:
-        return None
+def worker_count(workers: object) -> int:
     return integer("workers", workers, 1, 2**31 - 1, ", or None for all available cores")
 
 

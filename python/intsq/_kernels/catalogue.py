@@ -45,14 +45,22 @@ _NAMED: dict[str, Callable[[], Kernel]] = {
 
 def find_kernel(kernel: KernelLike, variant: str = "plain", derivative: int = 0) -> Kernel:
     """The function whose mean over pairs is the statistic asked for, after checking the options."""
+    if type(kernel) is str and type(variant) is str and type(derivative) is int:
+        return _build(kernel, variant, derivative)
+    _check(kernel, variant, derivative)
+    return _build(kernel, variant, int(derivative))
+
+
+def _check(kernel: object, variant: object, derivative: object) -> None:
     if not isinstance(kernel, PiecewisePolynomial):
         options.one_of("kernel, unless it is a PiecewisePolynomial,", kernel, _NAMED)
     options.one_of("variant", variant, ("plain", "convolved", "bickel-ritov"))
-    return _build(kernel, variant, options.integer("derivative", derivative, 0, MOST_DERIVATIVE))
+    options.integer("derivative", derivative, 0, MOST_DERIVATIVE)
 
 
 @lru_cache(maxsize=128)
 def _build(kernel: KernelLike, variant: str, derivative: int) -> Kernel:
+    _check(kernel, variant, derivative)
     if derivative:
         found = _build(kernel, variant, 0).for_derivative(derivative)
         if found is None:

@@ -26,8 +26,13 @@ class Choice(NamedTuple):
 
     def path_fields(self) -> Fields:
         noise, factors, allowance = self.thresholds
-        fields = {"bandwidths": self.bandwidths, "statistics": self.statistics, "level": self.level}
-        fields["noise"], fields["factors"] = noise, factors
+        fields = {
+            "bandwidths": self.bandwidths,
+            "statistics": self.statistics,
+            "level": self.level,
+            "noise": noise,
+            "factors": factors,
+        }
         if allowance is not None:
             fields["allowance"] = allowance
         return fields

@@ -4,7 +4,6 @@ import numpy as np
 
 from intsq._arrays import PerSample, anywhere, at_level, by_level, choose
 from intsq._kernels.base import Kernel
-from intsq._kernels.catalogue import find_kernel
 from intsq._method import ladder as rungs
 from intsq._method.choice import Choice
 from intsq._method.grid import LEAST_STEPS, HalvingGrid, halving_grid, matching_width, on_lattice
@@ -35,7 +34,7 @@ def choose_on_ladder(found: Survey, grid: HalvingGrid, ladder: Ladder) -> Choice
     thresholds = Thresholds(
         pair_noise(bandwidths, shares[:-1], found.size * (found.size - 1)),
         rungs.ladder_factors(grid, bandwidths),
-        tie_allowance(found, grid, ladder, bandwidths, find_kernel("jackknife").at_zero),
+        tie_allowance(found, grid, ladder, bandwidths, rungs.AT_ZERO),
     )
     level = select(statistics, thresholds)
     kernel = rungs.kernel_at(grid, level)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from intsq._arrays import Fields, PerSample, at_least, at_level, at_most, by_level, choose
+from intsq._arrays import Fields, PerSample, at_least, at_level, at_most, by_level, choose, rows
 from intsq._kernels.catalogue import find_kernel
 from intsq._method.choice import Choice
 from intsq._method.grid import MOST_LEVELS, halving_grid
@@ -62,7 +62,7 @@ def derivative_fields(found: Survey, order: int) -> Fields:
         samples, size, bandwidths, statistics, Thresholds(noise, factors, allowance), level
     )
     bandwidth, value = at_level(bandwidths, level), at_level(statistics, level)
-    terms = clipped_terms(samples.hoeffding(kernel.core, bandwidth), size, kernel)
+    terms = clipped_terms(rows(samples.hoeffding(kernel.core, bandwidth)), size, kernel)
     error = per_bandwidth(np.sqrt(sum(terms)), bandwidth, power)
     representable = np.isfinite(value) & (error < np.inf) & (error > np.finfo(np.float64).tiny)
     value = choose(representable, value, np.nan)

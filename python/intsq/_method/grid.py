@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intsq._arrays import Floats, PerSample, at_least, at_most, by_level, choose
+from intsq._arrays import Floats, PerSample, at_least, at_most, by_level, choose, octave, plain
 from intsq._input.options import LEAST_BANDWIDTH, MOST_BANDWIDTH
 from intsq._kernels.base import FINE_LATTICE, Kernel
 from intsq._kernels.catalogue import find_kernel
@@ -45,26 +45,32 @@ class HalvingGrid(NamedTuple):
     floor_level: PerSample
 
 
+def _first_widths(size: PerSample) -> tuple[PerSample, PerSample]:
+    """5·n^(−1/3), and the width beyond which windows add time and bias but remove no variance."""
+    return plain(5 / np.cbrt(size)), plain(200 * np.log(size) / size)
+
+
+_known_first_widths = lru_cache(maxsize=1024)(_first_widths)
+
+
 def halving_grid(found: Survey, size: PerSample, least_steps: float = LEAST_STEPS) -> HalvingGrid:
     """From h₀ = 5·spread·n^(−1/3) down to where few untied pairs remain."""
-    ties = found.ties
-    # Windows wider than this add time and bias, and no longer take away variance.
-    widest = 200 * np.log(size) / size
-    if ties is not None:
-        widest = widest * (1 + 8 * size * ties.share)
-    top = found.spread * at_most(5 / np.cbrt(size), widest)
-    bottom, smooth, floor_level = found.close_gap, False, np.inf
-    if ties is not None:
-        rounded, floor = ties.step > 0, least_steps * ties.step
+    usual, widest = (_known_first_widths if type(size) is float else _first_widths)(size)
+    ties, smooth, floor_level = found.ties, False, math.inf
+    if ties is None:
+        top = found.spread * at_most(usual, widest)
+    else:
+        top = found.spread * at_most(usual, widest * (1 + 8 * size * ties.share))
         top = at_least(top, LEAST_STEPS * ties.heap_step)
+        rounded, floor = ties.step > 0, least_steps * ties.step
         smooth = top < _SMOOTH_BELOW_STEPS * ties.step
         # On whole steps, the triangular and spline kernels sum to exactly 1 over the lattice.
-        floor_level = choose(rounded, at_least(np.rint(np.log2(top / floor) + 0.25), 0.0), np.inf)
+        floor_level = choose(rounded, at_least(np.rint(np.log2(top / floor) + 0.25), 0.0), math.inf)
         top = choose(rounded, floor * np.exp2(floor_level), top)
-    top = choose((top >= LEAST_BANDWIDTH) & (top <= MOST_BANDWIDTH), top, np.nan)
-    last = np.floor(np.log2(top) - np.log2(at_least(bottom, LEAST_BANDWIDTH)))
-    last = at_most(choose(last > 0, at_most(last, floor_level), 0.0), MOST_LEVELS - 1.0)
-    return HalvingGrid(top, last + 1, smooth, floor_level)
+    top = choose((top >= LEAST_BANDWIDTH) & (top <= MOST_BANDWIDTH), top, math.nan)
+    ratio = at_most(top / (found.close_gap + LEAST_BANDWIDTH), 2.0 ** (MOST_LEVELS - 1))
+    last = at_most(at_least(octave(ratio), 0), floor_level)
+    return HalvingGrid(top, last + 1.0, smooth, floor_level)
 
 
 def halvings(top: PerSample, like: Floats) -> Floats:

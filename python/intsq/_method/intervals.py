@@ -22,9 +22,9 @@ class ConfidenceInterval(NamedTuple):
 
 
 def interval(
-    limits: Callable[[float], Limits], level: float, alternative: str, least: float = 0.0
+    limits: Callable[[float], Limits], level: float, alternative: str
 ) -> ConfidenceInterval:
-    """The interval at this level for a quantity that is at least `least`."""
+    """The interval at this level for a quantity that is not negative."""
     level = options.number("confidence_level", level, 0, 1)
     options.one_of("alternative", alternative, ("two-sided", "less", "greater"))
     with np.errstate(all="ignore"):
@@ -33,10 +33,10 @@ def interval(
             (1 - level) / 2 if alternative == "two-sided" else min(1 - level, 1 - 1e-16)
         )
     if alternative == "less":
-        low = choose(high == high, least, np.nan)
+        low = choose(high == high, 0.0, np.nan)
     elif alternative == "greater":
         high = choose(low == low, np.inf, np.nan)
-    return ConfidenceInterval(plain(at_least(low, least)), plain(at_least(high, least)))
+    return ConfidenceInterval(at_least(plain(low), 0.0), at_least(plain(high), 0.0))
 
 
 @lru_cache(maxsize=1024)
@@ -48,7 +48,7 @@ def _quantile(tail: float, freedom: float) -> float:
 
 def quantile(tail: float, freedom: PerSample = np.inf) -> PerSample:
     """Student's upper quantile; by default the normal one."""
-    if not isinstance(freedom, np.ndarray):
+    if type(freedom) is not np.ndarray:
         return _quantile(tail, freedom)
     distinct, which = np.unique(freedom, return_inverse=True)
     return np.array([_quantile(tail, each) for each in distinct.tolist()])[which].reshape(
@@ -77,12 +77,14 @@ def log_limits(
     zero pairs within the bandwidth, of which θ·h·n(n − 1) are expected.
     """
     margin = quantile(tail, n - 1) * error
-    positive = centre > 0
-    factor = np.exp(margin / choose(positive, centre, np.inf))
-    low, high = centre / factor, centre * factor
-    if anywhere(centre <= 0):
-        low = choose(positive, low, centre - abs(margin))
-        high = choose(positive, high, at_least(margin, -np.log(tail) / bandwidth / (n * (n - 1.0))))
+    if anywhere(empty := centre <= 0):
+        factor = np.exp(margin / choose(empty, np.inf, centre))
+        poisson = -np.log(tail) / bandwidth / (n * (n - 1))
+        low = choose(empty, centre - abs(margin), centre / factor)
+        high = choose(empty, at_least(margin, poisson), centre * factor)
+    else:
+        factor = np.exp(margin / centre)
+        low, high = centre / factor, centre * factor
     if tail > 0.5:
         return low, high
     return at_most(low, estimate), at_least(high, estimate)

@@ -4,6 +4,7 @@ Its kernels are differences of one base kernel at h and h/2, so one sum a level 
 The base is triangular or, where rounding would resonate with that kernel's corner, a cubic spline.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ from intsq._method.thresholds import difference_norms
 #: The kernels that the default rule may end on. A result's kernel is an index into these.
 KERNELS = ("jackknife", "spline-jackknife", "spline-sheppard", "triangular")
 JACKKNIFE, SPLINE_JACKKNIFE, SPLINE_SHEPPARD, TRIANGULAR = range(len(KERNELS))
+#: The jackknife's K(0). The margin in `tie_allowance` covers the splines', which is at most 4.
+AT_ZERO = 3.0
 #: A sample is too regular to be random if its closest pairs are this share of those expected.
 _REGULAR = 0.15
 
@@ -31,37 +34,41 @@ class Ladder(NamedTuple):
 
 def climb(samples: _core.Samples, grid: HalvingGrid) -> Ladder:
     weight: PerSample = JACKKNIFE_WEIGHT
-    if anywhere(grid.smooth):
+    if grid.smooth is False or not anywhere(grid.smooth):
+        shares = samples.ladder(grid.top, grid.levels + 1)
+        shares = shares if len(shares) else np.empty((2, 0))
+        wide = shares[:-1]
+    else:
         shares = samples.ladder(choose(grid.smooth, np.nan, grid.top), grid.levels + 1)
         level = by_level(np.arange(len(shares), dtype=np.float64), shares)
         wanted = grid.smooth & (level <= grid.levels)
         rungs = np.where(wanted, by_level(HALVINGS, shares) * grid.top, np.nan)
         shares = np.where(wanted, samples.means(find_kernel("spline").core, rungs), shares)
         weight = np.where(grid.smooth & (level[:-1] == grid.floor_level), SHEPPARD_WEIGHT, weight)
-    else:
-        shares = samples.ladder(grid.top, grid.levels + 1)
-    if len(shares) == 0:
-        shares = np.empty((2, 0))
-    narrower = shares[1:]
-    bandwidths = halvings(grid.top, narrower)
-    return Ladder(
-        bandwidths, shares, (2 * weight * narrower - (weight - 1) * shares[:-1]) / bandwidths
-    )
+        wide = (weight - 1) * shares[:-1]
+    narrow = shares[1:]
+    bandwidths = halvings(grid.top, narrow)
+    return Ladder(bandwidths, shares, (narrow * (2 * weight) - wide) / bandwidths)
 
 
 def kernel_at(grid: HalvingGrid, level: PerSample) -> PerSample:
     """The index in `KERNELS` of the kernel behind each sample's statistic at this level."""
-    spline = choose(level == grid.floor_level, SPLINE_SHEPPARD, SPLINE_JACKKNIFE)
-    return choose(grid.smooth, spline, JACKKNIFE)
+    return grid.smooth * (SPLINE_JACKKNIFE + (level == grid.floor_level))
+
+
+@cache
+def _own_norms(kernel: int) -> Floats:
+    return difference_norms(find_kernel(KERNELS[kernel]))
 
 
 def ladder_factors(grid: HalvingGrid, like: Floats) -> Floats:
     """`difference_norms` of each sample's kernel."""
-    factors = by_level(difference_norms(find_kernel("jackknife")), like)
+    if like.ndim == 1:
+        return _own_norms(SPLINE_JACKKNIFE if grid.smooth else JACKKNIFE)[: len(like)]
+    factors = np.broadcast_to(by_level(_own_norms(JACKKNIFE), like), like.shape)
     if anywhere(grid.smooth):
-        smooth = by_level(difference_norms(find_kernel("spline-jackknife")), like)
-        return np.where(grid.smooth, smooth, factors)
-    return factors if like.ndim == 1 else np.broadcast_to(factors, like.shape)
+        return np.where(grid.smooth, by_level(_own_norms(SPLINE_JACKKNIFE), like), factors)
+    return factors
 
 
 def unexplained_share(found: Survey, grid: HalvingGrid, shares: Floats) -> PerSample:
@@ -72,8 +79,7 @@ def unexplained_share(found: Survey, grid: HalvingGrid, shares: Floats) -> PerSa
     last = grid.levels.astype(np.int64) if shares.ndim > 1 else int(grid.levels)
     finest = at_level(shares, last)
     # Evenly spaced values lack close pairs, as if each had lost its pair with itself.
-    regular = finest < _REGULAR * shares[0] * HALVINGS[last]
-    share = choose(regular, 1 / found.size, 0.0)
+    share = choose(finest < _REGULAR * shares[0] * HALVINGS[last], 1 / found.size, 0.0)
     if found.ties is not None:
         # A density's share doubles with h; that of uncompensated ties stays as it is.
         excess = 2 * finest - at_level(shares, last - 1)

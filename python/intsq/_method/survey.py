@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intsq import _core
-from intsq._arrays import PerSample, anywhere, at_most, choose
+from intsq._arrays import PerSample, anywhere, at_most, choose, rows
 
 #: The finest bandwidth holds about this many untied pairs.
 CLOSE_PAIRS = 30
@@ -42,16 +42,16 @@ class Survey(NamedTuple):
 
 def survey(samples: _core.Samples, resolution: float | None) -> Survey:
     """Measures the samples. `resolution` states the rounding step; 0 ignores ties."""
-    table, ties = samples.spacing(CLOSE_PAIRS), None
-    if resolution or (resolution is None and anywhere(table[1])):
-        size = table[0]
+    (size, repeats, quartiles, width, close_gap), ties = rows(samples.spacing(CLOSE_PAIRS)), None
+    if resolution or (resolution is None and anywhere(repeats)):
         samples, found = samples.examine_ties()
         ties = Ties(*found)
         if resolution:
             ties = ties._replace(step=np.full(np.shape(size), resolution)[()])
         if anywhere(samples.census()[0] != size):
-            table = samples.spacing(CLOSE_PAIRS)
-    quartiles, local, close_gap = table[2], _QUARTILES_PER_WIDTH * table[3], table[4]
-    # Where most values are equal, both measures vanish and the gaps give the only scale.
-    spread = choose(local > 0, at_most(quartiles, local), quartiles)
-    return Survey(samples, table[0], choose(spread > 0, spread, close_gap), close_gap, ties)
+            size, _, quartiles, width, close_gap = rows(samples.spacing(CLOSE_PAIRS))
+    spread = at_most(quartiles, _QUARTILES_PER_WIDTH * width)
+    if anywhere(spread == 0):
+        # Where most values are equal, the gaps give the only scale.
+        spread = choose(spread > 0, spread, choose(quartiles > 0, quartiles, close_gap))
+    return Survey(samples, size, spread, close_gap, ties)

@@ -103,10 +103,9 @@ def _choose(pair: Pair, found: Survey, grid: HalvingGrid) -> Choice:
     own = [np.maximum(part.shares, pooled.shares)[:-1] for part in (first, second)]
     noise = pair_noise(pooled.bandwidths, pair.null_variance(*own, pooled.shares[:-1]), 2.0)
     allowance = None
-    at_zero = find_kernel("jackknife").at_zero
     for part, block in zip((first, second), pair.parts, strict=True):
         extra = rungs.tie_allowance(
-            found._replace(size=block.size), grid, part, pooled.bandwidths, at_zero
+            found._replace(size=block.size), grid, part, pooled.bandwidths, rungs.AT_ZERO
         )
         allowance = (
             extra if allowance is None else allowance if extra is None else allowance + extra

@@ -15,6 +15,8 @@ def decompose(
     samples: _core.Samples, kernels: Sequence[Kernel], index: PerSample, bandwidth: PerSample
 ) -> Floats:
     """The core's mean, π₁ variance and π₂ variance, each sample with its own kernel."""
+    if type(index) is int:
+        return samples.hoeffding(kernels[index].core, bandwidth)
     used = kernels_in_use(kernels, index, bandwidth)
     return reduce(np.fmax, [samples.hoeffding(kernel.core, h) for kernel, h in used])
 
@@ -26,21 +28,24 @@ def variance_terms(
     return 4 * first / n, 2 * second / (n * (n - 1))
 
 
-def clipped_terms(parts: Floats, n: PerSample, kernel: Kernel) -> tuple[PerSample, PerSample]:
+def clipped_terms(
+    parts: Sequence[PerSample], n: PerSample, kernel: Kernel
+) -> tuple[PerSample, PerSample]:
     """`variance_terms` for a standard error, where neither may be negative.
 
     If both vanish, as in a tiny sample they can, Eπ₂² gives way to its bound (7).
     """
-    linear, quadratic = variance_terms(at_least(parts[1], 0.0), at_least(parts[2], 0.0), n)
-    vanishing = linear + quadratic <= 1e-12 * parts[0] * parts[0] / (n * n)
+    mean, first, second = parts
+    linear, quadratic = variance_terms(at_least(first, 0.0), at_least(second, 0.0), n)
+    vanishing = linear + quadratic <= 1e-12 * mean * mean / (n * n)
     if anywhere(vanishing):
-        bound = variance_terms(0.0, kernel.squared_norm * abs(parts[0]), n)[1]
+        bound = variance_terms(0.0, kernel.squared_norm * abs(mean), n)[1]
         quadratic = choose(vanishing, bound, quadratic)
     return linear, quadratic
 
 
 def hoeffding_fields(
-    parts: Floats, n: PerSample, bandwidth: PerSample, derivative: int = 0
+    parts: Floats | Sequence[PerSample], n: PerSample, bandwidth: PerSample, derivative: int = 0
 ) -> Fields:
     """Gives the core's mean and variances their units."""
     linear, quadratic = variance_terms(parts[1], parts[2], n)

@@ -9,8 +9,7 @@ import numpy as np
 from intsq._arrays import PerSample, plain
 from intsq._method import intervals
 from intsq._method.intervals import Alternative, ConfidenceInterval
-from intsq._results.estimate import EstimateResult, IntervalResult, Method
-from intsq._results.path import SelectionPath
+from intsq._results.estimate import EstimateResult, IntervalResult, Method, SelectedResult
 
 _OPPOSITE: dict[str, Alternative] = {"less": "greater", "greater": "less"}
 
@@ -85,7 +84,7 @@ def transformed(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class DerivativeResult(IntervalResult):
+class DerivativeResult(SelectedResult):
     """An estimate of ∫(f⁽ᵏ⁾)². It is free of diagonal terms, so in a small sample it can be negative.
 
     Attributes
@@ -95,7 +94,6 @@ class DerivativeResult(IntervalResult):
     """
 
     order: int
-    path: SelectionPath
 
     def confidence_interval(
         self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
@@ -106,7 +104,7 @@ class DerivativeResult(IntervalResult):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class DistanceResult(IntervalResult):
+class DistanceResult(SelectedResult):
     """An estimate of ∫(f − g)², with a test of f = g.
 
     Attributes
@@ -119,10 +117,6 @@ class DistanceResult(IntervalResult):
     """
 
     pvalue: PerSample
-    path: SelectionPath
-    #: The standard error is √(null² + slope·distance).
-    _null_error: PerSample
-    _slope: PerSample
 
     _columns = ("pvalue", *IntervalResult._columns)
 
@@ -130,5 +124,10 @@ class DistanceResult(IntervalResult):
         self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
     ) -> ConfidenceInterval:
         """The distances, from zero up, that lie within z of their own standard errors of the estimate."""
-        limits = partial(intervals.distance_limits, self.estimate, self._null_error, self._slope)
+        limits = partial(
+            intervals.distance_limits,
+            self.estimate,
+            self._details["null_error"],
+            self._details["slope"],
+        )
         return intervals.interval(limits, confidence_level, alternative)

@@ -4,6 +4,7 @@ import dataclasses
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import NDArray
 
 _Result = TypeVar("_Result", bound="Frozen")
@@ -25,7 +26,7 @@ class Frozen:
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         for value in fields.values():
-            if type(value) is np.ndarray:
+            if type(value) is ndarray:
                 value.setflags(write=False)
         self.__dict__.update(fields)
 
@@ -64,6 +65,8 @@ class Result(Frozen):
 
 
 def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, dict):
+        return a.keys() == b.keys() and all(_same(a[name], b[name]) for name in a)
     return np.shape(a) == np.shape(b) and bool(np.all((a == b) | ((a != a) & (b != b))))
 
 

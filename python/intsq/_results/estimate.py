@@ -1,25 +1,29 @@
 """The result of `estimate`, and what all estimates with an interval share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._arrays import Fields, PerSample, plain
+from intsq._arrays import Fields, PerSample, at_least, plain, whole_numbers
 from intsq._input import options
-from intsq._kernels.catalogue import find_kernel
+from intsq._kernels.catalogue import KernelLike, find_kernel
 from intsq._method import intervals
 from intsq._method.intervals import Alternative, ConfidenceInterval, Limits
+from intsq._method.variance import hoeffding_fields
 from intsq._results.base import Result
-from intsq._results.hoeffding import HoeffdingResult
+from intsq._results.hoeffding import HoeffdingResult, hoeffding_result
 from intsq._results.path import SelectionPath, selection_path
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Method: TypeAlias = Literal["hoeffding", "asymptotic", "sobolev"]
+_Selected = TypeVar("_Selected", bound="SelectedResult")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -55,22 +59,37 @@ class IntervalResult(Result, ABC):
         return lines | dict.fromkeys(quiet) | {"groups": self.groups}
 
 
-def common_fields(fields: Fields, groups: NDArray[Any] | None) -> Fields:
-    """The fields of an `IntervalResult` that has a path."""
-    bandwidth = plain(fields["bandwidth"])
-    return {
-        "estimate": plain(fields["estimate"]),
-        "standard_error": plain(fields["standard_error"]),
-        "bandwidth": bandwidth,
-        "n": fields["n"],
-        "resolution": plain(fields.get("resolution", 0 * bandwidth)),
-        "groups": groups,
-        "path": selection_path(fields),
-    }
+@dataclass(frozen=True, repr=False, eq=False)
+class SelectedResult(IntervalResult):
+    """An estimate at a bandwidth that was chosen from a grid."""
+
+    #: The method's fields. What few callers want is built from them on first use.
+    _details: Fields
+
+    @classmethod
+    def _from(
+        cls: type[_Selected], fields: Fields, groups: NDArray[Any] | None, **more: Any
+    ) -> _Selected:
+        bandwidth = plain(fields["bandwidth"])
+        return cls._of(
+            estimate=plain(fields["estimate"]),
+            standard_error=plain(fields["standard_error"]),
+            bandwidth=bandwidth,
+            n=fields["n"],
+            resolution=plain(fields["resolution"]) if "resolution" in fields else 0 * bandwidth,
+            groups=groups,
+            _details=fields,
+            **more,
+        )
+
+    @cached_property
+    def path(self) -> SelectionPath:
+        """The grid, the statistics along it, the thresholds and which bandwidths passed."""
+        return selection_path(self._details)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class EstimateResult(IntervalResult):
+class EstimateResult(SelectedResult):
     """An estimate of θ = ∫f². Fields are numbers for one sample and arrays for a batch.
 
     Attributes
@@ -90,15 +109,19 @@ class EstimateResult(IntervalResult):
     excluded: PerSample
     kernel: Any
     variant: str
-    hoeffding: HoeffdingResult
-    path: SelectionPath
-    #: The statistic on which the default interval is centred, and its standard error.
-    _centre: PerSample
-    _centre_error: PerSample
-    #: 2τ/√n. It is kept apart because τ² overflows at scales where it does not.
-    _linear_error: PerSample
 
     _columns = (*IntervalResult._columns, "excluded")
+
+    @cached_property
+    def hoeffding(self) -> HoeffdingResult:
+        """The variances behind the standard error."""
+        kept, parts = (
+            self.n - self.excluded,
+            [np.nan, self._details["first"], self._details["second"]],
+        )
+        with np.errstate(all="ignore"):
+            fields = hoeffding_fields(np.broadcast_arrays(*parts), kept, self.bandwidth)
+        return hoeffding_result(fields | {"statistic": self.estimate}, kept, self.groups)
 
     def confidence_interval(
         self,
@@ -125,30 +148,31 @@ class EstimateResult(IntervalResult):
         smoothness, radius : float
             For `"sobolev"`: α and R such that ∫|Ff(v)|²(1 + v²)^α dv ≤ R², in the data's units.
         """
-        options.one_of("method", method, ("hoeffding", "asymptotic", "sobolev"))
-        if method == "sobolev":
+        limits: Callable[[float], Limits] = self._hoeffding_limits
+        if options.one_of("method", method, ("hoeffding", "asymptotic", "sobolev")) == "sobolev":
             alpha = options.number("smoothness, which method='sobolev' needs,", smoothness)
             ball = options.number("radius, which method='sobolev' needs,", radius)
-            limits = lambda tail: self._sobolev_limits(tail, alpha, ball)  # noqa: E731
+            limits = partial(self._sobolev_limits, alpha, ball)
         elif smoothness is not None or radius is not None:
             raise ValueError("smoothness and radius apply to method='sobolev' only; pass that too")
-        else:
-            limits = self._hoeffding_limits if method == "hoeffding" else self._asymptotic_limits
+        elif method == "asymptotic":
+            limits = self._asymptotic_limits
         return intervals.interval(limits, confidence_level, alternative)
 
-    def _log_limits(self, centre: PerSample, error: PerSample, tail: float) -> Limits:
+    def _hoeffding_limits(
+        self, tail: float, centre: str = "centre", error: str = "centre_error"
+    ) -> Limits:
+        details = self._details
         return intervals.log_limits(
-            self.estimate, centre, error, self.hoeffding.n, self.bandwidth, tail
+            self.estimate, details[centre], details[error], details["kept"], self.bandwidth, tail
         )
 
-    def _hoeffding_limits(self, tail: float) -> Limits:
-        return self._log_limits(self._centre, self._centre_error, tail)
-
     def _asymptotic_limits(self, tail: float) -> Limits:
-        return intervals.linear_limits(self.estimate, self._linear_error, tail)
+        linear = 4 * at_least(self._details["first"], 0.0) / self._details["kept"]
+        return intervals.linear_limits(self.estimate, np.sqrt(linear) / self.bandwidth, tail)
 
-    def _sobolev_limits(self, tail: float, smoothness: float, radius: float) -> Limits:
-        low, high = self._log_limits(self.estimate, self.standard_error, tail)
+    def _sobolev_limits(self, smoothness: float, radius: float, tail: float) -> Limits:
+        low, high = self._hoeffding_limits(tail, "estimate", "standard_error")
         for kernel in set(np.ravel(self.kernel)) - {None}:
             function = find_kernel(kernel, self.variant)
             below, above = intervals.sobolev_bias(function, self.bandwidth, smoothness, radius)
@@ -167,3 +191,13 @@ class EstimateResult(IntervalResult):
         from intsq._results.plot import plot_selection
 
         return plot_selection(self, ax)
+
+
+def estimate_result(
+    fields: Fields, groups: NDArray[Any] | None, kernels: Sequence[KernelLike], variant: str
+) -> EstimateResult:
+    n, index = fields["n"], whole_numbers(fields["kernel"], -1)
+    names: Any = (*kernels, None)
+    kernel = names[index] if type(index) is int else np.array(names, dtype=object)[index]
+    excluded = n - whole_numbers(fields["kept"], n)
+    return EstimateResult._from(fields, groups, excluded=excluded, kernel=kernel, variant=variant)

@@ -1,11 +1,11 @@
 //! Gaussian kernels, their derivatives and their mixtures: each cell meets its near neighbours.
 
 use super::cells::{Cells, Points, Potentials};
-use super::{pairwise_sum, row_parts};
 use crate::error::{Result, require};
 use crate::memory::split_mut;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
+use crate::sums::{pairwise_sum, row_parts};
 use crate::threads::Executor;
 
 const TASK_CELLS: usize = 32;
@@ -48,7 +48,7 @@ impl Gaussian {
         (closest * closest + variance * (92. + 8. * self.degree())).min(variance * UNDERFLOW)
     }
 
-    pub(super) fn sum(
+    pub fn sum(
         &self,
         sample: &Sample,
         h: f64,

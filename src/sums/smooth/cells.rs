@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::chebyshev::{AtNodes, Interpolant, Moments, NODES, TABLES};
-use super::pairwise_sum;
 use crate::error::Result;
 use crate::memory;
-use crate::sample::Sample;
+use crate::sample::{Sample, leading};
 use crate::simd::{Isa, LANES, Vector, vectorized};
+use crate::sums::pairwise_sum;
 use crate::threads::Executor;
 
 /// Points of a dense cell in one task.
@@ -68,10 +68,7 @@ impl<'a> Cells<'a> {
             let mut stride = NODES;
             if x[start + NODES] - x[start] <= width {
                 memory::push(&mut dense, starts.len() - 1)?;
-                while start + stride < n && x[start + stride] - x[start] <= width {
-                    stride *= 2;
-                }
-                stride = x[start..n.min(start + stride)].partition_point(|v| v - x[start] <= width);
+                stride = leading(&x[start..n], |value| value - x[start] <= width);
             }
             start = n.min(start + stride);
             memory::push(&mut starts, start)?;

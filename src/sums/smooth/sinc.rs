@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use super::cells::{Cells, Points, Positions, Potentials};
 use super::chebyshev::{AtNodes, Interpolant, Moments, NODES};
-use super::row_parts;
 use crate::error::Result;
 use crate::memory;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, Vector, vectorized};
+use crate::sums::row_parts;
 use crate::threads::Executor;
 
 /// The width of a dense cell, in bandwidths.
@@ -52,12 +52,7 @@ struct Tree<'a> {
     executor: &'a Executor<'a>,
 }
 
-pub(super) fn sum(
-    sample: &Sample,
-    h: f64,
-    rows: Option<&mut [f64]>,
-    executor: &Executor,
-) -> Result<f64> {
+pub fn sum(sample: &Sample, h: f64, rows: Option<&mut [f64]>, executor: &Executor) -> Result<f64> {
     let cells = Cells::new(sample, CELL_WIDTH * h, executor)?;
     if cells.len() == 0 {
         return Ok(0.);
@@ -65,6 +60,7 @@ pub(super) fn sum(
     let active = if rows.is_some() { CHARGES } else { KERNEL_CHARGES };
     let tree = Tree { cells, h, active, executor };
     let root = tree.group(0..tree.cells.len())?;
+    let rows = rows.map(|rows| &mut rows[..sample.len()]);
     tree.descend(&root, vec![&root], Field::default(), rows.unwrap_or_default())
 }
 

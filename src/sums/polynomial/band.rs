@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::polynomial::Piece;
+use super::Piece;
 use crate::error::Result;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, Mask, Vector};
@@ -40,7 +40,7 @@ pub struct Band<'a> {
 }
 
 /// The largest distance for which the definition's `distance / h` is at most `u`.
-fn farthest(u: f64, h: f64) -> f64 {
+pub fn farthest(u: f64, h: f64) -> f64 {
     let nearest = u * h;
     let candidates = [nearest.next_up(), nearest];
     candidates.into_iter().find(|distance| distance / h <= u).unwrap_or(nearest.next_down())
@@ -78,7 +78,7 @@ impl<'a> Band<'a> {
     ) -> Result<f64> {
         let (x, n) = (self.sample.padded(), self.sample.len());
         let (central, right) = (self.piece.start == 0., self.side == Side::Right);
-        let coefficients = std::array::from_fn(|degree| self.piece.terms.coefficient(degree));
+        let coefficients = std::array::from_fn(|degree| self.piece.coefficients[degree]);
         let zero = isa.splat(0.);
         let mut window = Window::<S, M>::new(isa, self);
         let mut low = self.sample.rank_within(self.rows.start, self.low);
@@ -109,13 +109,14 @@ impl<'a> Band<'a> {
             if right && x[end - 1] - x[start] > self.low {
                 tile.add_own_pairs(&x[start..end]);
             }
+            let own_squares = std::mem::replace(&mut tile.squares, zero);
             if inner.len() >= LEAST_WINDOW && x[end - 1] - x[start] <= self.drift {
                 tile.add_columns(&x[outer.start..inner.start]);
                 tile.add_columns(&x[inner.end..outer.end]);
                 let moments = window.slide(x, inner, x[start], x[end - 1]);
                 let (y, real) = ((rows - window.origin) * self.scale, isa.first(end - start));
                 tile.sums += y.polynomial(&self.piece.terms.summed::<N>(&moments)).only(real);
-                if ROWS {
+                if ROWS && right {
                     tile.squares +=
                         y.polynomial(&self.piece.squares.summed::<M>(&moments)).only(real);
                 }
@@ -126,7 +127,14 @@ impl<'a> Band<'a> {
             if ROWS {
                 (isa.load(out, count * LANES) + tile.sums).store(out, count * LANES);
             }
-            recent += if ROWS { tile.squares } else { tile.sums };
+            // A pair's square counts twice for its left row, as on the dense route.
+            recent += if !ROWS {
+                tile.sums
+            } else if right {
+                tile.squares * 2. + own_squares
+            } else {
+                zero
+            };
             if (count + 1) % SETTLE == 0 {
                 total += std::mem::replace(&mut recent, zero).sum();
                 executor.check()?;

@@ -1,0 +1,154 @@
+//! Triangular pair sums at h, h/2, h/4, … in one pass.
+//!
+//! The wide levels share one table of prefixes, and the narrow ones a list of close pairs that
+//! halves from level to level.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use super::Polynomial;
+use super::prefix::{MOST_COLUMNS, Prefixes};
+use crate::error::Result;
+use crate::sample::Sample;
+use crate::simd::{Isa, LANES, vectorized};
+use crate::sums::pairwise_sum;
+use crate::threads::Executor;
+
+const TASK_ROWS: usize = 1 << 11;
+/// A level is narrow once no row reaches this many places ahead.
+const LAGS: usize = 16;
+/// Rows whose close pairs are listed together; the list stays in the first cache.
+const LIST_ROWS: usize = 256;
+/// Rounding errors in a table grow with the square of its rows' span, in bandwidths,
+const MOST_SPAN: f64 = 320.;
+/// so it serves this many levels at most.
+const MOST_SHARED: usize = 10;
+
+static TRIANGULAR: LazyLock<Polynomial> =
+    LazyLock::new(|| Polynomial::new(vec![(0., 1., 1., vec![0., 1.])]).expect("a valid kernel"));
+
+/// The sums over `i < j` of max(0, 1 − |x[j] − x[i]| / h), for `levels` halvings of h from `top`.
+pub fn sums(sample: &Sample, top: f64, levels: usize, executor: &Executor) -> Result<Vec<f64>> {
+    let mut parts = executor.map(sample.tasks(TASK_ROWS, top), |rows| {
+        let mut sums = vec![0.; levels];
+        vectorized!(isa => all_levels(isa, sample, rows, top, &mut sums, executor))?;
+        Ok(sums)
+    })?;
+    if parts.len() == 1 {
+        return Ok(parts.swap_remove(0));
+    }
+    let level = |k: usize| pairwise_sum(&parts.iter().map(|sums| sums[k]).collect::<Vec<_>>());
+    Ok((0..levels).map(level).collect())
+}
+
+#[inline(always)]
+fn all_levels<S: Isa>(
+    isa: S,
+    sample: &Sample,
+    rows: Range<usize>,
+    top: f64,
+    mut sums: &mut [f64],
+    executor: &Executor,
+) -> Result<()> {
+    let x = sample.padded();
+    let mut spans = isa.splat(f64::INFINITY);
+    for row in rows.clone().step_by(LANES) {
+        spans = (isa.load(x, row + LAGS) - isa.load(x, row)).min(spans);
+    }
+    let narrow = spans.to_array().into_iter().fold(f64::INFINITY, f64::min);
+    let span = x[rows.end - 1] - x[rows.start];
+    let fits = |h: f64| h > narrow && span <= h * MOST_SPAN.min(rows.len() as f64 / 2.);
+    let mut h = top;
+    while h > narrow && !sums.is_empty() {
+        let end = sample.rank_within(rows.end - 1, h);
+        let mut levels = 1;
+        if fits(h) && end - rows.start <= MOST_COLUMNS.min(32 * rows.len()) {
+            while levels < sums.len().min(MOST_SHARED) && fits(h / f64::from(1 << levels)) {
+                levels += 1;
+            }
+            wide_levels(isa, sample, rows.clone(), end, h, &mut sums[..levels])?;
+        } else {
+            sums[0] = TRIANGULAR.task(sample, rows.clone(), h, &mut [], executor)?;
+        }
+        (sums, h) = (&mut sums[levels..], h / f64::from(1 << levels));
+    }
+    if !sums.is_empty() {
+        let mut list = vec![0.; LAGS * (LIST_ROWS.min(rows.len()) + LANES)];
+        for start in rows.clone().step_by(LIST_ROWS) {
+            narrow_levels(isa, x, start..rows.end.min(start + LIST_ROWS), h, &mut list, sums);
+        }
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn narrow_levels<S: Isa>(
+    isa: S,
+    x: &[f64],
+    rows: Range<usize>,
+    mut h: f64,
+    list: &mut [f64],
+    sums: &mut [f64],
+) {
+    let mut len = 0;
+    for row in rows.step_by(LANES) {
+        let ahead = &x[row..row + LAGS + LANES];
+        for lags in [1..LAGS / 4, LAGS / 4..LAGS / 2, LAGS / 2..3 * LAGS / 4, 3 * LAGS / 4..LAGS] {
+            let mut before = len;
+            for lag in lags {
+                let distance = isa.load(ahead, lag) - isa.load(ahead, 0);
+                (before, len) = (len, distance.append(distance.lt(isa.splat(h)), list, len));
+            }
+            if len == before {
+                break;
+            }
+        }
+    }
+    for sum in sums {
+        if len == 0 {
+            break;
+        }
+        isa.splat(h).store(list, len);
+        let (mut kept, mut terms, scale) = (0, isa.splat(0.), h.recip());
+        for at in (0..len).step_by(LANES) {
+            let distance = isa.load(list, at);
+            terms += (isa.splat(h) - distance) * scale;
+            kept = distance.append(distance.lt(isa.splat(h / 2.)), list, kept);
+        }
+        *sum += terms.sum();
+        (len, h) = (kept, h / 2.);
+    }
+}
+
+/// Levels from `top` down, all from one table of prefixes that reaches as far as `end`.
+#[inline(always)]
+fn wide_levels<S: Isa>(
+    isa: S,
+    sample: &Sample,
+    rows: Range<usize>,
+    end: usize,
+    top: f64,
+    sums: &mut [f64],
+) -> Result<()> {
+    let x = sample.padded();
+    let origin = x[rows.start] + (x[rows.end - 1] - x[rows.start]) / 2.;
+    let prefixes = Prefixes::<2>::new(isa, sample, rows.start..end, origin, top)?;
+    let mut h = 1.;
+    for sum in sums {
+        let mut cursor = prefixes.rank(prefixes.rows(isa, 0, 1).1 + h);
+        let mut total = isa.splat(0.);
+        for row in (0..rows.len()).step_by(LANES) {
+            let (y, last) = prefixes.rows(isa, row, rows.len() - row);
+            let ([own_count, own_sum], limits) = (prefixes.through(isa, row), y + h);
+            let [count, sum] = prefixes.below(isa, &mut cursor, limits, last + h);
+            let terms = (count - own_count) * limits - (sum - own_sum);
+            total += if row + LANES > rows.len() {
+                terms.only(isa.first(rows.len() - row))
+            } else {
+                terms
+            };
+        }
+        (*sum, h) = (total.sum() / h, h / 2.);
+    }
+    Ok(())
+}

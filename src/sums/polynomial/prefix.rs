@@ -1,0 +1,121 @@
+//! Running sums of powers over a short stretch of the sample, about an origin in its middle.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::memory::zeros;
+use crate::sample::Sample;
+use crate::simd::{Isa, LANES, LOOKUP, Vector};
+
+/// Longer stretches would leave the cache.
+pub const MOST_COLUMNS: usize = 1 << 17;
+
+/// Positions z = (x − origin) / h of some columns, and the sums of zᵏ before each, for 0 < k < `M`.
+pub struct Prefixes<const M: usize> {
+    /// The positions, then the sums of each power; `stride` entries each.
+    table: Vec<f64>,
+    stride: usize,
+    len: usize,
+}
+
+impl<const M: usize> Prefixes<M> {
+    #[inline(always)]
+    pub fn new<S: Isa>(
+        isa: S,
+        sample: &Sample,
+        columns: Range<usize>,
+        origin: f64,
+        h: f64,
+    ) -> Result<Self> {
+        let (x, len, scale) = (&sample.padded()[columns.start..], columns.len(), h.recip());
+        let stride = len.next_multiple_of(LANES) + LOOKUP + LANES;
+        let mut table = zeros(M * stride)?;
+        let (mut totals, mut lost) = ([isa.splat(0.); M], [isa.splat(0.); M]);
+        for at in (0..len).step_by(LANES) {
+            let mut z = (isa.load(x, at) - origin) * scale;
+            z.store(&mut table, at);
+            if at + LANES > len {
+                z = z.only(isa.first(len - at));
+            }
+            let mut power = z;
+            for k in 1..M {
+                let running = power.running_sum();
+                (totals[k] + running).store(&mut table, k * stride + at + 1);
+                // Kahan's summation: tied values would otherwise round the same way every time.
+                let step = running.last() - lost[k];
+                let total = totals[k] + step;
+                (totals[k], lost[k]) = (total, (total - totals[k]) - step);
+                power = power * z;
+            }
+        }
+        table[len..stride].fill(f64::INFINITY);
+        Ok(Self { table, stride, len })
+    }
+
+    #[inline(always)]
+    pub fn positions<S: Isa>(&self, isa: S, column: usize) -> Vector<S> {
+        isa.load(&self.table, column)
+    }
+
+    /// The positions of `count` rows from `column` on, the last repeated, and that last position.
+    #[inline(always)]
+    pub fn rows<S: Isa>(&self, isa: S, column: usize, count: usize) -> (Vector<S>, f64) {
+        let last = self.table[column + count.min(LANES) - 1];
+        (self.positions(isa, column).min(isa.splat(last)), last)
+    }
+
+    /// The number of columns below `position`.
+    pub fn rank(&self, position: f64) -> usize {
+        self.table[..self.len].partition_point(|&z| z < position)
+    }
+
+    /// For eight rows from `column` on, the sums of each power up to and including the row.
+    #[inline(always)]
+    pub fn through<S: Isa>(&self, isa: S, column: usize) -> [Vector<S>; M] {
+        let mut moments = [isa.lane_numbers() + (column + 1) as i32 as f64; M];
+        for (k, moment) in moments.iter_mut().enumerate().skip(1) {
+            *moment = isa.load(&self.table, k * self.stride + column + 1);
+        }
+        moments
+    }
+
+    /// The sums of each power over the columns below each lane of `limits`, which ascend to `last`.
+    ///
+    /// `cursor` must not be beyond the first lane's rank. It moves to the last lane's.
+    #[inline(always)]
+    pub fn below<S: Isa>(
+        &self,
+        isa: S,
+        cursor: &mut usize,
+        limits: Vector<S>,
+        last: f64,
+    ) -> [Vector<S>; M] {
+        let mut moments = self.nearby(*cursor, limits);
+        loop {
+            // Counted apart from the search, so that the next tile need not wait for that.
+            let passed = self.positions(isa, *cursor).lt(isa.splat(last)).count()
+                + self.positions(isa, *cursor + LANES).lt(isa.splat(last)).count();
+            *cursor += passed;
+            if passed < LOOKUP {
+                return moments;
+            }
+            let beyond = isa.splat(self.table[*cursor - 1]).lt(limits);
+            for (moment, later) in moments.iter_mut().zip(self.nearby(*cursor, limits)) {
+                *moment = beyond.select(later, *moment);
+            }
+        }
+    }
+
+    /// `below`, for the lanes whose rank is less than `LOOKUP` beyond `start`.
+    #[inline(always)]
+    fn nearby<S: Isa>(&self, start: usize, limits: Vector<S>) -> [Vector<S>; M] {
+        let window =
+            |k: usize| self.table[k * self.stride + start..].first_chunk().expect("padding");
+        let ranks = limits.ranks_in(window(0));
+        let mut moments = [ranks.plus(start); M];
+        for (k, moment) in moments.iter_mut().enumerate().skip(1) {
+            *moment = ranks.look_up(window(k));
+        }
+        moments
+    }
+}

@@ -1,0 +1,6 @@
+//! Kernels that are smooth everywhere and have no end.
+
+mod cells;
+mod chebyshev;
+pub mod gaussian;
+pub mod sinc;
