@@ -93,14 +93,15 @@ impl Batch {
         Table::from_columns(4, &columns)
     }
 
-    /// The size, the number of repeats, the interquartile range, the local width and the close gap.
+    /// The size, the number of repeats, the spread and the close gap.
+    ///
+    /// Where most values are equal, the gap is the only scale, and stands in for the spread.
     pub fn spacing(&self, close_rank: usize, executor: &Executor) -> Result<Table> {
         self.tabulate(executor, |sample| {
             let (x, rank) = (sample.values(), close_rank.min(sample.len() / 2).max(1));
             let (repeats, gap) = spacing::close_gap(sample, rank, executor)?;
-            let (quartiles, width) =
-                (spacing::interquartile_range(x), spacing::local_width(x, repeats));
-            Ok([x.len() as f64, repeats as f64, quartiles, width, gap])
+            let spread = spacing::spread(x, repeats);
+            Ok([x.len() as f64, repeats as f64, if spread > 0. { spread } else { gap }, gap])
         })
     }
 

@@ -8,6 +8,8 @@ use crate::threads::Executor;
 
 /// Stretches of the sample whose median length gives the typical spacing.
 const STRETCHES: usize = 31;
+/// The interquartile range of a normal density over its median 1/f.
+const QUARTILES_PER_WIDTH: f64 = 0.43;
 
 /// The distance between the quartiles, interpolated as NumPy and R do by default.
 pub fn interquartile_range(x: &[f64]) -> f64 {
@@ -38,15 +40,24 @@ pub fn standard_deviation(x: &[f64]) -> f64 {
     (sum(&|z| (z - mean) * (z - mean)) / (x.len() - 1) as f64).sqrt() * unit * 2.
 }
 
-/// The median of 1/f over the sample, roughly, from stretches that outlast its `tied` repeats.
+/// The interquartile range, or less where the values lie in distant clusters.
+///
+/// `repeats` counts the values that equal the one before. Zero if most values are equal.
+pub fn spread(x: &[f64], repeats: usize) -> f64 {
+    let (quartiles, local) =
+        (interquartile_range(x), QUARTILES_PER_WIDTH * local_width(x, repeats));
+    if local > 0. { quartiles.min(local) } else { quartiles }
+}
+
+/// The median of 1/f over the sample, roughly, from stretches that outlast its repeats.
 ///
 /// Unlike the quartiles, it ignores the empty space between distant clusters.
-pub fn local_width(x: &[f64], tied: usize) -> f64 {
+fn local_width(x: &[f64], repeats: usize) -> f64 {
     let n = x.len();
     if n < 2 {
         return f64::NAN;
     }
-    let stretch = (2 * n.isqrt()).max(16 * n / (n - tied)).min(n / 2);
+    let stretch = (2 * n.isqrt()).max(16 * n / (n - repeats)).min(n / 2);
     let mut lengths: [f64; STRETCHES + 1] = std::array::from_fn(|k| {
         let start = (2 * (k % STRETCHES) + 1) * (n - stretch) / (2 * STRETCHES);
         x[start + stretch] - x[start]
@@ -55,7 +66,7 @@ pub fn local_width(x: &[f64], tied: usize) -> f64 {
         * (n as f64 / stretch as f64)
 }
 
-/// The number of zero gaps between neighbours, and the `rank`-th smallest of the others (from 1).
+/// The number of zero gaps between neighbours, and the distance that holds `rank` untied pairs.
 ///
 /// If there are fewer positive gaps than that, the largest.
 pub fn close_gap(sample: &Sample, rank: usize, executor: &Executor) -> Result<(usize, f64)> {
@@ -72,15 +83,37 @@ pub fn close_gap(sample: &Sample, rank: usize, executor: &Executor) -> Result<(u
         smallest.truncate(rank);
     }
     let len = smallest.len();
+    if len == 0 {
+        return Ok((zeros, f64::NAN));
+    }
     smallest.extend([0.; LANES]);
-    Ok((
-        zeros,
-        if len == 0 {
-            f64::NAN
-        } else {
-            vectorized!(isa => select(isa, &mut smallest, len, rank.min(len)))
-        },
-    ))
+    let distance = vectorized!(isa => {
+        let gap = select(isa, &mut smallest, len, rank.min(len));
+        // In a large sample the closest pairs are all neighbours.
+        if len < rank || gaps > SCAN { gap } else { close_pair(isa, sample, gap, rank) }
+    });
+    Ok((zeros, distance))
+}
+
+/// The `rank`-th smallest positive distance up to `LANES` places apart, which is at most `gap`.
+#[inline(always)]
+fn close_pair<S: Isa>(isa: S, sample: &Sample, gap: f64, rank: usize) -> f64 {
+    let (x, mut list, mut len) = (sample.padded(), vec![0.; 4 * rank + LANES * (LANES + 1)], 0);
+    for row in (0..sample.len()).step_by(LANES) {
+        for lag in 1..=LANES {
+            let distance = isa.load(x, row + lag) - isa.load(x, row);
+            let near = distance.lt(isa.splat(gap));
+            if near.bits() == 0 {
+                break;
+            }
+            len = distance.append(near.and(isa.splat(0.).lt(distance)), &mut list, len);
+        }
+        if len >= 4 * rank {
+            list[..len].select_nth_unstable_by_key(rank - 1, |distance| distance.to_bits());
+            len = rank;
+        }
+    }
+    if len < rank { gap } else { select(isa, &mut list, len, rank) }
 }
 
 /// The `rank`-th smallest (from 1) of the first `len` values, which it overwrites.

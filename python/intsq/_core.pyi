@@ -36,7 +36,7 @@ class Samples:
     def census(self) -> _Floats:
         """Rows: finite values, NaNs, infinities, range."""
     def spacing(self, close_rank: int) -> _Floats:
-        """Rows: size, repeats, interquartile range, local width, close gap."""
+        """Rows: size, repeats, spread, close gap."""
     def scales(self) -> _Floats:
         """Rows: standard deviation, interquartile range."""
     def examine_ties(self) -> tuple[Samples, _Floats]:

@@ -4,15 +4,15 @@ use super::runs::{Runs, weighted_quantile};
 use crate::error::Result;
 use crate::memory;
 
-/// A heap is at least this many times as frequent as its neighbours, and a point mass,
+/// A heap is at least this many times as frequent as its neighbours,
 const HEAP_RATIO: f64 = 1.2;
-const MASS_RATIO: f64 = 1.5;
 /// by this margin in the square root of the count, whose standard deviation is 1/2.
 const MARGIN: f64 = 1.5;
-/// Heaps within this factor of one another belong to one pattern.
+/// Heaps within this factor of one another belong together.
 const FELLOWS: f64 = 2.5;
-/// Heaps with more than this share of the sample between them are too far apart to smooth over.
-const WIDEST_PATTERN: f64 = 0.3;
+/// Fewer heaps than this have no spacing to speak of.
+const LEAST_HEAPS: usize = 3;
+const MOST_MASSES: usize = 8;
 /// With fewer other values than this, a tall one is a sign of a coarse step and not a point mass.
 const LEAST_OTHERS: usize = 10;
 
@@ -21,7 +21,6 @@ pub struct Heap {
     pub run: usize,
     /// The count beyond what the neighbours explain.
     pub excess: usize,
-    towering: bool,
 }
 
 pub struct Heaps(Vec<Heap>);
@@ -39,14 +38,14 @@ impl Heap {
         let explained = |side: isize| {
             let (Some(near), far) = (neighbour(side), neighbour(2 * side)) else { return 0. };
             let rise = (near - near.sqrt()) / far.unwrap_or(near);
-            near * rise.max(1.).powi(2)
+            // Both neighbours can be low by chance; the next ones then show the level.
+            (near * rise.max(1.).powi(2)).max(far.unwrap_or(0.))
         };
         let stray = Self::is_off_lattice(runs, run);
         let level = if stray { 0. } else { explained(-1).max(explained(1)) };
-        let exceeds = |ratio: f64| (count / ratio).sqrt() - level.sqrt() > MARGIN;
         let (left, right) = (neighbour(-1).or(neighbour(1))?, neighbour(1).or(neighbour(-1))?);
         let excess = if stray { count } else { count - (left + right) / 2. } as usize;
-        exceeds(HEAP_RATIO).then_some(Self { run, excess, towering: exceeds(MASS_RATIO) })
+        ((count / HEAP_RATIO).sqrt() - level.sqrt() > MARGIN).then_some(Self { run, excess })
     }
 
     /// Whether the value splits one step of a regular lattice, as an imputed mean does.
@@ -54,13 +53,17 @@ impl Heap {
         run >= 3 && run + 3 < runs.len() && {
             let step = runs.gap(run - 1) + runs.gap(run);
             let around = [run - 3, run - 2, run + 1, run + 2];
-            around.iter().all(|&other| (runs.gap(other) - step).abs() < 0.01 * step)
+            let tolerance = runs.gap(run - 1).min(runs.gap(run)).min(0.1 * step) / 10.;
+            around.iter().all(|&other| (runs.gap(other) - step).abs() < tolerance)
         }
     }
+}
 
-    fn pairs(&self) -> f64 {
-        self.excess as f64 * self.excess as f64 / 2.
-    }
+/// Whether any three heaps in a row are the same distance apart.
+fn evenly_spaced(runs: &Runs, heaps: &[Heap]) -> bool {
+    let mut values: Vec<_> = heaps.iter().map(|heap| runs.value(heap.run)).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values.windows(3).any(|v| ((v[2] - v[1]) / (v[1] - v[0]) - 1.).abs() < 0.02)
 }
 
 impl Heaps {
@@ -68,56 +71,67 @@ impl Heaps {
         Ok(Self(memory::collect((0..runs.len()).filter_map(|run| Heap::at(runs, run)))?))
     }
 
-    /// The heaps that no pattern of rounding explains, in ascending order of value.
-    pub fn point_masses(&self, runs: &Runs) -> Vec<Heap> {
+    /// The few heaps that stand far above all other values, in ascending order of value.
+    ///
+    /// A pattern's tallest heaps can do that too. Its `period`, if known, tells them apart.
+    pub fn point_masses(&self, runs: &Runs, period: Option<f64>) -> Vec<Heap> {
+        if self.0.is_empty() {
+            return Vec::new();
+        }
         let mut tallest = self.0.clone();
         tallest.sort_unstable_by_key(|heap| (std::cmp::Reverse(heap.excess), heap.run));
-        let alone = |k: &usize| {
-            let next = tallest.get(k + 1).map_or(0, |heap| heap.excess);
-            tallest[*k].excess as f64 > FELLOWS * next as f64
+        let unremarkable = |run: &usize| self.0.binary_search_by_key(run, |heap| heap.run).is_err();
+        let rise = |run: usize| {
+            runs.count(run).saturating_sub(runs.count(run - 1).max(runs.count(run + 1)))
         };
-        let mut masses = (0..tallest.len()).take_while(alone).count();
-        let mut rest = Self(tallest[masses..].to_vec());
-        rest.0.sort_unstable_by_key(|heap| heap.run);
-        let between = |a: usize, b: usize| runs.rows(a).start.abs_diff(runs.rows(b).start) as f64;
-        let wide = |span| span > WIDEST_PATTERN * runs.observations() as f64;
-        if rest.0.len() <= 3 || rest.typical(between).is_some_and(wide) {
-            masses = tallest.len();
-        }
-        tallest.truncate(masses);
-        tallest.retain(|heap| heap.towering && runs.len() >= masses + LEAST_OTHERS);
+        let bumps =
+            (1..runs.len() - 1).filter(|&run| runs.count(run) > 1).filter(unremarkable).map(rise);
+        let highest_bump = bumps.max().unwrap_or(0);
+        let stand_out = |count: &usize| {
+            let next = tallest.get(*count).map_or(0., |heap| FELLOWS * heap.excess as f64);
+            let (group, first) = (&tallest[..*count], runs.value(tallest[0].run));
+            let in_pattern = |heap: &Heap| {
+                let periods =
+                    period.map_or(f64::NAN, |period| (runs.value(heap.run) - first).abs() / period);
+                (periods - 1.).abs() < 0.1
+            };
+            let clear = |heap: &Heap| {
+                heap.excess as f64 > next
+                    && (heap.excess > 2 * highest_bump || Heap::is_off_lattice(runs, heap.run))
+            };
+            group.iter().all(clear) && !group.iter().any(in_pattern) && !evenly_spaced(runs, group)
+        };
+        let most = tallest.len().min(MOST_MASSES).min(runs.len().saturating_sub(LEAST_OTHERS));
+        tallest.truncate((1..=most).rev().find(stand_out).unwrap_or(0));
         tallest.sort_unstable_by_key(|heap| heap.run);
         tallest
     }
 
-    /// The period of the heaps, and the number of tied pairs that they add.
+    /// The distance within which most heaped pairs have a heap as tall as their own, and those pairs.
     pub fn spacing(&self, runs: &Runs) -> Option<(f64, f64)> {
-        let spacing = self.typical(|a, b| (runs.value(a) - runs.value(b)).abs())?;
-        Some((spacing, self.0.iter().map(Heap::pairs).sum()))
-    }
-
-    /// The `distance` between runs within which most heaped pairs have a heap as tall as their own.
-    fn typical(&self, distance: impl Fn(usize, usize) -> f64) -> Option<f64> {
-        let reaches: Vec<_> = (self.0.iter().enumerate())
-            .filter_map(|(k, heap)| {
-                let excess = heap.excess as f64;
-                let as_tall = self.nearest(k, 0.75 * excess - 2. * excess.sqrt(), &distance);
-                Some((
-                    as_tall.or_else(|| self.nearest(k, excess / FELLOWS, &distance))?,
-                    heap.pairs(),
-                ))
-            })
-            .collect();
-        let total: f64 = reaches.iter().map(|reach| reach.1).sum();
-        (total > 0.).then(|| weighted_quantile(reaches.iter().copied(), 0.7 * total).ok())?
+        let reach = |(k, heap): (usize, &Heap)| {
+            let excess = heap.excess as f64;
+            let as_tall = self.nearest(runs, k, 0.75 * excess - 2. * excess.sqrt());
+            Some((
+                as_tall.or_else(|| self.nearest(runs, k, excess / FELLOWS))?,
+                excess * excess / 2.,
+            ))
+        };
+        let reaches: Vec<_> = self.0.iter().enumerate().filter_map(reach).collect();
+        if reaches.len() < LEAST_HEAPS {
+            return None;
+        }
+        let pairs: f64 = reaches.iter().map(|reach| reach.1).sum();
+        Some((weighted_quantile(reaches.iter().copied(), 0.7 * pairs).ok()?, pairs))
     }
 
     /// The distance from heap `k` to the nearest in rank whose excess is at least `least`.
-    fn nearest(&self, k: usize, least: f64, distance: impl Fn(usize, usize) -> f64) -> Option<f64> {
+    fn nearest(&self, runs: &Runs, k: usize, least: f64) -> Option<f64> {
         (1..self.0.len()).find_map(|offset| {
             let others = [k.wrapping_sub(offset), k + offset].map(|other| self.0.get(other));
             let tall = others.into_iter().flatten().filter(|other| other.excess as f64 >= least);
-            tall.map(|other| distance(self.0[k].run, other.run)).reduce(f64::min)
+            tall.map(|other| (runs.value(self.0[k].run) - runs.value(other.run)).abs())
+                .reduce(f64::min)
         })
     }
 }

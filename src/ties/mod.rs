@@ -5,25 +5,28 @@
 //! deficit. No bandwidth undoes those, so they are left out.
 
 mod heaps;
+mod period;
 mod runs;
 
 use crate::error::Result;
 use crate::sample::Sample;
-use crate::sums::ladder;
+use crate::sums::{BANDWIDTHS, ladder};
 use crate::threads::Executor;
 use heaps::Heaps;
 use runs::Runs;
 
-/// Heaps set the step once their ties are this share of the pairs that one heap's cell would hold.
-const HEAVY_HEAPS: f64 = 0.02;
-/// Below this share they are not reported at all.
-const LIGHT_HEAPS: f64 = 0.0005;
+/// A pattern sets the step once its power, the square of the share of values heaped, reaches this.
+const HEAVY_PATTERN: f64 = 0.005;
+/// Below this power the spectrum is not searched.
+const LIGHT_PATTERN: f64 = 0.0005;
+/// Fewer tied pairs than this cannot be told from chance, and change little.
+const LEAST_COPIES: f64 = 10.;
 
 #[derive(Clone, Copy, Default)]
 pub struct Recording {
     /// The step to which the kept values were rounded; zero if they have no ties.
     pub step: f64,
-    /// The spacing of favourite values too light to set the step; zero if there are none.
+    /// The period of a pattern too light to set the step, shrunk in proportion to its power.
     pub heap_step: f64,
     /// The share of tied pairs among the kept values.
     pub tie_share: f64,
@@ -34,13 +37,23 @@ pub struct Recording {
     pub in_point_masses: usize,
 }
 
+/// What one look at a sample finds.
+struct Reading<'a> {
+    sample: &'a Sample,
+    runs: Runs<'a>,
+    heaps: Heaps,
+    step: f64,
+    /// The period and the power of a regular pattern.
+    pattern: Option<(f64, f64)>,
+}
+
 /// Describes the ties, and returns the sample without point masses and copies if it had any.
 pub fn examine(sample: &Sample, executor: &Executor) -> Result<(Recording, Option<Sample>)> {
-    let Some(runs) = Runs::of(sample.values())? else {
+    let Some(reading) = Reading::of(sample)? else {
         return Ok((Recording::default(), None));
     };
-    let heaps = Heaps::find(&runs)?;
-    let masses = heaps.point_masses(&runs);
+    let runs = &reading.runs;
+    let masses = reading.heaps.point_masses(runs, reading.pattern.map(|pattern| pattern.0));
     let heaviest_mass = masses.iter().max_by_key(|heap| heap.excess).map(|heap| heap.run);
     let top =
         heaviest_mass.or_else(|| (0..runs.len()).max_by_key(|&run| runs.count(run))).unwrap_or(0);
@@ -51,68 +64,72 @@ pub fn examine(sample: &Sample, executor: &Executor) -> Result<(Recording, Optio
         ..Recording::default()
     };
     if masses.is_empty() {
-        return describe(sample, &runs, &heaps, recording, executor);
+        return reading.describe(recording, executor);
     }
-    let starts =
-        std::iter::once(0).chain(masses.iter().map(|heap| runs.rows(heap.run).start + heap.excess));
+    let starts = masses.iter().map(|heap| runs.rows(heap.run).start + heap.excess);
     let ends = masses.iter().map(|heap| runs.rows(heap.run).start).chain([sample.len()]);
-    let kept = sample.subset(starts.zip(ends).map(|(start, end)| start..end))?;
-    drop(runs);
-    let (recording, distinct) = match Runs::of(kept.values())? {
-        Some(runs) => describe(&kept, &runs, &Heaps::find(&runs)?, recording, executor)?,
+    let kept =
+        sample.subset([0].into_iter().chain(starts).zip(ends).map(|(start, end)| start..end))?;
+    drop(reading);
+    let (recording, distinct) = match Reading::of(&kept)? {
+        Some(reading) => reading.describe(recording, executor)?,
         None => (recording, None),
     };
     Ok((recording, distinct.or(Some(kept))))
 }
 
-fn describe(
-    sample: &Sample,
-    runs: &Runs,
-    heaps: &Heaps,
-    mut recording: Recording,
-    executor: &Executor,
-) -> Result<(Recording, Option<Sample>)> {
-    let (n, step) = (sample.len() as f64, runs.step()?);
-    if are_copies(sample, runs, step, executor)? {
-        let firsts = (0..runs.len()).map(|run| runs.rows(run).start);
-        return Ok((recording, Some(sample.subset(firsts.map(|row| row..row + 1))?)));
+impl<'a> Reading<'a> {
+    fn of(sample: &'a Sample) -> Result<Option<Self>> {
+        let Some(runs) = Runs::of(sample.values())? else {
+            return Ok(None);
+        };
+        let (heaps, step) = (Heaps::find(&runs)?, runs.step()?);
+        let pattern = period::find(&runs, step, runs.spread(), LIGHT_PATTERN);
+        Ok(Some(Self { sample, runs, heaps, step, pattern }))
     }
-    recording.step = step;
-    recording.tie_share = runs.tied_pairs / (n * (n - 1.) / 2.);
-    if let Some((spacing, heaped_pairs)) =
-        heaps.spacing(runs).filter(|(spacing, _)| *spacing > step)
-    {
-        let share = heaped_pairs / triangular_sums(sample, spacing, 1, executor)?[0];
-        if share >= HEAVY_HEAPS {
-            recording.step = spacing;
-        } else if share >= LIGHT_HEAPS {
-            recording.heap_step = spacing;
+
+    fn describe(
+        &self,
+        mut recording: Recording,
+        executor: &Executor,
+    ) -> Result<(Recording, Option<Sample>)> {
+        if self.pattern.is_none() && self.ties_are_copies(executor)? {
+            let firsts = (0..self.runs.len()).map(|run| self.runs.rows(run).start);
+            return Ok((recording, Some(self.sample.subset(firsts.map(|row| row..row + 1))?)));
+        }
+        (recording.step, recording.tie_share) = (self.step, self.runs.tie_share());
+        // Heaps need not be evenly spaced, as after a transformation; then only they show it.
+        let mut heaped = self.heaps.spacing(&self.runs).filter(|(spacing, _)| *spacing > self.step);
+        if let Some((spacing, pairs)) = &mut heaped {
+            *pairs /= self.triangular_sums(*spacing, 1, executor)?[0];
+        }
+        for (period, power) in [heaped, self.pattern].into_iter().flatten() {
+            // The spectrum places a period less exactly than a gap between heaps does.
+            if power >= HEAVY_PATTERN && period > 1.1 * recording.step {
+                recording.step = period;
+            } else if power < HEAVY_PATTERN {
+                recording.heap_step = recording.heap_step.max(period * power / HEAVY_PATTERN);
+            }
+        }
+        Ok((recording, None))
+    }
+
+    /// NaN where the bandwidth is out of range, which makes every test on the sums fail.
+    fn triangular_sums(&self, top: f64, levels: usize, executor: &Executor) -> Result<Vec<f64>> {
+        if BANDWIDTHS.contains(&top) {
+            ladder::sums(self.sample, top, levels, executor)
+        } else {
+            Ok(vec![f64::NAN; levels])
         }
     }
-    Ok((recording, None))
-}
 
-/// NaN where the bandwidth is out of range, which makes every test on the sums fail.
-fn triangular_sums(
-    sample: &Sample,
-    top: f64,
-    levels: usize,
-    executor: &Executor,
-) -> Result<Vec<f64>> {
-    if crate::sums::BANDWIDTHS.contains(&top) {
-        ladder::sums(sample, top, levels, executor)
-    } else {
-        Ok(vec![f64::NAN; levels])
+    /// Whether the ties are copies of rows from a sample that had none.
+    fn ties_are_copies(&self, executor: &Executor) -> Result<bool> {
+        if self.runs.tied_pairs < LEAST_COPIES || !self.runs.look_scattered() {
+            return Ok(false);
+        }
+        // A triangular sum is proportional to h, plus the ties that no deficit of close pairs offsets.
+        let sums = self.triangular_sums(4. * self.step, 2, executor)?;
+        Ok((0.6..1.6).contains(&((2. * sums[1] - sums[0]) / self.runs.tied_pairs)))
     }
-}
-
-/// Whether the ties are copies of rows from a sample that had none.
-fn are_copies(sample: &Sample, runs: &Runs, step: f64, executor: &Executor) -> Result<bool> {
-    if runs.tied_pairs < 10. || !runs.look_scattered() {
-        return Ok(false);
-    }
-    // A triangular sum is proportional to h, plus the ties that no deficit of close pairs offsets.
-    let sums = triangular_sums(sample, 4. * step, 2, executor)?;
-    let unexplained = (2. * sums[1] - sums[0]) / runs.tied_pairs;
-    Ok((0.6..1.6).contains(&unexplained))
 }

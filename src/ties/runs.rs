@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::memory;
-use crate::spacing::interquartile_range;
+use crate::spacing::{self, interquartile_range};
 
 const OCTAVES: usize = 2048;
 /// Arithmetic noise lies at least this many empty octaves below the real gaps,
@@ -96,25 +96,58 @@ impl<'a> Runs<'a> {
         (0..self.len() - 1).map(|run| self.gap(run))
     }
 
+    /// For each gap, the pairs of observations that it separates from neighbouring runs.
+    fn neighbouring_pairs(&self) -> impl Iterator<Item = f64> + Clone {
+        (0..self.len() - 1).map(|run| self.count(run) as f64 * self.count(run + 1) as f64)
+    }
+
+    /// The tied pairs beyond half the pairs one step apart: near zero on a smoothly filled lattice.
+    ///
+    /// The two values at each end are left out, since the density may jump there.
+    pub fn excess_ties(&self) -> f64 {
+        let excess = |run: usize| {
+            let step = 1.25 * (run - 2..run + 2).map(|k| self.gap(k)).fold(f64::INFINITY, f64::min);
+            let beside = |gap: usize, other: usize| {
+                if self.gap(gap) <= step { self.count(other) } else { 0 }
+            };
+            let (count, neighbours) =
+                (self.count(run) as f64, beside(run - 1, run - 1) + beside(run, run + 1));
+            count * (count - 1. - neighbours as f64 / 2.) / 2.
+        };
+        (2..self.len().saturating_sub(2)).filter(|&run| self.count(run) > 1).map(excess).sum()
+    }
+
+    pub fn tie_share(&self) -> f64 {
+        2. * self.tied_pairs / (self.x.len() as f64 * (self.x.len() - 1) as f64)
+    }
+
+    pub fn median(&self) -> f64 {
+        self.x[self.x.len() / 2]
+    }
+
+    pub fn spread(&self) -> f64 {
+        spacing::spread(self.x, self.x.len() - self.len())
+    }
+
     /// The gap within which neighbouring values make about twice as many pairs as there are ties.
     ///
     /// On a lattice that is its step, however sparsely it is filled; on a lattice that was
     /// transformed, a step near the upper end; with a few stray ties, next to nothing.
     pub fn step(&self) -> Result<f64> {
-        let pairs =
-            (0..self.len() - 1).map(|run| self.count(run) as f64 * self.count(run + 1) as f64);
+        let pairs = self.neighbouring_pairs();
         let wanted = 1.7 * self.tied_pairs - 5. * self.tied_pairs.sqrt();
         let wanted = wanted.max(self.tied_pairs / 2.).min(0.85 * pairs.clone().sum::<f64>());
         weighted_quantile(self.gaps().zip(pairs), wanted)
     }
 
-    /// Whether the values lie as a continuous sample's would, with counts of one order of size.
+    /// Whether the values lie as a continuous sample's would, with counts that ignore the density.
     pub fn look_scattered(&self) -> bool {
-        let usual = 4 * self.observations() / self.len() + 8;
         let lopsided = |(a, b): &(f64, f64)| a.min(*b) < 0.2 * a.max(*b);
         // A third of a continuous sample's neighbouring gaps are that lopsided.
         let irregular = self.gaps().zip(self.gaps().skip(1)).filter(lopsided).count();
-        5 * irregular >= self.len() && (0..self.len()).all(|run| self.count(run) <= usual)
+        let if_independent = (self.observations() as f64).powi(2) / self.len() as f64;
+        5 * irregular >= self.len()
+            && self.neighbouring_pairs().sum::<f64>() <= 1.3 * if_independent
     }
 }
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +30,8 @@ class Needs(NamedTuple):
     failure: str = OUT_OF_RANGE
 
 
-class Block(NamedTuple):
+@dataclass(slots=True)
+class Block:
     """Usable samples, sorted, beside the unsorted values of all the block's samples."""
 
     samples: _core.Samples

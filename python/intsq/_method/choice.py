@@ -1,7 +1,7 @@
 """What a bandwidth rule hands to the estimator."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from intsq._kernels.base import Kernel
 from intsq._method.thresholds import Thresholds
 
 
-class Choice(NamedTuple):
+@dataclass(slots=True)
+class Choice:
     """A grid, its statistics and the level chosen. A fixed bandwidth is a grid of one."""
 
     #: The samples that the statistics are of, and their sizes.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from intsq._arrays import PerSample, anywhere, at_level, by_level, choose
+from intsq._arrays import PerSample, anywhere, at_level, by_level
 from intsq._kernels.base import Kernel
 from intsq._method import ladder as rungs
 from intsq._method.choice import Choice
@@ -13,7 +13,7 @@ from intsq._method.survey import Survey
 from intsq._method.thresholds import Thresholds, difference_norms, pair_noise
 
 #: Rounding is too coarse if the last halving that it allows moves the base statistic by this share.
-_COARSE_DRIFT = 0.09
+_COARSE_DRIFT = 0.1
 
 
 def choose_by_default(found: Survey, kernel: Kernel | None) -> tuple[Choice, PerSample]:
@@ -30,7 +30,7 @@ def choose_by_default(found: Survey, kernel: Kernel | None) -> tuple[Choice, Per
 
 def choose_on_ladder(found: Survey, grid: HalvingGrid, ladder: Ladder) -> Choice:
     """The choice among the rule's own kernels."""
-    bandwidths, shares, statistics = ladder
+    bandwidths, shares, statistics = ladder.bandwidths, ladder.shares, ladder.statistics
     thresholds = Thresholds(
         pair_noise(bandwidths, shares[:-1], found.size * (found.size - 1)),
         rungs.ladder_factors(grid, bandwidths),
@@ -38,8 +38,6 @@ def choose_on_ladder(found: Survey, grid: HalvingGrid, ladder: Ladder) -> Choice
     )
     level = select(statistics, thresholds)
     kernel = rungs.kernel_at(grid, level)
-    # In a tiny sample the kernel's negative part can outweigh the rest.
-    kernel = choose(at_level(statistics, level) <= 0, rungs.TRIANGULAR, kernel)
     return Choice(found.samples, found.size, bandwidths, statistics, thresholds, level, kernel)
 
 

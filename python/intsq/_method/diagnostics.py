@@ -16,8 +16,8 @@ from intsq._warnings import BandwidthWarning, TiesWarning, warn
 _NOTABLE_MASS = 0.04
 #: Ties decide an answer once they move it by this share, and by its standard error.
 _NOTABLE_DISTORTION = 0.05
-#: Rounding is too coarse once it ties this share of the pairs: a step of 0.7σ for a normal density.
-_COARSE_SHARE = 0.2
+#: Rounding is too coarse once it ties this share of the pairs: a step of 0.8σ for a normal density.
+_COARSE_SHARE = 0.22
 #: θ·spread for a normal density; for others it is of the same order.
 _TYPICAL_THETA = 0.38
 

@@ -10,11 +10,16 @@ from intsq._method.variance import clipped_terms, decompose
 
 
 def estimate_fields(choice: Choice, kernels: Sequence[Kernel], recentre: bool = False) -> Fields:
-    samples, size, bandwidths, statistics, _, level, kernel = choice
-    bandwidth, value = at_level(bandwidths, level), at_level(statistics, level)
-    mean, first, second = parts = rows(decompose(samples, kernels, kernel, bandwidth))
+    size, statistics, level, kernel = choice.size, choice.statistics, choice.level, choice.kernel
+    bandwidth, value = at_level(choice.bandwidths, level), at_level(statistics, level)
+    # In a tiny sample, the negative part of the default rule's kernel can outweigh the rest.
+    replaced = len(kernels) > TRIANGULAR and anywhere(value <= 0)
+    if replaced:
+        kernel = choose(value <= 0, TRIANGULAR, kernel)
+    mean, first, second = parts = rows(decompose(choice.samples, kernels, kernel, bandwidth))
+    if replaced:
+        value = choose(value <= 0, mean / bandwidth, value)
     linear, quadratic = clipped_terms(parts, size, kernels[0])
-    value = choose(kernel == TRIANGULAR, mean / bandwidth, value)
     centre, centre_error = value, (error := root(linear + quadratic) / bandwidth)
     if recentre and anywhere(level):
         # Having left the first bandwidth, the rule stops where bias is as large as noise. One step

@@ -1,8 +1,8 @@
 """Grids of bandwidths, largest first: the paper's, and the default rule's."""
 
 import math
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,11 @@ from intsq._method.survey import Survey
 MOST_PAPER_LEVELS = 1000
 MOST_LEVELS = 128
 HALVINGS = 0.5 ** np.arange(MOST_LEVELS + 1)
+_DEEPEST = 0.5 ** (MOST_LEVELS - 1)
 #: Rounded data take bandwidths of at least this many steps.
 LEAST_STEPS = 4.0
+#: The first bandwidth spans this many `Ties.heap_step`, which keeps their effect under 1%.
+_LEAST_HEAP_STEPS = 2.0
 #: With fewer steps than this in the first bandwidth, the kernel must be smooth at zero.
 _SMOOTH_BELOW_STEPS = 128.0
 
@@ -34,7 +37,8 @@ def paper_grid(n: int, delta: float, rho: float, ell: float) -> Floats:
     return np.unique(points[(lowest <= points) & (points <= first)])[::-1]
 
 
-class HalvingGrid(NamedTuple):
+@dataclass(slots=True)
+class HalvingGrid:
     """The default rule's bandwidths top·2⁻ᵏ for k below `levels`, in the jackknife's scale."""
 
     top: PerSample
@@ -61,15 +65,16 @@ def halving_grid(found: Survey, size: PerSample, least_steps: float = LEAST_STEP
         top = found.spread * at_most(usual, widest)
     else:
         top = found.spread * at_most(usual, widest * (1 + 8 * size * ties.share))
-        top = at_least(top, LEAST_STEPS * ties.heap_step)
+        top = at_least(top, _LEAST_HEAP_STEPS * ties.heap_step)
         rounded, floor = ties.step > 0, least_steps * ties.step
         smooth = top < _SMOOTH_BELOW_STEPS * ties.step
         # On whole steps, the triangular and spline kernels sum to exactly 1 over the lattice.
         floor_level = choose(rounded, at_least(np.rint(np.log2(top / floor) + 0.25), 0.0), math.inf)
         top = choose(rounded, floor * np.exp2(floor_level), top)
     top = choose((top >= LEAST_BANDWIDTH) & (top <= MOST_BANDWIDTH), top, math.nan)
-    ratio = at_most(top / (found.close_gap + LEAST_BANDWIDTH), 2.0 ** (MOST_LEVELS - 1))
-    last = at_most(at_least(octave(ratio), 0), floor_level)
+    # The two small terms keep the last level within the range of doubles, and below `MOST_LEVELS`.
+    last = octave(top / (found.close_gap + LEAST_BANDWIDTH + top * _DEEPEST))
+    last = last * (last > 0) if ties is None else at_most(last * (last > 0), floor_level)
     return HalvingGrid(top, last + 1.0, smooth, floor_level)
 
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from intsq._arrays import PerSample, anywhere, at_least, at_most, choose, plain
+from intsq._arrays import PerSample, at_least, at_most, choose, plain
 from intsq._input import options
 from intsq._kernels.base import Kernel
 
@@ -25,18 +25,18 @@ def interval(
     limits: Callable[[float], Limits], level: float, alternative: str
 ) -> ConfidenceInterval:
     """The interval at this level for a quantity that is not negative."""
-    level = options.number("confidence_level", level, 0, 1)
-    options.one_of("alternative", alternative, ("two-sided", "less", "greater"))
-    with np.errstate(all="ignore"):
-        # Keep the tail below 1, where a quantile would be infinite.
-        low, high = limits(
-            (1 - level) / 2 if alternative == "two-sided" else min(1 - level, 1 - 1e-16)
-        )
-    if alternative == "less":
-        low = choose(high == high, 0.0, np.nan)
-    elif alternative == "greater":
-        high = choose(low == low, np.inf, np.nan)
-    return ConfidenceInterval(at_least(plain(low), 0.0), at_least(plain(high), 0.0))
+    tail = 1 - options.number("confidence_level", level, 0, 1)
+    if type(alternative) is str and alternative == "two-sided":
+        low, high = limits(tail / 2)
+    else:
+        options.one_of("alternative", alternative, ("two-sided", "less", "greater"))
+        # A tail that rounds to 1 would have an infinite quantile.
+        low, high = limits(min(tail, 1 - 1e-16))
+        low = low if alternative == "greater" else choose(high == high, 0.0, np.nan)
+        high = high if alternative == "less" else choose(low == low, np.inf, np.nan)
+    if type(low) is not float or type(high) is not float or low < 0 or high < 0:
+        low, high = plain(np.maximum(low, 0.0)), plain(np.maximum(high, 0.0))
+    return ConfidenceInterval(low, high)
 
 
 @lru_cache(maxsize=1024)
@@ -56,11 +56,10 @@ def quantile(tail: float, freedom: PerSample = np.inf) -> PerSample:
     )
 
 
-def linear_limits(
-    estimate: PerSample, error: PerSample, tail: float, freedom: PerSample = np.inf
-) -> Limits:
-    margin = quantile(tail, freedom) * error
-    return estimate - margin, estimate + margin
+def linear_limits(estimate: PerSample, error: PerSample, tail: float) -> Limits:
+    with np.errstate(over="ignore"):
+        margin = quantile(tail) * error
+        return estimate - margin, estimate + margin
 
 
 def log_limits(
@@ -76,15 +75,17 @@ def log_limits(
     A statistic that is not positive has no logarithm. Its upper limit is that of a Poisson count of
     zero pairs within the bandwidth, of which θ·h·n(n − 1) are expected.
     """
-    margin = quantile(tail, n - 1) * error
-    if anywhere(empty := centre <= 0):
-        factor = np.exp(margin / choose(empty, np.inf, centre))
-        poisson = -np.log(tail) / bandwidth / (n * (n - 1))
-        low = choose(empty, centre - abs(margin), centre / factor)
-        high = choose(empty, at_least(margin, poisson), centre * factor)
-    else:
-        factor = np.exp(margin / centre)
+    q = quantile(tail, n - 1)
+    if type(centre) is float and type(error) is float and abs(q * error) < centre:
+        factor = float(np.exp(q * error / centre))  # One ordinary sample: nothing can overflow.
         low, high = centre / factor, centre * factor
+    else:
+        with np.errstate(all="ignore"):
+            margin, empty = q * error, centre <= 0
+            factor = np.exp(margin / choose(empty, np.inf, centre))
+            poisson = -np.log(tail) / bandwidth / (n * (n - 1))
+            low = choose(empty, centre - abs(margin), centre / factor)
+            high = choose(empty, at_least(margin, poisson), centre * factor)
     if tail > 0.5:
         return low, high
     return at_most(low, estimate), at_least(high, estimate)
@@ -119,6 +120,7 @@ def sobolev_bias(kernel: Kernel, bandwidth: PerSample, smoothness: float, radius
     kernel gains nothing beyond α = 1, and the smaller ball lies within that one.
     """
     alpha = min(smoothness, 1.0)
-    scale = radius * radius * np.power(bandwidth, 2 * alpha) / (2 * np.pi)
     below, above = _bias_constants(kernel, alpha)
-    return (below * scale if below else 0.0), above * scale
+    with np.errstate(over="ignore"):
+        scale = np.square(radius * np.power(bandwidth, alpha)) / (2 * np.pi)
+        return (below * scale if below else 0.0), above * scale

@@ -4,8 +4,8 @@ Its kernels are differences of one base kernel at h and h/2, so one sum a level 
 The base is triangular or, where rounding would resonate with that kernel's corner, a cubic spline.
 """
 
+from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,8 @@ AT_ZERO = 3.0
 _REGULAR = 0.15
 
 
-class Ladder(NamedTuple):
+@dataclass(slots=True)
+class Ladder:
     bandwidths: Floats
     #: The base kernel's mean over pairs, h·T(h), at each bandwidth and at half the last.
     shares: Floats
@@ -81,8 +82,9 @@ def unexplained_share(found: Survey, grid: HalvingGrid, shares: Floats) -> PerSa
     # Evenly spaced values lack close pairs, as if each had lost its pair with itself.
     share = choose(finest < _REGULAR * shares[0] * HALVINGS[last], 1 / found.size, 0.0)
     if found.ties is not None:
-        # A density's share doubles with h; that of uncompensated ties stays as it is.
-        excess = 2 * finest - at_level(shares, last - 1)
+        # The shares are e + a·h + b·h³ for ties e and a smooth density: solve for e.
+        wider, widest = at_level(shares, last - 1), at_level(shares, at_least(last - 2, 0))
+        excess = choose(last > 1, (16 * finest - 10 * wider + widest) / 7, 2 * finest - wider)
         share = share + at_most(at_least(excess, 0.0), found.ties.share)
     return share
 

@@ -1,16 +1,15 @@
 """What the bandwidth rules need to know of a sample before they sum anything."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from intsq import _core
-from intsq._arrays import PerSample, anywhere, at_most, choose, rows
+from intsq._arrays import PerSample, anywhere, rows
 
 #: The finest bandwidth holds about this many untied pairs.
 CLOSE_PAIRS = 30
-#: The interquartile range of a normal density over its median 1/f.
-_QUARTILES_PER_WIDTH = 0.43
 
 
 class Ties(NamedTuple):
@@ -18,7 +17,7 @@ class Ties(NamedTuple):
 
     #: The step to which the values were rounded.
     step: PerSample
-    #: The spacing of favourite values that are too light to set the step.
+    #: The spacing of favourite values too light to set the step, shrunk as they are lighter.
     heap_step: PerSample
     #: The share of tied pairs among the values kept.
     share: PerSample
@@ -28,13 +27,14 @@ class Ties(NamedTuple):
     in_point_masses: PerSample
 
 
-class Survey(NamedTuple):
+@dataclass(slots=True)
+class Survey:
     #: The samples without point masses and copied rows.
     samples: _core.Samples
     size: PerSample
     #: The interquartile range, or less where the data lie in distant clusters.
     spread: PerSample
-    #: The distance within which `CLOSE_PAIRS` neighbours lie.
+    #: The distance within which `CLOSE_PAIRS` untied pairs lie.
     close_gap: PerSample
     #: None if no sample has ties to treat.
     ties: Ties | None
@@ -42,16 +42,12 @@ class Survey(NamedTuple):
 
 def survey(samples: _core.Samples, resolution: float | None) -> Survey:
     """Measures the samples. `resolution` states the rounding step; 0 ignores ties."""
-    (size, repeats, quartiles, width, close_gap), ties = rows(samples.spacing(CLOSE_PAIRS)), None
+    (size, repeats, spread, close_gap), ties = rows(samples.spacing(CLOSE_PAIRS)), None
     if resolution or (resolution is None and anywhere(repeats)):
         samples, found = samples.examine_ties()
         ties = Ties(*found)
         if resolution:
             ties = ties._replace(step=np.full(np.shape(size), resolution)[()])
         if anywhere(samples.census()[0] != size):
-            size, _, quartiles, width, close_gap = rows(samples.spacing(CLOSE_PAIRS))
-    spread = at_most(quartiles, _QUARTILES_PER_WIDTH * width)
-    if anywhere(spread == 0):
-        # Where most values are equal, the gaps give the only scale.
-        spread = choose(spread > 0, spread, choose(quartiles > 0, quartiles, close_gap))
+            size, _, spread, close_gap = rows(samples.spacing(CLOSE_PAIRS))
     return Survey(samples, size, spread, close_gap, ties)

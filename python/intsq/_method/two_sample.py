@@ -4,6 +4,7 @@ Sums over the pairs between the samples are those over the pooled sample, less e
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, reduce
 from typing import NamedTuple
 
@@ -56,7 +57,7 @@ def split(block: Block) -> Pair:
         values = np.where(member, block.values, np.nan)
         samples = _core.Samples(values, block.bounds, block.workers)
         samples = samples if block.usable is None else samples.select(block.usable)
-        return block._replace(samples=samples, values=values, size=samples.census()[0])
+        return replace(block, samples=samples, values=values, size=samples.census()[0])
 
     return Pair(block, (part(in_first), part(~in_first)))
 
@@ -105,7 +106,7 @@ def _choose(pair: Pair, found: Survey, grid: HalvingGrid) -> Choice:
     allowance = None
     for part, block in zip((first, second), pair.parts, strict=True):
         extra = rungs.tie_allowance(
-            found._replace(size=block.size), grid, part, pooled.bandwidths, rungs.AT_ZERO
+            replace(found, size=block.size), grid, part, pooled.bandwidths, rungs.AT_ZERO
         )
         allowance = (
             extra if allowance is None else allowance if extra is None else allowance + extra

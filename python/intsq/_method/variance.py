@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from intsq import _core
-from intsq._arrays import Fields, Floats, PerSample, anywhere, at_least, choose
+from intsq._arrays import Fields, Floats, PerSample, anywhere, choose
 from intsq._kernels.base import Kernel
 from intsq._method.choice import kernels_in_use
 
@@ -36,7 +36,7 @@ def clipped_terms(
     If both vanish, as in a tiny sample they can, Eπ₂² gives way to its bound (7).
     """
     mean, first, second = parts
-    linear, quadratic = variance_terms(at_least(first, 0.0), at_least(second, 0.0), n)
+    linear, quadratic = variance_terms(first * (first > 0), second * (second > 0), n)
     vanishing = linear + quadratic <= 1e-12 * mean * mean / (n * n)
     if anywhere(vanishing):
         bound = variance_terms(0.0, kernel.squared_norm * abs(mean), n)[1]

@@ -70,17 +70,19 @@ class SelectedResult(IntervalResult):
     def _from(
         cls: type[_Selected], fields: Fields, groups: NDArray[Any] | None, **more: Any
     ) -> _Selected:
-        bandwidth = plain(fields["bandwidth"])
-        return cls._of(
-            estimate=plain(fields["estimate"]),
-            standard_error=plain(fields["standard_error"]),
-            bandwidth=bandwidth,
-            n=fields["n"],
-            resolution=plain(fields["resolution"]) if "resolution" in fields else 0 * bandwidth,
-            groups=groups,
-            _details=fields,
-            **more,
-        )
+        shown = {
+            "estimate": plain(fields["estimate"]),
+            "standard_error": plain(fields["standard_error"]),
+            "bandwidth": (bandwidth := plain(fields["bandwidth"])),
+            "n": fields["n"],
+            "resolution": plain(fields["resolution"]) if "resolution" in fields else 0 * bandwidth,
+            "groups": groups,
+            "_details": fields,
+        }
+        result = object.__new__(cls)
+        # One sample has no arrays here to make read-only.
+        (result.__dict__.update if type(bandwidth) is float else result.__setstate__)(shown | more)
+        return result
 
     @cached_property
     def path(self) -> SelectionPath:
@@ -196,8 +198,10 @@ class EstimateResult(SelectedResult):
 def estimate_result(
     fields: Fields, groups: NDArray[Any] | None, kernels: Sequence[KernelLike], variant: str
 ) -> EstimateResult:
-    n, index = fields["n"], whole_numbers(fields["kernel"], -1)
-    names: Any = (*kernels, None)
-    kernel = names[index] if type(index) is int else np.array(names, dtype=object)[index]
-    excluded = n - whole_numbers(fields["kept"], n)
+    n, index, kept = fields["n"], fields["kernel"], fields["kept"]
+    if type(index) is int:
+        kernel, excluded = kernels[index], n - int(kept)
+    else:
+        kernel = np.array((*kernels, None), dtype=object)[whole_numbers(index, -1)]
+        excluded = n - whole_numbers(kept, n)
     return EstimateResult._from(fields, groups, excluded=excluded, kernel=kernel, variant=variant)
