@@ -43,8 +43,8 @@ struct Reading<'a> {
     runs: Runs<'a>,
     heaps: Heaps,
     step: f64,
-    /// The period and the power of a regular pattern.
-    pattern: Option<(f64, f64)>,
+    /// The period and the power of each regular pattern, longest first.
+    patterns: Vec<(f64, f64)>,
 }
 
 /// Describes the ties, and returns the sample without point masses and copies if it had any.
@@ -53,7 +53,8 @@ pub fn examine(sample: &Sample, executor: &Executor) -> Result<(Recording, Optio
         return Ok((Recording::default(), None));
     };
     let runs = &reading.runs;
-    let masses = reading.heaps.point_masses(runs, reading.pattern.map(|pattern| pattern.0));
+    let masses =
+        reading.heaps.point_masses(runs, reading.patterns.first().map(|pattern| pattern.0));
     let heaviest_mass = masses.iter().max_by_key(|heap| heap.excess).map(|heap| heap.run);
     let top =
         heaviest_mass.or_else(|| (0..runs.len()).max_by_key(|&run| runs.count(run))).unwrap_or(0);
@@ -84,8 +85,8 @@ impl<'a> Reading<'a> {
             return Ok(None);
         };
         let (heaps, step) = (Heaps::find(&runs)?, runs.step()?);
-        let pattern = period::find(&runs, step, runs.spread(), LIGHT_PATTERN);
-        Ok(Some(Self { sample, runs, heaps, step, pattern }))
+        let patterns = period::find(&runs, step, runs.spread(), LIGHT_PATTERN);
+        Ok(Some(Self { sample, runs, heaps, step, patterns }))
     }
 
     fn describe(
@@ -93,7 +94,7 @@ impl<'a> Reading<'a> {
         mut recording: Recording,
         executor: &Executor,
     ) -> Result<(Recording, Option<Sample>)> {
-        if self.pattern.is_none() && self.ties_are_copies(executor)? {
+        if self.patterns.is_empty() && self.ties_are_copies(executor)? {
             let firsts = (0..self.runs.len()).map(|run| self.runs.rows(run).start);
             return Ok((recording, Some(self.sample.subset(firsts.map(|row| row..row + 1))?)));
         }
@@ -103,7 +104,7 @@ impl<'a> Reading<'a> {
         if let Some((spacing, pairs)) = &mut heaped {
             *pairs /= self.triangular_sums(*spacing, 1, executor)?[0];
         }
-        for (period, power) in [heaped, self.pattern].into_iter().flatten() {
+        for (period, power) in heaped.iter().chain(&self.patterns).copied() {
             // The spectrum places a period less exactly than a gap between heaps does.
             if power >= HEAVY_PATTERN && period > 1.1 * recording.step {
                 recording.step = period;

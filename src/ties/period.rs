@@ -32,18 +32,19 @@ struct Points {
     noise: f64,
 }
 
-/// The longest period whose line has at least the power `least`, and that power.
+/// The periods whose lines have at least the power `least`, longest first, with their powers.
 ///
 /// If a share p of the values is heaped, the power is p².
-pub fn find(runs: &Runs, step: f64, spread: f64, least: f64) -> Option<(f64, f64)> {
+pub fn find(runs: &Runs, step: f64, spread: f64, least: f64) -> Vec<(f64, f64)> {
     let n = runs.observations() as f64;
     // Heaps of this power and period would tie a share power·θ·period of the pairs.
-    let budget = 3. * runs.excess_ties() / (n * n / 2.) / TYPICAL_THETA;
+    let excess = runs.excess_ties() - 2. * runs.tied_pairs.sqrt();
+    let budget = 3. * excess / (n * n / 2.) / TYPICAL_THETA;
     let longest = (budget / least.max(SIGNIFICANT / n)).min(1.);
     // Shorter periods than this are smoothed away by any bandwidth that suits the sample.
     let shortest = (1.15 * step / spread).max(0.4 / n.cbrt()).max(1. / 64.);
     if !(spread.is_normal() && shortest < longest) {
-        return None;
+        return Vec::new();
     }
     let points = Points::new(runs, spread);
     let first = TAU / longest - FREQUENCY_STEP;
@@ -54,7 +55,7 @@ pub fn find(runs: &Runs, step: f64, spread: f64, least: f64) -> Option<(f64, f64
     let quartile = *sorted.select_nth_unstable_by(count / 4, f64::total_cmp).1;
     let most = if runs.look_scattered() { f64::INFINITY } else { LATTICE_NOISE * points.noise };
     let noise = (quartile / (4f64 / 3.).ln()).min(most).max(points.noise);
-    spectrum.windows(3).enumerate().find_map(|(k, around)| {
+    let lines = spectrum.windows(3).enumerate().filter_map(|(k, around)| {
         let peak = around[1] >= around[0].max(around[2]).max(least).max(SIGNIFICANT * noise);
         if !peak {
             return None;
@@ -64,7 +65,8 @@ pub fn find(runs: &Runs, step: f64, spread: f64, least: f64) -> Option<(f64, f64
             + FREQUENCY_STEP * (k as f64 + 1. + (right - left) / (4. * top - 2. * (left + right)));
         let power = around[1] - noise;
         (power * TAU / frequency <= budget).then_some((spread * TAU / frequency, power))
-    })
+    });
+    lines.collect()
 }
 
 impl Points {

@@ -123,7 +123,7 @@ def _own_kernels() -> list[Kernel]:
 def _by_default(kernel: Kernel | None, resolution: float | None, block: Block) -> Fields:
     found = survey(block.samples, resolution)
     choice, drifting = choose_by_default(found, kernel)
-    fields = estimate_fields(choice, _own_kernels() if kernel is None else [kernel], recentre=True)
+    fields = estimate_fields(choice, _own_kernels() if kernel is None else [kernel])
     if found.ties is not None:
         fields |= diagnostics.tie_fields(block, found, diagnostics.coarse_verdict(found, drifting))
     return fields

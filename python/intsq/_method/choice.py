@@ -24,6 +24,8 @@ class Choice:
     level: PerSample
     #: Each sample's kernel, as an index into the rule's kernels.
     kernel: PerSample = 0
+    #: The level that a stricter reading would choose; zero for the rules that have none.
+    strict_level: PerSample = 0
 
     def path_fields(self) -> Fields:
         noise, factors, allowance = self.thresholds

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from intsq._arrays import PerSample, at_least, at_most, choose, plain
+from intsq._arrays import PerSample, at_least, choose, plain
 from intsq._input import options
 from intsq._kernels.base import Kernel
 
@@ -63,14 +63,13 @@ def linear_limits(estimate: PerSample, error: PerSample, tail: float) -> Limits:
 
 
 def log_limits(
-    estimate: PerSample,
     centre: PerSample,
     error: PerSample,
     n: PerSample,
     bandwidth: PerSample,
     tail: float,
 ) -> Limits:
-    """Student limits for log θ about `centre`, widened if need be to hold the estimate.
+    """Student limits for log θ about the statistic `centre`.
 
     A statistic that is not positive has no logarithm. Its upper limit is that of a Poisson count of
     zero pairs within the bandwidth, of which θ·h·n(n − 1) are expected.
@@ -86,9 +85,7 @@ def log_limits(
             poisson = -np.log(tail) / bandwidth / (n * (n - 1))
             low = choose(empty, centre - abs(margin), centre / factor)
             high = choose(empty, at_least(margin, poisson), centre * factor)
-    if tail > 0.5:
-        return low, high
-    return at_most(low, estimate), at_least(high, estimate)
+    return low, high
 
 
 def distance_limits(

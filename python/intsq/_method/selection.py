@@ -2,14 +2,25 @@
 
 import numpy as np
 
-from intsq._arrays import Floats, PerSample
+from intsq._arrays import Floats, PerSample, anywhere
 from intsq._method.thresholds import Thresholds
+
+#: Evidence of bias at this share of the threshold is too weak to move the estimate, but widens the
+#: interval: a false alarm costs the estimate accuracy, and a missed one costs the interval coverage.
+_STRICT = 0.7
 
 
 def rejected(statistics: Floats, thresholds: Thresholds, level: int) -> PerSample:
     """Whether some finer level contradicts this one. Levels that are NaN contradict nothing."""
     beyond = np.abs(statistics[level + 1 :] - statistics[level]) > thresholds.against_finer(level)
     return True in beyond.tolist() if beyond.ndim == 1 else beyond.any(axis=0)
+
+
+def select_twice(statistics: Floats, thresholds: Thresholds) -> tuple[PerSample, PerSample]:
+    """The level for the estimate, and the one that a stricter reading would choose."""
+    noise, factors, allowance = thresholds
+    strict = select(statistics, Thresholds(noise * _STRICT, factors, allowance))
+    return (select(statistics, thresholds) if anywhere(strict) else strict), strict
 
 
 def select(statistics: Floats, thresholds: Thresholds) -> PerSample:

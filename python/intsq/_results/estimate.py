@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._arrays import Fields, PerSample, at_least, plain, whole_numbers
+from intsq._arrays import Fields, PerSample, anywhere, at_least, at_most, plain, whole_numbers
 from intsq._input import options
 from intsq._kernels.catalogue import KernelLike, find_kernel
 from intsq._method import intervals
@@ -142,8 +142,8 @@ class EstimateResult(SelectedResult):
             Between 0 and 1.
         method : {"hoeffding", "asymptotic", "sobolev"}
             `"hoeffding"` is a Student interval for log θ with both variance terms; if the default
-            rule left its first bandwidth, it is centred one step further down, where the bias is
-            smaller. `"asymptotic"` is T_n ± z·2τ/√n, the paper's limit, and is too narrow in small
+            rule saw signs of bias, it is widened to hold the interval at a finer bandwidth too.
+            `"asymptotic"` is T_n ± z·2τ/√n, the paper's limit, and is too narrow in small
             samples. `"sobolev"` widens the first by Theorem 1's bound on the bias.
         alternative : {"two-sided", "less", "greater"}
             `"less"` gives an upper limit only, and `"greater"` a lower one.
@@ -161,20 +161,25 @@ class EstimateResult(SelectedResult):
             limits = self._asymptotic_limits
         return intervals.interval(limits, confidence_level, alternative)
 
-    def _hoeffding_limits(
-        self, tail: float, centre: str = "centre", error: str = "centre_error"
-    ) -> Limits:
-        details = self._details
-        return intervals.log_limits(
-            self.estimate, details[centre], details[error], details["kept"], self.bandwidth, tail
-        )
+    def _own_limits(self, tail: float) -> Limits:
+        kept = self._details["kept"]
+        return intervals.log_limits(self.estimate, self.standard_error, kept, self.bandwidth, tail)
+
+    def _hoeffding_limits(self, tail: float) -> Limits:
+        (low, high), details = self._own_limits(tail), self._details
+        if anywhere(details["centre"] != self.estimate):
+            finer = intervals.log_limits(
+                details["centre"], details["centre_error"], details["kept"], self.bandwidth, tail
+            )
+            low, high = at_most(low, finer[0]), at_least(high, finer[1])
+        return low, high
 
     def _asymptotic_limits(self, tail: float) -> Limits:
         linear = 4 * at_least(self._details["first"], 0.0) / self._details["kept"]
         return intervals.linear_limits(self.estimate, np.sqrt(linear) / self.bandwidth, tail)
 
     def _sobolev_limits(self, smoothness: float, radius: float, tail: float) -> Limits:
-        low, high = self._hoeffding_limits(tail, "estimate", "standard_error")
+        low, high = self._own_limits(tail)
         for kernel in set(np.ravel(self.kernel)) - {None}:
             function = find_kernel(kernel, self.variant)
             below, above = intervals.sobolev_bias(function, self.bandwidth, smoothness, radius)
