@@ -32,7 +32,7 @@ def derivative_functional(
     These are much harder than ∫f²: expect errors of tens of percent at n = 1000 for order 2, and
     more for higher orders. If f has a jump or a corner, the integral may be infinite, and the
     estimate then grows with n. The estimate is `u_statistic` with `kernel="gaussian"`,
-    `variant="bickel-ritov"` and `derivative=order`, at the bandwidth that Lepski's rule selects.
+    `variant="bickel-ritov"` and `derivative=order`, one level below Lepski's choice.
 
     Parameters
     ----------

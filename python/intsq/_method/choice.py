@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from intsq import _core
-from intsq._arrays import Fields, Floats, PerSample
+from intsq._arrays import Fields, Floats, PerSample, at_level, at_most, choose
 from intsq._kernels.base import Kernel
 from intsq._method.thresholds import Thresholds
 
@@ -39,6 +39,21 @@ class Choice:
         if allowance is not None:
             fields["allowance"] = allowance
         return fields
+
+
+def finer_statistic(
+    choice: Choice, estimate: PerSample, steps: int = 1
+) -> tuple[PerSample, PerSample]:
+    """A second centre for the interval, and how many halvings it lies below the estimate.
+
+    Having left the first bandwidth, the rule stops where bias is as large as noise. One step past
+    the strict level the bias is far smaller, and each step doubles the π₂ variance.
+    """
+    statistics, strict = choice.statistics, choice.strict_level
+    last = np.count_nonzero(statistics == statistics, axis=0) - 1
+    below = at_most(strict + steps, last)
+    moved = strict > 0
+    return choose(moved, at_level(statistics, below), estimate), moved * (below - choice.level)
 
 
 def only_bandwidth(

@@ -19,20 +19,21 @@ _RATIO = 2**0.5
 _STEPS = _RATIO ** -np.arange(MOST_LEVELS)
 #: On a lattice, the Gaussian and its derivatives are exact from this many steps up.
 _LEAST_STEPS = 1.25
-TOP, SCALE = 1.0, 1.0
+#: A false alarm here costs orders of magnitude, so the thresholds are this much higher.
+_CAUTION = 2.0
 
 
 def _grid(found: Survey, order: int) -> tuple[PerSample, PerSample]:
     """The first bandwidth, of the order that suits a smooth density, and the number of levels."""
-    top = TOP * found.spread * np.power(found.size, -2 / (4 * order + 9))
-    # Where a window holds less than a point, the noise hides any derivative.
-    bottom = found.close_gap * at_least(found.size / CLOSE_PAIRS, 1.0) / 2
+    top = 1.4 * found.spread * np.power(found.size, -2 / (4 * order + 9))
+    # Where a window holds only a few points, the noise hides any derivative.
+    bottom = found.close_gap * at_least(found.size / CLOSE_PAIRS, 1.0) * 2
     if found.ties is not None:
         floor = _LEAST_STEPS * found.ties.step
         top = at_least(at_least(top, floor), found.ties.heap_step / 2)
         bottom = at_least(bottom, floor)
     last = np.floor(2 * (np.log2(top) - np.log2(bottom)))
-    return top, 1 + at_most(choose(last > 0, last, 0.0), MOST_LEVELS - 1.0)
+    return top, np.float64(1) + at_most(choose(last > 0, last, 0.0), MOST_LEVELS - 1.0)
 
 
 def derivative_fields(found: Survey, order: int) -> Fields:
@@ -46,14 +47,16 @@ def derivative_fields(found: Survey, order: int) -> Fields:
     # The selection works in units of the first bandwidth, where no power overflows.
     statistics = per_bandwidth(samples.means(kernel.core, bandwidths), steps, power)
     close_share = samples.means(find_kernel("triangular").core, 2 * bandwidths) / 2
-    noise = SCALE * per_bandwidth(
+    noise = _CAUTION * per_bandwidth(
         pair_noise(steps, close_share, size * (size - 1)), steps, power - 1
     )
     grid = halving_grid(found, size)
     tied = unexplained_share(found, grid, climb(samples, grid).shares)
     allowance = per_bandwidth(1.5 * kernel.at_zero * tied, steps, power)
     factors = np.broadcast_to(by_level(difference_norms(kernel, _RATIO, order), steps), steps.shape)
-    level = select(statistics, Thresholds(noise, factors, allowance))
+    # Cautious thresholds stop while the bias is well above the noise, so go one level further.
+    last = (levels - 1).astype(np.int64)
+    level = at_most(select(statistics, Thresholds(noise, factors, allowance)) + 1, last)
 
     statistics, noise, allowance = (
         per_bandwidth(a, top, power) for a in (statistics, noise, allowance)
@@ -62,12 +65,16 @@ def derivative_fields(found: Survey, order: int) -> Fields:
         samples, size, bandwidths, statistics, Thresholds(noise, factors, allowance), level
     )
     bandwidth, value = at_level(bandwidths, level), at_level(statistics, level)
-    terms = clipped_terms(rows(samples.hoeffding(kernel.core, bandwidth)), size, kernel)
-    error = per_bandwidth(np.sqrt(sum(terms)), bandwidth, power)
+    linear, quadratic = clipped_terms(rows(samples.hoeffding(kernel.core, bandwidth)), size, kernel)
+    error = per_bandwidth(np.sqrt(linear + quadratic), bandwidth, power)
+    finer = at_most(level + 1, last)
+    growth = choose(finer > level, _RATIO ** (2 * power - 1), 1.0)
     representable = np.isfinite(value) & (error < np.inf) & (error > np.finfo(np.float64).tiny)
     value = choose(representable, value, np.nan)
     return choice.path_fields() | {
         "estimate": value,
         "standard_error": error,
         "bandwidth": bandwidth,
+        "centre": at_level(statistics, finer),
+        "centre_error": per_bandwidth(np.sqrt(linear + growth * quadratic), bandwidth, power),
     }

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from intsq._arrays import Fields, anywhere, at_level, at_most, choose, root, rows
+from intsq._arrays import Fields, anywhere, at_level, choose, root, rows
 from intsq._kernels.base import Kernel
-from intsq._method.choice import Choice
+from intsq._method.choice import Choice, finer_statistic
 from intsq._method.ladder import TRIANGULAR
 from intsq._method.variance import clipped_terms, decompose
 
@@ -23,16 +23,12 @@ def estimate_fields(choice: Choice, kernels: Sequence[Kernel]) -> Fields:
         value = choose(value <= 0, mean / bandwidth, value)
     linear, quadratic = clipped_terms(parts, size, kernels[0])
     centre, centre_error = value, (error := root(linear + quadratic) / bandwidth)
-    if anywhere(strict := choice.strict_level):
-        # Having left the first bandwidth, the rule stops where bias is as large as noise. One step
-        # further the bias is far smaller. The π₂ variance doubles with each step.
-        below = at_most(strict + 1, len(statistics) - 1)
-        below = choose(at_level(statistics, below) > 0, below, strict)
-        finer = at_level(statistics, below)
-        moved = (strict > 0) & (finer > 0)
-        centre = choose(moved, finer, value)
-        finer_error = root(linear + quadratic * np.exp2(below - level)) / bandwidth
-        centre_error = choose(moved, finer_error, error)
+    if anywhere(choice.strict_level):
+        finer, steps = finer_statistic(choice, value)
+        centre = choose(finer > 0, finer, value)
+        centre_error = choose(
+            finer > 0, root(linear + quadratic * np.exp2(steps)) / bandwidth, error
+        )
     return {
         **choice.path_fields(),
         "estimate": value,

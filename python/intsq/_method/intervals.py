@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from intsq._arrays import PerSample, at_least, choose, plain
+from intsq._arrays import PerSample, at_least, at_most, choose, plain
 from intsq._input import options
 from intsq._kernels.base import Kernel
 
@@ -54,6 +54,10 @@ def quantile(tail: float, freedom: PerSample = np.inf) -> PerSample:
     return np.array([_quantile(tail, each) for each in distinct.tolist()])[which].reshape(
         freedom.shape
     )
+
+
+def hull(first: Limits, second: Limits) -> Limits:
+    return at_most(first[0], second[0]), at_least(first[1], second[1])
 
 
 def linear_limits(estimate: PerSample, error: PerSample, tail: float) -> Limits:

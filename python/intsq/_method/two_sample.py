@@ -16,14 +16,20 @@ from intsq._input.batches import Block
 from intsq._kernels.base import Kernel, quadrature
 from intsq._kernels.catalogue import find_kernel
 from intsq._method import ladder as rungs
-from intsq._method.choice import Choice, kernels_in_use
+from intsq._method.choice import Choice, finer_statistic, kernels_in_use
 from intsq._method.grid import HalvingGrid, halving_grid
-from intsq._method.selection import select
+from intsq._method.selection import select_twice
 from intsq._method.survey import Survey
 from intsq._method.thresholds import Thresholds, pair_noise
 from intsq._method.variance import decompose, variance_terms
 
 LEAST_SIZE = 4
+#: f − g has finer detail than f or g, so the grid starts lower than for one sample,
+_NARROWING = 0.6
+#: and its noise is more skewed, so the thresholds are higher.
+_CAUTION = 1.2
+#: The interval reaches this many levels past the strict one, where the kernel's overshoot has died.
+_FINER_STEPS = 2
 #: The share of the test's level spent on the bandwidth that the labels helped to choose.
 _ADAPTIVE_SHARE = 0.1
 
@@ -67,16 +73,19 @@ def distance_fields(pair: Pair, found: Survey) -> Fields:
     n, m = pair.sizes
     varied = [(part.size >= LEAST_SIZE) & (part.samples.census()[3] > 0) for part in pair.parts]
     enough = varied[0] & varied[1]
-    grid = halving_grid(found, at_least(2 * n * m / (n + m), float(LEAST_SIZE)))
+    narrowed = replace(found, spread=found.spread * _NARROWING)
+    grid = halving_grid(narrowed, at_least(2 * n * m / (n + m), float(LEAST_SIZE)))
     choice = _choose(pair, found, grid)
     bandwidth = choose(enough, at_level(choice.bandwidths, choice.level), np.nan)
     value = choose(enough, at_level(choice.statistics, choice.level), np.nan)
     kernels = [find_kernel(name) for name in rungs.KERNELS]
-    null_variance, variance = _variances(pair, kernels, choice.kernel, bandwidth)
-    # The rest of the variance is in proportion to the distance; noise sets the least that is seen.
+    null_variance, variance, typical_slope = _variances(pair, kernels, choice.kernel, bandwidth)
+    # The rest of the variance is in proportion to the distance. Near zero that ratio is all noise,
+    # and its typical value takes over.
     null_error = np.sqrt(null_variance)
-    seen = at_least(value * bandwidth, null_error)
-    slope = at_least((variance - null_variance) / seen, 0.0)
+    linear = at_least(variance - null_variance, 0.0) + typical_slope * null_error
+    slope = linear / (at_least(value * bandwidth, 0.0) + null_error)
+    finer, steps = finer_statistic(choice, value, _FINER_STEPS)
 
     # The first bandwidth is blind to the labels, so its test is exact up to the null's shape.
     # Bonferroni's bound covers the choice of any other.
@@ -92,6 +101,8 @@ def distance_fields(pair: Pair, found: Survey) -> Fields:
         "pvalue": choose(enough, at_most(pvalue, 1.0), np.nan),
         "null_error": null_error / bandwidth,
         "slope": slope / bandwidth,
+        "centre": finer,
+        "centre_null_error": null_error * np.exp2(steps / 2) / bandwidth,
     }
 
 
@@ -102,7 +113,9 @@ def _choose(pair: Pair, found: Survey, grid: HalvingGrid) -> Choice:
     statistics = first.statistics + second.statistics - 2 * between
     # A small part has too few close pairs to measure its own noise; the pool gives it a floor.
     own = [np.maximum(part.shares, pooled.shares)[:-1] for part in (first, second)]
-    noise = pair_noise(pooled.bandwidths, pair.null_variance(*own, pooled.shares[:-1]), 2.0)
+    noise = _CAUTION * pair_noise(
+        pooled.bandwidths, pair.null_variance(*own, pooled.shares[:-1]), 2.0
+    )
     allowance = None
     for part, block in zip((first, second), pair.parts, strict=True):
         extra = rungs.tie_allowance(
@@ -112,7 +125,7 @@ def _choose(pair: Pair, found: Survey, grid: HalvingGrid) -> Choice:
             extra if allowance is None else allowance if extra is None else allowance + extra
         )
     thresholds = Thresholds(noise, rungs.ladder_factors(grid, noise), allowance)
-    level = select(statistics, thresholds)
+    level, strict = select_twice(statistics, thresholds)
     kernel = rungs.kernel_at(grid, level)
     return Choice(
         pair.pooled.samples,
@@ -122,6 +135,7 @@ def _choose(pair: Pair, found: Survey, grid: HalvingGrid) -> Choice:
         thresholds,
         level,
         kernel,
+        strict,
     )
 
 
@@ -133,8 +147,8 @@ def _mean_square(parts: Floats, n: PerSample) -> PerSample:
 
 def _variances(
     pair: Pair, kernels: Sequence[Kernel], index: PerSample, bandwidth: PerSample
-) -> tuple[PerSample, PerSample]:
-    """The variance of h times the estimate: its degenerate part, and the whole."""
+) -> tuple[PerSample, PerSample, PerSample]:
+    """The variance of h times the estimate: its degenerate part, the whole, and a typical slope."""
     (pooled, all_rows), *own = (
         _row_sums(part, kernels, index, bandwidth) for part in (pair.pooled, *pair.parts)
     )
@@ -151,7 +165,8 @@ def _variances(
     between = pair.cross(*squares) - mean * mean - spread_between
     null = pair.null_variance(*(at_least(part, 0.0) for part in (first[2], second[2], between)))
     # The spread of the observations' influence counts the degenerate part twice.
-    return null, influence - null
+    n, m = pair.sizes
+    return null, influence - null, 4 * at_least(first[0] / n + second[0] / m, 0.0)
 
 
 def _row_sums(

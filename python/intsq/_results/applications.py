@@ -1,14 +1,13 @@
 """The results of the functions that build on θ."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from intsq._arrays import PerSample, plain
 from intsq._method import intervals
-from intsq._method.intervals import Alternative, ConfidenceInterval
+from intsq._method.intervals import Alternative, ConfidenceInterval, Limits
 from intsq._results.estimate import EstimateResult, IntervalResult, Method, SelectedResult
 
 _OPPOSITE: dict[str, Alternative] = {"less": "greater", "greater": "less"}
@@ -98,9 +97,18 @@ class DerivativeResult(SelectedResult):
     def confidence_interval(
         self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
     ) -> ConfidenceInterval:
-        """The normal interval, cut at zero. It ignores the bias, which grows with the order."""
-        limits = partial(intervals.linear_limits, self.estimate, self.standard_error)
-        return intervals.interval(limits, confidence_level, alternative)
+        """The normal intervals at this bandwidth and the next finer one, joined and cut at zero.
+
+        The second allows for some of the bias. The rest grows with the order, and is not covered.
+        """
+        return intervals.interval(self._limits, confidence_level, alternative)
+
+    def _limits(self, tail: float) -> Limits:
+        own = intervals.linear_limits(self.estimate, self.standard_error, tail)
+        finer = intervals.linear_limits(
+            self._details["centre"], self._details["centre_error"], tail
+        )
+        return intervals.hull(own, finer)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -123,11 +131,16 @@ class DistanceResult(SelectedResult):
     def confidence_interval(
         self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
     ) -> ConfidenceInterval:
-        """The distances, from zero up, that lie within z of their own standard errors of the estimate."""
-        limits = partial(
-            intervals.distance_limits,
-            self.estimate,
-            self._details["null_error"],
-            self._details["slope"],
+        """The distances, from zero up, that lie within z of their own standard errors.
+
+        Like θ's default interval, it takes in a finer bandwidth where there are signs of bias.
+        """
+        return intervals.interval(self._limits, confidence_level, alternative)
+
+    def _limits(self, tail: float) -> Limits:
+        details, slope = self._details, self._details["slope"]
+        own = intervals.distance_limits(self.estimate, details["null_error"], slope, tail)
+        finer = intervals.distance_limits(
+            details["centre"], details["centre_null_error"], slope, tail
         )
-        return intervals.interval(limits, confidence_level, alternative)
+        return intervals.hull(own, finer)

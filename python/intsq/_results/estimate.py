@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._arrays import Fields, PerSample, anywhere, at_least, at_most, plain, whole_numbers
+from intsq._arrays import Fields, PerSample, anywhere, at_least, plain, whole_numbers
 from intsq._input import options
 from intsq._kernels.catalogue import KernelLike, find_kernel
 from intsq._method import intervals
@@ -166,13 +166,13 @@ class EstimateResult(SelectedResult):
         return intervals.log_limits(self.estimate, self.standard_error, kept, self.bandwidth, tail)
 
     def _hoeffding_limits(self, tail: float) -> Limits:
-        (low, high), details = self._own_limits(tail), self._details
+        limits, details = self._own_limits(tail), self._details
         if anywhere(details["centre"] != self.estimate):
             finer = intervals.log_limits(
                 details["centre"], details["centre_error"], details["kept"], self.bandwidth, tail
             )
-            low, high = at_most(low, finer[0]), at_least(high, finer[1])
-        return low, high
+            limits = intervals.hull(limits, finer)
+        return limits
 
     def _asymptotic_limits(self, tail: float) -> Limits:
         linear = 4 * at_least(self._details["first"], 0.0) / self._details["kept"]
@@ -185,8 +185,7 @@ class EstimateResult(SelectedResult):
             below, above = intervals.sobolev_bias(function, self.bandwidth, smoothness, radius)
             low = np.where(self.kernel == kernel, low - below, low)
             high = np.where(self.kernel == kernel, high + above, high)
-        plain_low, plain_high = self._hoeffding_limits(tail)
-        return np.minimum(low, plain_low), np.maximum(high, plain_high)
+        return intervals.hull((low, high), self._hoeffding_limits(tail))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw T_n(h) along the grid, the tolerance bands, the chosen bandwidth and the interval.

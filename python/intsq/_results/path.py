@@ -21,7 +21,8 @@ class SelectionPath(Frozen):
     ----------
     bandwidths : The grid.
     statistics : T_n(h) at each bandwidth.
-    selected : The index of the chosen bandwidth, the first that passed; −1 if there is no answer.
+    selected : The index of the chosen bandwidth, or −1 if there is no answer. It is the first that
+        passed or, for `derivative_functional`, the one after.
     """
 
     bandwidths: Floats
