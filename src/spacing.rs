@@ -58,12 +58,16 @@ fn local_width(x: &[f64], repeats: usize) -> f64 {
         return f64::NAN;
     }
     let stretch = (2 * n.isqrt()).max(16 * n / (n - repeats)).min(n / 2);
-    let mut lengths: [f64; STRETCHES + 1] = std::array::from_fn(|k| {
-        let start = (2 * (k % STRETCHES) + 1) * (n - stretch) / (2 * STRETCHES);
-        x[start + stretch] - x[start]
-    });
-    vectorized!(isa => select(isa, &mut lengths, STRETCHES, STRETCHES.div_ceil(2)))
-        * (n as f64 / stretch as f64)
+    let length = |start: usize| x[start + stretch] - x[start];
+    // The starts mirror one another, so that reflecting the sample changes nothing.
+    let (mut lengths, last) = ([0.; STRETCHES + 1], n - 1 - stretch);
+    for k in 0..STRETCHES / 2 {
+        let start = (2 * k + 1) * (last + 1) / (2 * STRETCHES);
+        (lengths[2 * k], lengths[2 * k + 1]) = (length(start), length(last - start));
+    }
+    lengths[STRETCHES - 1] = length(last / 2).min(length(last.div_ceil(2)));
+    let median = vectorized!(isa => select(isa, &mut lengths, STRETCHES, STRETCHES.div_ceil(2)));
+    median * (n as f64 / stretch as f64)
 }
 
 /// The number of zero gaps between neighbours, and the distance that holds `rank` untied pairs.

@@ -21,6 +21,8 @@ const HEAVY_PATTERN: f64 = 0.005;
 const LIGHT_PATTERN: f64 = 0.0005;
 /// Fewer tied pairs than this cannot be told from chance, and change little.
 const LEAST_COPIES: f64 = 10.;
+/// Fewer distinct values than this are more likely a coarse scale than a small sample copied.
+const LEAST_ORIGINALS: usize = 20;
 
 #[derive(Clone, Copy, Default)]
 pub struct Recording {
@@ -126,7 +128,10 @@ impl<'a> Reading<'a> {
 
     /// Whether the ties are copies of rows from a sample that had none.
     fn ties_are_copies(&self, executor: &Executor) -> Result<bool> {
-        if self.runs.tied_pairs < LEAST_COPIES || !self.runs.look_scattered() {
+        if self.runs.tied_pairs < LEAST_COPIES
+            || self.runs.len() < LEAST_ORIGINALS
+            || !self.runs.look_scattered()
+        {
             return Ok(false);
         }
         // A triangular sum is proportional to h, plus the ties that no deficit of close pairs offsets.

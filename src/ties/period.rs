@@ -38,8 +38,9 @@ struct Points {
 pub fn find(runs: &Runs, step: f64, spread: f64, least: f64) -> Vec<(f64, f64)> {
     let n = runs.observations() as f64;
     // Heaps of this power and period would tie a share power·θ·period of the pairs.
-    let excess = runs.excess_ties() - 2. * runs.tied_pairs.sqrt();
-    let budget = 3. * excess / (n * n / 2.) / TYPICAL_THETA;
+    // Chance gives an excess of about the root of the ties.
+    let excess = runs.excess_ties() - 3.5 * runs.tied_pairs.sqrt();
+    let budget = 4. * excess / (n * n / 2.) / TYPICAL_THETA;
     let longest = (budget / least.max(SIGNIFICANT / n)).min(1.);
     // Shorter periods than this are smoothed away by any bandwidth that suits the sample.
     let shortest = (1.15 * step / spread).max(0.4 / n.cbrt()).max(1. / 64.);
@@ -72,7 +73,7 @@ pub fn find(runs: &Runs, step: f64, spread: f64, least: f64) -> Vec<(f64, f64)> 
 impl Points {
     fn new(runs: &Runs, spread: f64) -> Self {
         let (mut positions, mut weights, mut noise) = (Vec::new(), Vec::new(), 0.);
-        let (centre, mut current) = (runs.median(), usize::MAX);
+        let (centre, mut current) = (runs.centre(spread), usize::MAX);
         for run in 0..runs.len() {
             let position = (runs.value(run) - centre) / spread;
             if position.abs() < REACH {

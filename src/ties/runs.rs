@@ -101,28 +101,34 @@ impl<'a> Runs<'a> {
         (0..self.len() - 1).map(|run| self.count(run) as f64 * self.count(run + 1) as f64)
     }
 
-    /// The tied pairs beyond half the pairs one step apart: near zero on a smoothly filled lattice.
+    /// The tied pairs beyond what a cubic through each value's neighbours on the lattice predicts.
     ///
-    /// The two values at each end are left out, since the density may jump there.
+    /// That is near zero on a smoothly filled lattice. The values at each end are left out, since
+    /// the density may jump there.
     pub fn excess_ties(&self) -> f64 {
         let excess = |run: usize| {
-            let step = 1.25 * (run - 2..run + 2).map(|k| self.gap(k)).fold(f64::INFINITY, f64::min);
-            let beside = |gap: usize, other: usize| {
-                if self.gap(gap) <= step { self.count(other) } else { 0 }
+            let step = (run - 2..run + 2).map(|k| self.gap(k)).fold(f64::INFINITY, f64::min);
+            let share = |other: usize| match (self.value(other) - self.value(run)).abs() / step {
+                ..1.3 => 2. / 3.,
+                1.7..2.5 => -1. / 6.,
+                _ => 0.,
             };
-            let (count, neighbours) =
-                (self.count(run) as f64, beside(run - 1, run - 1) + beside(run, run + 1));
-            count * (count - 1. - neighbours as f64 / 2.) / 2.
+            let others = [run - 2, run - 1, run + 1, run + 2];
+            let predicted: f64 =
+                others.iter().map(|&other| share(other) * self.count(other) as f64).sum();
+            self.count(run) as f64 * (self.count(run) as f64 - 1. - predicted) / 2.
         };
-        (2..self.len().saturating_sub(2)).filter(|&run| self.count(run) > 1).map(excess).sum()
+        (3..self.len().saturating_sub(3)).filter(|&run| self.count(run) > 1).map(excess).sum()
     }
 
     pub fn tie_share(&self) -> f64 {
         2. * self.tied_pairs / (self.x.len() as f64 * (self.x.len() - 1) as f64)
     }
 
-    pub fn median(&self) -> f64 {
-        self.x[self.x.len() / 2]
+    /// The median or, if that falls in a gap wider than `spread`, the value above it.
+    pub fn centre(&self, spread: f64) -> f64 {
+        let (below, above) = (self.x[(self.x.len() - 1) / 2], self.x[self.x.len() / 2]);
+        if above - below < spread { above - (above - below) / 2. } else { above }
     }
 
     pub fn spread(&self) -> f64 {

@@ -134,7 +134,7 @@ def _for_smoothness(
 ) -> Fields:
     found = survey(block.samples, resolution)
     fields = estimate_fields(paper_rules.choose_for_smoothness(found, kernel, rule), [kernel])
-    return fields | diagnostics.tieestimate_fields(block, found, diagnostics.coarse_verdict(found))
+    return fields | diagnostics.tie_fields(block, found, diagnostics.coarse_verdict(found))
 
 
 def _to_the_letter(
@@ -149,4 +149,4 @@ def _to_the_letter(
     if isinstance(rule, GineNickl):
         fields["unsuited_units"] = diagnostics.unsuited_units(found, kernel, rule.bound, fields)
     verdict = diagnostics.distortion_verdict(block, found, kernel, fields)
-    return fields | diagnostics.tieestimate_fields(block, found, verdict)
+    return fields | diagnostics.tie_fields(block, found, verdict)

@@ -19,6 +19,8 @@ _RATIO = 2**0.5
 _STEPS = _RATIO ** -np.arange(MOST_LEVELS)
 #: On a lattice, the Gaussian and its derivatives are exact from this many steps up.
 _LEAST_STEPS = 1.25
+#: Leaves room for the interval within the range of doubles.
+_LARGEST_ERROR = 1e300
 #: A false alarm here costs orders of magnitude, so the thresholds are this much higher.
 _CAUTION = 2.0
 
@@ -29,6 +31,8 @@ def _grid(found: Survey, order: int) -> tuple[PerSample, PerSample]:
     # Where a window holds only a few points, the noise hides any derivative.
     bottom = found.close_gap * at_least(found.size / CLOSE_PAIRS, 1.0) * 2
     if found.ties is not None:
+        # On a lattice the close gap is the step, and says nothing of the density.
+        bottom = choose(found.ties.step > 0, at_most(bottom, 5 * found.spread / found.size), bottom)
         floor = _LEAST_STEPS * found.ties.step
         top = at_least(at_least(top, floor), found.ties.heap_step / 2)
         bottom = at_least(bottom, floor)
@@ -69,8 +73,8 @@ def derivative_fields(found: Survey, order: int) -> Fields:
     error = per_bandwidth(np.sqrt(linear + quadratic), bandwidth, power)
     finer = at_most(level + 1, last)
     growth = choose(finer > level, _RATIO ** (2 * power - 1), 1.0)
-    representable = np.isfinite(value) & (error < np.inf) & (error > np.finfo(np.float64).tiny)
-    value = choose(representable, value, np.nan)
+    representable = np.isfinite(value) & (error < _LARGEST_ERROR) & (error > np.finfo(np.float64).tiny)
+    value, error = choose(representable, value, np.nan), choose(representable, error, np.nan)
     return choice.path_fields() | {
         "estimate": value,
         "standard_error": error,

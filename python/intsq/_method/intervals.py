@@ -61,7 +61,7 @@ def hull(first: Limits, second: Limits) -> Limits:
 
 
 def linear_limits(estimate: PerSample, error: PerSample, tail: float) -> Limits:
-    with np.errstate(over="ignore"):
+    with np.errstate(all="ignore"):
         margin = quantile(tail) * error
         return estimate - margin, estimate + margin
 
@@ -122,6 +122,6 @@ def sobolev_bias(kernel: Kernel, bandwidth: PerSample, smoothness: float, radius
     """
     alpha = min(smoothness, 1.0)
     below, above = _bias_constants(kernel, alpha)
-    with np.errstate(over="ignore"):
+    with np.errstate(all="ignore"):
         scale = np.square(radius * np.power(bandwidth, alpha)) / (2 * np.pi)
         return (below * scale if below else 0.0), above * scale

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 _CURVE, _BAND, _CHOICE = "#1f4e79", "#9db9d3", "#c2510f"
 #: The view stops where the tolerance is this many times the height of what matters.
-_NOISY = 3.0
+_NOISY = 2.0
 
 
 def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
@@ -49,11 +49,14 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
         ax.axvline(result.resolution, color="0.35", linestyle=":", linewidth=1.2, label=label)
 
     # The finest levels are nearly all noise, and would flatten the part that decides.
-    height = np.ptp([low, high, *statistics[: chosen + 2]])
-    shown = [low, high, *statistics[~(tolerance > _NOISY * height)]]
-    margin = 0.5 * max(np.ptp(shown), height)
-    if 0 < margin < np.inf:
-        ax.set_ylim(min(shown) - margin, max(shown) + 1.4 * margin)
+    telling = ~(tolerance > _NOISY * np.ptp([low, high, *statistics[: chosen + 2]]))
+    telling[: chosen + 2] = True
+    reach = np.nanmax(tolerance[telling])
+    shown = [low, high, *statistics[telling], result.estimate - reach, result.estimate + reach]
+    if 0 < (height := np.ptp(shown)) < np.inf:
+        ax.set_ylim(min(shown) - 0.05 * height, max(shown) + 0.4 * height)
+    if not telling.all():
+        ax.set_xlim(h[telling].min() / 1.3, h[0] * 1.5)
     ax.set_xlabel("bandwidth $h$")
     ax.set_ylabel(r"estimate of $\int f^2$")
     ax.spines[["top", "right"]].set_visible(False)

@@ -1,0 +1,125 @@
+"""Error and coverage by density and size, beside the estimators that people use today.
+
+    python benches/accuracy.py
+"""
+
+import math
+import warnings
+from types import SimpleNamespace
+
+import numpy as np
+from KDEpy import FFTKDE
+from known_densities import BIMODAL, CLAW, DENSITIES, NORMAL, SKEWED, Mixture
+from report import publish_table
+from scipy import stats
+
+import intsq
+
+SIZES = (100, 1000, 10_000)
+REPLICATES = 1000
+#: The peers are slower, and SciPy is quadratic; each runs on this many of the same samples.
+PEER_REPLICATES = {100: 300, 1000: 100, 10_000: 100}
+SCIPY_REPLICATES = {100: 300, 1000: 60, 10_000: 4}
+NEIGHBOURS = 10
+
+ROUNDED = SimpleNamespace(draw=lambda rng, shape: NORMAL.draw(rng, shape).round(1), theta=NORMAL.theta)
+
+
+def scipy_kde(x):
+    kde = stats.gaussian_kde(x)
+    return kde.integrate_kde(kde)
+
+
+def kdepy_isj(x):
+    try:
+        grid, density = FFTKDE(bw="ISJ").fit(x).evaluate(2**14)
+    except ValueError:  # Its root finding can fail; such samples are left out.
+        return np.nan
+    return np.sum(density**2) * (grid[1] - grid[0])
+
+
+def nearest_neighbours(x):
+    """The mean of (k − 1)/(2(n − 1)·distance to the k-th neighbour), which estimates E f(X)."""
+    x = np.sort(x)
+    padded = np.pad(x, NEIGHBOURS, constant_values=(-np.inf, np.inf))
+    around = np.lib.stride_tricks.sliding_window_view(padded, 2 * NEIGHBOURS + 1)
+    distances = np.sort(np.abs(around - x[:, None]), axis=1)[:, NEIGHBOURS]
+    return np.mean((NEIGHBOURS - 1) / (2 * (len(x) - 1) * distances))
+
+
+def rmse(estimates, truth):
+    error = 100 * math.sqrt(np.nanmean((np.asarray(estimates) / truth - 1) ** 2))
+    return f"{error:.1f}" if error < 1000 else "> 1000"
+
+
+def coverage(interval, truth):
+    return f"{100 * np.mean((interval.low <= truth) & (truth <= interval.high)):.0f}"
+
+
+def integrated_square():
+    rows = []
+    for name, density in (DENSITIES | {"normal to 0.1": ROUNDED}).items():
+        for n in SIZES:
+            samples, truth = density.draw(np.random.default_rng([1, n]), (REPLICATES, n)), density.theta
+            ours = intsq.estimate(samples, axis=1)
+            paper = intsq.estimate(samples, axis=1, bandwidth=intsq.GineNickl(), kernel="epanechnikov")
+            few = samples[: PEER_REPLICATES[n]]
+            rows.append(
+                [
+                    name,
+                    n,
+                    rmse(ours.estimate, truth),
+                    coverage(ours.confidence_interval(), truth),
+                    rmse(paper.estimate, truth),
+                    coverage(paper.confidence_interval(method="asymptotic"), truth),
+                    rmse([scipy_kde(x) for x in samples[: SCIPY_REPLICATES[n]]], truth),
+                    rmse([kdepy_isj(x) for x in few], truth),
+                    rmse([nearest_neighbours(x) for x in few], truth),
+                ]
+            )
+    header = ["density", "n", "default", "covers", "Section 4", "covers", "SciPy", "KDEpy", "neighbours"]
+    publish_table("accuracy.md", "theta", header, rows)
+
+
+def derivatives():
+    rows, rng = [], np.random.default_rng(2)
+    for name, density in {"normal": NORMAL, "skewed": SKEWED, "bimodal": BIMODAL, "claw": CLAW}.items():
+        for n in (1000, 10_000):
+            samples, row = density.draw(rng, (100, n)), [name, n]
+            for order in (1, 2, 3, 4):
+                truth = density.inner(density, order)
+                result = intsq.derivative_functional(samples, order=order, axis=1)
+                row.append(f"{rmse(result.estimate, truth)} ({coverage(result.confidence_interval(), truth)})")
+            rows.append(row)
+    publish_table("accuracy.md", "derivatives", ["density", "n", *(f"k = {k}" for k in (1, 2, 3, 4))], rows)
+
+
+def two_samples():
+    rows, rng = [], np.random.default_rng(3)
+    sizes = [(100, 150), (100, 1000), (1000, 300)]
+    for name in ("normal", "Cauchy", "exponential", "uniform", "claw"):
+        draws = [[DENSITIES[name].draw(rng, (4000, size)) for size in pair] for pair in sizes]
+        rates = [np.mean(intsq.l2_distance(*pair, axis=1).pvalue < 0.05) for pair in draws]
+        rows.append([name, *(f"{100 * rate:.1f}" for rate in rates)])
+    publish_table("accuracy.md", "size", ["f = g", *(f"n = {n}, m = {m}" for n, m in sizes)], rows)
+    others = {
+        "N(0.25, 1)": Mixture((1, 0.25, 1)),
+        "N(1, 1)": Mixture((1, 1, 1)),
+        "N(0, 1.5²)": Mixture((1, 0, 1.5)),
+        "bimodal": BIMODAL,
+        "claw": CLAW,
+        "5% spike": DENSITIES["5% spike"],
+    }
+    rows = []
+    for name, other in others.items():
+        result = intsq.l2_distance(*(f.draw(rng, (2000, 1000)) for f in (NORMAL, other)), axis=1)
+        truth, power = NORMAL.distance(other), 100 * np.mean(result.pvalue < 0.05)
+        rows.append([name, rmse(result.estimate, truth), coverage(result.confidence_interval(), truth), f"{power:.0f}"])
+    publish_table("accuracy.md", "distance", ["g", "RMSE", "covers", "rejects"], rows)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    integrated_square()
+    derivatives()
+    two_samples()

@@ -1,0 +1,28 @@
+"""Draws `result.plot()` for the manual.
+
+    python benches/figures.py
+"""
+
+import numpy as np
+from known_densities import BIMODAL, NORMAL, Fractal
+from matplotlib.figure import Figure
+from report import publish_figure
+
+import intsq
+
+
+def main():
+    rng = np.random.default_rng(0)
+    samples = {
+        "Smooth: settled": NORMAL.draw(rng, 5000),
+        "Rough: still climbing": Fractal(0.15).draw(rng, 5000),
+        "Rounded: stops above the step": BIMODAL.draw(rng, 5000).round(2),
+    }
+    figure = Figure(figsize=(13, 3.8), layout="constrained")
+    for ax, (title, x) in zip(figure.subplots(1, 3), samples.items(), strict=True):
+        intsq.estimate(x).plot(ax).set_title(title)
+    publish_figure(figure, "selection")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+from known_densities import CLAW
+from matplotlib.figure import Figure
+
+import intsq
+
+
+def test_plot_shows_the_path_the_band_the_choice_and_the_interval(rng):
+    result, ax = intsq.estimate(CLAW.draw(rng, 3000).round(2)), Figure().subplots()
+    assert result.plot(ax) is ax
+    lines = {line.get_label(): line.get_xydata() for line in ax.lines}
+    path = result.path
+    np.testing.assert_array_equal(lines["$T_n(h)$"].T, [path.bandwidths, path.statistics])
+    assert lines["rejected"][:, 0].tolist() == path.bandwidths[~path.passed].tolist()
+    assert [[result.bandwidth, result.estimate]] in [points.tolist() for points in lines.values()]
+    assert {"Lepski tolerance", "95% interval", "rounding step 0.01"} <= set(ax.get_legend_handles_labels()[1])
+    (low, high), (bottom, top) = result.confidence_interval(), ax.get_ylim()
+    assert bottom < low < high < top
+
+
+@pytest.mark.parametrize("bandwidth", [0.3, intsq.GineNickl()])
+def test_plot_makes_its_own_axes_for_any_rule(bandwidth, rng):
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("agg")
+    ax = intsq.estimate(rng.normal(size=500), bandwidth=bandwidth).plot()
+    ax.figure.canvas.draw()
+    assert ax.get_xscale() == "log"
+    pyplot.close(ax.figure)
+
+
+def test_plot_refuses_a_batch(rng):
+    with pytest.raises(ValueError, match="one sample"):
+        intsq.estimate(rng.normal(size=(50, 2))).plot()
