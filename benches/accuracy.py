@@ -1,19 +1,18 @@
 """Error and coverage by density and size, beside the estimators that people use today.
 
-    python benches/accuracy.py
+python benches/accuracy.py
 """
 
 import math
 import warnings
 from types import SimpleNamespace
 
+import intsq
 import numpy as np
 from KDEpy import FFTKDE
 from known_densities import BIMODAL, CLAW, DENSITIES, NORMAL, SKEWED, Mixture
 from report import publish_table
 from scipy import stats
-
-import intsq
 
 SIZES = (100, 1000, 10_000)
 REPLICATES = 1000
@@ -22,7 +21,9 @@ PEER_REPLICATES = {100: 300, 1000: 100, 10_000: 100}
 SCIPY_REPLICATES = {100: 300, 1000: 60, 10_000: 4}
 NEIGHBOURS = 10
 
-ROUNDED = SimpleNamespace(draw=lambda rng, shape: NORMAL.draw(rng, shape).round(1), theta=NORMAL.theta)
+ROUNDED = SimpleNamespace(
+    draw=lambda rng, shape: NORMAL.draw(rng, shape).round(1), theta=NORMAL.theta
+)
 
 
 def scipy_kde(x):
@@ -60,9 +61,14 @@ def integrated_square():
     rows = []
     for name, density in (DENSITIES | {"normal to 0.1": ROUNDED}).items():
         for n in SIZES:
-            samples, truth = density.draw(np.random.default_rng([1, n]), (REPLICATES, n)), density.theta
+            samples, truth = (
+                density.draw(np.random.default_rng([1, n]), (REPLICATES, n)),
+                density.theta,
+            )
             ours = intsq.estimate(samples, axis=1)
-            paper = intsq.estimate(samples, axis=1, bandwidth=intsq.GineNickl(), kernel="epanechnikov")
+            paper = intsq.estimate(
+                samples, axis=1, bandwidth=intsq.GineNickl(), kernel="epanechnikov"
+            )
             few = samples[: PEER_REPLICATES[n]]
             rows.append(
                 [
@@ -77,21 +83,39 @@ def integrated_square():
                     rmse([nearest_neighbours(x) for x in few], truth),
                 ]
             )
-    header = ["density", "n", "default", "covers", "Section 4", "covers", "SciPy", "KDEpy", "neighbours"]
+    header = [
+        "density",
+        "n",
+        "default",
+        "covers",
+        "Section 4",
+        "covers",
+        "SciPy",
+        "KDEpy",
+        "neighbours",
+    ]
     publish_table("accuracy.md", "theta", header, rows)
 
 
 def derivatives():
     rows, rng = [], np.random.default_rng(2)
-    for name, density in {"normal": NORMAL, "skewed": SKEWED, "bimodal": BIMODAL, "claw": CLAW}.items():
+    for name, density in {
+        "normal": NORMAL,
+        "skewed": SKEWED,
+        "bimodal": BIMODAL,
+        "claw": CLAW,
+    }.items():
         for n in (1000, 10_000):
             samples, row = density.draw(rng, (100, n)), [name, n]
             for order in (1, 2, 3, 4):
                 truth = density.inner(density, order)
                 result = intsq.derivative_functional(samples, order=order, axis=1)
-                row.append(f"{rmse(result.estimate, truth)} ({coverage(result.confidence_interval(), truth)})")
+                covers = coverage(result.confidence_interval(), truth)
+                row.append(f"{rmse(result.estimate, truth)} ({covers})")
             rows.append(row)
-    publish_table("accuracy.md", "derivatives", ["density", "n", *(f"k = {k}" for k in (1, 2, 3, 4))], rows)
+    publish_table(
+        "accuracy.md", "derivatives", ["density", "n", *(f"k = {k}" for k in (1, 2, 3, 4))], rows
+    )
 
 
 def two_samples():
@@ -114,7 +138,14 @@ def two_samples():
     for name, other in others.items():
         result = intsq.l2_distance(*(f.draw(rng, (2000, 1000)) for f in (NORMAL, other)), axis=1)
         truth, power = NORMAL.distance(other), 100 * np.mean(result.pvalue < 0.05)
-        rows.append([name, rmse(result.estimate, truth), coverage(result.confidence_interval(), truth), f"{power:.0f}"])
+        rows.append(
+            [
+                name,
+                rmse(result.estimate, truth),
+                coverage(result.confidence_interval(), truth),
+                f"{power:.0f}",
+            ]
+        )
     publish_table("accuracy.md", "distance", ["g", "RMSE", "covers", "rejects"], rows)
 
 

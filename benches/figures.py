@@ -1,14 +1,13 @@
 """Draws `result.plot()` for the manual.
 
-    python benches/figures.py
+python benches/figures.py
 """
 
+import intsq
 import numpy as np
 from known_densities import BIMODAL, NORMAL, Fractal
 from matplotlib.figure import Figure
 from report import publish_figure
-
-import intsq
 
 
 def main():

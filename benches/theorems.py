@@ -1,17 +1,16 @@
 """Theorems 1 and 2 by simulation: the rate below smoothness ¼, and the variance above it.
 
-    python benches/theorems.py
+python benches/theorems.py
 """
 
 import math
 import warnings
 
+import intsq
 import numpy as np
 from known_densities import NORMAL, Fractal
 from matplotlib.figure import Figure
 from report import publish_figure, publish_table
-
-import intsq
 
 SIZES = np.array([1000, 4000, 16_000, 64_000])
 REPLICATES = 400
@@ -54,9 +53,14 @@ def rates(ax):
 def variances(ax):
     fractal, rows = Fractal(0.4), []
     normal_tau_squared = 1 / (2 * math.pi * math.sqrt(3)) - NORMAL.theta**2
-    cases = ("normal", NORMAL, 0.5, normal_tau_squared), ("α = 0.4", fractal, 0.4, fractal.tau_squared)
+    cases = (
+        ("normal", NORMAL, 0.5, normal_tau_squared),
+        ("α = 0.4", fractal, 0.4, fractal.tau_squared),
+    )
     for (label, density, alpha, tau_squared), colour in zip(cases, ("C2", "C3"), strict=True):
-        for (name, values), style in zip(simulate(density, alpha).items(), ("o-", "s--", "^:"), strict=True):
+        for (name, values), style in zip(
+            simulate(density, alpha).items(), ("o-", "s--", "^:"), strict=True
+        ):
             ratios = SIZES * values.var(axis=1, ddof=1) / (4 * tau_squared)
             ax.semilogx(SIZES, ratios, style, color=colour, label=f"{label}, {name}")
             rows.append([label, name, *(f"{ratio:.2f}" for ratio in ratios)])

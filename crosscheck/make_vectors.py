@@ -1,6 +1,6 @@
 """Writes vectors.json from the definitions, in 50-digit arithmetic. It does not use intsq.
 
-    python crosscheck/make_vectors.py
+python crosscheck/make_vectors.py
 """
 
 import json
@@ -36,7 +36,9 @@ def convolution(name, u):
     if name == "gaussian":
         return mp.npdf(u, 0, mp.sqrt(2))
     corners = sorted(c + shift for c in (-1, -HALF, 0, HALF, 1) for shift in (0, u))
-    return mp.quad(lambda t: KERNELS[name](t) * KERNELS[name](u - t), corners, method="gauss-legendre")
+    return mp.quad(
+        lambda t: KERNELS[name](t) * KERNELS[name](u - t), corners, method="gauss-legendre"
+    )
 
 
 def pair_function(name, variant, derivative):
@@ -58,7 +60,9 @@ def statistic_case(sample, kernel, bandwidth, variant="plain", derivative=0):
         term[i, j] = term[j, i] = function((x[i] - x[j]) / h) / h ** (2 * derivative + 1)
 
     def mean(size, product):
-        return mp.fsum(product(*indices) for indices in permutations(range(n), size)) / perm(n, size)
+        return mp.fsum(product(*indices) for indices in permutations(range(n), size)) / perm(
+            n, size
+        )
 
     squared_mean = mean(4, lambda i, j, k, m: term[i, j] * term[k, m])
     first = mean(3, lambda i, j, k: term[i, j] * term[i, k]) - squared_mean
@@ -79,7 +83,11 @@ def statistic_case(sample, kernel, bandwidth, variant="plain", derivative=0):
 
 
 def selection_case(sample, kernel, **constants):
-    x, n, function = [mpf(value) for value in SAMPLES[sample]], len(SAMPLES[sample]), KERNELS[kernel]
+    x, n, function = (
+        [mpf(value) for value in SAMPLES[sample]],
+        len(SAMPLES[sample]),
+        KERNELS[kernel],
+    )
     delta, rho, ell = (mpf(constants[name]) for name in ("delta", "rho", "ell"))
     lowest, h0, h2 = mp.log(n) ** 4 / n**2, n ** (delta - 1), ell / n
     points = [h0, mp.log(n) / n] + [h2 / rho**k for k in range(100)]
@@ -95,7 +103,14 @@ def selection_case(sample, kernel, **constants):
         if all(abs(values[k] - values[g]) <= limits[g] for g in range(k + 1, len(grid)))
     )
     found = {"bandwidths": grid, "statistics": values, "thresholds": limits}
-    return {"sample": sample, "kernel": kernel, **constants, **found, "selected": chosen, "bandwidth": grid[chosen]}
+    return {
+        "sample": sample,
+        "kernel": kernel,
+        **constants,
+        **found,
+        "selected": chosen,
+        "bandwidth": grid[chosen],
+    }
 
 
 def dyadic(values):
@@ -138,7 +153,9 @@ def main():
         '"samples": {\n' + ",\n".join(f'"{k}": {json.dumps(v)}' for k, v in SAMPLES.items()) + "\n}"
     ]
     for name, cases in {"statistics": statistics, "selections": selections}.items():
-        sections.append(f'"{name}": [\n' + ",\n".join(json.dumps(c, default=float) for c in cases) + "\n]")
+        sections.append(
+            f'"{name}": [\n' + ",\n".join(json.dumps(c, default=float) for c in cases) + "\n]"
+        )
     Path(__file__).with_name("vectors.json").write_text("{\n" + ",\n".join(sections) + "\n}\n")
 
 

@@ -84,7 +84,7 @@ struct Kernel(sums::Kernel);
 impl Kernel {
     #[staticmethod]
     fn polynomial(pieces: Vec<(f64, f64, f64, Vec<f64>)>) -> PyResult<Self> {
-        Ok(Self(sums::Kernel::Polynomial(Polynomial::new(pieces)?)))
+        Ok(Self(sums::Kernel::Polynomial(Polynomial::new(pieces)?.into())))
     }
 
     #[staticmethod]

@@ -1,13 +1,20 @@
 """Samples that are hard to sum, and the kernels to sum them with."""
 
+import intsq
 import numpy as np
 from hypothesis import strategies as st
 
-import intsq
-
 COMPACT = [
-    "box", "triangular", "epanechnikov", "biweight", "triweight", "jackknife", "spline", "spline-jackknife", "spline-sheppard",
-]  # fmt: skip
+    "box",
+    "triangular",
+    "epanechnikov",
+    "biweight",
+    "triweight",
+    "jackknife",
+    "spline",
+    "spline-jackknife",
+    "spline-sheppard",
+]
 STEPPED = intsq.PiecewisePolynomial([0, 0.3, 0.7, 1], [[1.0], [0.125], [0.5]])
 FOURTH_ORDER = intsq.PiecewisePolynomial([0, 1], [[45 / 32, 0, -150 / 32, 0, 105 / 32]])
 HOLLOW = intsq.PiecewisePolynomial([0, 1], [[0, 0, 1.5]])
@@ -33,7 +40,9 @@ seeds = st.integers(0, 2**32 - 1)
 def samples_and_bandwidths(draw, least=2, most=300):
     """Powers of two as bandwidths put the lattices' pairs exactly h apart."""
     rng = np.random.default_rng(draw(seeds))
-    n = draw(st.integers(least, least + 10) | st.integers(least, most) | st.integers(most // 2, most))
+    n = draw(
+        st.integers(least, least + 10) | st.integers(least, most) | st.integers(most // 2, most)
+    )
     x = SHAPES[draw(st.sampled_from(list(SHAPES)))](rng, n)
     x += draw(st.sampled_from([0, 0, 2.0**20, -1e12]))
     exponent = draw(st.integers(-7, 4) | st.floats(-7, 4) | st.floats(-40, 55))

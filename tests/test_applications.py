@@ -2,30 +2,44 @@
 
 import math
 
+import intsq
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from intsq import reference
 from known_densities import BIMODAL, CLAW, DENSITIES, NORMAL, SKEWED, Mixture
 from strategies import smooth_samples
-
-import intsq
-from intsq import reference
 
 METHODS = ["sheather-jones", "sheather-jones-direct", "wand-jones"]
 
 
 @given(smooth_samples(), st.floats(1.1, 10))
 def test_entropy_and_scale_match_the_reference(x, base):
-    entropy, scale, theta = intsq.renyi_entropy(x, base=base), intsq.wilcoxon_scale(x), intsq.estimate(x)
-    assert entropy.estimate == pytest.approx(reference.renyi_entropy(x, theta.bandwidth, kernel=theta.kernel, base=base))
-    assert scale.estimate == pytest.approx(reference.wilcoxon_scale(x, theta.bandwidth, kernel=theta.kernel))
+    entropy, scale, theta = (
+        intsq.renyi_entropy(x, base=base),
+        intsq.wilcoxon_scale(x),
+        intsq.estimate(x),
+    )
+    assert entropy.estimate == pytest.approx(
+        reference.renyi_entropy(x, theta.bandwidth, kernel=theta.kernel, base=base)
+    )
+    assert scale.estimate == pytest.approx(
+        reference.wilcoxon_scale(x, theta.bandwidth, kernel=theta.kernel)
+    )
     low, high = theta.confidence_interval(0.9)
-    assert entropy.confidence_interval(0.9) == pytest.approx((-math.log(high, base), -math.log(low, base)))
-    assert scale.confidence_interval(0.95, alternative="less") == pytest.approx((0, 1 / math.sqrt(12) / low))
+    assert entropy.confidence_interval(0.9) == pytest.approx(
+        (-math.log(high, base), -math.log(low, base))
+    )
+    assert scale.confidence_interval(0.95, alternative="less") == pytest.approx(
+        (0, 1 / math.sqrt(12) / low)
+    )
 
 
-@pytest.mark.parametrize(("function", "truth"), [(intsq.renyi_entropy, math.log(4)), (intsq.wilcoxon_scale, 4 / math.sqrt(12))])
+@pytest.mark.parametrize(
+    ("function", "truth"),
+    [(intsq.renyi_entropy, math.log(4)), (intsq.wilcoxon_scale, 4 / math.sqrt(12))],
+)
 def test_entropy_and_scale_of_the_laplace_density(function, truth, rng):
     result = function(rng.laplace(size=(500, 2000)), axis=1)
     assert result.estimate.mean() == pytest.approx(truth, rel=0.01)
@@ -34,14 +48,23 @@ def test_entropy_and_scale_of_the_laplace_density(function, truth, rng):
 
 @given(smooth_samples(4), smooth_samples(4), st.floats(-3, 3))
 def test_distance_matches_the_reference_and_is_symmetric(x, y, shift):
-    result, swapped = intsq.l2_distance(x, y + shift, resolution=0), intsq.l2_distance(y + shift, x, resolution=0)
-    assert result.estimate == pytest.approx(reference.l2_distance(x, y + shift, result.bandwidth), abs=1e-10)
-    assert (swapped.estimate, swapped.pvalue, swapped.standard_error) == pytest.approx((result.estimate, result.pvalue, result.standard_error), abs=1e-9)
+    result, swapped = (
+        intsq.l2_distance(x, y + shift, resolution=0),
+        intsq.l2_distance(y + shift, x, resolution=0),
+    )
+    assert result.estimate == pytest.approx(
+        reference.l2_distance(x, y + shift, result.bandwidth), abs=1e-10
+    )
+    assert (swapped.estimate, swapped.pvalue, swapped.standard_error) == pytest.approx(
+        (result.estimate, result.pvalue, result.standard_error), abs=1e-9
+    )
     low, high = result.confidence_interval()
     assert 0 <= low < high
 
 
-@pytest.mark.parametrize(("name", "n", "m"), [("normal", 100, 170), ("exponential", 100, 600), ("claw", 300, 120)])
+@pytest.mark.parametrize(
+    ("name", "n", "m"), [("normal", 100, 170), ("exponential", 100, 600), ("claw", 300, 120)]
+)
 def test_size_of_the_two_sample_test(name, n, m, rng):
     draw = DENSITIES[name].draw
     result = intsq.l2_distance(draw(rng, (3000, n)), draw(rng, (3000, m)), axis=1)
@@ -72,7 +95,9 @@ def test_distance_needs_both_samples(y, rng):
 @given(smooth_samples(), st.integers(0, 4))
 def test_derivative_functional_matches_the_reference(x, order):
     result = intsq.derivative_functional(x, order=order)
-    expected = reference.hoeffding(x, result.bandwidth, kernel="gaussian", variant="bickel-ritov", derivative=order)
+    expected = reference.hoeffding(
+        x, result.bandwidth, kernel="gaussian", variant="bickel-ritov", derivative=order
+    )
     assert result.estimate == pytest.approx(expected.statistic, abs=1e-8 * result.standard_error)
     if min(expected.pi1_variance, expected.pi2_variance) > 0:
         assert result.standard_error == pytest.approx(math.sqrt(expected.variance))
@@ -82,13 +107,17 @@ def test_derivative_functional_matches_the_reference(x, order):
 @pytest.mark.parametrize("density", [NORMAL, SKEWED, BIMODAL, CLAW])
 @pytest.mark.parametrize("decimals", [15, 2])
 def test_derivative_functional_on_normal_mixtures(density, order, error, decimals, rng):
-    result = intsq.derivative_functional(density.draw(rng, (5, 15_000)).round(decimals), order=order, axis=1)
+    result = intsq.derivative_functional(
+        density.draw(rng, (5, 15_000)).round(decimals), order=order, axis=1
+    )
     assert np.median(result.estimate) == pytest.approx(density.inner(density, order), rel=error)
 
 
 @given(smooth_samples(5, 80), st.sampled_from(METHODS))
 def test_kde_bandwidth_matches_the_reference(x, method):
-    assert intsq.kde_bandwidth(x, method=method) == pytest.approx(reference.kde_bandwidth(x, method=method), rel=1e-8)
+    assert intsq.kde_bandwidth(x, method=method) == pytest.approx(
+        reference.kde_bandwidth(x, method=method), rel=1e-8
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -99,4 +128,6 @@ def test_kde_bandwidth_where_binning_fails(method, rng):
     assert intsq.kde_bandwidth(x * 1e200, method=method) == pytest.approx(base * 1e200, rel=1e-9)
     assert intsq.kde_bandwidth(np.r_[x, 1e300], method=method) == pytest.approx(base, rel=0.1)
     no_quartile_range = np.r_[np.zeros(80), x[:20]]
-    assert intsq.kde_bandwidth(no_quartile_range, method=method) == pytest.approx(reference.kde_bandwidth(no_quartile_range, method=method))
+    assert intsq.kde_bandwidth(no_quartile_range, method=method) == pytest.approx(
+        reference.kde_bandwidth(no_quartile_range, method=method)
+    )

@@ -3,13 +3,12 @@
 import pickle
 import warnings
 
+import intsq
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from strategies import KERNELS, SHAPES, VARIANTS, seeds
-
-import intsq
 
 EXTREMES = [0.0, -0.0, 5e-324, -5e-324, 2.3e-308, 1e-300, 1.0, 1e300, 1.797e308, -1.797e308]
 finite = st.floats(allow_nan=False, allow_infinity=False) | st.sampled_from(EXTREMES)
@@ -27,7 +26,9 @@ def columns(draw):
             return values
         if form == "repeated":
             return rng.choice(values, n, p=rng.dirichlet(np.full(len(values), 0.5)))
-        ordinary = SHAPES[draw(st.sampled_from(list(SHAPES)))](rng, n) * draw(st.sampled_from([1, values[0]]))
+        ordinary = SHAPES[draw(st.sampled_from(list(SHAPES)))](rng, n) * draw(
+            st.sampled_from([1, values[0]])
+        )
         return ordinary if form == "scaled" else np.r_[ordinary, values]
 
 
@@ -48,19 +49,37 @@ resolution = {"resolution": st.just(0) | positive}
 rules = st.one_of(
     positive,
     st.builds(intsq.KnownSmoothness, st.floats(1e-300, 1e300)),
-    st.builds(intsq.GineNickl, delta=st.floats(0.01, 0.99), rho=st.floats(1.0000001, 1e300), ell=st.none() | st.floats(1e-300, 5), bound=st.none() | st.floats(1e-300, 1e300)),
+    st.builds(
+        intsq.GineNickl,
+        delta=st.floats(0.01, 0.99),
+        rho=st.floats(1.0000001, 1e300),
+        ell=st.none() | st.floats(1e-300, 5),
+        bound=st.none() | st.floats(1e-300, 1e300),
+    ),
 )
 adaptive = options(**resolution) | options(bandwidth=rules, **kernels, **resolution)
-exact = st.builds(lambda h, rest: {"bandwidth": h} | rest, positive | st.lists(positive, max_size=3) | junk, options(derivative=st.integers(0, 6), **kernels))
+exact = st.builds(
+    lambda h, rest: {"bandwidth": h} | rest,
+    positive | st.lists(positive, max_size=3) | junk,
+    options(derivative=st.integers(0, 6), **kernels),
+)
 CALLS = {
     "estimate": adaptive,
     "renyi_entropy": st.builds(lambda base, rest: {"base": base} | rest, positive, adaptive),
     "wilcoxon_scale": adaptive,
     "u_statistic": exact,
-    "hoeffding": st.builds(lambda flag, rest: {"per_observation": flag} | rest, st.booleans(), exact),
-    "haar_statistic": st.builds(lambda j, rest: {"level": j} | rest, st.integers(-1000, 1000), options()),
-    "derivative_functional": st.builds(lambda k, rest: {"order": k} | rest, st.integers(0, 7), options(**resolution)),
-    "kde_bandwidth": options(method=st.sampled_from(["sheather-jones", "sheather-jones-direct", "wand-jones"])),
+    "hoeffding": st.builds(
+        lambda flag, rest: {"per_observation": flag} | rest, st.booleans(), exact
+    ),
+    "haar_statistic": st.builds(
+        lambda j, rest: {"level": j} | rest, st.integers(-1000, 1000), options()
+    ),
+    "derivative_functional": st.builds(
+        lambda k, rest: {"order": k} | rest, st.integers(0, 7), options(**resolution)
+    ),
+    "kde_bandwidth": options(
+        method=st.sampled_from(["sheather-jones", "sheather-jones-direct", "wand-jones"])
+    ),
     "l2_distance": st.builds(lambda y, rest: {"y": y} | rest, columns(), options(**resolution)),
 }
 DOCUMENTED = "must|needed|needs|rescale|holds|use |pass "
@@ -78,7 +97,9 @@ def check(name, x, arguments):
             return
         value = getattr(result, "estimate", getattr(result, "statistic", result))
         answered = ~np.isnan(value)
-        excused = arguments.get("nan_policy") == "propagate" or any(w.category is intsq.DegenerateSampleWarning for w in caught)
+        excused = arguments.get("nan_policy") == "propagate" or any(
+            w.category is intsq.DegenerateSampleWarning for w in caught
+        )
         assert np.all(answered) or excused
         if hasattr(result, "confidence_interval"):
             low, high = result.confidence_interval()
@@ -104,11 +125,20 @@ def test_any_floats_and_options(name, x, data, grouped):
     arguments = data.draw(CALLS[name])
     if grouped:
         labels = np.arange(len(x)) % 3
-        arguments["groups"] = (labels, np.arange(len(arguments["y"])) % 3) if "y" in arguments else labels
+        arguments["groups"] = (
+            (labels, np.arange(len(arguments["y"])) % 3) if "y" in arguments else labels
+        )
     check(name, x, arguments)
 
 
-@given(columns(), st.floats() | junk, st.sampled_from(["hoeffding", "asymptotic", "sobolev"]), st.sampled_from(["two-sided", "less", "greater"]), positive, positive)
+@given(
+    columns(),
+    st.floats() | junk,
+    st.sampled_from(["hoeffding", "asymptotic", "sobolev"]),
+    st.sampled_from(["two-sided", "less", "greater"]),
+    positive,
+    positive,
+)
 @example(np.arange(9.0), 1e-300, "hoeffding", "less", 1.0, 1.0)
 def test_any_interval(x, level, method, alternative, smoothness, radius):
     ball = {"smoothness": smoothness, "radius": radius} if method == "sobolev" else {}
@@ -116,7 +146,9 @@ def test_any_interval(x, level, method, alternative, smoothness, radius):
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", intsq.IntsqWarning)
         try:
-            low, high = intsq.estimate(x).confidence_interval(level, method=method, alternative=alternative, **ball)
+            low, high = intsq.estimate(x).confidence_interval(
+                level, method=method, alternative=alternative, **ball
+            )
         except (ValueError, TypeError) as error:
             with pytest.raises(type(error), match=DOCUMENTED):
                 raise

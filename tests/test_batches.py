@@ -3,16 +3,17 @@
 import datetime
 from functools import partial
 
+import intsq
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from intsq._input import layout
 from known_densities import CLAW
 
-import intsq
-from intsq._input import layout
-
-pytestmark = pytest.mark.filterwarnings("ignore::intsq.TiesWarning", "ignore::intsq.BandwidthWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::intsq.TiesWarning", "ignore::intsq.BandwidthWarning"
+)
 
 FUNCTIONS = {
     "default": intsq.estimate,
@@ -39,7 +40,9 @@ def numbers(result):
     if not hasattr(result, "confidence_interval"):
         return result
     fields = [result.estimate, result.standard_error, result.bandwidth, result.resolution, result.n]
-    return np.stack([*fields, *result.confidence_interval(), getattr(result, "pvalue", result.n)], axis=-1)
+    return np.stack(
+        [*fields, *result.confidence_interval(), getattr(result, "pvalue", result.n)], axis=-1
+    )
 
 
 def assorted(rng, sizes):
@@ -70,7 +73,9 @@ def test_groups_equal_a_loop(name, rng):
     labels = np.repeat(np.arange(len(samples)), [len(sample) for sample in samples])
     order = rng.permutation(len(labels))
     batch = FUNCTIONS[name](np.concatenate(samples)[order], groups=labels[order])
-    np.testing.assert_array_equal(numbers(batch), [numbers(FUNCTIONS[name](sample)) for sample in samples])
+    np.testing.assert_array_equal(
+        numbers(batch), [numbers(FUNCTIONS[name](sample)) for sample in samples]
+    )
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -84,7 +89,9 @@ def test_empty_batches(name, shape):
 @pytest.mark.usefixtures("small_blocks")
 def test_any_axis(axis, rng):
     x = rng.normal(size=(7, 8, 9))
-    expected = np.apply_along_axis(lambda row: numbers(intsq.estimate(row)), -1, np.moveaxis(x, axis, -1))
+    expected = np.apply_along_axis(
+        lambda row: numbers(intsq.estimate(row)), -1, np.moveaxis(x, axis, -1)
+    )
     np.testing.assert_array_equal(numbers(intsq.estimate(x, axis=axis)), expected)
     assert intsq.estimate(x, axis=None) == intsq.estimate(x.ravel())
 
@@ -106,7 +113,9 @@ def test_paths_in_a_batch(rng):
         assert batch.kernel[place] == alone.kernel
         assert np.isnan(batch.path.bandwidths[place][levels:]).all()
         assert batch.path.passed[place][:levels].tolist() == alone.path.passed.tolist()
-        np.testing.assert_array_equal(batch.path.thresholds[place][:levels, :levels], alone.path.thresholds)
+        np.testing.assert_array_equal(
+            batch.path.thresholds[place][:levels, :levels], alone.path.thresholds
+        )
 
 
 @pytest.mark.usefixtures("small_blocks")
@@ -123,7 +132,10 @@ def test_groups_of_a_table_and_projections_in_input_order(rng):
         assert result.variance[column, group, 1] == pytest.approx(expected.variance)
     table = pd.DataFrame(result.to_dict())
     assert len(table) == 24
-    assert table.query("group == 2 and bandwidth == 1")["statistic"].tolist() == result.statistic[:, 2, 1].tolist()
+    assert (
+        table.query("group == 2 and bandwidth == 1")["statistic"].tolist()
+        == result.statistic[:, 2, 1].tolist()
+    )
 
 
 @pytest.mark.usefixtures("small_blocks")
@@ -131,9 +143,13 @@ def test_two_sample_batches_equal_a_loop(rng):
     xs, ys = assorted(rng, rng.integers(20, 300, 16)), assorted(rng, rng.integers(20, 300, 16))
     labels = [np.repeat(np.arange(16), [len(s) for s in samples]) for samples in (xs, ys)]
     batch = intsq.l2_distance(np.concatenate(xs), np.concatenate(ys), groups=tuple(labels))
-    np.testing.assert_array_equal(numbers(batch), [numbers(intsq.l2_distance(*pair)) for pair in zip(xs, ys, strict=True)])
+    np.testing.assert_array_equal(
+        numbers(batch), [numbers(intsq.l2_distance(*pair)) for pair in zip(xs, ys, strict=True)]
+    )
     table = rng.normal(size=(60, 3))
-    assert intsq.l2_distance(table, xs[0]).estimate.tolist() == [intsq.l2_distance(c, xs[0]).estimate for c in table.T]
+    assert intsq.l2_distance(table, xs[0]).estimate.tolist() == [
+        intsq.l2_distance(c, xs[0]).estimate for c in table.T
+    ]
     assert intsq.l2_distance(np.empty((9, 0)), np.empty((5, 0))).pvalue.shape == (0,)
 
 
@@ -165,7 +181,9 @@ def test_labels_of_any_kind(names, container, rng):
     x = rng.normal(size=300)
     result = intsq.estimate(x, groups=container(names * (300 // len(names))))
     assert result.groups.tolist() == names
-    assert result.estimate.tolist() == [intsq.estimate(x[k :: len(names)]).estimate for k in range(len(names))]
+    assert result.estimate.tolist() == [
+        intsq.estimate(x[k :: len(names)]).estimate for k in range(len(names))
+    ]
 
 
 def test_a_batch_becomes_a_data_frame(rng):

@@ -7,14 +7,13 @@ import sys
 from decimal import Decimal
 from fractions import Fraction
 
+import intsq
 import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
 import xarray as xr
-
-import intsq
 
 X = np.random.default_rng(1).normal(size=400)
 COUNTS = np.round(X * 20).astype(np.int64) + 100
@@ -71,7 +70,10 @@ def test_memory_map(tmp_path):
     assert value(np.load(tmp_path / "x.npy", mmap_mode="r")) == value(X)
 
 
-@pytest.mark.parametrize("make", [list, pl.Series, pa.array, lambda x: pd.Series(x, dtype="Float64"), lambda x: [pd.NA, *x[1:]]])
+@pytest.mark.parametrize(
+    "make",
+    [list, pl.Series, pa.array, lambda x: pd.Series(x, dtype="Float64"), lambda x: [pd.NA, *x[1:]]],
+)
 def test_nulls_follow_the_nan_policy(make):
     column = make(WITH_NULL)
     with pytest.raises(ValueError, match="missing values; pass nan_policy='omit'"):
@@ -87,7 +89,9 @@ def test_masks_in_a_batch():
     assert value(list(rows), axis=1).tolist() == expected
 
 
-@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, lambda x: pd.DataFrame(x).convert_dtypes()])
+@pytest.mark.parametrize(
+    "frame", [pd.DataFrame, pl.DataFrame, lambda x: pd.DataFrame(x).convert_dtypes()]
+)
 def test_frames_give_a_result_for_each_column(frame):
     table = X.reshape(100, 4)
     np.testing.assert_array_equal(value(frame(table)), value(table))
@@ -117,10 +121,16 @@ def test_large_integers_keep_their_differences(name):
 def test_large_integers_beside_an_outlier_in_batches_and_in_pairs():
     far = np.r_[COUNTS + 2**62, -(2**63)]
     assert intsq.u_statistic(far, 5.5) == intsq.u_statistic(np.r_[COUNTS, -(10**9)], 5.5)
-    assert value(np.array([COUNTS + 2**62, COUNTS, COUNTS - 2**61]), axis=1).tolist() == [value(COUNTS)] * 3
+    assert (
+        value(np.array([COUNTS + 2**62, COUNTS, COUNTS - 2**61]), axis=1).tolist()
+        == [value(COUNTS)] * 3
+    )
     assert intsq.haar_statistic(COUNTS + 2**62, -3) == intsq.haar_statistic(COUNTS, -3)
     x, y = COUNTS[:200], COUNTS[200:] + 9
-    assert intsq.l2_distance(x + 2**62, (y + 2**62).astype("u8")).estimate == intsq.l2_distance(x, y).estimate
+    assert (
+        intsq.l2_distance(x + 2**62, (y + 2**62).astype("u8")).estimate
+        == intsq.l2_distance(x, y).estimate
+    )
 
 
 @pytest.mark.skipif(np.finfo(np.longdouble).nmant < 60, reason="long double is no wider here")

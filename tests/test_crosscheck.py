@@ -3,12 +3,11 @@
 import json
 from pathlib import Path
 
+import intsq
 import numpy as np
 import pytest
-from scipy import interpolate
-
-import intsq
 from intsq import reference
+from scipy import interpolate
 
 FOLDER = Path(__file__).parents[1] / "crosscheck"
 VECTORS = json.loads((FOLDER / "vectors.json").read_text())
@@ -27,7 +26,9 @@ def test_statistics_and_variances_against_the_vectors(path):
         assert path.u_statistic(x, h, **options) == expected, case
         assert result.statistic == expected, case
         for name in ("pi1_variance", "pi2_variance", "variance"):
-            assert abs(getattr(result, name) - case[name]) <= 1e-11 * case["mean_squared_term"], case
+            assert abs(getattr(result, name) - case[name]) <= 1e-11 * case["mean_squared_term"], (
+                case
+            )
 
 
 @pytest.mark.parametrize("case", VECTORS["selections"], ids=lambda case: case["sample"])
@@ -37,7 +38,9 @@ def test_section_4_against_the_vectors(case):
     slow = reference.gine_nickl(x, kernel=kernel, **constants)
     fast = intsq.estimate(x, bandwidth=intsq.GineNickl(**constants), kernel=kernel, resolution=0)
     for name in ("bandwidths", "statistics"):
-        np.testing.assert_allclose([getattr(slow, name), getattr(fast.path, name)], [case[name]] * 2, rtol=1e-11)
+        np.testing.assert_allclose(
+            [getattr(slow, name), getattr(fast.path, name)], [case[name]] * 2, rtol=1e-11
+        )
     np.testing.assert_allclose(slow.thresholds, case["thresholds"], rtol=1e-11)
     np.testing.assert_allclose(fast.path.thresholds[0, 1:], case["thresholds"][1:], rtol=1e-11)
     assert (slow.bandwidth, fast.bandwidth) == pytest.approx((case["bandwidth"],) * 2, rel=1e-13)
@@ -58,6 +61,10 @@ def test_spline_kernels_against_scipy():
     u = np.linspace(-1.2, 1.2, 97)
     element = interpolate.BSpline.basis_element(np.linspace(-1, 1, 5), extrapolate=False)
     wide, narrow = (2 * k * np.nan_to_num(element(k * u)) for k in (1, 2))
-    expected = {"spline": wide, "spline-jackknife": 2 * narrow - wide, "spline-sheppard": 1.5 * narrow - 0.5 * wide}
+    expected = {
+        "spline": wide,
+        "spline-jackknife": 2 * narrow - wide,
+        "spline-sheppard": 1.5 * narrow - 0.5 * wide,
+    }
     for kernel, values in expected.items():
         np.testing.assert_allclose(reference.kernel_values(u, kernel=kernel), values, atol=1e-13)

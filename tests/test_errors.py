@@ -2,10 +2,9 @@
 
 import pickle
 
+import intsq
 import numpy as np
 import pytest
-
-import intsq
 
 X = np.random.default_rng(2).normal(size=200)
 
@@ -113,7 +112,9 @@ def test_bad_interval_options(option, message):
         intsq.estimate(X).confidence_interval(**option)
 
 
-@pytest.mark.parametrize(("kernel", "derivative"), [("box", 1), ("epanechnikov", 1), ("triweight", 2), ("sinc", 1)])
+@pytest.mark.parametrize(
+    ("kernel", "derivative"), [("box", 1), ("epanechnikov", 1), ("triweight", 2), ("sinc", 1)]
+)
 def test_kernels_without_the_derivative(kernel, derivative):
     with pytest.raises(ValueError, match="use kernel='gaussian'"):
         intsq.u_statistic(X, 0.5, kernel=kernel, derivative=derivative)

@@ -5,16 +5,15 @@ import math
 import pickle
 import weakref
 
+import intsq
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from intsq import reference
 from known_densities import CLAW, DENSITIES, NORMAL, Fractal
 from scipy import integrate, special, stats
 from strategies import FOURTH_ORDER, VARIANTS, smooth_samples
-
-import intsq
-from intsq import reference
 
 
 def coverage(interval, truth):
@@ -38,7 +37,9 @@ def test_default_rule_is_efficient_on_a_smooth_density(rng):
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-@pytest.mark.parametrize("kernel", ["box", "epanechnikov", "jackknife", "gaussian", "sinc", FOURTH_ORDER])
+@pytest.mark.parametrize(
+    "kernel", ["box", "epanechnikov", "jackknife", "gaussian", "sinc", FOURTH_ORDER]
+)
 def test_default_rule_with_other_kernels(kernel, variant, rng):
     x = CLAW.draw(rng, 6000)
     result = intsq.estimate(x, kernel=kernel, variant=variant)
@@ -54,7 +55,9 @@ def test_result_agrees_with_the_definitions(x, decimals):
     if result.excluded == 0:
         expected = reference.hoeffding(x, result.bandwidth, kernel=result.kernel)
         for name in ("statistic", "pi1_variance", "pi2_variance", "variance"):
-            assert getattr(result.hoeffding, name) == pytest.approx(getattr(expected, name), rel=1e-8, abs=1e-12)
+            assert getattr(result.hoeffding, name) == pytest.approx(
+                getattr(expected, name), rel=1e-8, abs=1e-12
+            )
         if min(expected.pi1_variance, expected.pi2_variance) > 1e-9:
             assert result.standard_error == pytest.approx(math.sqrt(expected.variance))
 
@@ -62,24 +65,37 @@ def test_result_agrees_with_the_definitions(x, decimals):
 def test_path_shows_the_selection(rng):
     x = CLAW.draw(rng, 3000)
     path = (result := intsq.estimate(x)).path
-    np.testing.assert_allclose(path.statistics, intsq.u_statistic(x, path.bandwidths, kernel="jackknife"), rtol=1e-10)
+    np.testing.assert_allclose(
+        path.statistics, intsq.u_statistic(x, path.bandwidths, kernel="jackknife"), rtol=1e-10
+    )
     beyond = np.abs(path.statistics[:, None] - path.statistics) > path.thresholds
     assert path.passed.tolist() == (~beyond.any(axis=1)).tolist()
     assert 0 < path.selected == np.argmax(path.passed)
-    assert (result.bandwidth, result.estimate) == (path.bandwidths[path.selected], path.statistics[path.selected])
+    assert (result.bandwidth, result.estimate) == (
+        path.bandwidths[path.selected],
+        path.statistics[path.selected],
+    )
 
 
-@given(smooth_samples(), st.sampled_from([-1.0, 1e-250, 3.7, -1e9, 1e250]), st.sampled_from([None, intsq.KnownSmoothness(0.5, constant=9)]))
+@given(
+    smooth_samples(),
+    st.sampled_from([-1.0, 1e-250, 3.7, -1e9, 1e250]),
+    st.sampled_from([None, intsq.KnownSmoothness(0.5, constant=9)]),
+)
 def test_units_and_reflection(x, unit, rule):
     base, scaled = intsq.estimate(x, bandwidth=rule), intsq.estimate(x * unit, bandwidth=rule)
     assert scaled.estimate * abs(unit) == pytest.approx(base.estimate, rel=1e-9)
-    np.testing.assert_allclose(np.multiply(scaled.confidence_interval(), abs(unit)), base.confidence_interval(), rtol=1e-8)
+    np.testing.assert_allclose(
+        np.multiply(scaled.confidence_interval(), abs(unit)), base.confidence_interval(), rtol=1e-8
+    )
 
 
 @pytest.mark.parametrize("outlier", [1e15, -1.7e308])
 def test_an_outlier_only_dilutes(outlier, rng):
     x = rng.normal(size=2000)
-    assert intsq.estimate(np.r_[x, outlier]).estimate == pytest.approx(intsq.estimate(x).estimate, rel=0.005)
+    assert intsq.estimate(np.r_[x, outlier]).estimate == pytest.approx(
+        intsq.estimate(x).estimate, rel=0.005
+    )
 
 
 def test_evenly_spaced_values_are_not_taken_for_structure():
@@ -106,16 +122,25 @@ def test_asymptotic_interval_is_the_papers(rng):
     x = rng.normal(size=300)
     expected = reference.hoeffding(x, 0.2)
     margin = stats.norm.ppf(0.95) * 2 * math.sqrt(expected.pi1_variance / 300)
-    interval = intsq.estimate(x, bandwidth=0.2, kernel="epanechnikov").confidence_interval(0.9, method="asymptotic")
+    interval = intsq.estimate(x, bandwidth=0.2, kernel="epanechnikov").confidence_interval(
+        0.9, method="asymptotic"
+    )
     assert interval == pytest.approx((expected.statistic - margin, expected.statistic + margin))
 
 
-@pytest.mark.parametrize("method", [{}, {"method": "asymptotic"}, {"method": "sobolev", "smoothness": 0.3, "radius": 1.0}])
+@pytest.mark.parametrize(
+    "method",
+    [{}, {"method": "asymptotic"}, {"method": "sobolev", "smoothness": 0.3, "radius": 1.0}],
+)
 def test_one_sided_intervals(method, rng):
     result = intsq.estimate(CLAW.draw(rng, 500))
     low, high = result.confidence_interval(0.9, **method)
-    assert result.confidence_interval(0.95, alternative="less", **method) == pytest.approx((0, high))
-    assert result.confidence_interval(0.95, alternative="greater", **method) == pytest.approx((low, np.inf))
+    assert result.confidence_interval(0.95, alternative="less", **method) == pytest.approx(
+        (0, high)
+    )
+    assert result.confidence_interval(0.95, alternative="greater", **method) == pytest.approx(
+        (low, np.inf)
+    )
 
 
 def test_sobolev_bound_for_the_gaussian_kernel(rng):
@@ -123,7 +148,9 @@ def test_sobolev_bound_for_the_gaussian_kernel(rng):
     v = np.linspace(0.01, 10, 100_000)
     bound = 3**2 * 0.2**0.6 * np.max((1 - np.exp(-v * v / 2)) / v**0.6) / (2 * math.pi)
     low, high = result.confidence_interval()
-    assert result.confidence_interval(method="sobolev", smoothness=0.3, radius=3) == pytest.approx((low, high + bound), rel=1e-5)
+    assert result.confidence_interval(method="sobolev", smoothness=0.3, radius=3) == pytest.approx(
+        (low, high + bound), rel=1e-5
+    )
 
 
 def test_sobolev_interval_covers_where_bias_dominates(rng):
@@ -132,14 +159,22 @@ def test_sobolev_interval_covers_where_bias_dominates(rng):
     def energy(v):
         """|Ff(v)|² for a sum of independent binary digits."""
         half_angles = np.multiply.outer(v, 0.25 / 2.0 ** np.arange(len(density.tilts)))
-        return np.prod(np.cos(half_angles) ** 2 + (density.tilts * np.sin(half_angles)) ** 2, axis=-1)
+        return np.prod(
+            np.cos(half_angles) ** 2 + (density.tilts * np.sin(half_angles)) ** 2, axis=-1
+        )
 
     # The norm up to v = 2¹⁵ is a lower bound on the radius, which only makes the test harder.
     v = np.arange(0, 2.0**15, 0.5)
     radius = math.sqrt(2 * integrate.trapezoid(energy(v) * (1 + v * v) ** alpha, v))
     result = intsq.estimate(density.draw(rng, (200, 3000)), axis=1)
     assert coverage(result.confidence_interval(), density.theta) < 0.8
-    assert coverage(result.confidence_interval(method="sobolev", smoothness=alpha, radius=radius), density.theta) >= 0.95
+    assert (
+        coverage(
+            result.confidence_interval(method="sobolev", smoothness=alpha, radius=radius),
+            density.theta,
+        )
+        >= 0.95
+    )
 
 
 def test_a_bandwidth_without_pairs_warns_and_keeps_an_upper_limit(rng):

@@ -1,9 +1,8 @@
+import intsq
 import numpy as np
 import pytest
 from known_densities import CLAW
 from matplotlib.figure import Figure
-
-import intsq
 
 
 def test_plot_shows_the_path_the_band_the_choice_and_the_interval(rng):
@@ -14,7 +13,9 @@ def test_plot_shows_the_path_the_band_the_choice_and_the_interval(rng):
     np.testing.assert_array_equal(lines["$T_n(h)$"].T, [path.bandwidths, path.statistics])
     assert lines["rejected"][:, 0].tolist() == path.bandwidths[~path.passed].tolist()
     assert [[result.bandwidth, result.estimate]] in [points.tolist() for points in lines.values()]
-    assert {"Lepski tolerance", "95% interval", "rounding step 0.01"} <= set(ax.get_legend_handles_labels()[1])
+    assert {"Lepski tolerance", "95% interval", "rounding step 0.01"} <= set(
+        ax.get_legend_handles_labels()[1]
+    )
     (low, high), (bottom, top) = result.confidence_interval(), ax.get_ylim()
     assert bottom < low < high < top
 

@@ -6,20 +6,18 @@ import sys
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
+import intsq
 import numpy as np
 import pytest
-
-import intsq
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and Linux's limits")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and POSIX signals")
 
 PRELUDE = """
-import os, pathlib, numpy as np, intsq
+import os, numpy as np, intsq
 x = np.random.default_rng(0).normal(size=200_000)
 def threads():
-    names = pathlib.Path("/proc/self/task").glob("*/comm")
-    return len(list(names)) - 1
+    return len(os.listdir("/proc/self/task")) - 1
 """
 
 
@@ -48,7 +46,10 @@ def test_threads_start_only_for_large_work_and_obey_the_environment():
 
 @linux
 def test_affinity_limits_the_threads():
-    code = "os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); intsq.estimate(x); print(threads())"
+    code = """
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        intsq.estimate(x); print(threads())
+    """
     assert run(code) == ["0"]
 
 
@@ -126,8 +127,17 @@ def test_dask_cluster_gives_the_local_result(rng):
 
     x = rng.normal(size=(40, 300))
     chunked = xr.DataArray(da.from_array(x, chunks=(7, -1)), dims=["site", "time"])
-    lazy = xr.apply_ufunc(summary, chunked, input_core_dims=[["time"]], output_core_dims=[[], [], []], dask="parallelized", output_dtypes=[float] * 3)
+    lazy = xr.apply_ufunc(
+        summary,
+        chunked,
+        input_core_dims=[["time"]],
+        output_core_dims=[[], [], []],
+        dask="parallelized",
+        output_dtypes=[float] * 3,
+    )
     local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 2}
     with LocalCluster(n_workers=2, **local) as cluster, Client(cluster) as client:
-        np.testing.assert_array_equal(client.gather(client.compute([part.data for part in lazy])), summary(x))
+        np.testing.assert_array_equal(
+            client.gather(client.compute([part.data for part in lazy])), summary(x)
+        )
         assert client.submit(intsq.estimate, x[0]).result() == intsq.estimate(x[0])

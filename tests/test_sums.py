@@ -3,14 +3,13 @@
 import math
 from fractions import Fraction
 
+import intsq
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import COMPACT, HOLLOW, KERNELS, SHAPES, VARIANTS, samples_and_bandwidths, seeds
-
-import intsq
 from intsq import _core, reference
+from strategies import COMPACT, HOLLOW, KERNELS, SHAPES, VARIANTS, samples_and_bandwidths, seeds
 
 
 def tolerance(kernel):
@@ -24,7 +23,9 @@ def slack(x, h, **options):
     # Its polynomials cancel near their roots, and its sine sees a rounded argument.
     counted = pairs if options["kernel"] == "sinc" else np.count_nonzero(terms)
     rounding = 0 if options["kernel"] == "gaussian" else 3e-14 * counted / pairs
-    return np.abs(terms).sum() / pairs, (rounding + 1e-300) / h ** (2 * options.get("derivative", 0) + 1)
+    return np.abs(terms).sum() / pairs, (rounding + 1e-300) / h ** (
+        2 * options.get("derivative", 0) + 1
+    )
 
 
 def check_statistic(x, h, **options):
@@ -34,7 +35,10 @@ def check_statistic(x, h, **options):
 
 
 def check_hoeffding(x, h, **options):
-    fast, slow = intsq.hoeffding(x, h, per_observation=True, **options), reference.hoeffding(x, h, **options)
+    fast, slow = (
+        intsq.hoeffding(x, h, per_observation=True, **options),
+        reference.hoeffding(x, h, **options),
+    )
     size, rounding = slack(x, h, **options)
     limit = tolerance(options["kernel"])
     assert abs(fast.statistic - slow.statistic) <= limit * size + rounding
@@ -42,7 +46,9 @@ def check_hoeffding(x, h, **options):
     square = np.mean(reference.pair_terms(x, h, **options) ** 2)
     for name in ("pi1_variance", "pi2_variance", "variance"):
         error = abs(getattr(fast, name) - getattr(slow, name))
-        assert error <= 10 * limit * square + 100 * rounding * (square**0.5 + rounding) + 1e-290, name
+        assert error <= 10 * limit * square + 100 * rounding * (square**0.5 + rounding) + 1e-290, (
+            name
+        )
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -80,7 +86,13 @@ def test_gaussian_derivatives_match_the_definition(derivative, case, variant):
 
 @pytest.mark.parametrize(
     ("kernel", "variant", "derivative"),
-    [("biweight", "plain", 1), ("triweight", "bickel-ritov", 1), ("spline", "plain", 1), ("epanechnikov", "convolved", 1), ("triweight", "convolved", 3)],
+    [
+        ("biweight", "plain", 1),
+        ("triweight", "bickel-ritov", 1),
+        ("spline", "plain", 1),
+        ("epanechnikov", "convolved", 1),
+        ("triweight", "convolved", 3),
+    ],
 )
 @settings(max_examples=settings().max_examples // 4)
 @given(seeds, st.floats(0.05, 5))
@@ -145,21 +157,32 @@ def test_sort_and_ladder_at_every_size(vector_path, shape, n, rng):
 @given(samples_and_bandwidths())
 def test_ladder_matches_the_definition(vector_path, case):
     x, top = case
-    expected = [reference.u_statistic(x, top / 2**k, kernel="triangular") * top / 2**k for k in range(10)]
-    np.testing.assert_allclose(_core.Samples(x, None, None).ladder(top, 10.0), expected, rtol=1e-11, atol=1e-15)
+    expected = [
+        reference.u_statistic(x, top / 2**k, kernel="triangular") * top / 2**k for k in range(10)
+    ]
+    np.testing.assert_allclose(
+        _core.Samples(x, None, None).ladder(top, 10.0), expected, rtol=1e-11, atol=1e-15
+    )
 
 
-@pytest.mark.parametrize(("kernel", "constant", "power"), [("epanechnikov", Fraction(3, 4), 1), ("triweight", Fraction(35, 32), 3)])
+@pytest.mark.parametrize(
+    ("kernel", "constant", "power"),
+    [("epanechnikov", Fraction(3, 4), 1), ("triweight", Fraction(35, 32), 3)],
+)
 @pytest.mark.parametrize("excess", [1e-3, 1e-9, 1e-15])
 def test_pairs_at_the_very_edge_keep_their_relative_accuracy(kernel, constant, power, excess):
     h, n = 1 + excess, 50
     exact = constant * (1 - 1 / Fraction(h) ** 2) ** power * 2 / (n * Fraction(h))
-    assert intsq.u_statistic(np.arange(n), h, kernel=kernel) == pytest.approx(float(exact), rel=1e-11, abs=0)
+    assert intsq.u_statistic(np.arange(n), h, kernel=kernel) == pytest.approx(
+        float(exact), rel=1e-11, abs=0
+    )
 
 
 def test_kernel_that_vanishes_at_zero_under_a_huge_bandwidth(rng):
     x, h = rng.standard_normal(500), 1e8
-    assert intsq.u_statistic(x, h, kernel=HOLLOW) == pytest.approx(3 * x.var(ddof=1) / h**3, rel=1e-11, abs=0)
+    assert intsq.u_statistic(x, h, kernel=HOLLOW) == pytest.approx(
+        3 * x.var(ddof=1) / h**3, rel=1e-11, abs=0
+    )
 
 
 def test_ends_of_the_support_are_included():
@@ -172,7 +195,9 @@ def test_permutation_reflection_and_scale(case, kernel, seed):
     x, h = case
     base = intsq.u_statistic(x, h, kernel=kernel)
     assert intsq.u_statistic(np.random.default_rng(seed).permutation(x), h, kernel=kernel) == base
-    assert intsq.u_statistic(x * 1024, h * 1024, kernel=kernel) == pytest.approx(base / 1024, rel=1e-14, abs=1e-300)
+    assert intsq.u_statistic(x * 1024, h * 1024, kernel=kernel) == pytest.approx(
+        base / 1024, rel=1e-14, abs=1e-300
+    )
     size, rounding = slack(x, h, kernel=kernel)
     assert abs(intsq.u_statistic(-x, h, kernel=kernel) - base) <= 1e-11 * size + rounding
 
@@ -182,7 +207,9 @@ def test_same_bits_on_every_vector_path_and_thread_count(vector_path, kernel, rn
     x = rng.standard_normal(70_000)
 
     def results(workers):
-        return intsq.hoeffding(x, [1e-4, 0.1], kernel=kernel, workers=workers), intsq.estimate(x, workers=workers)
+        return intsq.hoeffding(x, [1e-4, 0.1], kernel=kernel, workers=workers), intsq.estimate(
+            x, workers=workers
+        )
 
     here = [results(workers) for workers in (1, 2, 7)]
     _core.force_vector_path("portable")
@@ -192,4 +219,6 @@ def test_same_bits_on_every_vector_path_and_thread_count(vector_path, kernel, rn
 @given(samples_and_bandwidths(), st.integers(-6, 12))
 def test_haar_matches_the_definition(case, level):
     x, _ = case
-    assert intsq.haar_statistic(x, level) == pytest.approx(reference.haar_statistic(x, level), rel=1e-12, abs=1e-15)
+    assert intsq.haar_statistic(x, level) == pytest.approx(
+        reference.haar_statistic(x, level), rel=1e-12, abs=1e-15
+    )

@@ -60,7 +60,7 @@ def octave(value: PerSample) -> PerSample:
     return (np.frexp(value) if type(value) is ndarray else math.frexp(value))[1] - 1
 
 
-def by_level(table: Floats, like: Floats) -> Floats:
+def by_level(table: NDArray[Any], like: Floats) -> Floats:
     """The first entries of `table`, ready to broadcast along the levels of `like`."""
     return table[: len(like)] if like.ndim == 1 else table[: len(like), None]
 

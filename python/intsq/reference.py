@@ -261,7 +261,7 @@ def wilcoxon_scale(x: ArrayLike, bandwidth: float, *, kernel: _Kernel = "jackkni
 def l2_distance(
     x: ArrayLike, y: ArrayLike, bandwidth: float, *, kernel: _Kernel = "jackknife"
 ) -> float:
-    """The unbiased estimate of ∫(f − g)² smoothed by K_h: T_n(x) + T_m(y) − 2·mean K_h(x_i − y_j)."""
+    """The estimate of ∫(f − g)²: T_n(x) + T_m(y) − 2·mean K_h(x_i − y_j)."""
     u = (_sample(x, 2)[:, None] - _sample(y, 2)) / bandwidth
     cross = float(kernel_values(u, kernel=kernel).mean() / bandwidth)
     return (
@@ -296,7 +296,8 @@ def kde_bandwidth(x: ArrayLike, *, method: str = "sheather-jones") -> float:
         return optimal(psi(4, (2.394 / (n * d)) ** (1 / 7)))
     if method != "sheather-jones":
         raise ValueError(
-            f"method must be 'sheather-jones', 'sheather-jones-direct' or 'wand-jones'; got {method!r}"
+            "method must be 'sheather-jones', 'sheather-jones-direct' or 'wand-jones'; "
+            f"got {method!r}"
         )
     a = 1.357 * (psi(4, 1.24 * scale * n ** (-1 / 7)) / d) ** (1 / 7)
 

@@ -18,7 +18,7 @@ use crate::threads::Executor;
 pub const BANDWIDTHS: std::ops::RangeInclusive<f64> = 1e-305..=1e305;
 
 pub enum Kernel {
-    Polynomial(Polynomial),
+    Polynomial(Box<Polynomial>),
     Gaussian(Gaussian),
     Sinc,
 }

@@ -37,14 +37,19 @@ struct Points {
 /// If a share p of the values is heaped, the power is p².
 pub fn find(runs: &Runs, step: f64, spread: f64, least: f64) -> Vec<(f64, f64)> {
     let n = runs.observations() as f64;
-    // Heaps of this power and period would tie a share power·θ·period of the pairs.
-    // Chance gives an excess of about the root of the ties.
-    let excess = runs.excess_ties() - 3.5 * runs.tied_pairs.sqrt();
-    let budget = 4. * excess / (n * n / 2.) / TYPICAL_THETA;
-    let longest = (budget / least.max(SIGNIFICANT / n)).min(1.);
+    // Heaps of this power and period tie a share power·θ·period of the pairs, and chance gives an
+    // excess of about the root of the ties. The budget bounds power·period, with a wide margin.
+    let budget_of =
+        |ties: f64| 4. * (ties - 3.5 * runs.tied_pairs.sqrt()) / (n * n / 2.) / TYPICAL_THETA;
+    let longest_of = |budget: f64| (budget / least.max(SIGNIFICANT / n)).min(1.);
     // Shorter periods than this are smoothed away by any bandwidth that suits the sample.
     let shortest = (1.15 * step / spread).max(0.4 / n.cbrt()).max(1. / 64.);
-    if !(spread.is_normal() && shortest < longest) {
+    if !(spread.is_normal() && shortest < longest_of(budget_of(runs.tied_pairs))) {
+        return Vec::new();
+    }
+    let budget = budget_of(runs.excess_ties());
+    let longest = longest_of(budget);
+    if shortest >= longest {
         return Vec::new();
     }
     let points = Points::new(runs, spread);

@@ -13,6 +13,10 @@ const NOISE_MARGIN: usize = 7;
 const LARGEST_NOISE: f64 = 1e-4;
 /// and leaves at least this many real gaps.
 const LEAST_REAL_GAPS: usize = 6;
+/// Noise takes few values, so this share of its pairs tie exactly. Those of tight clusters do not.
+const EXACT_AMID_NOISE: f64 = 0.01;
+/// Summaries of the gaps look at about this many.
+const PROBES: usize = 1 << 15;
 
 fn octave(gap: f64) -> usize {
     (gap.to_bits() >> 52) as usize % OCTAVES
@@ -34,8 +38,10 @@ impl<'a> Runs<'a> {
             return Ok(None);
         }
         if let Some(noise) = runs.noise() {
-            drop(runs);
-            runs = Self::within(x, noise)?;
+            let merged = Self::within(x, noise)?;
+            if runs.tied_pairs >= EXACT_AMID_NOISE * merged.tied_pairs {
+                runs = merged;
+            }
         }
         Ok(Some(runs))
     }
@@ -59,7 +65,7 @@ impl<'a> Runs<'a> {
             return None;
         }
         let mut counts = [0; OCTAVES];
-        self.gaps().for_each(|gap| counts[octave(gap)] += 1);
+        self.gaps().for_each(|gap| counts[octave(gap)] += self.stride());
         let margin_is_empty =
             |top: &usize| counts[top + 1..].iter().take(NOISE_MARGIN).all(|&count| count == 0);
         let top = (0..octave(limit)).rev().filter(|&top| counts[top] > 0).find(margin_is_empty)?;
@@ -93,12 +99,22 @@ impl<'a> Runs<'a> {
     }
 
     fn gaps(&self) -> impl Iterator<Item = f64> + Clone {
-        (0..self.len() - 1).map(|run| self.gap(run))
+        self.probes().map(|run| self.gap(run))
     }
 
-    /// For each gap, the pairs of observations that it separates from neighbouring runs.
+    /// Every run that has a gap after it or, if there are many, every `stride`-th.
+    fn probes(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
+        (0..self.len() - 1).step_by(self.stride())
+    }
+
+    fn stride(&self) -> usize {
+        (self.len() / PROBES) | 1
+    }
+
+    /// For each of `gaps`, the pairs between the runs on its two sides, times the stride.
     fn neighbouring_pairs(&self) -> impl Iterator<Item = f64> + Clone {
-        (0..self.len() - 1).map(|run| self.count(run) as f64 * self.count(run + 1) as f64)
+        let stride = self.stride() as f64;
+        self.probes().map(move |run| stride * self.count(run) as f64 * self.count(run + 1) as f64)
     }
 
     /// The tied pairs beyond what a cubic through each value's neighbours on the lattice predicts.
@@ -150,9 +166,14 @@ impl<'a> Runs<'a> {
     pub fn look_scattered(&self) -> bool {
         let lopsided = |(a, b): &(f64, f64)| a.min(*b) < 0.2 * a.max(*b);
         // A third of a continuous sample's neighbouring gaps are that lopsided.
-        let irregular = self.gaps().zip(self.gaps().skip(1)).filter(lopsided).count();
+        let irregular = self
+            .probes()
+            .skip(1)
+            .map(|run| (self.gap(run - 1), self.gap(run)))
+            .filter(lopsided)
+            .count();
         let if_independent = (self.observations() as f64).powi(2) / self.len() as f64;
-        5 * irregular >= self.len()
+        5 * irregular > self.probes().len()
             && self.neighbouring_pairs().sum::<f64>() <= 1.3 * if_independent
     }
 }

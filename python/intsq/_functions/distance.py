@@ -16,7 +16,8 @@ _NEEDS = Needs(
     size=2 * LEAST_SIZE,
     variation=True,
     answer="estimate",
-    failure=f"needs at least {LEAST_SIZE} observations in each of x and y, not all equal, or {OUT_OF_RANGE}",
+    failure=f"needs at least {LEAST_SIZE} observations in each of x and y, not all equal; "
+    f"if it has them, it {OUT_OF_RANGE}",
 )
 
 

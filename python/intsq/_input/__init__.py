@@ -1,1 +1,1 @@
-"""From what callers pass to blocks of sorted samples, and from block results back to their shape."""
+"""From what callers pass to blocks of sorted samples, and from their results back again."""

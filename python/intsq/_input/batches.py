@@ -70,7 +70,7 @@ def map_samples(
     """`compute`'s fields and `"n"`, with the layout's shape in front of any other axes."""
     options.one_of("nan_policy", nan_policy, ("raise", "omit", "propagate"))
     threads = None if workers is None else options.worker_count(workers)
-    # Samples without an answer carry NaN through the formulas, and extreme units overflow variances.
+    # Samples without an answer carry NaN through the formulas; extreme units overflow variances.
     with np.errstate(all="ignore"):
         if not layout.shape:
             fields = _single(layout.column, needs, compute, nan_policy, threads)

@@ -70,7 +70,7 @@ class Layout:
         """Where these samples start, were all of them laid end to end."""
         length = self.column.values.shape[-1]
         if self.grouping is None:
-            return samples * length
+            return np.asarray(samples * length)
         rows, groups = np.divmod(samples, len(self.grouping.labels))
         starts: Integers = rows * length + self.grouping.bounds[groups]
         return starts

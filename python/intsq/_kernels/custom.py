@@ -59,7 +59,7 @@ class PiecewisePolynomial:
             bounded = all(math.fabs(c) <= _LARGEST_COEFFICIENT for c in piece)
             if not (bounded and 1 <= len(piece) <= _MOST_DEGREE + 1):
                 raise ValueError(
-                    f"coefficients must hold 1 to {_MOST_DEGREE + 1} finite numbers for each piece, "
+                    f"coefficients must hold 1 to {_MOST_DEGREE + 1} finite numbers a piece, "
                     f"none beyond {_LARGEST_COEFFICIENT:g}; got {piece}"
                 )
         mass = 2 * sum(
@@ -67,7 +67,7 @@ class PiecewisePolynomial:
             for (start, end), piece in zip(intervals, pieces, strict=True)
             for power, c in enumerate(piece, start=1)
         )
-        if abs(mass - 1) > _MASS_TOLERANCE:
+        if abs(float(mass) - 1) > _MASS_TOLERANCE:
             raise ValueError(
                 f"a kernel must integrate to 1 over [-1, 1], but this one integrates to "
                 f"{float(mass):.12g}; divide the coefficients by that"

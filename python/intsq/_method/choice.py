@@ -72,5 +72,5 @@ def kernels_in_use(
     """Each kernel in use, with bandwidths that are NaN for the samples of other kernels."""
     if not isinstance(index, np.ndarray):
         return [(kernels[index], bandwidth)]
-    used = np.flatnonzero(np.bincount(index)) if len(index) else [0]
+    used = np.flatnonzero(np.bincount(index)).tolist() if len(index) else [0]
     return [(kernels[k], np.where(index == k, bandwidth, np.nan)) for k in used]

@@ -73,7 +73,9 @@ def derivative_fields(found: Survey, order: int) -> Fields:
     error = per_bandwidth(np.sqrt(linear + quadratic), bandwidth, power)
     finer = at_most(level + 1, last)
     growth = choose(finer > level, _RATIO ** (2 * power - 1), 1.0)
-    representable = np.isfinite(value) & (error < _LARGEST_ERROR) & (error > np.finfo(np.float64).tiny)
+    representable = (
+        np.isfinite(value) & (error < _LARGEST_ERROR) & (error > np.finfo(np.float64).tiny)
+    )
     value, error = choose(representable, value, np.nan), choose(representable, error, np.nan)
     return choice.path_fields() | {
         "estimate": value,

@@ -38,8 +38,8 @@ _TIES_MESSAGES = {
         "more than its interval shows; use more precise measurements"
     ),
     DISTORTED: (
-        "ties decide the answer for {name} at this bandwidth: {value} alone makes up {share:.1%} of "
-        "it. Use the default bandwidth rule, which allows for ties, or a larger bandwidth"
+        "ties decide the answer for {name} at this bandwidth: {value} alone makes up {share:.1%} "
+        "of it. Use the default bandwidth rule, which allows for ties, or a larger bandwidth"
     ),
 }
 
@@ -85,7 +85,7 @@ def distortion_verdict(block: Block, found: Survey, kernel: Kernel, fields: Fiel
 
 
 def unsuited_units(found: Survey, kernel: Kernel, bound: float | None, fields: Fields) -> PerSample:
-    """Whether Section 4's grid, which suits data of about unit spread, has missed the data's scale."""
+    """Whether Section 4's grid, which suits a spread of about 1, has missed the data's scale."""
     bandwidth, n = fields["bandwidth"], found.size
     close_pairs = n * n * bandwidth * _TYPICAL_THETA / found.spread
     too_narrow = (found.spread > 10) & (2 * kernel.squared_norm > 0.03**2 * close_pairs)

@@ -1,4 +1,4 @@
-"""Plug-in bandwidths for a Gaussian density estimate. Lengths are in units of the sample's scale."""
+"""Plug-in bandwidths for a Gaussian density estimate. Lengths are in units of the scale s."""
 
 import math
 from collections.abc import Callable

@@ -11,7 +11,7 @@ _STRICT = 0.7
 
 
 def rejected(statistics: Floats, thresholds: Thresholds, level: int) -> PerSample:
-    """Whether some finer level contradicts this one. Levels that are NaN contradict nothing."""
+    """Whether some finer level contradicts this one. A level that is NaN does not."""
     beyond = np.abs(statistics[level + 1 :] - statistics[level]) > thresholds.against_finer(level)
     return True in beyond.tolist() if beyond.ndim == 1 else beyond.any(axis=0)
 
@@ -38,6 +38,8 @@ def select(statistics: Floats, thresholds: Thresholds) -> PerSample:
             break
         # Most samples settle at once, so only the others go on.
         pending, statistics = pending[failed], statistics[:, failed]
-        thresholds = Thresholds(*(part if part is None else part[:, failed] for part in thresholds))
+        thresholds = Thresholds._make(
+            None if part is None else part[:, failed] for part in thresholds
+        )
         levels[pending] += 1
     return levels

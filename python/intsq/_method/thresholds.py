@@ -68,4 +68,4 @@ def difference_norms(kernel: Kernel, ratio: float = 2.0, derivative: int = 0) ->
             norms[level] += damping * (
                 damping * kernel.squared_norm / wider - 2 * kernel.overlap(wider)
             )
-    return np.sqrt(np.maximum(norms, 0))
+    return np.asarray(np.sqrt(np.maximum(norms, 0)))

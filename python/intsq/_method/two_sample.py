@@ -114,7 +114,7 @@ def _choose(pair: Pair, found: Survey, grid: HalvingGrid) -> Choice:
     # A small part has too few close pairs to measure its own noise; the pool gives it a floor.
     own = [np.maximum(part.shares, pooled.shares)[:-1] for part in (first, second)]
     noise = _CAUTION * pair_noise(
-        pooled.bandwidths, pair.null_variance(*own, pooled.shares[:-1]), 2.0
+        pooled.bandwidths, pair.null_variance(own[0], own[1], pooled.shares[:-1]), 2.0
     )
     allowance = None
     for part, block in zip((first, second), pair.parts, strict=True):
@@ -140,7 +140,7 @@ def _choose(pair: Pair, found: Survey, grid: HalvingGrid) -> Choice:
 
 
 def _mean_square(parts: Floats, n: PerSample) -> PerSample:
-    """The mean of K² over pairs: the two variances, and the unbiased estimate of the squared mean."""
+    """The mean of K² over pairs: the two variances, plus the unbiased squared mean."""
     mean, first, second = parts
     return second + 2 * first + mean * mean - sum(variance_terms(first, second, n))
 

@@ -84,7 +84,7 @@ def transformed(
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DerivativeResult(SelectedResult):
-    """An estimate of ∫(f⁽ᵏ⁾)². It is free of diagonal terms, so in a small sample it can be negative.
+    """An estimate of ∫(f⁽ᵏ⁾)². It has no diagonal terms, so in a small sample it can be negative.
 
     Attributes
     ----------

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +37,7 @@ class IntervalResult(Result, ABC):
     resolution: PerSample
     groups: NDArray[Any] | None
 
-    _columns = ("bandwidth", "n", "resolution")
+    _columns: ClassVar[tuple[str, ...]] = ("bandwidth", "n", "resolution")
 
     @abstractmethod
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval: ...
@@ -54,7 +54,9 @@ class IntervalResult(Result, ABC):
         return self._headline() | self.confidence_interval()._asdict() | super()._table()
 
     def _lines(self) -> dict[str, Any]:
-        lines = self._headline() | {"95% interval": self.confidence_interval()} | super()._table()
+        lines: dict[str, Any] = (
+            self._headline() | {"95% interval": self.confidence_interval()} | super()._table()
+        )
         quiet = [name for name in ("resolution", "excluded") if not np.any(lines.get(name, 0) > 0)]
         return lines | dict.fromkeys(quiet) | {"groups": self.groups}
 

@@ -211,9 +211,8 @@ impl Tree<'_> {
         let (sources, charges) = self.sources(source);
         for at in (0..NODES).step_by(LANES) {
             let mut sums = [isa.splat(0.); CHARGES];
-            for k in 0..NODES {
-                let inverse = isa.splat(self.h)
-                    / targets.minus(isa, at, sources.bases[k], sources.offsets[k]);
+            for (k, &base) in sources.bases.iter().enumerate() {
+                let inverse = isa.splat(self.h) / targets.minus(isa, at, base, sources.offsets[k]);
                 for (charge, sum) in sums.iter_mut().enumerate() {
                     let decay = if charge < KERNEL_CHARGES { inverse } else { inverse * inverse };
                     *sum += decay * charges[charge][k];
