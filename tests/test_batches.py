@@ -9,7 +9,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from intsq._input import layout
-from known_densities import CLAW
+from known_densities import CLAW, DENSITIES
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::intsq.TiesWarning", "ignore::intsq.BandwidthWarning"
@@ -192,3 +192,12 @@ def test_a_batch_becomes_a_data_frame(rng):
     assert frame["group"].tolist() == ["a", "b", "c"]
     assert frame["high"].tolist() == result.confidence_interval().high.tolist()
     assert pl.DataFrame(result.to_dict())["n"].to_list() == [30] * 3
+
+
+@pytest.mark.parametrize("n", [4, 9, 30, 100, 2000])
+def test_the_shortcut_for_small_samples_gives_the_general_routes_result(n, rng):
+    """A list takes the general route."""
+    for x in [density.draw(rng, n) for density in DENSITIES.values() for _ in range(15)]:
+        quick, general = intsq.estimate(x), intsq.estimate(x.tolist())
+        assert (quick, quick.path, quick.hoeffding) == (general, general.path, general.hoeffding)
+        assert quick.confidence_interval() == general.confidence_interval()

@@ -4,7 +4,8 @@ A quantity of each sample is a scalar for one sample and an array for a block of
 quantity of each bandwidth has one more axis in front. The same formulas then serve both, with the
 same bits, and a single call pays for scalar arithmetic only.
 
-`**` on a scalar may round differently from `**` on an array, so the method uses ufuncs.
+`**` on a scalar may round differently from `**` on an array, so the method uses ufuncs,
+except for powers of two, which are exact.
 """
 
 import math

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache, partial
+from itertools import product
 from typing import TypeAlias
 
 from numpy.typing import ArrayLike
@@ -10,11 +11,12 @@ from intsq._arrays import Fields
 from intsq._input import options
 from intsq._input.batches import Block, Needs, map_samples
 from intsq._input.containers import read_column
+from intsq._input.doubles import is_double_vector
 from intsq._input.layout import Layout
 from intsq._input.options import NanPolicy
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import KernelLike, Variant, find_kernel
-from intsq._method import diagnostics, ladder, paper_rules
+from intsq._method import diagnostics, ladder, paper_rules, shortcut
 from intsq._method.choice import only_bandwidth
 from intsq._method.default_rule import choose_by_default
 from intsq._method.estimator import estimate_fields
@@ -25,6 +27,11 @@ from intsq._results.estimate import EstimateResult, estimate_result
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
 
 _NEEDS = Needs(size=4, variation=True, answer="estimate")
+#: The options under which a small sample may take the shortcut.
+_USUAL_OPTIONS = set(
+    product(["jackknife"], ["plain"], [0, -1], ["raise", "omit", "propagate"], [None, 1])
+)
+_USUAL_TYPES = {tuple(map(type, usual)) for usual in _USUAL_OPTIONS}
 
 
 def estimate(
@@ -87,6 +94,17 @@ def estimate(
     >>> low < 0.2821 < high
     True
     """
+    if (
+        bandwidth is resolution is groups is None
+        and is_double_vector(x)
+        and len(x) <= shortcut.MOST_VALUES
+        and (type(kernel), type(variant), type(axis), type(nan_policy), type(workers))
+        in _USUAL_TYPES
+        and (kernel, variant, axis, nan_policy, workers) in _USUAL_OPTIONS
+    ):
+        fields = shortcut.small_sample_fields(x)
+        if fields is not None:
+            return estimate_result(fields, None, ladder.KERNELS, variant)
     function = find_kernel(kernel, variant)
     resolution = options.resolution(resolution)
     names: Sequence[KernelLike] = (kernel,)

@@ -1,6 +1,6 @@
 """Converts samples to doubles without losing the differences between their values."""
 
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,13 @@ from intsq._arrays import Floats, Integers
 from intsq._input.containers import EXACT_INTEGERS, Column
 
 _DOUBLE = np.dtype(np.float64)
+
+
+def is_double_vector(x: object) -> TypeGuard[Floats]:
+    """Whether the core can borrow `x` as it is."""
+    if type(x) is not np.ndarray or x.dtype != _DOUBLE or x.ndim != 1:
+        return False
+    return (flags := x.flags).c_contiguous and flags.aligned
 
 
 def to_doubles(column: Column, bounds: Integers | None) -> tuple[Floats, NDArray[Any] | None]:
@@ -20,7 +27,7 @@ def to_doubles(column: Column, bounds: Integers | None) -> tuple[Floats, NDArray
     values, masked, null, _ = column
     absent = masked if null is None else null if masked is None else masked | null
     origins = None
-    if values.dtype != _DOUBLE or not ((flags := values.flags).c_contiguous and flags.aligned):
+    if not is_double_vector(values):
         inexact = _inexact(values)
         if inexact is not None and inexact.any():
             present = values == values if absent is None else (values == values) & ~absent

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from intsq import _core
-from intsq._arrays import Fields, Floats, PerSample, at_level, at_most, choose
+from intsq._arrays import Fields, Floats, PerSample, at_level
 from intsq._kernels.base import Kernel
 from intsq._method.thresholds import Thresholds
 
@@ -27,9 +27,13 @@ class Choice:
     #: The level that a stricter reading would choose; zero for the rules that have none.
     strict_level: PerSample = 0
 
-    def path_fields(self) -> Fields:
+    def fields(self, estimate: PerSample, error: PerSample, bandwidth: PerSample) -> Fields:
+        """What every result that has a path is made from."""
         noise, factors, allowance = self.thresholds
         fields = {
+            "estimate": estimate,
+            "standard_error": error,
+            "bandwidth": bandwidth,
             "bandwidths": self.bandwidths,
             "statistics": self.statistics,
             "level": self.level,
@@ -50,10 +54,13 @@ def finer_statistic(
     the strict level the bias is far smaller, and each step doubles the π₂ variance.
     """
     statistics, strict = choice.statistics, choice.strict_level
-    last = np.count_nonzero(statistics == statistics, axis=0) - 1
-    below = at_most(strict + steps, last)
-    moved = strict > 0
-    return choose(moved, at_level(statistics, below), estimate), moved * (below - choice.level)
+    if statistics.ndim == 1:
+        below = min(strict + steps, len(statistics) - 1) if strict else choice.level
+        return (statistics.item(below) if strict else estimate), below - choice.level
+    below = np.minimum(strict + steps, np.count_nonzero(statistics == statistics, axis=0) - 1)
+    return np.where(strict, at_level(statistics, below), estimate), (strict > 0) * (
+        below - choice.level
+    )
 
 
 def only_bandwidth(

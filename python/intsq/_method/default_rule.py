@@ -8,7 +8,7 @@ from intsq._method import ladder as rungs
 from intsq._method.choice import Choice
 from intsq._method.grid import LEAST_STEPS, HalvingGrid, halving_grid, matching_width, on_lattice
 from intsq._method.ladder import Ladder, climb, tie_allowance
-from intsq._method.selection import select_twice
+from intsq._method.selection import select
 from intsq._method.survey import Survey
 from intsq._method.thresholds import Thresholds, difference_norms, pair_noise
 
@@ -36,7 +36,7 @@ def choose_on_ladder(found: Survey, grid: HalvingGrid, ladder: Ladder) -> Choice
         rungs.ladder_factors(grid, bandwidths),
         tie_allowance(found, grid, ladder, bandwidths, rungs.AT_ZERO),
     )
-    level, strict = select_twice(statistics, thresholds)
+    level, strict = select(statistics, thresholds)
     kernel = rungs.kernel_at(grid, level)
     return Choice(
         found.samples, found.size, bandwidths, statistics, thresholds, level, kernel, strict
@@ -54,7 +54,7 @@ def _choose_with_kernel(found: Survey, grid: HalvingGrid, ladder: Ladder, kernel
         np.broadcast_to(by_level(difference_norms(kernel), bandwidths), bandwidths.shape),
         tie_allowance(found, grid, ladder, bandwidths, kernel.at_zero),
     )
-    level, strict = select_twice(statistics, thresholds)
+    level, strict = select(statistics, thresholds)
     return Choice(found.samples, found.size, bandwidths, statistics, thresholds, level, 0, strict)
 
 

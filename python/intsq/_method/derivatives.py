@@ -60,7 +60,7 @@ def derivative_fields(found: Survey, order: int) -> Fields:
     factors = np.broadcast_to(by_level(difference_norms(kernel, _RATIO, order), steps), steps.shape)
     # Cautious thresholds stop while the bias is well above the noise, so go one level further.
     last = (levels - 1).astype(np.int64)
-    level = at_most(select(statistics, Thresholds(noise, factors, allowance)) + 1, last)
+    level = at_most(select(statistics, Thresholds(noise, factors, allowance))[0] + 1, last)
 
     statistics, noise, allowance = (
         per_bandwidth(a, top, power) for a in (statistics, noise, allowance)
@@ -77,10 +77,7 @@ def derivative_fields(found: Survey, order: int) -> Fields:
         np.isfinite(value) & (error < _LARGEST_ERROR) & (error > np.finfo(np.float64).tiny)
     )
     value, error = choose(representable, value, np.nan), choose(representable, error, np.nan)
-    return choice.path_fields() | {
-        "estimate": value,
-        "standard_error": error,
-        "bandwidth": bandwidth,
+    return choice.fields(value, error, bandwidth) | {
         "centre": at_level(statistics, finer),
         "centre_error": per_bandwidth(np.sqrt(linear + growth * quadratic), bandwidth, power),
     }

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from intsq._arrays import Fields, anywhere, at_level, choose, root, rows
 from intsq._kernels.base import Kernel
 from intsq._method.choice import Choice, finer_statistic
@@ -22,23 +20,19 @@ def estimate_fields(choice: Choice, kernels: Sequence[Kernel]) -> Fields:
     if replaced:
         value = choose(value <= 0, mean / bandwidth, value)
     linear, quadratic = clipped_terms(parts, size, kernels[0])
-    centre, centre_error = value, (error := root(linear + quadratic) / bandwidth)
+    error = root(linear + quadratic) / bandwidth
+    fields = choice.fields(value, error, bandwidth)
+    # Without units: the variances overflow at scales where the errors do not.
+    fields["first"], fields["second"], fields["kept"], fields["kernel"] = (
+        first,
+        second,
+        size,
+        kernel,
+    )
+    fields["centre"], fields["centre_error"] = value, error
     if anywhere(choice.strict_level):
         finer, steps = finer_statistic(choice, value)
-        centre = choose(finer > 0, finer, value)
-        centre_error = choose(
-            finer > 0, root(linear + quadratic * np.exp2(steps)) / bandwidth, error
-        )
-    return {
-        **choice.path_fields(),
-        "estimate": value,
-        "standard_error": error,
-        "bandwidth": bandwidth,
-        "centre": centre,
-        "centre_error": centre_error,
-        # Without units: the variances overflow at scales where the errors do not.
-        "first": first,
-        "second": second,
-        "kept": size,
-        "kernel": kernel,
-    }
+        finer_error = root(linear + quadratic * 2.0**steps) / bandwidth
+        fields["centre"] = choose(finer > 0, finer, value)
+        fields["centre_error"] = choose(finer > 0, finer_error, error)
+    return fields

@@ -22,7 +22,7 @@ JACKKNIFE, SPLINE_JACKKNIFE, SPLINE_SHEPPARD, TRIANGULAR = range(len(KERNELS))
 #: The jackknife's K(0). The margin in `tie_allowance` covers the splines', which is at most 4.
 AT_ZERO = 3.0
 #: A sample is too regular to be random if its closest pairs are this share of those expected.
-_REGULAR = 0.15
+REGULAR = 0.15
 
 
 @dataclass(slots=True)
@@ -78,9 +78,9 @@ def unexplained_share(found: Survey, grid: HalvingGrid, shares: Floats) -> PerSa
     It adds K(0)·share/h to T(h), which the selection must not take for structure.
     """
     last = grid.levels.astype(np.int64) if shares.ndim > 1 else int(grid.levels)
-    finest = at_level(shares, last)
+    finest, expected = at_level(shares, last), at_level(shares, 0) * 0.5**last
     # Evenly spaced values lack close pairs, as if each had lost its pair with itself.
-    share = choose(finest < _REGULAR * shares[0] * HALVINGS[last], 1 / found.size, 0.0)
+    share = (finest < REGULAR * expected) / found.size
     if found.ties is not None:
         # The shares are e + a·h + b·h³ for ties e and a smooth density: solve for e.
         wider, widest = at_level(shares, last - 1), at_level(shares, at_least(last - 2, 0))

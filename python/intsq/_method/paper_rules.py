@@ -51,4 +51,6 @@ def choose_by_paper(
     statistics = samples.means(kernel.core, bandwidths) / bandwidths
     bound = rule.bound or at_least(at_level(statistics, lengths[which] - 1), 0.0)
     thresholds = paper_thresholds(bandwidths, size, bandwidths[0], ells[which], bound, kernel)
-    return Choice(samples, size, bandwidths, statistics, thresholds, select(statistics, thresholds))
+    return Choice(
+        samples, size, bandwidths, statistics, thresholds, select(statistics, thresholds)[0]
+    )

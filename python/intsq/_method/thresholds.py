@@ -10,7 +10,7 @@ from intsq._kernels.base import Kernel
 from intsq._method.grid import MOST_LEVELS
 
 #: d(g) of the default rule at level k: d² = 4 + 3·log(h₀/2g).
-_DEVIATIONS = np.sqrt(4 + 3 * np.log(2) * np.maximum(np.arange(MOST_LEVELS) - 1, 0))
+DEVIATIONS = np.sqrt(4 + 3 * np.log(2) * np.maximum(np.arange(MOST_LEVELS) - 1, 0))
 #: Beyond this ratio of bandwidths, ‖K_h − K_g‖ is ‖K_g‖ to a part in a million.
 _DISTANT = 2.0**20
 
@@ -53,8 +53,9 @@ def pair_noise(bandwidths: Floats, close_share: Floats, pairs: PerSample) -> Flo
 
     Times a factor from `difference_norms`, this is d(g) standard deviations of T(h) − T(g).
     """
-    deviations = by_level(_DEVIATIONS, bandwidths)
-    noise: Floats = deviations * np.sqrt(close_share * (2 / pairs)) / bandwidths
+    noise: Floats = np.sqrt(close_share * (2 / pairs))
+    noise *= by_level(DEVIATIONS, noise)
+    noise /= bandwidths
     return noise
 
 

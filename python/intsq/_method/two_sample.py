@@ -18,7 +18,7 @@ from intsq._kernels.catalogue import find_kernel
 from intsq._method import ladder as rungs
 from intsq._method.choice import Choice, finer_statistic, kernels_in_use
 from intsq._method.grid import HalvingGrid, halving_grid
-from intsq._method.selection import select_twice
+from intsq._method.selection import select
 from intsq._method.survey import Survey
 from intsq._method.thresholds import Thresholds, pair_noise
 from intsq._method.variance import decompose, variance_terms
@@ -94,10 +94,8 @@ def distance_fields(pair: Pair, found: Survey) -> Fields:
         _pvalue(pair, kernels, grid, choice, choice.level) * (grid.levels - 1) / _ADAPTIVE_SHARE
     )
     pvalue = at_most(blind / (1 - _ADAPTIVE_SHARE), choose(choice.level > 0, adaptive, 1.0))
-    return choice.path_fields() | {
-        "estimate": value,
-        "standard_error": np.sqrt(at_least(variance, null_variance)) / bandwidth,
-        "bandwidth": bandwidth,
+    error = np.sqrt(at_least(variance, null_variance)) / bandwidth
+    return choice.fields(value, error, bandwidth) | {
         "pvalue": choose(enough, at_most(pvalue, 1.0), np.nan),
         "null_error": null_error / bandwidth,
         "slope": slope / bandwidth,
@@ -125,7 +123,7 @@ def _choose(pair: Pair, found: Survey, grid: HalvingGrid) -> Choice:
             extra if allowance is None else allowance if extra is None else allowance + extra
         )
     thresholds = Thresholds(noise, rungs.ladder_factors(grid, noise), allowance)
-    level, strict = select_twice(statistics, thresholds)
+    level, strict = select(statistics, thresholds)
     kernel = rungs.kernel_at(grid, level)
     return Choice(
         pair.pooled.samples,

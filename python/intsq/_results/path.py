@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from intsq._arrays import Fields, Flags, Floats, PerSample, whole_numbers
-from intsq._method.selection import rejected
+from intsq._method.selection import misfit
 from intsq._method.thresholds import Thresholds
 from intsq._results.base import Frozen
 
@@ -51,16 +51,17 @@ class SelectionPath(Frozen):
     def passed(self) -> Flags:
         """Whether each bandwidth agrees with all the smaller ones."""
         levels, thresholds = range(self.bandwidths.shape[-1]), self._thresholds()
-        failed = np.array([rejected(self.statistics.T, thresholds, level) for level in levels])
-        return np.asarray(~failed.T & ~np.isnan(self.statistics))
+        with np.errstate(all="ignore"):
+            worst = np.array([misfit(self.statistics.T, thresholds, level) for level in levels])
+        return np.asarray((worst.T <= 1) & ~np.isnan(self.statistics))
 
 
 def selection_path(fields: Fields) -> SelectionPath:
     return SelectionPath._of(
-        bandwidths=fields["bandwidths"],
-        statistics=fields["statistics"],
+        bandwidths=np.asarray(fields["bandwidths"]),
+        statistics=np.asarray(fields["statistics"]),
         selected=whole_numbers(fields["level"], -1),
-        _noise=fields["noise"],
-        _factors=fields["factors"],
+        _noise=np.asarray(fields["noise"]),
+        _factors=np.asarray(fields["factors"]),
         _allowance=fields.get("allowance"),
     )
