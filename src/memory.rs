@@ -1,6 +1,8 @@
 //! Allocations that grow with the input: they fail with an error, never with an abort.
 
 use std::alloc::{Layout, alloc_zeroed};
+use std::cell::RefCell;
+use std::ops::{Deref, DerefMut};
 
 use pulp::bytemuck::Zeroable;
 
@@ -71,4 +73,53 @@ pub fn split_mut<T>(
         items = rest;
         part
     })
+}
+
+/// Doubles with arbitrary contents, from a stock that each thread keeps.
+///
+/// Small samples would otherwise spend a fifth of their time allocating and zeroing.
+pub struct Scratch {
+    buffer: Vec<f64>,
+    len: usize,
+}
+
+thread_local! {
+    static STOCK: RefCell<Vec<Vec<f64>>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Scratch {
+    /// Longer buffers go back to the allocator.
+    const LONGEST_KEPT: usize = 1 << 17;
+
+    pub fn new(len: usize) -> Result<Self> {
+        let spare = STOCK.with_borrow_mut(Vec::pop).filter(|buffer| buffer.len() >= len);
+        Ok(Self {
+            buffer: spare
+                .map_or_else(|| zeros(len.saturating_add(len.min(Self::LONGEST_KEPT) / 8)), Ok)?,
+            len,
+        })
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        if self.buffer.len() <= Self::LONGEST_KEPT {
+            STOCK.with_borrow_mut(|stock| stock.push(std::mem::take(&mut self.buffer)));
+        }
+    }
+}
+
+impl Deref for Scratch {
+    type Target = [f64];
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.buffer[..self.len]
+    }
+}
+
+impl DerefMut for Scratch {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.buffer[..self.len]
+    }
 }

@@ -70,7 +70,7 @@ fn local_width(x: &[f64], repeats: usize) -> f64 {
     median * (n as f64 / stretch as f64)
 }
 
-/// The number of zero gaps between neighbours, and the distance that holds `rank` untied pairs.
+/// The number of zero gaps between neighbours, and the `rank`-th smallest of the others (from 1).
 ///
 /// If there are fewer positive gaps than that, the largest.
 pub fn close_gap(sample: &Sample, rank: usize, executor: &Executor) -> Result<(usize, f64)> {
@@ -91,33 +91,7 @@ pub fn close_gap(sample: &Sample, rank: usize, executor: &Executor) -> Result<(u
         return Ok((zeros, f64::NAN));
     }
     smallest.extend([0.; LANES]);
-    let distance = vectorized!(isa => {
-        let gap = select(isa, &mut smallest, len, rank.min(len));
-        // In a large sample the closest pairs are all neighbours.
-        if len < rank || gaps > SCAN { gap } else { close_pair(isa, sample, gap, rank) }
-    });
-    Ok((zeros, distance))
-}
-
-/// The `rank`-th smallest positive distance up to `LANES` places apart, which is at most `gap`.
-#[inline(always)]
-fn close_pair<S: Isa>(isa: S, sample: &Sample, gap: f64, rank: usize) -> f64 {
-    let (x, mut list, mut len) = (sample.padded(), vec![0.; 4 * rank + LANES * (LANES + 1)], 0);
-    for row in (0..sample.len()).step_by(LANES) {
-        for lag in 1..=LANES {
-            let distance = isa.load(x, row + lag) - isa.load(x, row);
-            let near = distance.lt(isa.splat(gap));
-            if near.bits() == 0 {
-                break;
-            }
-            len = distance.append(near.and(isa.splat(0.).lt(distance)), &mut list, len);
-        }
-        if len >= 4 * rank {
-            list[..len].select_nth_unstable_by_key(rank - 1, |distance| distance.to_bits());
-            len = rank;
-        }
-    }
-    if len < rank { gap } else { select(isa, &mut list, len, rank) }
+    Ok((zeros, vectorized!(isa => select(isa, &mut smallest, len, rank.min(len)))))
 }
 
 /// The `rank`-th smallest (from 1) of the first `len` values, which it overwrites.

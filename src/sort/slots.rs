@@ -1,7 +1,9 @@
 //! Sorts values that fit in cache: deal them into equal slots, then tidy each slot.
 
+use pulp::bytemuck::cast_slice_mut;
+
 use crate::error::Result;
-use crate::memory::zeros;
+use crate::memory::Scratch;
 use crate::simd::{Isa, LANES, vectorized};
 
 /// Slots with up to this many values are left to the exchange passes.
@@ -74,8 +76,10 @@ fn interpolate<S: Isa>(isa: S, values: &mut [f64], nesting: usize) -> Result<boo
     let Some(ruler) = Ruler::new(low, high, len / 2) else {
         return Ok(low == high);
     };
-    let mut tables = zeros::<u32>(len + len / 2)?;
-    let (slots, ends) = tables.split_at_mut(len);
+    let mut room = Scratch::new(2 * len + 2 * LANES)?;
+    let (dealt, tables) = room.split_at_mut(len + 2 * LANES);
+    let (slots, ends) = cast_slice_mut::<f64, u32>(tables)[..len + len / 2].split_at_mut(len);
+    ends.fill(0);
     ruler.slots(values, slots);
     for &slot in &*slots {
         ends[slot as usize] += 1;
@@ -88,14 +92,12 @@ fn interpolate<S: Isa>(isa: S, values: &mut [f64], nesting: usize) -> Result<boo
         }
         start += count;
     }
-    let mut dealt = zeros(len + 2 * LANES)?;
     dealt[len..].fill(f64::INFINITY);
     for (&slot, &value) in slots.iter().zip(&*values) {
         let end = &mut ends[slot as usize];
         dealt[*end as usize] = value;
         *end += 1;
     }
-    drop(tables);
     for slot in crowded {
         nested(&mut dealt[slot], nesting - 1)?;
     }

@@ -180,6 +180,9 @@ def _assemble(parts: list[Fields], usable: list[Flags], shape: tuple[int, ...]) 
     for name in dict.fromkeys(name for part in parts for name in part):
         pieces = [np.asarray(part.pop(name, 0.0)) for part in parts]
         levels = max(piece.shape[:-1] for piece in pieces)
+        if pieces[0].shape == (*levels, count):
+            fields[name] = pieces[0].astype(np.float64, copy=False).T.reshape(shape + levels)
+            continue
         whole, first = np.full((*levels, count), np.nan), 0
         for piece, flags in zip(pieces, usable, strict=True):
             target = whole[..., first : first + len(flags)]

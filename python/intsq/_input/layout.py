@@ -14,7 +14,7 @@ from intsq._input.containers import Column
 from intsq._input.groups import Grouping, group_by, read_labels
 
 #: A batch goes to the core in blocks of about this size, which bounds its working memory.
-BLOCK_VALUES, BLOCK_SAMPLES = 1 << 20, 1 << 12
+BLOCK_VALUES, BLOCK_SAMPLES = 1 << 20, 1 << 14
 _NAMES_SHOWN = 5
 
 

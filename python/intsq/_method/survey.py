@@ -34,7 +34,7 @@ class Survey:
     size: PerSample
     #: The interquartile range, or less where the data lie in distant clusters.
     spread: PerSample
-    #: The distance within which `CLOSE_PAIRS` untied pairs lie.
+    #: The distance within which `CLOSE_PAIRS` untied neighbours lie.
     close_gap: PerSample
     #: None if no sample has ties to treat.
     ties: Ties | None

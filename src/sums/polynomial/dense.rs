@@ -136,7 +136,8 @@ impl Dense {
     ) -> Result<f64> {
         let x = sample.padded();
         let origin = x[rows.start] + (x[rows.end - 1] - x[rows.start]) / 2.;
-        let prefixes = Prefixes::<M>::new(isa, sample, columns.clone(), origin, h)?;
+        let mut room = Prefixes::<M>::room(columns.len())?;
+        let prefixes = Prefixes::<M>::new(isa, sample, columns.clone(), origin, h, &mut room);
         let first = rows.start - columns.start;
         let lowest = prefixes.rows(isa, first, 1).1;
         let mut cursors: Vec<_> =

@@ -9,12 +9,13 @@ use std::sync::LazyLock;
 use super::Polynomial;
 use super::prefix::{MOST_COLUMNS, Prefixes};
 use crate::error::Result;
+use crate::memory::Scratch;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::sums::pairwise_sum;
 use crate::threads::Executor;
 
-const TASK_ROWS: usize = 1 << 11;
+const TASK_ROWS: usize = 3 << 10;
 /// A level is narrow once no row reaches this many places ahead.
 const LAGS: usize = 16;
 /// Rows whose close pairs are listed together; the list stays in the first cache.
@@ -73,7 +74,7 @@ fn all_levels<S: Isa>(
         (sums, h) = (&mut sums[levels..], h / f64::from(1 << levels));
     }
     if !sums.is_empty() {
-        let mut list = vec![0.; LAGS * (LIST_ROWS.min(rows.len()) + LANES)];
+        let mut list = Scratch::new(LAGS * (LIST_ROWS + LANES))?;
         for start in rows.clone().step_by(LIST_ROWS) {
             narrow_levels(isa, x, start..rows.end.min(start + LIST_ROWS), h, &mut list, sums);
         }
@@ -132,7 +133,8 @@ fn wide_levels<S: Isa>(
 ) -> Result<()> {
     let x = sample.padded();
     let origin = x[rows.start] + (x[rows.end - 1] - x[rows.start]) / 2.;
-    let prefixes = Prefixes::<2>::new(isa, sample, rows.start..end, origin, top)?;
+    let mut room = Prefixes::<2>::room(end - rows.start)?;
+    let prefixes = Prefixes::<2>::new(isa, sample, rows.start..end, origin, top, &mut room);
     let mut h = 1.;
     for sum in sums {
         let mut cursor = prefixes.rank(prefixes.rows(isa, 0, 1).1 + h);

@@ -20,7 +20,7 @@ use band::{Band, Side};
 use dense::Dense;
 use expansion::{Expansion, square};
 
-const TASK_ROWS: usize = 1 << 13;
+const TASK_ROWS: usize = 1 << 14;
 const MOST_COEFFICIENTS: usize = 32;
 const MOST_DENSE_COEFFICIENTS: usize = 7;
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::memory::zeros;
+use crate::memory::Scratch;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, LOOKUP, Vector};
 
@@ -11,14 +11,23 @@ use crate::simd::{Isa, LANES, LOOKUP, Vector};
 pub const MOST_COLUMNS: usize = 1 << 17;
 
 /// Positions z = (x − origin) / h of some columns, and the sums of zᵏ before each, for 0 < k < `M`.
-pub struct Prefixes<const M: usize> {
+pub struct Prefixes<'a, const M: usize> {
     /// The positions, then the sums of each power; `stride` entries each.
-    table: Vec<f64>,
+    table: &'a [f64],
     stride: usize,
     len: usize,
 }
 
-impl<const M: usize> Prefixes<M> {
+impl<'a, const M: usize> Prefixes<'a, M> {
+    fn stride(len: usize) -> usize {
+        len.next_multiple_of(LANES) + LOOKUP + LANES
+    }
+
+    /// Room for the table of this many columns.
+    pub fn room(columns: usize) -> Result<Scratch> {
+        Scratch::new(M * Self::stride(columns))
+    }
+
     #[inline(always)]
     pub fn new<S: Isa>(
         isa: S,
@@ -26,21 +35,22 @@ impl<const M: usize> Prefixes<M> {
         columns: Range<usize>,
         origin: f64,
         h: f64,
-    ) -> Result<Self> {
+        table: &'a mut [f64],
+    ) -> Self {
         let (x, len, scale) = (&sample.padded()[columns.start..], columns.len(), h.recip());
-        let stride = len.next_multiple_of(LANES) + LOOKUP + LANES;
-        let mut table = zeros(M * stride)?;
+        let stride = Self::stride(len);
+        (1..M).for_each(|k| table[k * stride] = 0.);
         let (mut totals, mut lost) = ([isa.splat(0.); M], [isa.splat(0.); M]);
         for at in (0..len).step_by(LANES) {
             let mut z = (isa.load(x, at) - origin) * scale;
-            z.store(&mut table, at);
+            z.store(table, at);
             if at + LANES > len {
                 z = z.only(isa.first(len - at));
             }
             let mut power = z;
             for k in 1..M {
                 let running = power.running_sum();
-                (totals[k] + running).store(&mut table, k * stride + at + 1);
+                (totals[k] + running).store(table, k * stride + at + 1);
                 // Kahan's summation: tied values would otherwise round the same way every time.
                 let step = running.last() - lost[k];
                 let total = totals[k] + step;
@@ -49,12 +59,12 @@ impl<const M: usize> Prefixes<M> {
             }
         }
         table[len..stride].fill(f64::INFINITY);
-        Ok(Self { table, stride, len })
+        Self { table, stride, len }
     }
 
     #[inline(always)]
     pub fn positions<S: Isa>(&self, isa: S, column: usize) -> Vector<S> {
-        isa.load(&self.table, column)
+        isa.load(self.table, column)
     }
 
     /// The positions of `count` rows from `column` on, the last repeated, and that last position.
@@ -74,7 +84,7 @@ impl<const M: usize> Prefixes<M> {
     pub fn through<S: Isa>(&self, isa: S, column: usize) -> [Vector<S>; M] {
         let mut moments = [isa.lane_numbers() + (column + 1) as i32 as f64; M];
         for (k, moment) in moments.iter_mut().enumerate().skip(1) {
-            *moment = isa.load(&self.table, k * self.stride + column + 1);
+            *moment = isa.load(self.table, k * self.stride + column + 1);
         }
         moments
     }
