@@ -94,29 +94,30 @@ fn narrow_levels<S: Isa>(
     let mut len = 0;
     for row in rows.step_by(LANES) {
         let ahead = &x[row..row + LAGS + LANES];
-        for lags in [1..LAGS / 4, LAGS / 4..LAGS / 2, LAGS / 2..3 * LAGS / 4, 3 * LAGS / 4..LAGS] {
-            let mut before = len;
-            for lag in lags {
-                let distance = isa.load(ahead, lag) - isa.load(ahead, 0);
-                (before, len) = (len, distance.append(distance.lt(isa.splat(h)), list, len));
-            }
-            if len == before {
+        let (own, room) = (isa.load(ahead, 0), &mut list[len..len + LAGS * LANES]);
+        let mut added = 0;
+        for lag in 1..LAGS {
+            let distance = isa.load(ahead, lag) - own;
+            let close = distance.lt(isa.splat(h));
+            added = distance.append(close, room, added);
+            if lag % 4 == 3 && close.bits() == 0 {
                 break;
             }
         }
+        len += added;
     }
     for sum in sums {
         if len == 0 {
             break;
         }
         isa.splat(h).store(list, len);
-        let (mut kept, mut terms, scale) = (0, isa.splat(0.), h.recip());
+        let (mut kept, mut terms) = (0, isa.splat(0.));
         for at in (0..len).step_by(LANES) {
             let distance = isa.load(list, at);
-            terms += (isa.splat(h) - distance) * scale;
+            terms += isa.splat(h) - distance;
             kept = distance.append(distance.lt(isa.splat(h / 2.)), list, kept);
         }
-        *sum += terms.sum();
+        *sum += (terms * h.recip()).sum();
         (len, h) = (kept, h / 2.);
     }
 }
@@ -135,22 +136,25 @@ fn wide_levels<S: Isa>(
     let origin = x[rows.start] + (x[rows.end - 1] - x[rows.start]) / 2.;
     let mut room = Prefixes::<2>::room(end - rows.start)?;
     let prefixes = Prefixes::<2>::new(isa, sample, rows.start..end, origin, top, &mut room);
-    let mut h = 1.;
-    for sum in sums {
-        let mut cursor = prefixes.rank(prefixes.rows(isa, 0, 1).1 + h);
-        let mut total = isa.splat(0.);
-        for row in (0..rows.len()).step_by(LANES) {
-            let (y, last) = prefixes.rows(isa, row, rows.len() - row);
-            let ([own_count, own_sum], limits) = (prefixes.through(isa, row), y + h);
-            let [count, sum] = prefixes.below(isa, &mut cursor, limits, last + h);
-            let terms = (count - own_count) * limits - (sum - own_sum);
-            total += if row + LANES > rows.len() {
-                terms.only(isa.first(rows.len() - row))
-            } else {
-                terms
-            };
+    let lowest = prefixes.rows(isa, 0, 1).1;
+    let mut levels = [(1., 0, isa.splat(0.)); MOST_SHARED];
+    let levels = &mut levels[..sums.len()];
+    for (k, (h, cursor, _)) in levels.iter_mut().enumerate() {
+        *h /= f64::from(1 << k);
+        *cursor = prefixes.rank(lowest + *h);
+    }
+    for row in (0..rows.len()).step_by(LANES) {
+        let (y, last) = prefixes.rows(isa, row, rows.len() - row);
+        let ([own_count, own_sum], real) =
+            (prefixes.through(isa, row), isa.first(rows.len() - row));
+        for (h, cursor, total) in &mut *levels {
+            let limits = y + *h;
+            let [count, sum] = prefixes.below(isa, cursor, limits, last + *h);
+            *total += ((count - own_count) * limits - (sum - own_sum)).only(real);
         }
-        (*sum, h) = (total.sum() / h, h / 2.);
+    }
+    for (sum, (h, _, total)) in sums.iter_mut().zip(levels) {
+        *sum = total.sum() / *h;
     }
     Ok(())
 }

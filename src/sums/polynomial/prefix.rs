@@ -62,16 +62,11 @@ impl<'a, const M: usize> Prefixes<'a, M> {
         Self { table, stride, len }
     }
 
-    #[inline(always)]
-    pub fn positions<S: Isa>(&self, isa: S, column: usize) -> Vector<S> {
-        isa.load(self.table, column)
-    }
-
     /// The positions of `count` rows from `column` on, the last repeated, and that last position.
     #[inline(always)]
     pub fn rows<S: Isa>(&self, isa: S, column: usize, count: usize) -> (Vector<S>, f64) {
         let last = self.table[column + count.min(LANES) - 1];
-        (self.positions(isa, column).min(isa.splat(last)), last)
+        (isa.load(self.table, column).min(isa.splat(last)), last)
     }
 
     /// The number of columns below `position`.
@@ -100,32 +95,39 @@ impl<'a, const M: usize> Prefixes<'a, M> {
         limits: Vector<S>,
         last: f64,
     ) -> [Vector<S>; M] {
-        let mut moments = self.nearby(*cursor, limits);
-        loop {
-            // Counted apart from the search, so that the next tile need not wait for that.
-            let passed = self.positions(isa, *cursor).lt(isa.splat(last)).count()
-                + self.positions(isa, *cursor + LANES).lt(isa.splat(last)).count();
-            *cursor += passed;
-            if passed < LOOKUP {
-                return moments;
-            }
+        let (mut moments, mut passed) = self.nearby(isa, *cursor, limits, last);
+        while passed == LOOKUP {
+            *cursor += LOOKUP;
+            let later;
             let beyond = isa.splat(self.table[*cursor - 1]).lt(limits);
-            for (moment, later) in moments.iter_mut().zip(self.nearby(*cursor, limits)) {
+            (later, passed) = self.nearby(isa, *cursor, limits, last);
+            for (moment, later) in moments.iter_mut().zip(later) {
                 *moment = beyond.select(later, *moment);
             }
         }
+        *cursor += passed;
+        moments
     }
 
-    /// `below`, for the lanes whose rank is less than `LOOKUP` beyond `start`.
+    /// `below` for the lanes whose rank is less than `LOOKUP` beyond `start`, and how many of the
+    /// next `LOOKUP` columns lie below `last`.
     #[inline(always)]
-    fn nearby<S: Isa>(&self, start: usize, limits: Vector<S>) -> [Vector<S>; M] {
-        let window =
-            |k: usize| self.table[k * self.stride + start..].first_chunk().expect("padding");
+    fn nearby<S: Isa>(
+        &self,
+        isa: S,
+        start: usize,
+        limits: Vector<S>,
+        last: f64,
+    ) -> ([Vector<S>; M], usize) {
+        let ahead = &self.table[start..start + (M - 1) * self.stride + LOOKUP];
+        let window = |k: usize| ahead[k * self.stride..].first_chunk::<LOOKUP>().expect("padding");
         let ranks = limits.ranks_in(window(0));
         let mut moments = [ranks.plus(start); M];
         for (k, moment) in moments.iter_mut().enumerate().skip(1) {
             *moment = ranks.look_up(window(k));
         }
-        moments
+        // Counted apart from the search, so that the next tile need not wait for that.
+        let (low, high) = (isa.load(window(0), 0), isa.load(window(0), LANES));
+        (moments, low.lt(isa.splat(last)).count() + high.lt(isa.splat(last)).count())
     }
 }
