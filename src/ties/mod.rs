@@ -51,9 +51,10 @@ struct Reading<'a> {
 
 /// Describes the ties, and returns the sample without point masses and copies if it had any.
 pub fn examine(sample: &Sample, executor: &Executor) -> Result<(Recording, Option<Sample>)> {
-    let Some(reading) = Reading::of(sample)? else {
+    let Some(reading) = Reading::of(sample, executor)? else {
         return Ok((Recording::default(), None));
     };
+    executor.check()?;
     let runs = &reading.runs;
     let masses =
         reading.heaps.point_masses(runs, reading.patterns.first().map(|pattern| pattern.0));
@@ -74,7 +75,7 @@ pub fn examine(sample: &Sample, executor: &Executor) -> Result<(Recording, Optio
     let kept =
         sample.subset([0].into_iter().chain(starts).zip(ends).map(|(start, end)| start..end))?;
     drop(reading);
-    let (recording, distinct) = match Reading::of(&kept)? {
+    let (recording, distinct) = match Reading::of(&kept, executor)? {
         Some(reading) => reading.describe(recording, executor)?,
         None => (recording, None),
     };
@@ -82,11 +83,13 @@ pub fn examine(sample: &Sample, executor: &Executor) -> Result<(Recording, Optio
 }
 
 impl<'a> Reading<'a> {
-    fn of(sample: &'a Sample) -> Result<Option<Self>> {
+    fn of(sample: &'a Sample, executor: &Executor) -> Result<Option<Self>> {
         let Some(runs) = Runs::of(sample.values())? else {
             return Ok(None);
         };
+        executor.check()?;
         let (heaps, step) = (Heaps::find(&runs)?, runs.step()?);
+        executor.check()?;
         let patterns = period::find(&runs, step, runs.spread(), LIGHT_PATTERN);
         Ok(Some(Self { sample, runs, heaps, step, patterns }))
     }

@@ -9,7 +9,8 @@ from intsq._input.options import NanPolicy
 from intsq._input.pooling import pooled_layout
 from intsq._method import diagnostics
 from intsq._method.survey import survey
-from intsq._method.two_sample import LEAST_SIZE, distance_fields, split
+from intsq._method.two_sample.distance import LEAST_SIZE, distance_fields
+from intsq._method.two_sample.pair import split
 from intsq._results.applications import DistanceResult
 
 _NEEDS = Needs(

@@ -1,7 +1,7 @@
 """`estimate`."""
 
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import partial
 from itertools import product
 from typing import TypeAlias
 
@@ -133,15 +133,10 @@ def estimate(
     return estimate_result(fields, layout.labels, names, variant)
 
 
-@cache
-def _own_kernels() -> list[Kernel]:
-    return [find_kernel(name) for name in ladder.KERNELS]
-
-
 def _by_default(kernel: Kernel | None, resolution: float | None, block: Block) -> Fields:
     found = survey(block.samples, resolution)
     choice, drifting = choose_by_default(found, kernel)
-    fields = estimate_fields(choice, _own_kernels() if kernel is None else [kernel])
+    fields = estimate_fields(choice, ladder.own_kernels() if kernel is None else [kernel])
     if found.ties is not None:
         fields |= diagnostics.tie_fields(block, found, diagnostics.coarse_verdict(found, drifting))
     return fields

@@ -11,6 +11,7 @@ import numpy as np
 
 from intsq import _core
 from intsq._arrays import Floats, PerSample, anywhere, at_least, at_level, at_most, by_level, choose
+from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import JACKKNIFE_WEIGHT, SHEPPARD_WEIGHT, find_kernel
 from intsq._method.grid import HALVINGS, HalvingGrid, halvings
 from intsq._method.survey import Survey
@@ -58,8 +59,12 @@ def kernel_at(grid: HalvingGrid, level: PerSample) -> PerSample:
 
 
 @cache
-def _own_norms(kernel: int) -> Floats:
-    return difference_norms(find_kernel(KERNELS[kernel]))
+def own_kernels() -> list[Kernel]:
+    return [find_kernel(name) for name in KERNELS]
+
+
+def _own_norms(index: int) -> Floats:
+    return difference_norms(own_kernels()[index])
 
 
 def ladder_factors(grid: HalvingGrid, like: Floats) -> Floats:
