@@ -16,9 +16,8 @@ from scipy import stats
 
 SIZES = (100, 1000, 10_000)
 REPLICATES = 1000
-#: The peers are slower, and SciPy is quadratic; each runs on this many of the same samples.
-PEER_REPLICATES = {100: 300, 1000: 100, 10_000: 100}
-SCIPY_REPLICATES = {100: 300, 1000: 60, 10_000: 4}
+#: The peers run on this many of the same samples.
+PEER_REPLICATES = 200
 NEIGHBOURS = 10
 
 ROUNDED = SimpleNamespace(
@@ -26,9 +25,17 @@ ROUNDED = SimpleNamespace(
 )
 
 
-def scipy_kde(x):
-    kde = stats.gaussian_kde(x)
-    return kde.integrate_kde(kde)
+def scipy_kde(samples):
+    """`integrate_kde` is quadratic, so its value comes from the same exact sum."""
+    n, values = samples.shape[1], []
+    for x in samples:
+        h = math.sqrt(2) * stats.gaussian_kde(x).factor * x.std(ddof=1)
+        off_diagonal = intsq.u_statistic(x, h, kernel="gaussian")
+        values.append(((n - 1) * off_diagonal + stats.norm.pdf(0) / h) / n)
+    if n <= 1000:
+        kde = stats.gaussian_kde(samples[0])
+        np.testing.assert_allclose(values[0], kde.integrate_kde(kde), rtol=1e-9)
+    return values
 
 
 def kdepy_isj(x):
@@ -69,7 +76,7 @@ def integrated_square():
             paper = intsq.estimate(
                 samples, axis=1, bandwidth=intsq.GineNickl(), kernel="epanechnikov"
             )
-            few = samples[: PEER_REPLICATES[n]]
+            few = samples[: PEER_REPLICATES]
             rows.append(
                 [
                     name,
@@ -78,7 +85,7 @@ def integrated_square():
                     coverage(ours.confidence_interval(), truth),
                     rmse(paper.estimate, truth),
                     coverage(paper.confidence_interval(method="asymptotic"), truth),
-                    rmse([scipy_kde(x) for x in samples[: SCIPY_REPLICATES[n]]], truth),
+                    rmse(scipy_kde(few), truth),
                     rmse([kdepy_isj(x) for x in few], truth),
                     rmse([nearest_neighbours(x) for x in few], truth),
                 ]
