@@ -76,7 +76,7 @@ def integrated_square():
             paper = intsq.estimate(
                 samples, axis=1, bandwidth=intsq.GineNickl(), kernel="epanechnikov"
             )
-            few = samples[: PEER_REPLICATES]
+            few = samples[:PEER_REPLICATES]
             rows.append(
                 [
                     name,

@@ -8,6 +8,8 @@ use crate::memory;
 const HEAP_RATIO: f64 = 1.2;
 /// by this margin in the square root of the count, whose standard deviation is 1/2.
 const MARGIN: f64 = 1.5;
+/// No smaller count clears that margin over a single neighbour.
+const LEAST_COUNT: usize = 7;
 /// Heaps within this factor of one another belong together.
 const FELLOWS: f64 = 2.5;
 /// Fewer heaps than this have no spacing to speak of.
@@ -28,9 +30,6 @@ pub struct Heaps(Vec<Heap>);
 impl Heap {
     fn at(runs: &Runs, run: usize) -> Option<Self> {
         let count = runs.count(run) as f64;
-        if count <= (1. + MARGIN).powi(2) {
-            return None;
-        }
         let neighbour = |offset: isize| {
             run.checked_add_signed(offset).filter(|&k| k < runs.len()).map(|k| runs.count(k) as f64)
         };
@@ -68,7 +67,8 @@ fn evenly_spaced(runs: &Runs, heaps: &[Heap]) -> bool {
 
 impl Heaps {
     pub fn find(runs: &Runs) -> Result<Self> {
-        Ok(Self(memory::collect((0..runs.len()).filter_map(|run| Heap::at(runs, run)))?))
+        let tall = (0..runs.len()).filter(|&run| runs.count(run) >= LEAST_COUNT);
+        Ok(Self(memory::collect(tall.filter_map(|run| Heap::at(runs, run)))?))
     }
 
     /// The few heaps that stand far above all other values, in ascending order of value.

@@ -59,8 +59,7 @@ pub fn examine(sample: &Sample, executor: &Executor) -> Result<(Recording, Optio
     let masses =
         reading.heaps.point_masses(runs, reading.patterns.first().map(|pattern| pattern.0));
     let heaviest_mass = masses.iter().max_by_key(|heap| heap.excess).map(|heap| heap.run);
-    let top =
-        heaviest_mass.or_else(|| (0..runs.len()).max_by_key(|&run| runs.count(run))).unwrap_or(0);
+    let top = heaviest_mass.unwrap_or(runs.tallest);
     let recording = Recording {
         top_value: runs.value(top),
         top_count: runs.count(top),

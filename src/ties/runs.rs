@@ -16,7 +16,7 @@ const LEAST_REAL_GAPS: usize = 6;
 /// Noise takes few values, so this share of its pairs tie exactly. Those of tight clusters do not.
 const EXACT_AMID_NOISE: f64 = 0.01;
 /// Summaries of the gaps look at about this many.
-const PROBES: usize = 1 << 15;
+const PROBES: usize = 1 << 13;
 
 fn octave(gap: f64) -> usize {
     (gap.to_bits() >> 52) as usize % OCTAVES
@@ -27,6 +27,8 @@ pub struct Runs<'a> {
     x: &'a [f64],
     /// Where each run starts, then the sample's length.
     starts: Vec<usize>,
+    /// The first of the longest runs.
+    pub tallest: usize,
     pub tied_pairs: f64,
 }
 
@@ -54,8 +56,15 @@ impl<'a> Runs<'a> {
         }
         starts[len] = x.len();
         starts.truncate(len + 1);
-        let squares = starts.windows(2).map(|run| ((run[1] - run[0]) as u128).pow(2)).sum::<u128>();
-        Ok(Self { x, starts, tied_pairs: (squares - x.len() as u128) as f64 / 2. })
+        let (mut squares, mut tallest, mut most) = (0u128, 0, 0);
+        for (run, ends) in starts.windows(2).enumerate() {
+            let count = ends[1] - ends[0];
+            squares += count as u128 * count as u128;
+            if count > most {
+                (tallest, most) = (run, count);
+            }
+        }
+        Ok(Self { x, starts, tallest, tied_pairs: (squares - x.len() as u128) as f64 / 2. })
     }
 
     /// The size of the arithmetic noise between values that were meant to be equal, if there is any.

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import product
 from typing import TypeAlias
 
 from numpy.typing import ArrayLike
@@ -27,11 +26,6 @@ from intsq._results.estimate import EstimateResult, estimate_result
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
 
 _NEEDS = Needs(size=4, variation=True, answer="estimate")
-#: The options under which a small sample may take the shortcut.
-_USUAL_OPTIONS = set(
-    product(["jackknife"], ["plain"], [0, -1], ["raise", "omit", "propagate"], [None, 1])
-)
-_USUAL_TYPES = {tuple(map(type, usual)) for usual in _USUAL_OPTIONS}
 
 
 def estimate(
@@ -98,9 +92,12 @@ def estimate(
         bandwidth is resolution is groups is None
         and is_double_vector(x)
         and len(x) <= shortcut.MOST_VALUES
-        and (type(kernel), type(variant), type(axis), type(nan_policy), type(workers))
-        in _USUAL_TYPES
-        and (kernel, variant, axis, nan_policy, workers) in _USUAL_OPTIONS
+        and type(kernel) is type(variant) is type(nan_policy) is str
+        and type(axis) is int
+        and (kernel, variant) == ("jackknife", "plain")
+        and axis in (0, -1)
+        and nan_policy in options.NAN_POLICIES
+        and (workers is None or options.worker_count(workers))
     ):
         fields = shortcut.small_sample_fields(x)
         if fields is not None:

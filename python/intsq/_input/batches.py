@@ -68,8 +68,7 @@ def map_samples(
     workers: object,
 ) -> Fields:
     """`compute`'s fields and `"n"`, with the layout's shape in front of any other axes."""
-    if type(nan_policy) is not str or nan_policy != "raise":
-        options.one_of("nan_policy", nan_policy, ("raise", "omit", "propagate"))
+    options.one_of("nan_policy", nan_policy, options.NAN_POLICIES)
     threads = None if workers is None else options.worker_count(workers)
     # Samples without an answer carry NaN through the formulas; extreme units overflow variances.
     with np.errstate(all="ignore"):

@@ -50,10 +50,11 @@ def group_by(labels: NDArray[Any]) -> Grouping:
         starts = np.flatnonzero(labels[:-1] != labels[1:]) + 1
         bounds = np.concatenate([[0], starts, [len(labels)]]).astype(np.int64)
         return Grouping(labels[bounds[:-1]], None, bounds)
-    elif labels.dtype.kind in "iu" and int(labels.max()) - int(labels.min()) < len(labels):
-        codes = labels.astype(np.int64)
-        codes -= labels.min().astype(np.int64)
-        order, bounds = _core.order_by_code(codes, int(codes.max()) + 1)
+    elif labels.dtype.kind in "iu" and (span := int(labels.max()) - int(low := labels.min())) < len(
+        labels
+    ):
+        codes = np.subtract(labels, low, dtype=np.int64, casting="unsafe")
+        order, bounds = _core.order_by_code(codes, span + 1)
         bounds = np.unique(bounds)
         return Grouping(labels[order[bounds[:-1]]], order, bounds)
     else:

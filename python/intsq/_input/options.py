@@ -10,6 +10,7 @@ import numpy as np
 from intsq._arrays import Floats
 
 NanPolicy: TypeAlias = Literal["raise", "omit", "propagate"]
+NAN_POLICIES = ("raise", "omit", "propagate")
 #: Beyond these, 1/h or the kernel's support leaves the range of a double.
 LEAST_BANDWIDTH, MOST_BANDWIDTH = 1e-300, 1e300
 

@@ -65,8 +65,9 @@ class Kernel(ABC):
 
     def overlap(self, ratio: float) -> float:
         """∫ K(u)·K(u/ratio)/ratio du, for a ratio of at least 1."""
-        edges = np.union1d(self.edges, np.minimum(self.edges * ratio, self.edges[-1]))
-        u, weights = quadrature(edges)
+        # Not np.union1d, which imports numpy.ma and so doubles the time of a first estimate.
+        edges = sorted({*self.edges, *np.minimum(self.edges * ratio, self.edges[-1])})
+        u, weights = quadrature(np.array(edges))
         return float(2 * np.sum(weights * self(u) * self(u / ratio)) / ratio)
 
     def shortfall(self, frequencies: Floats) -> Floats:
