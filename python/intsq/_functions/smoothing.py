@@ -91,8 +91,8 @@ def kde_bandwidth(
     For the standard normal density the best bandwidth is (4/3n)^(1/5), here 0.106.
 
     >>> x = np.random.default_rng(0).standard_normal(100_000)
-    >>> round(intsq.kde_bandwidth(x), 2)
-    0.11
+    >>> abs(intsq.kde_bandwidth(x) - 0.106) < 0.005
+    True
     """
     options.one_of("method", method, plug_in.METHODS)
 
