@@ -92,8 +92,7 @@ def estimate(
         bandwidth is resolution is groups is None
         and is_double_vector(x)
         and len(x) <= shortcut.MOST_VALUES
-        and type(kernel) is type(variant) is type(nan_policy) is str
-        and type(axis) is int
+        and (type(kernel), type(variant), type(nan_policy), type(axis)) == (str, str, str, int)
         and (kernel, variant) == ("jackknife", "plain")
         and axis in (0, -1)
         and nan_policy in options.NAN_POLICIES
