@@ -36,7 +36,7 @@ class Ladder:
 
 def climb(samples: _core.Samples, grid: HalvingGrid) -> Ladder:
     weight: PerSample = JACKKNIFE_WEIGHT
-    if grid.smooth is False or not anywhere(grid.smooth):
+    if not anywhere(grid.smooth):
         shares = samples.ladder(grid.top, grid.levels + 1)
         shares = shares if len(shares) else np.empty((2, 0))
         wide = shares[:-1]

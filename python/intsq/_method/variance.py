@@ -15,8 +15,6 @@ def decompose(
     samples: _core.Samples, kernels: Sequence[Kernel], index: PerSample, bandwidth: PerSample
 ) -> Floats:
     """The core's mean, π₁ variance and π₂ variance, each sample with its own kernel."""
-    if type(index) is int:
-        return samples.hoeffding(kernels[index].core, bandwidth)
     used = kernels_in_use(kernels, index, bandwidth)
     return reduce(np.fmax, [samples.hoeffding(kernel.core, h) for kernel, h in used])
 

@@ -67,7 +67,6 @@ class Result(Frozen):
 def _same(a: Any, b: Any) -> bool:
     if isinstance(a, dict):
         return a.keys() == b.keys() and all(_same(a[name], b[name]) for name in a)
-    a, b = (np.asarray(side) if isinstance(side, list) else side for side in (a, b))
     return np.shape(a) == np.shape(b) and bool(np.all((a == b) | ((a != a) & (b != b))))
 
 
