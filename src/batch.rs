@@ -28,6 +28,11 @@ impl Table {
         }
         Ok(Self { rows, values })
     }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = f64> {
+        let columns = self.values.len() / self.rows;
+        self.values[row * columns..][..columns].iter().copied()
+    }
 }
 
 pub struct Batch(Vec<Arc<Sample>>);
@@ -69,9 +74,12 @@ impl Batch {
         Table::from_columns(N, &executor.map(&self.0, |sample| column(sample))?)
     }
 
-    /// Applies `task` to each entry of a table of bandwidths. NaN skips an entry.
+    /// Applies `task` to each entry of a table of bandwidths with `levels` rows. NaN skips an entry.
+    ///
+    /// The result has the first value's rows, then the second's, and so on.
     fn at_bandwidths<const N: usize>(
         &self,
+        levels: usize,
         bandwidths: &[f64],
         executor: &Executor,
         task: impl Fn(&Sample, f64) -> Result<[f64; N]> + Sync,
@@ -80,7 +88,7 @@ impl Batch {
             executor.map(bandwidths.iter().zip(self.0.iter().cycle()), |(&h, sample)| {
                 if BANDWIDTHS.contains(&h) { task(sample, h) } else { Ok([f64::NAN; N]) }
             })?;
-        Table::from_columns(N, &results)
+        Ok(Table { rows: N * levels, ..Table::from_columns(N, &results)? })
     }
 
     /// The numbers of finite values, NaNs and infinities, and the range.
@@ -93,15 +101,15 @@ impl Batch {
         Table::from_columns(4, &columns)
     }
 
-    /// The size, the number of repeats, the spread and the close gap.
+    /// The number of repeats, the spread and the close gap.
     ///
     /// Where most values are equal, the gap is the only scale, and stands in for the spread.
-    pub fn spacing(&self, close_rank: usize, executor: &Executor) -> Result<Table> {
+    pub fn spacing(&self, rule: &spacing::Rule, executor: &Executor) -> Result<Table> {
         self.tabulate(executor, |sample| {
-            let (x, rank) = (sample.values(), close_rank.min(sample.len() / 2).max(1));
+            let (x, rank) = (sample.values(), rule.close_pairs.min(sample.len() / 2).max(1));
             let (repeats, gap) = spacing::close_gap(sample, rank, executor)?;
-            let spread = spacing::spread(x, repeats);
-            Ok([x.len() as f64, repeats as f64, if spread > 0. { spread } else { gap }, gap])
+            let spread = rule.spread(x, repeats);
+            Ok([repeats as f64, if spread > 0. { spread } else { gap }, gap])
         })
     }
 
@@ -114,9 +122,9 @@ impl Batch {
     }
 
     /// The samples without point masses and copies, and the fields of `ties::Recording`.
-    pub fn examine_ties(&self, executor: &Executor) -> Result<(Self, Table)> {
+    pub fn examine_ties(&self, rule: &spacing::Rule, executor: &Executor) -> Result<(Self, Table)> {
         let examined = executor.map(&self.0, |sample| {
-            let (found, kept) = ties::examine(sample, executor)?;
+            let (found, kept) = ties::examine(sample, rule, executor)?;
             let ties::Recording {
                 step,
                 heap_step,
@@ -134,8 +142,14 @@ impl Batch {
     }
 
     /// The kernel's mean over pairs.
-    pub fn means(&self, kernel: &Kernel, bandwidths: &[f64], executor: &Executor) -> Result<Table> {
-        self.at_bandwidths(bandwidths, executor, |sample, h| {
+    pub fn means(
+        &self,
+        kernel: &Kernel,
+        levels: usize,
+        bandwidths: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        self.at_bandwidths(levels, bandwidths, executor, |sample, h| {
             Ok([kernel.pair_sum(sample, h, executor)? / pairs(sample)])
         })
     }
@@ -144,21 +158,19 @@ impl Batch {
     pub fn hoeffding(
         &self,
         kernel: &Kernel,
+        levels: usize,
         bandwidths: &[f64],
         executor: &Executor,
     ) -> Result<Table> {
-        self.at_bandwidths(bandwidths, executor, |sample, h| {
+        self.at_bandwidths(levels, bandwidths, executor, |sample, h| {
             hoeffding::decompose(&kernel.rows(sample, h, executor)?, executor)
         })
     }
 
     /// The triangular kernel's means at `levels` halvings from `tops`.
     pub fn ladder(&self, tops: &[f64], levels: &[f64], executor: &Executor) -> Result<Table> {
-        require(
-            tops.len() == self.len() && levels.len() == self.len(),
-            "one top and depth a sample",
-        )?;
-        let deepest = levels.iter().fold(0., |deepest, count| count.max(deepest));
+        // Even a batch of no samples gets the two levels that a statistic needs.
+        let deepest = levels.iter().fold(2., |deepest, count| count.max(deepest));
         require(deepest <= MOST_LEVELS, "too many levels")?;
         let columns =
             executor.map(self.0.iter().zip(tops).zip(levels), |((sample, &top), &levels)| {

@@ -141,3 +141,34 @@ impl Sample {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{samples, sorted};
+
+    #[test]
+    fn counts_and_drops_what_is_not_finite() {
+        let sample = sorted(&[2., f64::NAN, f64::NEG_INFINITY, 1., f64::NAN]);
+        assert_eq!((sample.values(), sample.nans, sample.infinities), (&[1., 2.][..], 2, 1));
+    }
+
+    #[test]
+    fn tasks_tile_the_rows_in_whole_vectors_and_keep_the_work_linear() {
+        for (name, values) in samples(20_003) {
+            let sample = sorted(&values);
+            for reach in [1e-6, 0.1, 1e12] {
+                let (mut next, mut summed_first) = (0, 0);
+                for task in sample.tasks(64, reach) {
+                    assert_eq!((task.start, task.start % LANES), (next, 0), "{name}");
+                    assert!(task.len() >= 64 || task.end == sample.len(), "{name}");
+                    let near = |x: &&f64| (*x - sample.values()[task.start]).abs() < reach;
+                    summed_first += sample.values().iter().filter(near).count();
+                    next = task.end;
+                }
+                assert_eq!(next, sample.len(), "{name}");
+                assert!(summed_first <= 5 * sample.len(), "{name}, reach {reach}");
+            }
+        }
+    }
+}

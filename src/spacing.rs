@@ -1,15 +1,21 @@
 //! Measures of how widely and how closely a sample's values lie.
 
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::sample::{SCAN, Sample};
 use crate::simd::{Isa, LANES, vectorized};
 use crate::sums::pairwise_sum;
 use crate::threads::Executor;
 
-/// Stretches of the sample whose median length gives the typical spacing.
-const STRETCHES: usize = 31;
-/// The interquartile range of a normal density over its median 1/f.
-const QUARTILES_PER_WIDTH: f64 = 0.43;
+const MOST_STRETCHES: usize = 63;
+
+/// How to measure. `python/intsq/_method/prepared.py` gives the values and their reasons.
+pub struct Rule {
+    pub close_pairs: usize,
+    pub stretches: usize,
+    pub stretch_roots: usize,
+    pub stretch_values: usize,
+    pub quartiles_per_width: f64,
+}
 
 /// The distance between the quartiles, interpolated as NumPy and R do by default.
 pub fn interquartile_range(x: &[f64]) -> f64 {
@@ -40,34 +46,43 @@ pub fn standard_deviation(x: &[f64]) -> f64 {
     (sum(&|z| (z - mean) * (z - mean)) / (x.len() - 1) as f64).sqrt() * unit * 2.
 }
 
-/// The interquartile range, or less where the values lie in distant clusters.
-///
-/// `repeats` counts the values that equal the one before. Zero if most values are equal.
-pub fn spread(x: &[f64], repeats: usize) -> f64 {
-    let (quartiles, local) =
-        (interquartile_range(x), QUARTILES_PER_WIDTH * local_width(x, repeats));
-    if local > 0. { quartiles.min(local) } else { quartiles }
-}
+impl Rule {
+    pub fn checked(self) -> Result<Self> {
+        let odd = self.stretches % 2 == 1 && self.stretches <= MOST_STRETCHES;
+        require(odd, "stretches must be odd, and at most 63")?;
+        Ok(self)
+    }
 
-/// The median of 1/f over the sample, roughly, from stretches that outlast its repeats.
-///
-/// Unlike the quartiles, it ignores the empty space between distant clusters.
-fn local_width(x: &[f64], repeats: usize) -> f64 {
-    let n = x.len();
-    if n < 2 {
-        return f64::NAN;
+    /// The interquartile range, or less where the values lie in distant clusters.
+    ///
+    /// `repeats` counts the values that equal the one before. Zero if most values are equal.
+    pub fn spread(&self, x: &[f64], repeats: usize) -> f64 {
+        let quartiles = interquartile_range(x);
+        let local = self.quartiles_per_width * self.local_width(x, repeats);
+        if local > 0. { quartiles.min(local) } else { quartiles }
     }
-    let stretch = (2 * n.isqrt()).max(16 * n / (n - repeats)).min(n / 2);
-    let length = |start: usize| x[start + stretch] - x[start];
-    // The starts mirror one another, so that reflecting the sample changes nothing.
-    let (mut lengths, last) = ([0.; STRETCHES + 1], n - 1 - stretch);
-    for k in 0..STRETCHES / 2 {
-        let start = (2 * k + 1) * (last + 1) / (2 * STRETCHES);
-        (lengths[2 * k], lengths[2 * k + 1]) = (length(start), length(last - start));
+
+    /// The median of 1/f over the sample, roughly, from stretches that outlast its repeats.
+    ///
+    /// Unlike the quartiles, it ignores the empty space between distant clusters.
+    fn local_width(&self, x: &[f64], repeats: usize) -> f64 {
+        let (n, count) = (x.len(), self.stretches);
+        if n < 2 {
+            return f64::NAN;
+        }
+        let past_repeats = self.stretch_values * n / (n - repeats);
+        let stretch = (self.stretch_roots * n.isqrt()).max(past_repeats).min(n / 2);
+        let length = |start: usize| x[start + stretch] - x[start];
+        // The starts mirror one another, so that reflecting the sample changes nothing.
+        let (mut lengths, last) = ([0.; MOST_STRETCHES + LANES], n - 1 - stretch);
+        for k in 0..count / 2 {
+            let start = (2 * k + 1) * (last + 1) / (2 * count);
+            (lengths[2 * k], lengths[2 * k + 1]) = (length(start), length(last - start));
+        }
+        lengths[count - 1] = length(last / 2).min(length(last.div_ceil(2)));
+        let median = vectorized!(isa => select(isa, &mut lengths, count, count.div_ceil(2)));
+        median * (n as f64 / stretch as f64)
     }
-    lengths[STRETCHES - 1] = length(last / 2).min(length(last.div_ceil(2)));
-    let median = vectorized!(isa => select(isa, &mut lengths, STRETCHES, STRETCHES.div_ceil(2)));
-    median * (n as f64 / stretch as f64)
 }
 
 /// The number of zero gaps between neighbours, and the `rank`-th smallest of the others (from 1).

@@ -62,6 +62,7 @@ type Poll<'a> = &'a (dyn Fn() -> bool + Sync);
 /// What a running job needs to spread its tasks and to learn that it should stop.
 pub struct Executor<'a> {
     stopped: AtomicBool,
+    threaded: bool,
     /// A serial job has no idle thread to watch for it, so it polls between tasks.
     serial: Option<(Poll<'a>, Mutex<Instant>)>,
 }
@@ -74,6 +75,7 @@ pub fn run<T: Send>(
 ) -> Result<T> {
     let executor = &Executor {
         stopped: AtomicBool::new(false),
+        threaded: pool.is_some(),
         serial: pool.is_none().then(|| (interrupted, Mutex::new(Instant::now()))),
     };
     let Some(pool) = pool else {
@@ -96,6 +98,11 @@ pub fn run<T: Send>(
 }
 
 impl Executor<'_> {
+    /// For a job too short to need threads or to be interrupted.
+    pub fn brief() -> Self {
+        Self { stopped: AtomicBool::new(false), threaded: false, serial: None }
+    }
+
     /// Fails once the job should stop. Long loops call it.
     pub fn check(&self) -> Result<()> {
         if let Some((interrupted, polled)) = &self.serial {
@@ -126,19 +133,21 @@ impl Executor<'_> {
         items: impl IntoIterator<Item = T>,
         task: impl Fn(T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
+        let checked = |item| self.check().and_then(|()| task(item));
+        let items = items.into_iter();
+        let lone = items.size_hint().1 == Some(1);
+        if lone || !self.threaded {
+            let mut results = memory::with_capacity(items.size_hint().0)?;
+            for item in items {
+                memory::push(&mut results, if lone { task(item) } else { checked(item) }?)?;
+            }
+            return Ok(results);
+        }
         let items = memory::collect(items)?;
         let mut results = memory::with_capacity(items.len())?;
-        let checked = |item| self.check().and_then(|()| task(item));
-        if items.len() == 1 {
-            results.extend(items.into_iter().map(&task));
-        } else if self.serial.is_some() {
-            results.extend(items.into_iter().map(checked));
-        } else {
-            // Short runs keep both ends of an uneven job busy.
-            let longest_run = items.len().div_ceil(16 * rayon::current_num_threads());
-            let items = items.into_par_iter().with_max_len(longest_run);
-            items.map(checked).collect_into_vec(&mut results);
-        }
+        // Short runs keep both ends of an uneven job busy.
+        let longest_run = items.len().div_ceil(16 * rayon::current_num_threads());
+        items.into_par_iter().with_max_len(longest_run).map(checked).collect_into_vec(&mut results);
         results.into_iter().collect()
     }
 }

@@ -1,11 +1,18 @@
 """The integrated square of a density, θ = ∫f², from a sample: start with `estimate`."""
 
 import importlib as _importlib
+import sys as _sys
 import typing as _typing
 
-from intsq._core import VERSION as _VERSION
+__version__: str
 
-__version__: str = _VERSION
+# Pickles of format 1 name these modules, which are gone. Their classes are all public.
+_sys.modules.update(
+    dict.fromkeys(
+        ["intsq._method.intervals", "intsq._method.rules", "intsq._results.applications"],
+        _sys.modules[__name__],
+    )
+)
 
 __all__ = [
     "BandwidthWarning",
@@ -41,13 +48,15 @@ if _typing.TYPE_CHECKING:
     from intsq._functions.smoothing import derivative_functional, kde_bandwidth
     from intsq._functions.statistics import haar_statistic, hoeffding, u_statistic
     from intsq._functions.transforms import renyi_entropy, wilcoxon_scale
+    from intsq._input.rules import GineNickl, KnownSmoothness
     from intsq._kernels.custom import PiecewisePolynomial
-    from intsq._method.intervals import ConfidenceInterval
-    from intsq._method.rules import GineNickl, KnownSmoothness
-    from intsq._results.applications import DerivativeResult, DistanceResult, TransformedResult
+    from intsq._results.derivative import DerivativeResult
+    from intsq._results.distance import DistanceResult
     from intsq._results.estimate import EstimateResult
     from intsq._results.hoeffding import HoeffdingResult
+    from intsq._results.interval import ConfidenceInterval
     from intsq._results.path import SelectionPath
+    from intsq._results.transformed import TransformedResult
     from intsq._warnings import BandwidthWarning, DegenerateSampleWarning, IntsqWarning, TiesWarning
 else:
     # Each name loads on first use, so that a worker process pays only for what it calls.
@@ -58,9 +67,11 @@ else:
         "_functions.statistics": ["haar_statistic", "hoeffding", "u_statistic"],
         "_functions.transforms": ["renyi_entropy", "wilcoxon_scale"],
         "_kernels.custom": ["PiecewisePolynomial"],
-        "_method.intervals": ["ConfidenceInterval"],
-        "_method.rules": ["GineNickl", "KnownSmoothness"],
-        "_results.applications": ["DerivativeResult", "DistanceResult", "TransformedResult"],
+        "_input.rules": ["GineNickl", "KnownSmoothness"],
+        "_results.derivative": ["DerivativeResult"],
+        "_results.distance": ["DistanceResult"],
+        "_results.interval": ["ConfidenceInterval"],
+        "_results.transformed": ["TransformedResult"],
         "_results.estimate": ["EstimateResult"],
         "_results.hoeffding": ["HoeffdingResult"],
         "_results.path": ["SelectionPath"],
@@ -68,6 +79,8 @@ else:
     }
 
     def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return _importlib.import_module("intsq._extension").VERSION
         if name == "reference":
             return _importlib.import_module("intsq.reference")
         for home, names in _HOMES.items():

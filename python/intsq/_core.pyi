@@ -1,18 +1,42 @@
-"""The Rust core. Tables have a last axis of samples, except for a single sample.
+"""The Rust core. Only `intsq._extension` calls it, and that module says what the rows mean."""
 
-Sums are of K(u), not K(u)/h, so they have no units. A bandwidth that is NaN or outside
-[1e-305, 1e305] gives NaN.
-"""
-
-from typing import Final, final
+from collections.abc import Sequence
+from typing import Final, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Kernel", "Samples", "force_vector_path", "order_by_code", "vector_paths"]
+__all__ = [
+    "VERSION",
+    "Kernel",
+    "Samples",
+    "SpacingRule",
+    "anywhere",
+    "at_least",
+    "at_level",
+    "at_most",
+    "choose",
+    "cube_root",
+    "exp",
+    "exp2",
+    "floor",
+    "force_vector_path",
+    "hypot",
+    "log",
+    "log2",
+    "nearest",
+    "octave",
+    "order_by_code",
+    "power",
+    "ratio",
+    "root",
+    "sign",
+    "vector_paths",
+]
 
-_Floats = NDArray[np.float64]
-_Integers = NDArray[np.int64]
+_Floats: TypeAlias = NDArray[np.float64]
+_Integers: TypeAlias = NDArray[np.int64]
+_Real: TypeAlias = float | _Floats
 
 VERSION: Final[str]
 
@@ -28,39 +52,62 @@ class Kernel:
     def sinc() -> Kernel: ...
 
 @final
-class Samples:
-    """Sorted copies of the finite values between `bounds`; one sample if `bounds` is None."""
+class SpacingRule:
+    def __new__(
+        cls,
+        *,
+        close_pairs: int,
+        stretches: int,
+        stretch_roots: int,
+        stretch_values: int,
+        quartiles_per_width: float,
+    ) -> SpacingRule: ...
 
+@final
+class Samples:
     def __new__(cls, values: _Floats, bounds: _Integers | None, workers: int | None) -> Samples: ...
     def select(self, chosen: NDArray[np.bool_]) -> Samples: ...
-    def census(self) -> _Floats:
-        """Rows: finite values, NaNs, infinities, range."""
-    def spacing(self, close_rank: int) -> _Floats:
-        """Rows: size, repeats, spread, close gap."""
-    def scales(self) -> _Floats:
-        """Rows: standard deviation, interquartile range."""
-    def examine_ties(self) -> tuple[Samples, _Floats]:
-        """The samples without point masses and copied rows, and the rows of `Ties`."""
-    def means(self, kernel: Kernel, bandwidths: float | _Floats) -> _Floats:
-        """The kernel's mean over pairs, shaped as `bandwidths`."""
-    def hoeffding(self, kernel: Kernel, bandwidths: float | _Floats) -> _Floats:
-        """The mean, the π₁ variance and the π₂ variance, each shaped as `bandwidths`."""
-    def ladder(self, tops: float | _Floats, levels: float | _Floats) -> _Floats:
-        """Triangular means at `levels` halvings from `tops`; NaN below a sample's last."""
-    def cell_shares(self, width: float, shifts: float | _Floats) -> _Floats:
-        """One row: the share of pairs in one cell of the grid of this width."""
+    def census(self) -> list[_Real]: ...
+    def spacing(self, rule: SpacingRule) -> list[_Real]: ...
+    def scales(self) -> list[_Real]: ...
+    def examine_ties(self, rule: SpacingRule) -> tuple[Samples, list[_Real]]: ...
+    def means(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Real]: ...
+    def hoeffding(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Real]: ...
+    def ladder(self, top: _Real, levels: _Real) -> list[_Real]: ...
+    def cell_shares(self, width: float, shift: _Real) -> list[_Real]: ...
     def row_sums(
-        self,
-        kernel: Kernel,
-        bandwidths: float | _Floats,
-        values: _Floats,
-        starts: _Integers,
-        ends: _Integers,
-    ) -> tuple[_Floats, _Floats]:
-        """`hoeffding`, and each value's sum over the rest of its sample, in the order given."""
+        self, kernel: Kernel, bandwidth: _Real, values: _Floats, starts: _Integers, ends: _Integers
+    ) -> tuple[list[_Real], _Floats]: ...
 
 def order_by_code(codes: _Integers, groups: int) -> tuple[_Integers, _Integers]:
     """The stable order that sorts the codes, and the bounds of each code in it."""
 
 def vector_paths() -> list[str]: ...
 def force_vector_path(name: str) -> None: ...
+def choose(condition: bool | NDArray[np.bool_], yes: _Real, no: _Real, /) -> _Real: ...
+def anywhere(condition: bool | NDArray[np.bool_] | _Real, /) -> bool: ...
+def at_least(value: _Real, least: _Real, /) -> _Real:
+    """The larger of the two; NaN if `value` is."""
+
+def at_most(value: _Real, most: _Real, /) -> _Real:
+    """The smaller of the two; NaN if `value` is."""
+
+def ratio(top: _Real, bottom: _Real, /) -> _Real:
+    """top/bottom, which is infinite or NaN where `bottom` is zero."""
+
+def octave(value: _Real, /) -> _Real:
+    """⌊log₂ value⌋, exactly; −1 for zero, infinity and NaN."""
+
+def power(base: _Real, exponent: _Real, /) -> _Real: ...
+def hypot(first: _Real, second: _Real, /) -> _Real: ...
+def root(value: _Real, /) -> _Real: ...
+def cube_root(value: _Real, /) -> _Real: ...
+def exp(value: _Real, /) -> _Real: ...
+def exp2(value: _Real, /) -> _Real: ...
+def log(value: _Real, /) -> _Real: ...
+def log2(value: _Real, /) -> _Real: ...
+def floor(value: _Real, /) -> _Real: ...
+def nearest(value: _Real, /) -> _Real: ...
+def sign(value: _Real, /) -> _Real: ...
+def at_level(values: Sequence[_Real], level: _Real, /) -> _Real:
+    """Each sample's value at its own level."""

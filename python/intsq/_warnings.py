@@ -3,19 +3,32 @@
 import sys
 import warnings
 
+from intsq._storage import State, format_of, public, stamp
 
+
+@public
 class IntsqWarning(UserWarning):
     """The base of intsq's warnings."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), self.args, vars(self) | stamp()
 
+    def __setstate__(self, state: State | None) -> None:
+        format_of(state or {})
+        vars(self).update(item for item in (state or {}).items() if item[0] != "format")
+
+
+@public
 class TiesWarning(IntsqWarning):
     """Ties decide the answer: a point mass, or rounding too coarse for the spread or bandwidth."""
 
 
+@public
 class DegenerateSampleWarning(IntsqWarning):
     """Some samples of a batch have no answer, and their results are NaN."""
 
 
+@public
 class BandwidthWarning(IntsqWarning):
     """A bandwidth that the caller fixed, or that the paper's rule chose, does not suit the data."""
 

@@ -66,3 +66,38 @@ fn deal(values: &[f64], labels: &[u8], targets: &mut [IterMut<MaybeUninit<f64>>]
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{on_threads, samples};
+
+    fn check(name: &str, values: &[f64]) {
+        let mut expected = values.to_vec();
+        expected.sort_by(f64::total_cmp);
+        for workers in [1, 3] {
+            let found = on_threads(workers, |executor| sorted(values, 5, executor));
+            assert!(found == expected, "{name}, {} values", values.len());
+        }
+    }
+
+    #[test]
+    fn agrees_with_the_standard_sort_around_every_change_of_method() {
+        for n in [0, 1, 19, 20, 21, 1000, SINGLE_BUCKET, SINGLE_BUCKET + 1, 2 * STRIPE + 7] {
+            samples(n).iter().for_each(|(name, values)| check(name, values));
+        }
+    }
+
+    #[test]
+    fn sorts_ordered_constant_and_extreme_values() {
+        let extremes = [f64::MAX, f64::MIN, 0., -0., 5e-324, -5e-324, 1.];
+        for n in [100, 3 * SINGLE_BUCKET] {
+            let from = |value: &dyn Fn(usize) -> f64| (0..n).map(value).collect::<Vec<_>>();
+            check("ascending", &from(&|k| k as f64));
+            check("descending", &from(&|k| -(k as f64)));
+            check("constant", &from(&|_| 1.5));
+            check("extremes", &from(&|k| extremes[k * 3 % extremes.len()]));
+            check("subnormal", &from(&|k| (k * 7919 % 1000) as f64 * 5e-324));
+        }
+    }
+}

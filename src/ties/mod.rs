@@ -10,6 +10,7 @@ mod runs;
 
 use crate::error::Result;
 use crate::sample::Sample;
+use crate::spacing::Rule;
 use crate::sums::{BANDWIDTHS, ladder};
 use crate::threads::Executor;
 use heaps::Heaps;
@@ -50,8 +51,12 @@ struct Reading<'a> {
 }
 
 /// Describes the ties, and returns the sample without point masses and copies if it had any.
-pub fn examine(sample: &Sample, executor: &Executor) -> Result<(Recording, Option<Sample>)> {
-    let Some(reading) = Reading::of(sample, executor)? else {
+pub fn examine(
+    sample: &Sample,
+    rule: &Rule,
+    executor: &Executor,
+) -> Result<(Recording, Option<Sample>)> {
+    let Some(reading) = Reading::of(sample, rule, executor)? else {
         return Ok((Recording::default(), None));
     };
     executor.check()?;
@@ -74,7 +79,7 @@ pub fn examine(sample: &Sample, executor: &Executor) -> Result<(Recording, Optio
     let kept =
         sample.subset([0].into_iter().chain(starts).zip(ends).map(|(start, end)| start..end))?;
     drop(reading);
-    let (recording, distinct) = match Reading::of(&kept, executor)? {
+    let (recording, distinct) = match Reading::of(&kept, rule, executor)? {
         Some(reading) => reading.describe(recording, executor)?,
         None => (recording, None),
     };
@@ -82,14 +87,14 @@ pub fn examine(sample: &Sample, executor: &Executor) -> Result<(Recording, Optio
 }
 
 impl<'a> Reading<'a> {
-    fn of(sample: &'a Sample, executor: &Executor) -> Result<Option<Self>> {
+    fn of(sample: &'a Sample, rule: &Rule, executor: &Executor) -> Result<Option<Self>> {
         let Some(runs) = Runs::of(sample.values())? else {
             return Ok(None);
         };
         executor.check()?;
         let (heaps, step) = (Heaps::find(&runs)?, runs.step()?);
         executor.check()?;
-        let patterns = period::find(&runs, step, runs.spread(), LIGHT_PATTERN);
+        let patterns = period::find(&runs, step, runs.spread(rule), LIGHT_PATTERN);
         Ok(Some(Self { sample, runs, heaps, step, patterns }))
     }
 

@@ -156,8 +156,8 @@ impl<'a> Runs<'a> {
         if above - below < spread { above - (above - below) / 2. } else { above }
     }
 
-    pub fn spread(&self) -> f64 {
-        spacing::spread(self.x, self.x.len() - self.len())
+    pub fn spread(&self, rule: &spacing::Rule) -> f64 {
+        rule.spread(self.x, self.x.len() - self.len())
     }
 
     /// The gap within which neighbouring values make about twice as many pairs as there are ties.

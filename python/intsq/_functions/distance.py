@@ -2,21 +2,21 @@
 
 from numpy.typing import ArrayLike
 
-from intsq._arrays import Fields, plain
+from intsq._applications.two_sample.distance import LEAST_SIZE, DistanceFit, fit_distance
+from intsq._applications.two_sample.pair import split
+from intsq._functions import notices
 from intsq._input import options
-from intsq._input.batches import OUT_OF_RANGE, Block, Needs, map_samples
+from intsq._input.batches import OUT_OF_RANGE, Batch, Needs
 from intsq._input.options import NanPolicy
 from intsq._input.pooling import pooled_layout
-from intsq._method import diagnostics
-from intsq._method.survey import survey
-from intsq._method.two_sample.distance import LEAST_SIZE, distance_fields
-from intsq._method.two_sample.pair import split
-from intsq._results.applications import DistanceResult
+from intsq._method.diagnostics import Findings, tie_findings
+from intsq._method.prepared import Prepared, treat_ties
+from intsq._results.distance import DistanceResult
+from intsq._results.selected import first_estimate
 
 _NEEDS = Needs(
     size=2 * LEAST_SIZE,
     variation=True,
-    answer="estimate",
     failure=f"needs at least {LEAST_SIZE} observations in each of x and y, not all equal; "
     f"if it has them, it {OUT_OF_RANGE}",
 )
@@ -59,12 +59,11 @@ def l2_distance(
     """
     resolution = options.resolution(resolution)
 
-    def compute(block: Block) -> Fields:
-        found = survey(block.samples, resolution)
-        ties = diagnostics.tie_fields(block, found, diagnostics.coarse_verdict(found))
-        return distance_fields(split(block), found) | ties
+    def compute(pooled: Prepared) -> tuple[DistanceFit, Findings]:
+        treated = treat_ties(pooled, resolution)
+        return fit_distance(split(pooled), treated), tie_findings(treated)
 
-    layout = pooled_layout(x, y, axis, groups)
-    fields = map_samples(layout, _NEEDS, compute, nan_policy, workers)
-    diagnostics.warn_of_ties(fields, layout, diagnostics.LEFT_IN)
-    return DistanceResult._from(fields, layout.labels, pvalue=plain(fields["pvalue"]))
+    batch = Batch(layout := pooled_layout(x, y, axis, groups), nan_policy, workers)
+    (fit, found), n = batch.map(_NEEDS, compute, first_estimate)
+    notices.warn_of_ties(found, layout, notices.LEFT_IN)
+    return DistanceResult._from(fit, found, n, layout.labels, pvalue=fit.pvalue)

@@ -6,26 +6,30 @@ from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
-from intsq._arrays import Fields
+from intsq._functions import notices
 from intsq._input import options
-from intsq._input.batches import Block, Needs, map_samples
+from intsq._input.batches import Batch, Needs
 from intsq._input.containers import read_column
-from intsq._input.doubles import is_double_vector
+from intsq._input.kernels import Variant, find_kernel
 from intsq._input.layout import Layout
 from intsq._input.options import NanPolicy
+from intsq._input.rules import GineNickl, KnownSmoothness
 from intsq._kernels.base import Kernel
-from intsq._kernels.catalogue import KernelLike, Variant, find_kernel
-from intsq._method import diagnostics, ladder, paper_rules, shortcut
-from intsq._method.choice import only_bandwidth
-from intsq._method.default_rule import choose_by_default
-from intsq._method.estimator import estimate_fields
-from intsq._method.rules import GineNickl, KnownSmoothness
-from intsq._method.survey import survey
+from intsq._kernels.catalogue import KernelLike
+from intsq._method import paper_rules
+from intsq._method.default_rule import fit_by_default, fit_with_kernel
+from intsq._method.diagnostics import Findings, literal_findings, tie_findings, unsuited_units
+from intsq._method.estimator import Fit
+from intsq._method.path import OWN_KERNELS
+from intsq._method.prepared import Prepared, treat_ties
 from intsq._results.estimate import EstimateResult, estimate_result
+from intsq._results.selected import first_estimate
+from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH
 
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
 
-_NEEDS = Needs(size=4, variation=True, answer="estimate")
+_Outcome: TypeAlias = tuple[Fit, Findings]
+_NEEDS = Needs(size=4, variation=True)
 
 
 def estimate(
@@ -88,74 +92,53 @@ def estimate(
     >>> low < 0.2821 < high
     True
     """
-    if (
-        bandwidth is resolution is groups is None
-        and is_double_vector(x)
-        and len(x) <= shortcut.MOST_VALUES
-        and (type(kernel), type(variant), type(nan_policy), type(axis)) == (str, str, str, int)
-        and (kernel, variant) == ("jackknife", "plain")
-        and axis in (0, -1)
-        and nan_policy in options.NAN_POLICIES
-        and (workers is None or options.worker_count(workers))
-    ):
-        fields = shortcut.small_sample_fields(x)
-        if fields is not None:
-            return estimate_result(fields, None, ladder.KERNELS, variant)
     function = find_kernel(kernel, variant)
-    resolution = options.resolution(resolution)
     names: Sequence[KernelLike] = (kernel,)
-    needs, treatment = _NEEDS, diagnostics.LEFT_OUT
+    needs, treatment = _NEEDS, notices.LEFT_OUT
     if bandwidth is None:
         own = kernel == "jackknife" and variant == "plain"
-        names = ladder.KERNELS if own else names
-        compute = partial(_by_default, None if own else function, resolution)
+        names = OWN_KERNELS if own else names
+        compute = partial(_by_default, None if own else function)
     elif isinstance(bandwidth, KnownSmoothness):
-        compute = partial(_for_smoothness, function, resolution, bandwidth)
+        compute = partial(_for_smoothness, function, bandwidth)
     else:
         if isinstance(bandwidth, GineNickl):
             needs = needs._replace(failure=paper_rules.EMPTY_GRID)
         else:
             name = "bandwidth, unless it is None, a KnownSmoothness or a GineNickl,"
-            bandwidth = options.number(
-                name, bandwidth, options.LEAST_BANDWIDTH, options.MOST_BANDWIDTH
-            )
-        treatment = diagnostics.LEFT_IN
-        compute = partial(_to_the_letter, function, resolution, bandwidth)
+            bandwidth = options.number(name, bandwidth, LEAST_BANDWIDTH, MOST_BANDWIDTH)
+        compute = partial(_to_the_letter, function, bandwidth, options.resolution(resolution))
+        treatment, resolution = notices.LEFT_IN, 0
     layout = Layout(read_column(x), axis, groups)
-    fields = map_samples(layout, needs, compute, nan_policy, workers)
-    diagnostics.warn_of_ties(fields, layout, treatment)
-    if names is not ladder.KERNELS:
-        diagnostics.warn_of_bandwidth(fields, layout)
-    return estimate_result(fields, layout.labels, names, variant)
+    batch = Batch(layout, nan_policy, workers, resolution)
+    (fit, found), n = batch.map(needs, compute, first_estimate)
+    notices.warn_of_ties(found, layout, treatment)
+    if names is not OWN_KERNELS:
+        notices.warn_of_bandwidth(found, fit.estimate.value, layout)
+    return estimate_result(fit, found, n, layout.labels, names, variant)
 
 
-def _by_default(kernel: Kernel | None, resolution: float | None, block: Block) -> Fields:
-    found = survey(block.samples, resolution)
-    choice, drifting = choose_by_default(found, kernel)
-    fields = estimate_fields(choice, ladder.own_kernels() if kernel is None else [kernel])
-    if found.ties is not None:
-        fields |= diagnostics.tie_fields(block, found, diagnostics.coarse_verdict(found, drifting))
-    return fields
+def _by_default(kernel: Kernel | None, sample: Prepared) -> _Outcome:
+    fit, drifts = fit_by_default(sample) if kernel is None else fit_with_kernel(sample, kernel)
+    return fit, tie_findings(sample, drifts)
 
 
-def _for_smoothness(
-    kernel: Kernel, resolution: float | None, rule: KnownSmoothness, block: Block
-) -> Fields:
-    found = survey(block.samples, resolution)
-    fields = estimate_fields(paper_rules.choose_for_smoothness(found, kernel, rule), [kernel])
-    return fields | diagnostics.tie_fields(block, found, diagnostics.coarse_verdict(found))
+def _for_smoothness(kernel: Kernel, rule: KnownSmoothness, sample: Prepared) -> _Outcome:
+    fit = paper_rules.fit_for_smoothness(sample, kernel, rule.alpha, rule.constant)
+    return fit, tie_findings(sample)
 
 
 def _to_the_letter(
-    kernel: Kernel, resolution: float | None, rule: float | GineNickl, block: Block
-) -> Fields:
-    """The rules that take the sample as it is."""
-    if isinstance(rule, GineNickl):
-        choice = paper_rules.choose_by_paper(block.samples, block.size, kernel, rule)
-    else:
-        choice = only_bandwidth(block.samples, block.size, kernel, rule)
-    fields, found = estimate_fields(choice, [kernel]), survey(block.samples, resolution)
-    if isinstance(rule, GineNickl):
-        fields["unsuited_units"] = diagnostics.unsuited_units(found, kernel, rule.bound, fields)
-    verdict = diagnostics.distortion_verdict(block, found, kernel, fields)
-    return fields | diagnostics.tie_fields(block, found, verdict)
+    kernel: Kernel, rule: float | GineNickl, resolution: float | None, sample: Prepared
+) -> _Outcome:
+    """The rules that take the sample as it is. Ties are treated only to see what they change."""
+    treated = treat_ties(sample, resolution)
+    if not isinstance(rule, GineNickl):
+        fit = paper_rules.fit_at_bandwidth(sample, kernel, rule)
+        return fit, literal_findings(sample, treated, kernel, fit)
+    fit = paper_rules.fit_by_section_4(
+        sample, kernel, rule.delta, rule.rho, rule._ell_at, rule.bound
+    )
+    unsuited = unsuited_units(treated, kernel, rule.bound, fit)
+    found = literal_findings(sample, treated, kernel, fit)
+    return fit, found._replace(unsuited_units=unsuited)

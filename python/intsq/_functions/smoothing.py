@@ -1,20 +1,24 @@
 """What density estimation needs: `derivative_functional` and `kde_bandwidth`."""
 
+from functools import partial
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from intsq._arrays import Fields, PerSample, plain
+from intsq._applications import plug_in
+from intsq._applications.derivatives import DerivativeFit, fit_derivative
+from intsq._functions import notices
 from intsq._input import options
-from intsq._input.batches import Block, Needs, map_samples
+from intsq._input.batches import Batch, Needs
 from intsq._input.containers import read_column
 from intsq._input.layout import Layout
 from intsq._input.options import NanPolicy
 from intsq._kernels.catalogue import MOST_DERIVATIVE
-from intsq._method import diagnostics, plug_in
-from intsq._method.derivatives import derivative_fields
-from intsq._method.survey import survey
-from intsq._results.applications import DerivativeResult
+from intsq._method.diagnostics import Findings, tie_findings
+from intsq._method.prepared import Prepared
+from intsq._results.derivative import DerivativeResult
+from intsq._results.selected import first_estimate
+from intsq._types import Real
 
 
 def derivative_functional(
@@ -50,17 +54,14 @@ def derivative_functional(
     0.2
     """
     order = options.integer("order", order, 0, MOST_DERIVATIVE)
-    resolution = options.resolution(resolution)
 
-    def compute(block: Block) -> Fields:
-        found = survey(block.samples, resolution)
-        ties = diagnostics.tie_fields(block, found, diagnostics.coarse_verdict(found))
-        return derivative_fields(found, order) | ties
+    def compute(sample: Prepared) -> tuple[DerivativeFit, Findings]:
+        return fit_derivative(sample, order), tie_findings(sample)
 
-    layout = Layout(read_column(x), axis, groups)
-    fields = map_samples(layout, Needs(4, True, "estimate"), compute, nan_policy, workers)
-    diagnostics.warn_of_ties(fields, layout, diagnostics.LEFT_OUT)
-    return DerivativeResult._from(fields, layout.labels, order=order)
+    batch = Batch(layout := Layout(read_column(x), axis, groups), nan_policy, workers, resolution)
+    (fit, found), n = batch.map(Needs(4, True), compute, first_estimate)
+    notices.warn_of_ties(found, layout, notices.LEFT_OUT)
+    return DerivativeResult._from(fit, found, n, layout.labels, order=order)
 
 
 def kde_bandwidth(
@@ -71,7 +72,7 @@ def kde_bandwidth(
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
     workers: int | None = None,
-) -> PerSample:
+) -> Real:
     """A plug-in bandwidth for a Gaussian kernel density estimate: the kernel's standard deviation.
 
     These are R's selectors, from exact sums in place of binned ones, so a large offset or a far
@@ -95,10 +96,7 @@ def kde_bandwidth(
     True
     """
     options.one_of("method", method, plug_in.METHODS)
-
-    def compute(block: Block) -> Fields:
-        return {"bandwidth": plug_in.plug_in_bandwidth(block.samples, block.size, method)}
-
-    layout = Layout(read_column(x), axis, groups)
-    needs = Needs(2, True, "bandwidth")
-    return plain(map_samples(layout, needs, compute, nan_policy, workers)["bandwidth"])
+    batch = Batch(Layout(read_column(x), axis, groups), nan_policy, workers)
+    compute = partial(plug_in.plug_in_bandwidth, method=method)
+    bandwidth, _ = batch.map(Needs(2, True), compute, lambda found: found)
+    return bandwidth

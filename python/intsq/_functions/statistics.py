@@ -1,25 +1,31 @@
 """The exact formulas at a given bandwidth: `u_statistic`, `hoeffding` and `haar_statistic`."""
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from intsq._arrays import Fields, Floats, PerSample, plain
+from intsq._applications import haar
 from intsq._input import options
-from intsq._input.batches import Block, Needs, map_samples
+from intsq._input.batches import Batch, Needs
 from intsq._input.containers import read_column
+from intsq._input.joining import PerRow
+from intsq._input.kernels import Variant, find_kernel
 from intsq._input.layout import Layout
 from intsq._input.options import NanPolicy
-from intsq._kernels.catalogue import KernelLike, Variant, find_kernel
-from intsq._method.variance import hoeffding_fields, per_bandwidth
+from intsq._kernels.catalogue import KernelLike
+from intsq._method.prepared import Prepared
+from intsq._method.variance import Decomposition, per_bandwidth, with_units
 from intsq._results.hoeffding import HoeffdingResult, hoeffding_result
+from intsq._types import Floats, Levels, Real
+from intsq._values import stacked
 
 _MOST_HAAR_LEVEL = 990
 
 
-def _for_each_sample(bandwidths: Floats, block: Block) -> Floats:
-    return np.multiply.outer(bandwidths, np.ones(np.shape(block.size)))[()]
+def _shaped_as(bandwidths: Floats, values: Levels, layout: Layout) -> Real:
+    """The values at each bandwidth: with a last axis for them, unless there is just the one."""
+    return stacked(values, layout.shape) if bandwidths.ndim else values[0]
 
 
 def u_statistic(
@@ -33,7 +39,7 @@ def u_statistic(
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
     workers: int | None = None,
-) -> PerSample:
+) -> Real:
     """T_n(h) = 2/(n(n − 1)h) · Σ_{i<j} K((x_i − x_j)/h), equation (1), with no treatment of ties.
 
     One sort serves all the bandwidths, and each then takes linear time. The error is under 1e-11
@@ -65,13 +71,17 @@ def u_statistic(
     """
     core = find_kernel(kernel, variant, derivative).core
     bandwidths = options.bandwidth_array(bandwidth)
+    levels = bandwidths.ravel().tolist()
 
-    def compute(block: Block) -> Fields:
-        h = _for_each_sample(bandwidths, block)
-        return {"statistic": per_bandwidth(block.samples.means(core, h), h, 2 * derivative + 1)}
+    def compute(sample: Prepared) -> Levels:
+        means = sample.samples.means(core, levels)
+        return [
+            per_bandwidth(*both, 2 * derivative + 1) for both in zip(means, levels, strict=True)
+        ]
 
-    layout = Layout(read_column(x), axis, groups)
-    return plain(map_samples(layout, Needs(2, False), compute, nan_policy, workers)["statistic"])
+    batch = Batch(layout := Layout(read_column(x), axis, groups), nan_policy, workers)
+    statistics, _ = batch.map(Needs(2, False), compute)
+    return _shaped_as(bandwidths, statistics, layout)
 
 
 def hoeffding(
@@ -107,33 +117,36 @@ def hoeffding(
     """
     core = find_kernel(kernel, variant, derivative).core
     bandwidths = options.bandwidth_array(bandwidth)
-    projections: list[list[Floats]] = [[] for _ in range(bandwidths.size)]
+    levels = bandwidths.ravel().tolist()
 
-    def with_projections(block: Block, h: PerSample, found: list[Floats]) -> Floats:
-        parts, sums = block.samples.row_sums(core, h, block.values, *block.ranges())
-        centred = sums / block.spread(block.size - 1) - block.spread(parts[0])
-        found.append(per_bandwidth(centred, block.spread(h), 2 * derivative + 1))
-        return parts
-
-    def compute(block: Block) -> Fields:
-        h = _for_each_sample(bandwidths, block)
-        if per_observation and bandwidths.size:
-            each = zip(h if bandwidths.ndim else [h], projections, strict=True)
-            parts = np.stack([with_projections(block, *one) for one in each], axis=1)
-            parts = parts.reshape(3, *np.shape(h))
+    def compute(sample: Prepared) -> tuple[list[Decomposition], list[PerRow], Levels]:
+        moments, projections = [], []
+        if per_observation:
+            spread = sample.samples.rows.spread
+            for h in levels:
+                own, sums = sample.samples.row_sums(core, h)
+                centred = sums / spread(sample.size - 1) - spread(own.mean)
+                with np.errstate(all="ignore"):
+                    pi1 = per_bandwidth(centred, h, 2 * derivative + 1)
+                projections.append(PerRow(np.asarray(pi1)))
+                moments.append(own)
         else:
-            parts = block.samples.hoeffding(core, h)
-        return hoeffding_fields(parts, block.size, h, derivative)
+            moments = sample.samples.moments_along(core, levels)
+        parts = [
+            with_units(own, sample.size, h, derivative)
+            for own, h in zip(moments, levels, strict=True)
+        ]
+        return parts, projections, levels
 
-    layout = Layout(read_column(x), axis, groups)
-    fields = map_samples(layout, Needs(4, False), compute, nan_policy, workers)
+    batch = Batch(layout := Layout(read_column(x), axis, groups), nan_policy, workers)
+    (parts, projections, used), n = batch.map(Needs(4, False), compute)
     pi1 = None
     if per_observation:
-        pi1 = np.empty((*layout.input_shape, bandwidths.size))
-        for index, found in enumerate(projections):
-            pi1[..., index] = layout.restore(np.concatenate(found))
+        pi1 = stacked([layout.restore(each.values) for each in projections], layout.input_shape)
         pi1 = pi1.reshape(layout.input_shape + bandwidths.shape)
-    return hoeffding_result(fields, fields["n"], layout.labels, pi1)
+    by_field = ([getattr(part, name) for part in parts] for name in Decomposition._fields)
+    whole = Decomposition._make(_shaped_as(bandwidths, values, layout) for values in by_field)
+    return hoeffding_result(whole, _shaped_as(bandwidths, used, layout), n, layout.labels, pi1)
 
 
 def haar_statistic(
@@ -144,7 +157,7 @@ def haar_statistic(
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
     workers: int | None = None,
-) -> PerSample:
+) -> Real:
     """Laurent's orthogonal-series estimate of ∫f², with the Haar basis at a given resolution.
 
     It is 2^level times the share of pairs that lie in one cell [k, k + 1)·2^(−level), and is
@@ -171,20 +184,6 @@ def haar_statistic(
     1.0
     """
     level = options.integer("level", level, -_MOST_HAAR_LEVEL, _MOST_HAAR_LEVEL)
-    width = 2.0**-level
-
-    def compute(block: Block) -> Fields:
-        shifts = np.zeros(np.shape(block.size))
-        if block.origins is not None:
-            # Samples were moved to fit into doubles; the cells must not move with them.
-            origins: Any = block.origins
-            exact = (
-                origins % width
-                if origins.dtype.kind == "f"
-                else origins.astype(object) % 2 ** max(-level, 0)
-            )
-            shifts = exact.astype(np.float64)
-        return {"statistic": block.samples.cell_shares(width, shifts)[0] / width}
-
-    layout = Layout(read_column(x), axis, groups)
-    return plain(map_samples(layout, Needs(2, False), compute, nan_policy, workers)["statistic"])
+    batch = Batch(Layout(read_column(x), axis, groups), nan_policy, workers)
+    statistic, _ = batch.map(Needs(2, False), partial(haar.haar_statistic, level=level))
+    return statistic

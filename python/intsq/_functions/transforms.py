@@ -4,11 +4,13 @@ import math
 
 from numpy.typing import ArrayLike
 
+from intsq._applications.transforms import WILCOXON_SCALE, entropy_in
 from intsq._functions.estimate import Bandwidth, estimate
 from intsq._input import options
+from intsq._input.kernels import Variant
 from intsq._input.options import NanPolicy
-from intsq._kernels.catalogue import KernelLike, Variant
-from intsq._results.applications import TransformedResult, transformed
+from intsq._kernels.catalogue import KernelLike
+from intsq._results.transformed import TransformedResult, transformed
 
 
 def renyi_entropy(
@@ -42,7 +44,7 @@ def renyi_entropy(
     >>> low < 1.266 < high
     True
     """
-    factor = 1 / math.log(options.number("base", base, 1))
+    transform = entropy_in(options.number("base", base, 1))
     theta = estimate(
         x,
         bandwidth=bandwidth,
@@ -54,7 +56,7 @@ def renyi_entropy(
         nan_policy=nan_policy,
         workers=workers,
     )
-    return transformed(theta, "entropy", factor)
+    return transformed(theta, transform)
 
 
 def wilcoxon_scale(
@@ -95,4 +97,4 @@ def wilcoxon_scale(
         nan_policy=nan_policy,
         workers=workers,
     )
-    return transformed(theta, "scale", 1 / math.sqrt(12))
+    return transformed(theta, WILCOXON_SCALE)

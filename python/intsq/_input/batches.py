@@ -1,23 +1,26 @@
-"""Runs one computation over every sample, and deals with those that have no answer."""
+"""Runs one computation over every prepared sample, and deals with those that have no answer."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq import _core
-from intsq._arrays import Fields, Flags, Floats, Integers, PerSample
+from intsq._extension import Samples
 from intsq._input import options
 from intsq._input.containers import Column
-from intsq._input.doubles import to_doubles
+from intsq._input.doubles import to_rows
+from intsq._input.joining import join
 from intsq._input.layout import Layout
+from intsq._method.prepared import Prepared, as_recorded, treat_ties
+from intsq._types import Integers, Real, Whole
+from intsq._values import whole
 from intsq._warnings import DegenerateSampleWarning, warn
 
 OUT_OF_RANGE = "has a spread too large or too small for double precision; rescale it"
 _FINE, _PROPAGATED, _TOO_FEW, _CONSTANT, _UNDEFINED = range(5)
+_Record = TypeVar("_Record")
 
 
 class Needs(NamedTuple):
@@ -25,134 +28,105 @@ class Needs(NamedTuple):
 
     size: int
     variation: bool
-    #: The field whose NaN says that the computation failed, and how a message goes on to say why.
-    answer: str | None = None
+    #: How a message goes on to say why the computation failed.
     failure: str = OUT_OF_RANGE
 
 
-@dataclass(slots=True)
-class Block:
-    """Usable samples, sorted, beside the unsorted values of all the block's samples."""
+class Batch:
+    """The samples of one call, with the options that all functions share."""
 
-    samples: _core.Samples
-    size: PerSample
-    values: Floats
-    #: The bounds of all the samples and which are usable; None for a single sample.
-    bounds: Integers | None
-    usable: Flags | None
-    #: What was taken from each usable sample's values to fit them into doubles, if anything.
-    origins: NDArray[Any] | None
-    workers: int | None
-    in_first: Flags | None
+    __slots__ = ("layout", "nan_policy", "resolution", "workers")
 
-    def ranges(self) -> tuple[Integers, Integers]:
-        """Where each usable sample starts and ends in `values`."""
-        if self.bounds is None:
-            return np.zeros(1, np.int64), np.full(1, len(self.values), np.int64)
-        return self.bounds[:-1][self.usable], self.bounds[1:][self.usable]
+    def __init__(
+        self, layout: Layout, nan_policy: object, workers: object, resolution: object = 0
+    ) -> None:
+        self.layout = layout
+        self.nan_policy = options.one_of("nan_policy", nan_policy, options.NAN_POLICIES)
+        self.workers = None if workers is None else options.worker_count(workers)
+        self.resolution = None if resolution is None else options.resolution(resolution)
 
-    def spread(self, per_sample: PerSample) -> Floats:
-        """For each of `values`, its sample's entry; NaN for a sample that is not usable."""
-        if self.bounds is None:
-            return np.full(len(self.values), per_sample)
-        entries = np.full(len(self.bounds) - 1, np.nan)
-        entries[self.usable] = per_sample
-        return np.repeat(entries, np.diff(self.bounds))
+    def map(
+        self,
+        needs: Needs,
+        compute: Callable[[Prepared], _Record],
+        answer: Callable[[_Record], Real] | None = None,
+    ) -> tuple[_Record, Whole]:
+        """`compute`'s record in the layout's shape, and each sample's number of observations.
 
+        Where `answer` gives NaN, the computation has failed.
+        """
+        sample = None if self.layout.shape else self._single(needs)
+        if sample is None:
+            # Samples with no answer carry NaN through the formulas, and extreme units overflow.
+            with np.errstate(all="ignore"):
+                return self._in_blocks(needs, compute, answer)
+        record = compute(sample)
+        if answer and math.isnan(answer(record)):
+            raise ValueError(f"the sample {needs.failure}")
+        return record, whole(sample.observed, 0)
 
-def map_samples(
-    layout: Layout,
-    needs: Needs,
-    compute: Callable[[Block], Fields],
-    nan_policy: str,
-    workers: object,
-) -> Fields:
-    """`compute`'s fields and `"n"`, with the layout's shape in front of any other axes."""
-    options.one_of("nan_policy", nan_policy, options.NAN_POLICIES)
-    threads = None if workers is None else options.worker_count(workers)
-    # Samples without an answer carry NaN through the formulas; extreme units overflow variances.
-    with np.errstate(all="ignore"):
-        if not layout.shape:
-            fields = _single(layout.column, needs, compute, nan_policy, threads)
-            if fields is not None:
-                return fields
-        parts, faults, sizes, first = [], [], [], 0
-        for column, bounds in layout.blocks():
-            values, origins = to_doubles(column, bounds)
-            samples = _core.Samples(values, bounds, threads)
-            size, fault = _screen(samples, column, bounds, needs, nan_policy, layout, first)
+    def _single(self, needs: Needs) -> Prepared | None:
+        """The common case, in floats. None leaves anything amiss to the general route."""
+        column = self.layout.column
+        samples = Samples(to_rows(column, None), self.workers)
+        size, nans, infinities, extent = samples.census()
+        if nans and column.masked is not None:
+            nans -= int(np.count_nonzero(column.masked))
+        refused = infinities or (nans and self.nan_policy != "omit")
+        if refused or size < needs.size or (needs.variation and not extent):
+            return None
+        return treat_ties(as_recorded(samples, size), self.resolution)
+
+    def _in_blocks(
+        self,
+        needs: Needs,
+        compute: Callable[[Prepared], _Record],
+        answer: Callable[[_Record], Real] | None,
+    ) -> tuple[_Record, Whole]:
+        parts, faults, usables, sizes, first = [], [], [], [], 0
+        for column, bounds in self.layout.blocks():
+            samples = Samples(to_rows(column, bounds), self.workers)
+            size, fault = self._screen(samples, column, bounds, needs, first)
             usable = fault == _FINE
             samples = samples if usable.all() else samples.select(usable)
-            origins = None if origins is None else origins[usable]
-            block = Block(
-                samples, size[usable], values, bounds, usable, origins, threads, column.in_first
-            )
-            parts.append(compute(block))
-            if needs.answer:
-                fault[usable] = np.where(np.isnan(parts[-1][needs.answer]), _UNDEFINED, _FINE)
-            faults.append((fault, usable))
-            sizes.append(size.astype(np.int64))
+            sample = as_recorded(samples, size[usable].astype(np.float64))
+            parts.append(compute(treat_ties(sample, self.resolution)))
+            if answer:
+                fault[usable] = np.where(np.isnan(answer(parts[-1])), _UNDEFINED, _FINE)
+            faults.append(fault)
+            usables.append(usable)
+            sizes.append(size)
             first += len(size)
-            del samples, values, block
-    counts = np.concatenate(sizes)
-    _report(np.concatenate([fault for fault, _ in faults]), counts, needs, layout)
-    fields = _assemble(parts, [usable for _, usable in faults], layout.shape)
-    return fields | {"n": counts.reshape(layout.shape) if layout.shape else int(counts[0])}
+            del samples, sample
+        counts, shape = np.concatenate(sizes), self.layout.shape
+        _report(np.concatenate(faults), counts, needs, self.layout)
+        return join(parts, usables, shape), counts.reshape(shape) if shape else int(counts[0])
 
-
-def _single(
-    column: Column,
-    needs: Needs,
-    compute: Callable[[Block], Fields],
-    nan_policy: str,
-    threads: int | None,
-) -> Fields | None:
-    """The common case, in scalars. None leaves anything amiss to the general route."""
-    values, origins = to_doubles(column, None)
-    samples = _core.Samples(values, None, threads)
-    size, nans, infinities, extent = samples.census().tolist()
-    if nans and column.masked is not None:
-        nans -= np.count_nonzero(column.masked)
-    constant = needs.variation and not extent
-    if infinities or (nans and nan_policy != "omit") or size < needs.size or constant:
-        return None
-    fields = compute(Block(samples, size, values, None, None, origins, threads, column.in_first))
-    if needs.answer and math.isnan(fields[needs.answer]):
-        raise ValueError(f"the sample {needs.failure}")
-    fields["n"] = int(size)
-    return fields
-
-
-def _screen(
-    samples: _core.Samples,
-    column: Column,
-    bounds: Integers,
-    needs: Needs,
-    nan_policy: str,
-    layout: Layout,
-    first: int,
-) -> tuple[Floats, NDArray[np.int8]]:
-    """Each sample's size and fault. Raises for values that the policy refuses."""
-    size, nans, infinities, extent = samples.census()
-    if column.masked is not None:
-        nans = nans - np.diff(np.concatenate([[0], np.cumsum(column.masked)])[bounds])
-    if infinities.any():
-        name = layout.name(first + int(np.flatnonzero(infinities)[0]))
-        raise ValueError(
-            f"{name} holds infinite values, and only finite ones have a density; "
-            "remove them, or replace them with NaN and pass nan_policy='omit'"
-        )
-    if nan_policy == "raise" and nans.any():
-        name = layout.name(first + int(np.flatnonzero(nans)[0]))
-        raise ValueError(
-            f"{name} holds NaN or missing values; pass nan_policy='omit' to leave them out, "
-            "or nan_policy='propagate' to get NaN"
-        )
-    fault = np.zeros(len(size), np.int8)
-    fault[(extent == 0) & needs.variation] = _CONSTANT
-    fault[size < needs.size] = _TOO_FEW
-    fault[(nans > 0) & (nan_policy == "propagate")] = _PROPAGATED
-    return size, fault
+    def _screen(
+        self, samples: Samples, column: Column, bounds: Integers, needs: Needs, first: int
+    ) -> tuple[Integers, NDArray[np.int8]]:
+        """Each sample's size and fault. Raises for values that the policy refuses."""
+        census = samples.census()
+        size, nans = np.asarray(census.size).astype(np.int64), np.asarray(census.nans)
+        if column.masked is not None:
+            nans = nans - np.diff(np.concatenate([[0], np.cumsum(column.masked)])[bounds])
+        if np.any(census.infinities):
+            name = self.layout.name(first + int(np.flatnonzero(census.infinities)[0]))
+            raise ValueError(
+                f"{name} holds infinite values, and only finite ones have a density; "
+                "remove them, or replace them with NaN and pass nan_policy='omit'"
+            )
+        if self.nan_policy == "raise" and nans.any():
+            name = self.layout.name(first + int(np.flatnonzero(nans)[0]))
+            raise ValueError(
+                f"{name} holds NaN or missing values; pass nan_policy='omit' to leave them out, "
+                "or nan_policy='propagate' to get NaN"
+            )
+        fault = np.zeros(len(size), np.int8)
+        fault[(census.extent == 0) & needs.variation] = _CONSTANT
+        fault[size < needs.size] = _TOO_FEW
+        fault[(nans > 0) & (self.nan_policy == "propagate")] = _PROPAGATED
+        return size, fault
 
 
 def _report(faults: NDArray[np.int8], sizes: Integers, needs: Needs, layout: Layout) -> None:
@@ -171,22 +145,3 @@ def _report(faults: NDArray[np.int8], sizes: Integers, needs: Needs, layout: Lay
         raise ValueError(found[0])
     if found:
         warn(f"some results are NaN: {'. And '.join(found)}", DegenerateSampleWarning)
-
-
-def _assemble(parts: list[Fields], usable: list[Flags], shape: tuple[int, ...]) -> Fields:
-    """Joins the blocks. A field that a block lacks is zero there; missing levels are NaN."""
-    fields, count = {}, math.prod(shape)
-    for name in dict.fromkeys(name for part in parts for name in part):
-        pieces = [np.asarray(part.pop(name, 0.0)) for part in parts]
-        levels = max(piece.shape[:-1] for piece in pieces)
-        if pieces[0].shape == (*levels, count):
-            fields[name] = pieces[0].astype(np.float64, copy=False).T.reshape(shape + levels)
-            continue
-        whole, first = np.full((*levels, count), np.nan), 0
-        for piece, flags in zip(pieces, usable, strict=True):
-            target = whole[..., first : first + len(flags)]
-            target = target[: len(piece)] if piece.ndim > 1 else target
-            target[..., slice(None) if flags.all() else flags] = piece
-            first += len(flags)
-        fields[name] = whole.T.reshape(shape + levels)
-    return fields

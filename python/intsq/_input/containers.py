@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._arrays import Flags
+from intsq._types import Booleans
 
 #: Doubles hold every integer up to this.
 EXACT_INTEGERS = 2**53
@@ -32,11 +32,11 @@ class Column(NamedTuple):
 
     values: NDArray[Any]
     #: Entries that the caller masked: left out under every `nan_policy`.
-    masked: Flags | None = None
+    masked: Booleans | None = None
     #: Nulls that the dtype cannot hold as NaN.
-    null: Flags | None = None
+    null: Booleans | None = None
     #: Where two samples are pooled, the entries of the first.
-    in_first: Flags | None = None
+    in_first: Booleans | None = None
 
 
 def read_column(x: Any, name: str = "x") -> Column:

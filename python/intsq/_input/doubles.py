@@ -1,40 +1,36 @@
 """Converts samples to doubles without losing the differences between their values."""
 
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._arrays import Floats, Integers
+from intsq._extension import Rows
 from intsq._input.containers import EXACT_INTEGERS, Column
+from intsq._types import Integers
 
 _DOUBLE = np.dtype(np.float64)
 
 
-def is_double_vector(x: object) -> TypeGuard[Floats]:
-    """Whether the core can borrow `x` as it is."""
-    if type(x) is not np.ndarray or x.dtype != _DOUBLE or x.ndim != 1:
-        return False
-    return (flags := x.flags).c_contiguous and flags.aligned
-
-
-def to_doubles(column: Column, bounds: Integers | None) -> tuple[Floats, NDArray[Any] | None]:
+def to_rows(column: Column, bounds: Integers | None) -> Rows:
     """A flat column as contiguous doubles, with NaN where it is flagged.
 
-    A sample that doubles cannot hold is first moved by its median. The second result holds each
-    sample's move, if there was any.
+    A sample that doubles cannot hold is first moved by its median.
     """
-    values, masked, null, _ = column
+    values, masked, null, in_first = column
     absent = masked if null is None else null if masked is None else masked | null
     origins = None
-    if not is_double_vector(values):
-        inexact = _inexact(values)
-        if inexact is not None and inexact.any():
-            present = values == values if absent is None else (values == values) & ~absent
-            ends = np.array([0, len(values)]) if bounds is None else bounds
-            values, origins = _recentred(values, present, inexact & present, ends)
-        values = np.array(values, dtype=np.float64, order="C")
-    return (values if absent is None else np.where(absent, np.nan, values)), origins
+    if values.dtype != _DOUBLE or not ((flags := values.flags).c_contiguous and flags.aligned):
+        # A long double beyond the range of doubles becomes infinite, and is refused as that.
+        with np.errstate(all="ignore"):
+            inexact = _inexact(values)
+            if inexact is not None and inexact.any():
+                present = values == values if absent is None else (values == values) & ~absent
+                ends = np.array([0, len(values)]) if bounds is None else bounds
+                values, origins = _recentred(values, present, inexact & present, ends)
+            values = np.array(values, dtype=np.float64, order="C")
+    values = values if absent is None else np.where(absent, np.nan, values)
+    return Rows(values, bounds, None, origins, in_first)
 
 
 def _inexact(values: NDArray[Any]) -> Any:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq import _core
-from intsq._arrays import Integers
+from intsq._extension import order_by_code
+from intsq._types import Integers
 
 _MISSING = "groups holds missing labels; drop those rows, or give them a label of their own"
 
@@ -54,13 +54,13 @@ def group_by(labels: NDArray[Any]) -> Grouping:
         labels
     ):
         codes = np.subtract(labels, low, dtype=np.int64, casting="unsafe")
-        order, bounds = _core.order_by_code(codes, span + 1)
+        order, bounds = order_by_code(codes, span + 1)
         bounds = np.unique(bounds)
         return Grouping(labels[order[bounds[:-1]]], order, bounds)
     else:
         distinct = np.unique(labels)
         codes = np.searchsorted(distinct, labels).astype(np.int64, copy=False)
-    return Grouping(distinct, *_core.order_by_code(codes, len(distinct)))
+    return Grouping(distinct, *order_by_code(codes, len(distinct)))
 
 
 def _code_objects(labels: NDArray[Any]) -> tuple[NDArray[Any], Integers]:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._arrays import Flags, Floats, Integers
 from intsq._input import options
 from intsq._input.containers import Column
 from intsq._input.groups import Grouping, group_by, read_labels
+from intsq._types import Floats, Integers, Labels, Truth
 
 #: A batch goes to the core in blocks of about this size, which bounds its working memory.
 BLOCK_VALUES, BLOCK_SAMPLES = 1 << 20, 1 << 14
@@ -42,7 +42,7 @@ class Layout:
         self.column = column if in_place else axis_last(column, axis)
         self.shape: tuple[int, ...] = self.column.values.shape[:-1]
         self.grouping: Grouping | None = None
-        self.labels: NDArray[Any] | None = None
+        self.labels: Labels | None = None
         if groups is not None:
             self.grouping = group_by(read_labels(groups, self.column.values.shape[-1]))
             self.labels = self.grouping.labels
@@ -112,7 +112,7 @@ class Layout:
         shown = repr(str(label)) if isinstance(label, str) else str(label)
         return f"group {shown}" + (f" at {tuple(place)}" if place else "")
 
-    def names(self, flagged: Flags) -> str:
+    def names(self, flagged: Truth) -> str:
         indices = np.flatnonzero(flagged)
         more = len(indices) - _NAMES_SHOWN
         return ", ".join(map(self.name, indices[:_NAMES_SHOWN])) + f" and {more} more" * (more > 0)

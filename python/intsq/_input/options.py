@@ -2,17 +2,17 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Collection
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 import numpy as np
 
-from intsq._arrays import Floats
+from intsq._types import Floats
+from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH
 
 NanPolicy: TypeAlias = Literal["raise", "omit", "propagate"]
 NAN_POLICIES = ("raise", "omit", "propagate")
-#: Beyond these, 1/h or the kernel's support leaves the range of a double.
-LEAST_BANDWIDTH, MOST_BANDWIDTH = 1e-300, 1e300
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:
@@ -21,35 +21,38 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
 
 
-def number(name: str, value: Any, above: float = 0, below: float = math.inf) -> float:
+def number(name: str, value: object, above: float = 0, below: float = math.inf) -> float:
     """A real number strictly between the limits."""
     if type(value) is float and above < value < below:
         return value
     if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
-    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if real and above < value < below and abs(value) < 2**1024:
-        return float(value)
     limits = f"between {above:g} and {below:g}" if below < math.inf else f"above {above:g}"
-    raise (ValueError if real else TypeError)(
-        f"{name} must be a finite number {limits}; got {value!r}"
-    )
+    need = f"{name} must be a finite number {limits}; got {value!r}"
+    if not isinstance(value, numbers.Real) or isinstance(value, bool):
+        raise TypeError(need)
+    if not (
+        -sys.float_info.max <= cast(float, value) <= sys.float_info.max
+        and above < float(value) < below
+    ):
+        raise ValueError(need)
+    return float(value)
 
 
-def integer(name: str, value: Any, least: int, most: int, other: str = "") -> int:
-    whole = type(value) is int or isinstance(value, np.integer)
-    if whole and least <= value <= most:
-        return int(value)
-    raise (ValueError if whole else TypeError)(
-        f"{name} must be an integer from {least} to {most}{other}; got {value!r}"
-    )
+def integer(name: str, value: object, least: int, most: int, other: str = "") -> int:
+    error: type[Exception] = TypeError
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        if least <= value <= most:
+            return int(value)
+        error = ValueError
+    raise error(f"{name} must be an integer from {least} to {most}{other}; got {value!r}")
 
 
 def worker_count(workers: object) -> int:
     return integer("workers", workers, 1, 2**31 - 1, ", or None for all available cores")
 
 
-def bandwidth_array(bandwidth: Any) -> Floats:
+def bandwidth_array(bandwidth: object) -> Floats:
     """One bandwidth, or a one-dimensional array of them."""
     need = (
         f"bandwidth must be a positive finite number from {LEAST_BANDWIDTH:g} to "
@@ -67,9 +70,9 @@ def bandwidth_array(bandwidth: Any) -> Floats:
     return array
 
 
-def resolution(step: Any) -> float | None:
+def resolution(step: object) -> float | None:
     if step is None:
         return None
-    if isinstance(step, numbers.Real) and not isinstance(step, bool) and step == 0:
+    if isinstance(step, (int, numbers.Real)) and not isinstance(step, bool) and step == 0:
         return 0.0
     return number("resolution, unless it is None or 0,", step, LEAST_BANDWIDTH, MOST_BANDWIDTH)

@@ -6,8 +6,8 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from intsq import _core
-from intsq._arrays import Floats, PerSample
+from intsq._extension import CoreKernel
+from intsq._types import Floats, Real
 
 #: Beyond this many steps to a bandwidth, a lattice is as good as continuous.
 FINE_LATTICE = 64
@@ -31,7 +31,7 @@ class Kernel(ABC):
 
     @property
     @abstractmethod
-    def core(self) -> _core.Kernel:
+    def core(self) -> CoreKernel:
         """The kernel as the Rust core takes it."""
 
     @property
@@ -76,12 +76,14 @@ class Kernel(ABC):
         waves = np.sin(frequencies[:, None] * u / 2) ** 2
         return np.asarray(4 * np.sum(waves * (weights * self(u)), axis=1))
 
-    def lattice_error(self, steps: PerSample) -> PerSample:
+    def lattice_error(self, steps: Real) -> Real:
         """Δ·Σ K_h(kΔ) − 1 for h = `steps`·Δ: the relative error that rounding to Δ causes."""
-        total = self.at_zero + 0 * steps
-        for k in range(1, math.ceil(self.edges[-1] * FINE_LATTICE) + 1):
-            u = np.atleast_1d(k / steps)
-            if not np.any((u <= self.edges[-1]) & (steps <= FINE_LATTICE)):
-                break
-            total = total + 2 * self(u).reshape(np.shape(steps))
-        return np.where(steps <= FINE_LATTICE, total / steps - 1, 0.0)[()]
+        flat = np.ravel(steps).astype(np.float64)
+        with np.errstate(all="ignore"):
+            total, coarse = self.at_zero + 0 * flat, flat <= FINE_LATTICE
+            for k in range(1, math.ceil(self.edges[-1] * FINE_LATTICE) + 1):
+                if not np.any((k / flat <= self.edges[-1]) & coarse):
+                    break
+                total += 2 * self(k / flat)
+            error = np.where(coarse, total / flat - 1, 0.0)
+        return error.reshape(steps.shape) if isinstance(steps, np.ndarray) else float(error[0])

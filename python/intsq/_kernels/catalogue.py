@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
-from intsq._input import options
 from intsq._kernels.base import Kernel
 from intsq._kernels.custom import PiecewisePolynomial
 from intsq._kernels.polynomial import PolynomialKernel
 from intsq._kernels.smooth import GaussianKernel, SincKernel
 
 KernelLike: TypeAlias = str | PiecewisePolynomial
-Variant: TypeAlias = Literal["plain", "convolved", "bickel-ritov"]
 
 MOST_DERIVATIVE = 6
 #: The weight on the narrower kernel that cancels a bias of order h,
@@ -28,7 +26,7 @@ def _spline() -> PolynomialKernel:
     return _one_piece(1, -1).convolved().halved()
 
 
-_NAMED: dict[str, Callable[[], Kernel]] = {
+NAMED: dict[str, Callable[[], Kernel]] = {
     "box": lambda: _one_piece(1, over=2),
     "triangular": lambda: _one_piece(1, -1),
     "epanechnikov": lambda: _one_piece(3, 0, -3, over=4),
@@ -43,26 +41,15 @@ _NAMED: dict[str, Callable[[], Kernel]] = {
 }
 
 
-def find_kernel(kernel: KernelLike, variant: str = "plain", derivative: int = 0) -> Kernel:
-    """The function whose mean over pairs is the statistic asked for, after checking the options."""
-    if type(kernel) is str and type(variant) is str and type(derivative) is int:
-        return _build(kernel, variant, derivative)
-    _check(kernel, variant, derivative)
-    return _build(kernel, variant, int(derivative))
-
-
-def _check(kernel: object, variant: object, derivative: object) -> None:
-    if not isinstance(kernel, PiecewisePolynomial):
-        options.one_of("kernel, unless it is a PiecewisePolynomial,", kernel, _NAMED)
-    options.one_of("variant", variant, ("plain", "convolved", "bickel-ritov"))
-    options.integer("derivative", derivative, 0, MOST_DERIVATIVE)
+def build_kernel(kernel: KernelLike, variant: str = "plain", derivative: int = 0) -> Kernel:
+    """The function whose mean over pairs is the statistic asked for."""
+    return _built(kernel, variant, derivative)
 
 
 @lru_cache(maxsize=128)
-def _build(kernel: KernelLike, variant: str, derivative: int) -> Kernel:
-    _check(kernel, variant, derivative)
+def _built(kernel: KernelLike, variant: str, derivative: int) -> Kernel:
     if derivative:
-        found = _build(kernel, variant, 0).for_derivative(derivative)
+        found = build_kernel(kernel, variant, 0).for_derivative(derivative)
         if found is None:
             cause = "has no derivative sums" if kernel == "sinc" else "is not smooth enough"
             raise ValueError(
@@ -71,8 +58,8 @@ def _build(kernel: KernelLike, variant: str, derivative: int) -> Kernel:
             )
         return found
     if variant != "plain":
-        base = _build(kernel, "plain", 0)
+        base = build_kernel(kernel, "plain", 0)
         return base.convolved() if variant == "convolved" else base.bickel_ritov()
     if isinstance(kernel, PiecewisePolynomial):
         return PolynomialKernel.from_pieces(kernel.breakpoints, kernel.coefficients)
-    return _NAMED[kernel]()
+    return NAMED[kernel]()

@@ -6,14 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from intsq._storage import Stored, public
+
 _MOST_DEGREE, _MOST_PIECES = 15, 32
 _MASS_TOLERANCE = 1e-9
 #: The square of a larger coefficient, convolved, would overflow.
 _LARGEST_COEFFICIENT = 1e30
 
 
+@public
 @dataclass(frozen=True)
-class PiecewisePolynomial:
+class PiecewisePolynomial(Stored):
     """A kernel on [−1, 1] that is a polynomial in |u| on each piece. Pass it as `kernel=`.
 
     It must integrate to 1. It may have up to 32 pieces, of degree up to 15.

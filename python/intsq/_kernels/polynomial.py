@@ -13,9 +13,9 @@ from functools import cached_property
 
 import numpy as np
 
-from intsq import _core
-from intsq._arrays import Floats
+from intsq._extension import CoreKernel
 from intsq._kernels.base import Kernel
+from intsq._types import Floats
 
 Jump = tuple[Fraction, int, Fraction]
 Piece = tuple[float, float, float, list[float]]
@@ -113,8 +113,8 @@ class PolynomialKernel(Kernel):
         return pieces
 
     @cached_property
-    def core(self) -> _core.Kernel:
-        return _core.Kernel.polynomial(self._pieces)
+    def core(self) -> CoreKernel:
+        return CoreKernel.polynomial(self._pieces)
 
     @cached_property
     def edges(self) -> Floats:

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from intsq import _core
-from intsq._arrays import Floats, PerSample
+from intsq._extension import CoreKernel
 from intsq._kernels.base import Kernel
+from intsq._types import Floats, Real
+from intsq._values import floor, ratio
 
 
 class GaussianKernel(Kernel):
@@ -30,8 +31,8 @@ class GaussianKernel(Kernel):
         ]
 
     @cached_property
-    def core(self) -> _core.Kernel:
-        return _core.Kernel.gaussian(self._terms)
+    def core(self) -> CoreKernel:
+        return CoreKernel.gaussian(self._terms)
 
     @cached_property
     def edges(self) -> Floats:
@@ -56,8 +57,8 @@ class SincKernel(Kernel):
     """sin(u)/(πu). Its Fourier transform is the indicator of [−1, 1], which gives its constants."""
 
     @cached_property
-    def core(self) -> _core.Kernel:
-        return _core.Kernel.sinc()
+    def core(self) -> CoreKernel:
+        return CoreKernel.sinc()
 
     @property
     def edges(self) -> Floats:
@@ -81,5 +82,5 @@ class SincKernel(Kernel):
     def shortfall(self, frequencies: Floats) -> Floats:
         return (frequencies >= 1).astype(np.float64)
 
-    def lattice_error(self, steps: PerSample) -> PerSample:
-        return 2 * np.floor(1 / (2 * np.pi * steps))
+    def lattice_error(self, steps: Real) -> Real:
+        return 2 * floor(ratio(1.0, 2 * math.pi * steps))

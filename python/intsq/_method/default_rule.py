@@ -1,68 +1,76 @@
 """The default rule: the paper's estimator and selection, with constants taken from the data."""
 
-import numpy as np
+import math
 
-from intsq._arrays import PerSample, anywhere, at_level, by_level
 from intsq._kernels.base import Kernel
-from intsq._method import ladder as rungs
-from intsq._method.choice import Choice
-from intsq._method.grid import LEAST_STEPS, HalvingGrid, halving_grid, matching_width, on_lattice
-from intsq._method.ladder import Ladder, climb, tie_allowance
+from intsq._method.estimator import Fit, fit_selection
+from intsq._method.grid import HalvingGrid, halving_grid
+from intsq._method.lattice import OTHER_LEAST_STEPS, matching_width, on_lattice
+from intsq._method.path import (
+    JACKKNIFE,
+    base_shares,
+    kernel_path,
+    own_kernel,
+    own_kernel_at,
+    own_kernels,
+    own_path,
+)
+from intsq._method.prepared import Prepared
 from intsq._method.selection import select
-from intsq._method.survey import Survey
-from intsq._method.thresholds import Thresholds, difference_norms, pair_noise
+from intsq._method.thresholds import (
+    Thresholds,
+    difference_norms,
+    own_factors,
+    pair_noise,
+    tie_allowance,
+)
+from intsq._types import Levels, Real, Truth
+from intsq._values import at_level, choose, ratio, root
 
-#: Rounding is too coarse if the last halving that it allows moves the base statistic by this share.
+#: Rounding is too coarse if the last halving that it allows moves the base statistic by this share,
 _COARSE_DRIFT = 0.1
+#: beyond this many standard deviations.
+_COARSE_DEVIATIONS = 2.0
 
 
-def choose_by_default(found: Survey, kernel: Kernel | None) -> tuple[Choice, PerSample]:
-    """The choice for `kernel`, or with None for the rule's own; and `_drifts_at_floor`."""
-    # Other kernels are not matched to the lattice as well, and stop a level sooner.
-    grid = halving_grid(found, found.size, LEAST_STEPS * (1 if kernel is None else 2))
-    ladder = climb(found.samples, grid)
-    if kernel is None:
-        choice = choose_on_ladder(found, grid, ladder)
-    else:
-        choice = _choose_with_kernel(found, grid, ladder, kernel)
-    return choice, found.ties is not None and _drifts_at_floor(found, grid, ladder, choice.level)
-
-
-def choose_on_ladder(found: Survey, grid: HalvingGrid, ladder: Ladder) -> Choice:
-    """The choice among the rule's own kernels."""
-    bandwidths, shares, statistics = ladder.bandwidths, ladder.shares, ladder.statistics
+def fit_by_default(sample: Prepared) -> tuple[Fit, Truth]:
+    """The fit with the rule's own kernels, and `_drifts_at_floor`."""
+    grid = halving_grid(sample, sample.size)
+    shares = base_shares(sample, grid)
+    path = own_path(grid, shares)
     thresholds = Thresholds(
-        pair_noise(bandwidths, shares[:-1], found.size * (found.size - 1)),
-        rungs.ladder_factors(grid, bandwidths),
-        tie_allowance(found, grid, ladder, bandwidths, rungs.AT_ZERO),
+        pair_noise(path.bandwidths, shares, sample.pairs),
+        own_factors(grid, len(path.bandwidths)),
+        tie_allowance(sample, grid, shares, path.bandwidths, own_kernel(JACKKNIFE)),
     )
-    level, strict = select(statistics, thresholds)
-    kernel = rungs.kernel_at(grid, level)
-    return Choice(
-        found.samples, found.size, bandwidths, statistics, thresholds, level, kernel, strict
-    )
+    selection = select(path, thresholds)
+    fit = fit_selection(sample, selection, own_kernels(), own_kernel_at(grid, selection.level))
+    return fit, _drifts_at_floor(sample, grid, shares, selection.level)
 
 
-def _choose_with_kernel(found: Survey, grid: HalvingGrid, ladder: Ladder, kernel: Kernel) -> Choice:
-    bandwidths = ladder.bandwidths * matching_width(kernel)
-    if found.ties is not None and anywhere(found.ties.step):
-        bandwidths = on_lattice(kernel, bandwidths, found.ties.step)
-    statistics = found.samples.means(kernel.core, bandwidths) / bandwidths
-    close_share = ladder.shares[:-1] * (bandwidths / ladder.bandwidths)
+def fit_with_kernel(sample: Prepared, kernel: Kernel) -> tuple[Fit, Truth]:
+    """The same for a caller's kernel, on a grid scaled to give the same noise."""
+    grid = halving_grid(sample, sample.size, least_steps=OTHER_LEAST_STEPS)
+    shares = base_shares(sample, grid)
+    path, width = own_path(grid, shares), matching_width(kernel)
+    own = [choose(value == value, h, math.nan) for h, value in zip(*path, strict=True)]
+    bandwidths = [on_lattice(kernel, bandwidth * width, sample.step) for bandwidth in own]
+    close_shares = [share * (h / g) for share, h, g in zip(shares, bandwidths, own, strict=False)]
     thresholds = Thresholds(
-        pair_noise(bandwidths, close_share, found.size * (found.size - 1)),
-        np.broadcast_to(by_level(difference_norms(kernel), bandwidths), bandwidths.shape),
-        tie_allowance(found, grid, ladder, bandwidths, kernel.at_zero),
+        pair_noise(bandwidths, close_shares, sample.pairs),
+        difference_norms(kernel)[: len(bandwidths)],
+        tie_allowance(sample, grid, shares, bandwidths, kernel),
     )
-    level, strict = select(statistics, thresholds)
-    return Choice(found.samples, found.size, bandwidths, statistics, thresholds, level, 0, strict)
+    selection = select(kernel_path(sample, kernel, bandwidths), thresholds)
+    fit = fit_selection(sample, selection, [kernel])
+    return fit, _drifts_at_floor(sample, grid, shares, selection.level)
 
 
-def _drifts_at_floor(
-    found: Survey, grid: HalvingGrid, ladder: Ladder, level: PerSample
-) -> PerSample:
+def _drifts_at_floor(sample: Prepared, grid: HalvingGrid, shares: Levels, level: Real) -> Truth:
     """Whether the density has detail that matters below the rounding step."""
-    wide, narrow = at_level(ladder.shares, level), at_level(ladder.shares, level + 1)
-    noise = 2 * np.sqrt(wide / (found.size * (found.size - 1)))
-    drifting = 2 * narrow - wide - 2 * noise > _COARSE_DRIFT * 2 * narrow
+    if sample.ties is None:
+        return False
+    wide, narrow = at_level(shares, level), at_level(shares, level + 1)
+    noise = 2 * root(ratio(wide, sample.pairs))
+    drifting = 2 * narrow - wide - _COARSE_DEVIATIONS * noise > _COARSE_DRIFT * 2 * narrow
     return drifting & (level == grid.floor_level)

@@ -1,16 +1,17 @@
-"""Finds the answers that ties or units have decided, and says so."""
+"""Finds the answers that ties or units have decided."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from intsq._arrays import Fields, PerSample, anywhere, choose
-from intsq._input.batches import Block
-from intsq._input.layout import Layout
-from intsq._input.options import LEAST_BANDWIDTH
 from intsq._kernels.base import Kernel
-from intsq._kernels.catalogue import find_kernel
-from intsq._method.grid import matching_width
-from intsq._method.survey import Survey
-from intsq._warnings import BandwidthWarning, TiesWarning, warn
+from intsq._kernels.catalogue import build_kernel
+from intsq._method.estimator import Fit
+from intsq._method.lattice import matching_width
+from intsq._method.prepared import Prepared
+from intsq._types import Real, Truth
+from intsq._values import LEAST_BANDWIDTH, at_least, choose, magnitude, ratio
 
 #: Point masses are named once they hold this share of a sample.
 _NOTABLE_MASS = 0.04
@@ -20,113 +21,67 @@ _NOTABLE_DISTORTION = 0.05
 _COARSE_SHARE = 0.22
 #: θ·spread for a normal density; for others it is of the same order.
 _TYPICAL_THETA = 0.38
-
-#: What became of a point mass.
-LEFT_OUT = "The result is for the rest of the data."
-LEFT_IN = "The result counts it, and so depends on the bandwidth."
-
-POINT_MASS, COARSE, DISTORTED = 1.0, 2.0, 3.0
-_TIES_MESSAGES = {
-    POINT_MASS: (
-        "{name} has a point mass: {value} makes up {share:.1%} of it, so ∫f² is infinite. "
-        "{treatment} If the value is a code for missing or censored data, remove it; "
-        "resolution=0 takes ties as they are"
-    ),
-    COARSE: (
-        "{name} is rounded too coarsely for its spread: the step is {step:.4g}, and {value} alone "
-        "makes up {share:.1%} of it. Detail below the step is lost, so the answer may be off by "
-        "more than its interval shows; use more precise measurements"
-    ),
-    DISTORTED: (
-        "ties decide the answer for {name} at this bandwidth: {value} alone makes up {share:.1%} "
-        "of it. Use the default bandwidth rule, which allows for ties, or a larger bandwidth"
-    ),
-}
+#: Section 4's grid suits spreads of about 1. Outside these, it is checked:
+_USUAL_SPREADS = 0.3, 10.0
+#: it is too narrow if the π₂ noise alone is this share of θ, and too wide at this many spreads.
+_NOTABLE_NOISE, _WIDEST_SPREADS = 0.03, 4.0
 
 
-def tie_fields(block: Block, found: Survey, verdict: PerSample) -> Fields:
-    """The fields that `warn_of_ties` reads. A point mass outranks `verdict`, which may be zero."""
-    ties = found.ties
+class Findings(NamedTuple):
+    """What the caller may need to be told about each sample."""
+
+    #: The rounding step; zero if there is none.
+    step: Real = 0.0
+    point_mass: Truth = False
+    #: Whether the rounding step hides the density's shape.
+    coarse: Truth = False
+    #: Whether ties decide T(h), under a rule that takes the sample as it is.
+    distorted: Truth = False
+    #: Whether Section 4's grid has missed the data's scale.
+    unsuited_units: Truth = False
+    #: The heaviest point mass or, if there is none, the most frequent value; and its share.
+    top_value: Real = 0.0
+    top_share: Real = 0.0
+
+
+NOTHING_FOUND = Findings()
+
+
+def tie_findings(sample: Prepared, drifts_at_floor: Truth = False) -> Findings:
+    ties, rows = sample.ties, sample.samples.rows
     if ties is None:
-        return {}
-    origin = (
-        0.0
-        if block.origins is None
-        else block.origins.astype(np.float64).reshape(np.shape(block.size))
+        return NOTHING_FOUND
+    top_value = ties.top_value
+    if rows.origins is not None:
+        origins = rows.origins.astype(np.float64)
+        top_value = top_value + (float(origins[0]) if rows.bounds is None else origins)
+    return Findings(
+        step=ties.step,
+        point_mass=ties.in_point_masses >= _NOTABLE_MASS * sample.observed,
+        coarse=(ties.share > _COARSE_SHARE) | drifts_at_floor,
+        top_value=top_value,
+        top_share=ties.top_count / sample.observed,
     )
-    massive = ties.in_point_masses >= _NOTABLE_MASS * block.size
-    return {
-        "resolution": ties.step,
-        "tie_verdict": choose(massive, POINT_MASS, verdict),
-        "top_value": ties.top_value + origin,
-        "top_share": ties.top_count / block.size,
-    }
 
 
-def coarse_verdict(found: Survey, drifting: PerSample = False) -> PerSample:
-    """Whether the rounding step hides the density's shape."""
-    if found.ties is None:
-        return 0.0
-    return choose((found.ties.share > _COARSE_SHARE) | drifting, COARSE, 0.0)
+def literal_findings(recorded: Prepared, treated: Prepared, kernel: Kernel, fit: Fit) -> Findings:
+    """For a fit to the sample as it was recorded: what treating its ties would have changed."""
+    if treated.ties is None:
+        return NOTHING_FOUND
+    statistic, step = magnitude(fit.estimate.value), treated.step
+    all_ties = recorded.samples.mean(build_kernel("triangular").core, LEAST_BANDWIDTH)
+    added = abs(kernel.at_zero) * at_least(all_ties - treated.ties.share, 0.0) / fit.bandwidth
+    error = choose(step > 0, kernel.lattice_error(ratio(fit.bandwidth, step)), 0.0)
+    added = added + statistic * magnitude(ratio(error, 1 + error))
+    notable = (added > _NOTABLE_DISTORTION * statistic) & (added > fit.estimate.error)
+    distorted = notable | (added > statistic / 2)
+    return tie_findings(treated)._replace(coarse=False, distorted=distorted)
 
 
-def distortion_verdict(block: Block, found: Survey, kernel: Kernel, fields: Fields) -> PerSample:
-    """Whether ties decide T(h), for a rule that takes the sample as it is."""
-    if found.ties is None:
-        return 0.0
-    statistic, bandwidth, step = abs(fields["estimate"]), fields["bandwidth"], found.ties.step
-    zero = np.full(np.shape(block.size), LEAST_BANDWIDTH)
-    all_ties = block.samples.means(find_kernel("triangular").core, zero)[()]
-    added = abs(kernel.at_zero) * np.maximum(all_ties - found.ties.share, 0) / bandwidth
-    error = choose(step > 0, kernel.lattice_error(bandwidth / step), 0.0)
-    added = added + statistic * abs(error / (1 + error))
-    decided = (added > _NOTABLE_DISTORTION * statistic) & (added > fields["standard_error"])
-    return choose(decided | (added > statistic / 2), DISTORTED, 0.0)
-
-
-def unsuited_units(found: Survey, kernel: Kernel, bound: float | None, fields: Fields) -> PerSample:
-    """Whether Section 4's grid, which suits a spread of about 1, has missed the data's scale."""
-    bandwidth, n = fields["bandwidth"], found.size
-    close_pairs = n * n * bandwidth * _TYPICAL_THETA / found.spread
-    too_narrow = (found.spread > 10) & (2 * kernel.squared_norm > 0.03**2 * close_pairs)
-    too_wide = (found.spread < 0.3) & (bandwidth > 4 * matching_width(kernel) * found.spread)
-    return too_narrow | too_wide | (fields["estimate"] > 2 * (bound or np.inf))
-
-
-def warn_of_ties(fields: Fields, layout: Layout, treatment: str) -> None:
-    """One warning for all the samples; `treatment` says what became of a point mass."""
-    if "tie_verdict" not in fields:
-        return
-    messages = []
-    for verdict, message in _TIES_MESSAGES.items():
-        flagged = np.ravel(fields["tie_verdict"]) == verdict
-        if flagged.any():
-            first = int(np.argmax(flagged))
-            value, share, step = (
-                np.ravel(fields[k])[first] for k in ("top_value", "top_share", "resolution")
-            )
-            name, shown = layout.name(first), f"the value {value + 0.0:.12g}"
-            messages.append(
-                message.format(name=name, value=shown, share=share, step=step, treatment=treatment)
-            )
-            flagged[first] = False
-            if flagged.any():
-                messages.append(f"Likewise {layout.names(flagged)}")
-    if messages:
-        warn(". ".join(messages), TiesWarning)
-
-
-def warn_of_bandwidth(fields: Fields, layout: Layout) -> None:
-    if "unsuited_units" in fields and anywhere(fields["unsuited_units"] > 0):
-        warn(
-            f"GineNickl's grid and bound are in the data's units, and do not suit the scale of "
-            f"{layout.names(fields['unsuited_units'] > 0)}; divide the data by their spread (and "
-            "the estimate by the same), or use the default rule",
-            BandwidthWarning,
-        )
-    elif anywhere(fields["estimate"] <= 0):
-        warn(
-            f"the estimate for {layout.names(fields['estimate'] <= 0)} is not positive: too few "
-            "pairs lie close at this bandwidth; use a larger one, or the default rule and kernel",
-            BandwidthWarning,
-        )
+def unsuited_units(sample: Prepared, kernel: Kernel, bound: float | None, fit: Fit) -> Truth:
+    spread, (least, most) = sample.spacing.spread, _USUAL_SPREADS
+    close_pairs = ratio(sample.size * sample.size * fit.bandwidth * _TYPICAL_THETA, spread)
+    too_narrow = (spread > most) & (2 * kernel.squared_norm > _NOTABLE_NOISE**2 * close_pairs)
+    widest = _WIDEST_SPREADS * matching_width(kernel) * spread
+    too_wide = (spread < least) & (fit.bandwidth > widest)
+    return too_narrow | too_wide | (fit.estimate.value > 2 * (bound or math.inf))

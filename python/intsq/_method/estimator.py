@@ -1,38 +1,60 @@
-"""From a rule's choice to the estimate, its standard error and the centre of its interval."""
+"""From a rule's selection to the estimate, and to all that its intervals need."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from intsq._arrays import Fields, anywhere, at_level, choose, root, rows
+from intsq._extension import Moments
 from intsq._kernels.base import Kernel
-from intsq._method.choice import Choice, finer_statistic
-from intsq._method.ladder import TRIANGULAR
-from intsq._method.variance import clipped_terms, decompose
+from intsq._method.path import TRIANGULAR
+from intsq._method.prepared import Prepared
+from intsq._method.selection import Selection
+from intsq._method.variance import clipped_variance, moments_at
+from intsq._types import Real
+from intsq._values import anywhere, at_level, choose, exp2
+
+#: The interval reaches this many levels past the strict one. Each doubles the π₂ variance.
+_CAUTIOUS_STEPS = 1
 
 
-def estimate_fields(choice: Choice, kernels: Sequence[Kernel]) -> Fields:
-    size, statistics, level, kernel = choice.size, choice.statistics, choice.level, choice.kernel
-    bandwidth, value = at_level(choice.bandwidths, level), at_level(statistics, level)
+class Measured(NamedTuple):
+    """A statistic and its standard error."""
+
+    value: Real
+    error: Real
+
+
+class Fit(NamedTuple):
+    """The estimate of θ for each sample."""
+
+    estimate: Measured
+    #: A second centre for the interval, with less bias; the estimate if there is no sign of any.
+    cautious: Measured
+    bandwidth: Real
+    #: An index into the rule's kernels.
+    kernel: Real
+    moments: Moments
+    size: Real
+    selection: Selection
+
+
+def fit_selection(
+    sample: Prepared, selection: Selection, kernels: Sequence[Kernel], kernel: Real = 0.0
+) -> Fit:
+    path, level = selection.path, selection.level
+    bandwidth, value = at_level(path.bandwidths, level), at_level(path.statistics, level)
     # In a tiny sample, the negative part of the default rule's kernel can outweigh the rest.
     replaced = len(kernels) > TRIANGULAR and anywhere(value <= 0)
     if replaced:
         kernel = choose(value <= 0, TRIANGULAR, kernel)
-    mean, first, second = parts = rows(decompose(choice.samples, kernels, kernel, bandwidth))
+    moments = moments_at(sample, kernels, kernel, bandwidth)
     if replaced:
-        value = choose(value <= 0, mean / bandwidth, value)
-    linear, quadratic = clipped_terms(parts, size, kernels[0])
-    error = root(linear + quadratic) / bandwidth
-    fields = choice.fields(value, error, bandwidth)
-    # Without units: the variances overflow at scales where the errors do not.
-    fields["first"], fields["second"], fields["kept"], fields["kernel"] = (
-        first,
-        second,
-        size,
-        kernel,
-    )
-    fields["centre"], fields["centre_error"] = value, error
-    if anywhere(choice.strict_level):
-        finer, steps = finer_statistic(choice, value)
-        finer_error = root(linear + quadratic * 2.0**steps) / bandwidth
-        fields["centre"] = choose(finer > 0, finer, value)
-        fields["centre_error"] = choose(finer > 0, finer_error, error)
-    return fields
+        value = choose(value <= 0, moments.mean / bandwidth, value)
+    variance = clipped_variance(moments, sample.size, kernels[0])
+    cautious = estimate = Measured(value, variance.deviation() / bandwidth)
+    if anywhere(selection.strict_level):
+        below = selection.cautious_level(_CAUTIOUS_STEPS)
+        finer = at_level(path.statistics, below)
+        error = variance.deviation(exp2(below - level)) / bandwidth
+        usable = (finer > 0) & (selection.strict_level > 0)
+        cautious = Measured(choose(usable, finer, value), choose(usable, error, estimate.error))
+    return Fit(estimate, cautious, bandwidth, kernel, moments, sample.size, selection)

@@ -1,48 +1,64 @@
 """Lepski's rule, Section 4: ĥ = max{h : |T(h) − T(g)| ≤ threshold for all g < h}."""
 
-import numpy as np
+from typing import NamedTuple
 
-from intsq._arrays import Floats, PerSample
+from intsq._method.path import Path
 from intsq._method.thresholds import Thresholds
+from intsq._types import Levels, Real, Truth
+from intsq._values import anywhere, at_most, choose, last_level, magnitude
 
 #: Evidence of bias at this share of the threshold is too weak to move the estimate, but widens the
 #: interval: a false alarm costs the estimate accuracy, and a missed one costs coverage.
-STRICT = 0.7
+_STRICT = 0.7
 
 
-def misfit(statistics: Floats, thresholds: Thresholds, level: int) -> PerSample:
-    """The largest difference from a finer level, over its threshold. A level passes up to 1.
+class Selection(NamedTuple):
+    """A path, its thresholds and the level chosen. A fixed bandwidth is a path of one."""
 
-    Levels that are NaN do not count, and the last level always passes.
-    """
-    noise, factors, allowance = thresholds
-    differences = abs(statistics[level + 1 :] - statistics[level])
-    if allowance is not None:
-        differences -= allowance[level + 1 :] - allowance[level]
-    differences /= noise[level + 1 :] * factors[1 : len(noise) - level]
-    if differences.ndim == 1:
-        return max([0.0, *differences.tolist()])
-    return np.fmax.reduce(differences, axis=0, initial=0.0)
+    path: Path
+    thresholds: Thresholds
+    level: Real
+    #: The level that stricter thresholds would choose; zero for the rules that have none.
+    strict_level: Real = 0.0
+
+    def cautious_level(self, steps: int) -> Real:
+        """A level with far less bias, for the interval: `steps` past the strict one.
+
+        Having left the first bandwidth, the rule stops where bias is as large as noise.
+        """
+        below = at_most(self.strict_level + steps, last_level(self.path.statistics))
+        return choose(self.strict_level > 0, below, self.level)
 
 
-def select(statistics: Floats, thresholds: Thresholds) -> tuple[PerSample, PerSample]:
-    """The first level that passes, and the first that passes a stricter reading."""
-    if statistics.ndim == 1:
-        level = strict = 0
-        while (worst := misfit(statistics, thresholds, strict)) > STRICT:
-            level += level == strict and worst > 1
-            strict += 1
-        return level, strict
-    levels, stricts = np.zeros((2, statistics.shape[1]), np.int64)
-    pending = np.arange(len(levels))
-    for strict in range(len(statistics)):
-        worst = misfit(statistics, thresholds, strict)
-        doubtful = np.flatnonzero(worst > STRICT)
-        if len(doubtful) == 0:
+def rejected(
+    statistics: Levels, thresholds: Thresholds, level: int, strictness: float = 1.0
+) -> Truth:
+    """Whether this level disagrees with a finer one. Levels that are NaN do not count."""
+    own = statistics[level]
+    disagrees: Truth = False
+    for finer, limit in enumerate(thresholds.against_finer(level, strictness), level + 1):
+        disagrees = disagrees | (magnitude(statistics[finer] - own) > limit)
+    return disagrees
+
+
+def first_accepted(statistics: Levels, thresholds: Thresholds, strictness: float = 1.0) -> Real:
+    """The level of ĥ. The last level always passes."""
+    chosen: Real = 0.0
+    descending: Truth = True
+    for level in range(len(statistics)):
+        descending = descending & rejected(statistics, thresholds, level, strictness)
+        if not anywhere(descending):
             break
-        # Most samples settle at once, so only the others go on.
-        pending, statistics = pending[doubtful], statistics[:, doubtful]
-        thresholds = Thresholds._make(a if a is None else a[:, doubtful] for a in thresholds)
-        levels[pending] += (levels[pending] == strict) & (worst[doubtful] > 1)
-        stricts[pending] += 1
-    return levels, stricts
+        chosen = choose(descending, level + 1.0, chosen)
+    return chosen
+
+
+def select(path: Path, thresholds: Thresholds) -> Selection:
+    """ĥ, and the choice under stricter thresholds, which is never wider."""
+    strict = first_accepted(path.statistics, thresholds, _STRICT)
+    level = first_accepted(path.statistics, thresholds) if anywhere(strict) else strict
+    return Selection(path, thresholds, level, strict)
+
+
+def only_level(path: Path) -> Selection:
+    return Selection(path, Thresholds([0.0], [0.0], [0.0]), 0.0)

@@ -1,72 +1,123 @@
 """How far T(h) may lie from T(g), g < h, before Lepski's rule rejects h."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from intsq._arrays import Floats, PerSample, by_level
 from intsq._kernels.base import Kernel
-from intsq._method.grid import MOST_LEVELS
+from intsq._method.grid import HALVINGS, MOST_LEVELS, HalvingGrid
+from intsq._method.path import JACKKNIFE, SPLINE_JACKKNIFE, own_kernel
+from intsq._method.prepared import Prepared
+from intsq._types import Levels, Real
+from intsq._values import anywhere, at_least, at_level, at_most, choose, exp2, log, ratio, root
 
-#: d(g) of the default rule at level k: d² = 4 + 3·log(h₀/2g).
-DEVIATIONS = np.sqrt(4 + 3 * np.log(2) * np.maximum(np.arange(MOST_LEVELS) - 1, 0))
+#: d(g) of the default rule at each level: d² = 4 + 3·log(h₀/2g). Smaller constants let rare false
+#: alarms at sparse levels dominate the error.
+_DEVIATIONS = [math.sqrt(4 + 3 * math.log(2) * max(k - 1, 0)) for k in range(MOST_LEVELS)]
 #: Beyond this ratio of bandwidths, ‖K_h − K_g‖ is ‖K_g‖ to a part in a million.
 _DISTANT = 2.0**20
+#: A sample is too regular to be random if its closest pairs are this share of those expected.
+_REGULAR = 0.15
+#: The margin on what ties could add. It also covers the splines' larger K(0).
+TIE_MARGIN = 1.5
 
 
 class Thresholds(NamedTuple):
-    """noise[g]·factors[g − h] + allowance[g] − allowance[h], for the levels h and g of a grid."""
+    """The parts of the thresholds for every pair of levels."""
 
-    noise: Floats
-    factors: Floats
-    #: What ties could add to T at each level; None if nothing.
-    allowance: Floats | None = None
+    noise: Levels
+    #: The factor on the finer level's noise, by the number of levels between the two.
+    factors: Levels
+    #: What ties could add to T at each level.
+    allowance: Levels
 
-    def against_finer(self, level: int) -> Floats:
+    def against_finer(self, level: int, strictness: float = 1.0) -> Levels:
         """The thresholds for this level against each later one."""
-        limits = self.noise[level + 1 :] * self.factors[1 : len(self.noise) - level]
-        if self.allowance is not None:
-            limits += self.allowance[level + 1 :] - self.allowance[level]
+        noise, factors, allowance = self.noise, self.factors, self.allowance
+        limits, own = [], allowance[level]
+        for finer in range(level + 1, len(noise)):
+            limits.append(
+                strictness * noise[finer] * factors[finer - level] + (allowance[finer] - own)
+            )
         return limits
 
 
 def paper_thresholds(
-    bandwidths: Floats,
-    n: PerSample,
-    first: PerSample,
-    ell: PerSample,
-    bound: PerSample,
-    kernel: Kernel,
+    bandwidths: Levels, n: Real, ell: Real, bound: Real, kernel: Kernel
 ) -> Thresholds:
-    """σ̃(g, n)·d(g) of Section 4, with h₀ = `first` and L = `bound`."""
+    """σ̃(g, n)·d(g) of Section 4, with L = `bound`."""
     constant = 12**2 * kernel.squared_norm * bound  # M
-    deviations = np.where(
-        bandwidths < ell / n, np.sqrt(2 * constant * np.log(first / bandwidths)), 1 / np.sqrt(ell)
-    )
-    noise = deviations / (n * np.sqrt(bandwidths))
-    return Thresholds(noise, np.ones_like(noise))
+    noise = [
+        choose(g < ell / n, root(2 * constant * log(bandwidths[0] / g)), 1 / root(ell))
+        / (n * root(g))
+        for g in bandwidths
+    ]
+    return Thresholds(noise, [1.0] * len(noise), [0.0] * len(noise))
 
 
-def pair_noise(bandwidths: Floats, close_share: Floats, pairs: PerSample) -> Floats:
-    """d(g)·√(2·θ/(g·pairs)), where `close_share` estimates g·θ and `pairs` is n(n − 1).
+def pair_noise(bandwidths: Levels, close_shares: Levels, pairs: Real) -> Levels:
+    """d(g)·√(2·θ/(g·pairs)), where `close_shares` estimate g·θ and `pairs` is n(n − 1).
 
     Times a factor from `difference_norms`, this is d(g) standard deviations of T(h) − T(g).
     """
-    noise: Floats = np.sqrt(close_share * (2 / pairs))
-    noise *= by_level(DEVIATIONS, noise)
-    noise /= bandwidths
-    return noise
+    per_pair = ratio(2.0, pairs)
+    return [root(close_shares[k] * per_pair) * _DEVIATIONS[k] / g for k, g in enumerate(bandwidths)]
 
 
 @lru_cache(maxsize=32)
-def difference_norms(kernel: Kernel, ratio: float = 2.0, derivative: int = 0) -> Floats:
-    """‖K_h − K_g‖₂ at g = 1, for h = 1, ratio, ratio², …"""
-    norms = np.full(MOST_LEVELS, kernel.squared_norm)
-    for level, wider in enumerate(ratio ** np.arange(MOST_LEVELS)):
+def difference_norms(kernel: Kernel, step: float = 2.0, derivative: int = 0) -> list[float]:
+    """‖K_h − K_g‖₂ at g = 1, for h = 1, step, step², …"""
+    norms = [kernel.squared_norm] * MOST_LEVELS
+    for level, wider in enumerate((step ** np.arange(MOST_LEVELS)).tolist()):
         if wider < _DISTANT:
             damping = wider ** (-2.0 * derivative)
             norms[level] += damping * (
                 damping * kernel.squared_norm / wider - 2 * kernel.overlap(wider)
             )
-    return np.asarray(np.sqrt(np.maximum(norms, 0)))
+    return [math.sqrt(max(norm, 0)) for norm in norms]
+
+
+def own_factors(grid: HalvingGrid, levels: int) -> Levels:
+    """`difference_norms` of each sample's own kernel."""
+    plain = difference_norms(own_kernel(JACKKNIFE))[:levels]
+    if not anywhere(grid.smooth):
+        return plain
+    smooth = difference_norms(own_kernel(SPLINE_JACKKNIFE))
+    return [choose(grid.smooth, *both) for both in zip(smooth, plain, strict=False)]
+
+
+def unexplained_share(sample: Prepared, grid: HalvingGrid, shares: Levels) -> Real:
+    """The share of pairs at distance zero that neither the density nor its rounding accounts for.
+
+    It adds K(0)·share/h to T(h), which the selection must not take for structure.
+    """
+    last = grid.levels
+    finest, expected = at_level(shares, last), shares[0] * exp2(-last)
+    # Evenly spaced values lack close pairs, as if each had lost its pair with itself.
+    share = choose(finest < _REGULAR * expected, ratio(1.0, sample.size), 0.0)
+    if sample.ties is not None:
+        # The shares are e + a·h + b·h³ for ties e and a smooth density: solve for e.
+        wider, widest = at_level(shares, last - 1), at_level(shares, at_least(last - 2, 0.0))
+        excess = choose(last > 1, (16 * finest - 10 * wider + widest) / 7, 2 * finest - wider)
+        share = share + at_most(at_least(excess, 0.0), sample.ties.share)
+    return share
+
+
+def tie_allowance(
+    sample: Prepared, grid: HalvingGrid, shares: Levels, bandwidths: Levels, kernel: Kernel
+) -> Levels:
+    """What ties could add to `kernel`'s statistic at each of `bandwidths`, with a margin."""
+    share = unexplained_share(sample, grid, shares)
+    if sample.ties is None and not anywhere(share):
+        return [0.0] * len(bandwidths)
+    at_zero, step = TIE_MARGIN * abs(kernel.at_zero) * share, choose(grid.smooth, 0.0, sample.step)
+    allowance = []
+    for level, bandwidth in enumerate(bandwidths):
+        # Off a true lattice, a kernel with a corner is wrong by up to 2(Δ/h)².
+        own = HALVINGS[level] * grid.top
+        allowance.append(
+            at_zero / bandwidth + 2 * (step / own) * (step / own) * shares[level] / own
+        )
+    return allowance

@@ -1,63 +1,94 @@
 """The variance of T_n from Hoeffding's decomposition, equation (2)."""
 
+import math
 from collections.abc import Sequence
-from functools import reduce
+from typing import NamedTuple
 
-import numpy as np
-
-from intsq import _core
-from intsq._arrays import Fields, Floats, PerSample, anywhere, choose
+from intsq._extension import Moments
 from intsq._kernels.base import Kernel
-from intsq._method.choice import kernels_in_use
+from intsq._method.prepared import Prepared
+from intsq._types import Real, Truth
+from intsq._values import anywhere, at_least, choose, magnitude, ratio, root
+
+#: A variance under this share of (T/n)² is rounding error.
+_VANISHING = 1e-12
+UNKNOWN = Moments(math.nan, math.nan, math.nan)
 
 
-def decompose(
-    samples: _core.Samples, kernels: Sequence[Kernel], index: PerSample, bandwidth: PerSample
-) -> Floats:
-    """The core's mean, π₁ variance and π₂ variance, each sample with its own kernel."""
-    used = kernels_in_use(kernels, index, bandwidth)
-    return reduce(np.fmax, [samples.hoeffding(kernel.core, h) for kernel, h in used])
+class Variance(NamedTuple):
+    """The two terms of Var T_n, times h². In the data's units they overflow where errors do not."""
+
+    #: 4·Eπ₁²/n.
+    linear: Real
+    #: 2·Eπ₂²/(n(n − 1)).
+    quadratic: Real
+
+    def deviation(self, growth: Real = 1.0) -> Real:
+        """The root of the sum, at a bandwidth where the second term is `growth` times as large."""
+        return root(self.linear + self.quadratic * growth)
 
 
-def variance_terms(
-    first: PerSample, second: PerSample, n: PerSample
-) -> tuple[PerSample, PerSample]:
-    """4·Eπ₁²/n and 2·Eπ₂²/(n(n − 1)), whose sum is Var T."""
-    return 4 * first / n, 2 * second / (n * (n - 1))
+def kernels_in_use(kernels: Sequence[Kernel], index: Real) -> list[tuple[Kernel, Truth]]:
+    """Each kernel that some sample has, with the samples that have it."""
+    return [(kernel, index == k) for k, kernel in enumerate(kernels) if anywhere(index == k)]
 
 
-def clipped_terms(
-    parts: Sequence[PerSample], n: PerSample, kernel: Kernel
-) -> tuple[PerSample, PerSample]:
-    """`variance_terms` for a standard error, where neither may be negative.
+def moments_at(
+    sample: Prepared, kernels: Sequence[Kernel], index: Real, bandwidth: Real
+) -> Moments:
+    """The moments of each sample with its own kernel."""
+    if isinstance(index, float):
+        return sample.samples.moments(kernels[int(index)].core, bandwidth)
+    found = UNKNOWN
+    for kernel, users in kernels_in_use(kernels, index):
+        own = sample.samples.moments(kernel.core, choose(users, bandwidth, math.nan))
+        found = merged(users, own, found)
+    return found
+
+
+def merged(users: Truth, own: Moments, others: Moments) -> Moments:
+    return Moments(*(choose(users, *both) for both in zip(own, others, strict=True)))
+
+
+def unbiased_variance(pi1_variance: Real, pi2_variance: Real, size: Real) -> Variance:
+    return Variance(ratio(4 * pi1_variance, size), ratio(2 * pi2_variance, size * (size - 1)))
+
+
+def clipped_variance(moments: Moments, size: Real, kernel: Kernel) -> Variance:
+    """The variance for a standard error, where neither term may be negative.
 
     If both vanish, as in a tiny sample they can, Eπ₂² gives way to its bound (7).
     """
-    mean, first, second = parts
-    linear, quadratic = variance_terms(first * (first > 0), second * (second > 0), n)
-    vanishing = linear + quadratic <= 1e-12 * mean * mean / (n * n)
-    if anywhere(vanishing):
-        bound = variance_terms(0.0, kernel.squared_norm * abs(mean), n)[1]
-        quadratic = choose(vanishing, bound, quadratic)
-    return linear, quadratic
+    mean, first, second = moments.mean, moments.pi1_variance, moments.pi2_variance
+    variance = unbiased_variance(at_least(first, 0.0), at_least(second, 0.0), size)
+    vanishing = (variance.linear + variance.quadratic) * size * size <= _VANISHING * mean * mean
+    if not anywhere(vanishing):
+        return variance
+    bound = unbiased_variance(0.0, kernel.squared_norm * magnitude(mean), size)
+    return Variance(variance.linear, choose(vanishing, bound.quadratic, variance.quadratic))
 
 
-def hoeffding_fields(
-    parts: Floats | Sequence[PerSample], n: PerSample, bandwidth: PerSample, derivative: int = 0
-) -> Fields:
-    """Gives the core's mean and variances their units."""
-    linear, quadratic = variance_terms(parts[1], parts[2], n)
+class Decomposition(NamedTuple):
+    """T_n(h) and its variances, in the data's units."""
+
+    statistic: Real
+    pi1_variance: Real
+    pi2_variance: Real
+    variance: Real
+
+
+def with_units(moments: Moments, size: Real, bandwidth: Real, derivative: int = 0) -> Decomposition:
+    variance = unbiased_variance(moments.pi1_variance, moments.pi2_variance, size)
     power = 2 * derivative + 1
-    return {
-        "statistic": per_bandwidth(parts[0], bandwidth, power),
-        "pi1_variance": per_bandwidth(parts[1], bandwidth, 2 * power),
-        "pi2_variance": per_bandwidth(parts[2], bandwidth, 2 * power),
-        "variance": per_bandwidth(linear + quadratic, bandwidth, 2 * power),
-        "bandwidth": bandwidth,
-    }
+    return Decomposition(
+        per_bandwidth(moments.mean, bandwidth, power),
+        per_bandwidth(moments.pi1_variance, bandwidth, 2 * power),
+        per_bandwidth(moments.pi2_variance, bandwidth, 2 * power),
+        per_bandwidth(variance.linear + variance.quadratic, bandwidth, 2 * power),
+    )
 
 
-def per_bandwidth(value: PerSample, bandwidth: PerSample, power: int) -> PerSample:
+def per_bandwidth(value: Real, bandwidth: Real, power: int) -> Real:
     """value/h^power, one division at a time, since the power alone may overflow."""
     for _ in range(power):
         value = value / bandwidth

@@ -1,15 +1,17 @@
 """The result of `hoeffding`."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from intsq._arrays import Fields, Floats, PerSample, plain
+from intsq._method.variance import Decomposition
 from intsq._results.base import Result
+from intsq._storage import public
+from intsq._types import Floats, Labels, Real, Whole
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class HoeffdingResult(Result):
     """T_n(h) and the variances in its Hoeffding decomposition, equation (2).
@@ -28,36 +30,33 @@ class HoeffdingResult(Result):
     pi1 : Each observation's estimated π₁, shaped as the input; None unless asked for.
     """
 
-    statistic: PerSample
-    pi1_variance: PerSample
-    pi2_variance: PerSample
-    variance: PerSample
-    bandwidth: PerSample
-    n: PerSample
-    groups: NDArray[Any] | None
+    statistic: Real
+    pi1_variance: Real
+    pi2_variance: Real
+    variance: Real
+    bandwidth: Real
+    n: Whole
+    groups: Labels | None
     pi1: Floats | None
 
     _columns = ("statistic", "pi1_variance", "pi2_variance", "variance", "bandwidth", "n")
     _shown = (*_columns, "groups")
 
-    def _table(self) -> dict[str, Any]:
+    def _table(self) -> dict[str, ArrayLike]:
         table = super()._table()
         if np.ndim(self.statistic) > np.ndim(self.n):
             # Bandwidths go first here, so that the samples' own columns broadcast along them.
-            table = {k: v if k == "n" else np.moveaxis(v, -1, 0) for k, v in table.items()}
+            table = {
+                k: v if k == "n" else np.moveaxis(np.asarray(v), -1, 0) for k, v in table.items()
+            }
         return table
 
 
 def hoeffding_result(
-    fields: Fields, n: PerSample, groups: NDArray[Any] | None, pi1: Floats | None = None
+    parts: Decomposition,
+    bandwidth: Real,
+    n: Whole,
+    groups: Labels | None,
+    pi1: Floats | None = None,
 ) -> HoeffdingResult:
-    return HoeffdingResult._of(
-        statistic=plain(fields["statistic"]),
-        pi1_variance=plain(fields["pi1_variance"]),
-        pi2_variance=plain(fields["pi2_variance"]),
-        variance=plain(fields["variance"]),
-        bandwidth=plain(fields["bandwidth"]),
-        n=n,
-        groups=groups,
-        pi1=pi1,
-    )
+    return HoeffdingResult._of(**parts._asdict(), bandwidth=bandwidth, n=n, groups=groups, pi1=pi1)

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from intsq._arrays import Fields, Flags, Floats, PerSample, whole_numbers
-from intsq._method.selection import misfit
+from intsq._method.selection import Selection, rejected
 from intsq._method.thresholds import Thresholds
+from intsq._results import format_1
 from intsq._results.base import Frozen
+from intsq._storage import public
+from intsq._types import Booleans, Floats, Whole
+from intsq._values import stacked, whole
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class SelectionPath(Frozen):
     """The grid, largest bandwidth first, and what Lepski's rule saw along it.
@@ -27,41 +31,41 @@ class SelectionPath(Frozen):
 
     bandwidths: Floats
     statistics: Floats
-    selected: PerSample
-    _noise: Floats
-    _factors: Floats
-    _allowance: Floats | None
+    selected: Whole
+    _thresholds: Thresholds
 
     _shown = ("bandwidths", "statistics", "passed", "selected")
-
-    def _thresholds(self) -> Thresholds:
-        allowance = None if self._allowance is None else self._allowance.T
-        return Thresholds(self._noise.T, self._factors.T, allowance)
+    _from_format_1 = staticmethod(format_1.path)
 
     @property
     def thresholds(self) -> Floats:
         """Entry [..., i, j] bounds |T(h_i) − T(h_j)| for j > i, and is NaN elsewhere."""
-        levels, thresholds = self.bandwidths.shape[-1], self._thresholds()
-        table = np.full((*self.bandwidths.shape, levels), np.nan)
-        for level in range(levels):
-            table[..., level, level + 1 :] = thresholds.against_finer(level).T
-        return table
+        shape = self.bandwidths.shape
+        table = np.full((*shape, shape[-1]), np.nan)
+        with np.errstate(all="ignore"):
+            for level in range(shape[-1]):
+                limits = self._thresholds.against_finer(level)
+                table[..., level, level + 1 :] = stacked(limits, shape[:-1])
+        return np.where(np.isnan(self.statistics)[..., None, :], np.nan, table)
 
     @property
-    def passed(self) -> Flags:
+    def passed(self) -> Booleans:
         """Whether each bandwidth agrees with all the smaller ones."""
-        levels, thresholds = range(self.bandwidths.shape[-1]), self._thresholds()
+        statistics, failed = [*np.moveaxis(self.statistics, -1, 0)], np.isnan(self.statistics)
         with np.errstate(all="ignore"):
-            worst = np.array([misfit(self.statistics.T, thresholds, level) for level in levels])
-        return np.asarray((worst.T <= 1) & ~np.isnan(self.statistics))
+            for level in range(len(statistics)):
+                failed[..., level] |= rejected(statistics, self._thresholds, level)
+        return ~failed
 
 
-def selection_path(fields: Fields) -> SelectionPath:
+def selection_path(selection: Selection) -> SelectionPath:
+    shape = np.shape(selection.level)
+    statistics = stacked(selection.path.statistics, shape)
     return SelectionPath._of(
-        bandwidths=np.asarray(fields["bandwidths"]),
-        statistics=np.asarray(fields["statistics"]),
-        selected=whole_numbers(fields["level"], -1),
-        _noise=np.asarray(fields["noise"]),
-        _factors=np.asarray(fields["factors"]),
-        _allowance=fields.get("allowance"),
+        bandwidths=np.where(
+            np.isnan(statistics), np.nan, stacked(selection.path.bandwidths, shape)
+        ),
+        statistics=statistics,
+        selected=whole(selection.level, -1),
+        _thresholds=selection.thresholds,
     )

@@ -25,34 +25,35 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
         except ImportError as error:
             raise ImportError("plot() needs Matplotlib: pip install matplotlib") from error
         _, ax = pyplot.subplots(figsize=(6, 3.8), layout="constrained")
-    path, (low, high) = result.path, result.confidence_interval()
-    h, statistics, chosen, passed = path.bandwidths, path.statistics, path.selected, path.passed
+    path, (low, high) = result.path, map(float, result.confidence_interval())
+    h, statistics, passed = path.bandwidths, path.statistics, path.passed
+    chosen, estimate, step = int(path.selected), float(result), float(result.resolution)
     tolerance = path.thresholds[chosen]
     tolerance[chosen] = 0
 
     if chosen + 1 < len(h):
-        band = result.estimate - tolerance, result.estimate + tolerance
+        band = estimate - tolerance, estimate + tolerance
         ax.fill_between(h, *band, color=_BAND, alpha=0.45, linewidth=0, label="Lepski tolerance")
     ax.axhspan(low, high, color=_CHOICE, alpha=0.18, linewidth=0, label="95% interval")
-    ax.axhline(result.estimate, color=_CHOICE, linewidth=0.8)
+    ax.axhline(estimate, color=_CHOICE, linewidth=0.8)
     ax.plot(h, statistics, "o-", color=_CURVE, markersize=4, linewidth=1.2, label="$T_n(h)$")
     if not passed.all():
         rejected = h[~passed], statistics[~passed]
         ax.plot(
             *rejected, "o", color=_CURVE, markerfacecolor="white", markersize=5, label="rejected"
         )
-    label = rf"chosen: $\hat h$ = {result.bandwidth:.3g}"
-    ax.plot(result.bandwidth, result.estimate, "D", color=_CHOICE, markersize=7, label=label)
+    label = rf"chosen: $\hat h$ = {h[chosen]:.3g}"
+    ax.plot(h[chosen], estimate, "D", color=_CHOICE, markersize=7, label=label)
     ax.set_xscale("log")
-    if result.resolution >= h[-1] / 16:
-        label = f"rounding step {result.resolution:.3g}"
-        ax.axvline(result.resolution, color="0.35", linestyle=":", linewidth=1.2, label=label)
+    if step >= h[-1] / 16:
+        label = f"rounding step {step:.3g}"
+        ax.axvline(step, color="0.35", linestyle=":", linewidth=1.2, label=label)
 
     # The finest levels are nearly all noise, and would flatten the part that decides.
     telling = ~(tolerance > _NOISY * np.ptp([low, high, *statistics[: chosen + 2]]))
     telling[: chosen + 2] = True
     reach = np.nanmax(tolerance[telling])
-    shown = [low, high, *statistics[telling], result.estimate - reach, result.estimate + reach]
+    shown = [low, high, *statistics[telling], estimate - reach, estimate + reach]
     if 0 < (height := np.ptp(shown)) < np.inf:
         ax.set_ylim(min(shown) - 0.05 * height, max(shown) + 0.4 * height)
     if not telling.all():

@@ -8,6 +8,8 @@ mod expansion;
 pub mod ladder;
 mod prefix;
 mod repeats;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

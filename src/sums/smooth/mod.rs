@@ -4,3 +4,5 @@ mod cells;
 mod chebyshev;
 pub mod gaussian;
 pub mod sinc;
+#[cfg(test)]
+mod tests;

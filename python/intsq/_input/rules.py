@@ -5,10 +5,12 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 from intsq._input import options
+from intsq._storage import Stored, public
 
 
+@public
 @dataclass(frozen=True)
-class KnownSmoothness:
+class KnownSmoothness(Stored):
     """The bandwidth of Theorem 1, h = constant·scale·n^(−2/(4α + 1)). Pass it as `bandwidth=`.
 
     The scale is the one of the default rule, about the interquartile range, so the answer does not
@@ -32,8 +34,9 @@ class KnownSmoothness:
             object.__setattr__(self, name, options.number(name, getattr(self, name)))
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
-class GineNickl:
+class GineNickl(Stored):
     """The rule of Section 4 to the letter, in the data's own units. Pass it as `bandwidth=`.
 
     It is for studying the paper and checking other implementations. Its answer depends on the

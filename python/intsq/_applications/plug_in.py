@@ -1,0 +1,69 @@
+"""Plug-in bandwidths for a Gaussian density estimate. Lengths are in units of the scale s.
+
+The numbers in the formulas are those of R's `bw.SJ` and `KernSmooth::dpik`.
+"""
+
+import math
+from collections.abc import Callable
+
+from intsq._kernels.catalogue import build_kernel
+from intsq._method.prepared import Prepared
+from intsq._types import Real
+from intsq._values import anywhere, at_most, choose, exp, log, magnitude, power, ratio, sign
+
+METHODS = ("sheather-jones", "sheather-jones-direct", "wand-jones")
+_BRACKET_STEP = math.log(1.5)
+_TOLERANCE = 1e-11
+_MOST_STEPS = 200
+
+
+def plug_in_bandwidth(sample: Prepared, method: str) -> Real:
+    n, scales = sample.size, sample.samples.scales()
+    deviation, quartiles = scales.standard_deviation, scales.interquartile_range
+    scale = choose(quartiles > 0, at_most(deviation, quartiles / 1.349), deviation)
+
+    def roughness(derivative: int, g: Real) -> Real:
+        """|ψ_2k(g)|: the Gaussian sum of derivative order 2k, diagonal included, over n(n − 1)."""
+        kernel = build_kernel("gaussian", derivative=derivative)
+        mean = sample.samples.mean(kernel.core, g * scale) + kernel.at_zero / (n - 1)
+        return ratio(mean, power(g, 2 * derivative + 1.0))
+
+    def optimal(curvature: Real) -> Real:
+        return power(2 * math.sqrt(math.pi) * n * curvature, -1 / 5)
+
+    if method == "wand-jones":
+        shrink = (n - 1) / n
+        third = shrink * roughness(3, power(2**5.5 / (7 * n), 1 / 9))
+        pilot = power(ratio(3 * math.sqrt(2 / math.pi), n * third), 1 / 7)
+        return scale * optimal(shrink * roughness(2, pilot))
+    third = roughness(3, 1.23 * power(n, -1 / 9))
+    if method == "sheather-jones-direct":
+        return scale * optimal(roughness(2, power(ratio(2.394, n * third), 1 / 7)))
+    factor = 1.357 * power(ratio(roughness(2, 1.24 * power(n, -1 / 7)), third), 1 / 7)
+
+    def excess(log_h: Real) -> Real:
+        return log_h - log(optimal(roughness(2, factor * exp(log_h * (5 / 7)))))
+
+    return scale * exp(_nearest_root(excess, math.log(1.144) - log(n) / 5))
+
+
+def _nearest_root(rising: Callable[[Real], Real], start: Real) -> Real:
+    """Walks from `start` until the sign changes, then closes in by the Illinois method.
+
+    Each sample stops on its own, with NaN as its further arguments, which cost nothing. SciPy's
+    vectorised solver would need a newer SciPy and the samples' subsets.
+    """
+    old = new = start
+    at_old = at_new = rising(start)
+    for _ in range(_MOST_STEPS):
+        active = magnitude(at_new) > _TOLERANCE
+        if not anywhere(active):
+            break
+        bracketed = at_old * at_new < 0
+        secant = new - ratio(at_new * (new - old), at_new - at_old)
+        trial = choose(bracketed, secant, new - sign(at_new) * _BRACKET_STEP)
+        at_trial = rising(choose(active, trial, math.nan))
+        stays = bracketed & (at_trial * at_new > 0)
+        old, at_old = choose(stays, old, new), choose(stays, at_old / 2, at_new)
+        new, at_new = choose(active, trial, new), choose(active, at_trial, at_new)
+    return choose(magnitude(at_new) <= _TOLERANCE, new, math.nan)

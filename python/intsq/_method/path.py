@@ -1,0 +1,84 @@
+"""T_n(h), equation (1), along a grid.
+
+The default rule's kernels are differences of one base kernel at h and h/2, so one sum a level
+serves them all. The base is triangular. On rounded data, whose ties would sit on that kernel's
+corner, it is a cubic spline.
+"""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+from intsq._kernels.base import Kernel
+from intsq._kernels.catalogue import JACKKNIFE_WEIGHT, SHEPPARD_WEIGHT, build_kernel
+from intsq._method.grid import HALVINGS, HalvingGrid
+from intsq._method.prepared import Prepared
+from intsq._types import Levels, Real
+from intsq._values import anywhere, choose
+
+#: The kernels that the default rule may end on. A result's kernel is an index into these.
+OWN_KERNELS = ("jackknife", "spline-jackknife", "spline-sheppard", "triangular")
+JACKKNIFE, SPLINE_JACKKNIFE, SPLINE_SHEPPARD, TRIANGULAR = 0.0, 1.0, 2.0, 3.0
+
+
+@cache
+def own_kernel(index: float) -> Kernel:
+    return build_kernel(OWN_KERNELS[int(index)])
+
+
+@cache
+def own_kernels() -> list[Kernel]:
+    return [build_kernel(name) for name in OWN_KERNELS]
+
+
+class Path(NamedTuple):
+    bandwidths: Levels
+    #: NaN at the levels that a sample does not have.
+    statistics: Levels
+
+
+def kernel_path(sample: Prepared, kernel: Kernel, bandwidths: Levels) -> Path:
+    means = sample.samples.means(kernel.core, bandwidths)
+    return Path(bandwidths, [mean / h for mean, h in zip(means, bandwidths, strict=True)])
+
+
+def base_shares(sample: Prepared, grid: HalvingGrid) -> Levels:
+    """The base kernel's mean over pairs, h·T(h), at each bandwidth and at half the last."""
+    if not anywhere(grid.smooth):
+        return sample.samples.ladder(grid.top, grid.levels + 1)
+    plain = sample.samples.ladder(choose(grid.smooth, math.nan, grid.top), grid.levels + 1)
+    bandwidths = [
+        choose(grid.smooth & (level <= grid.levels), HALVINGS[level] * grid.top, math.nan)
+        for level in range(len(plain))
+    ]
+    smooth = sample.samples.means(build_kernel("spline").core, bandwidths)
+    return [choose(grid.smooth, *both) for both in zip(smooth, plain, strict=True)]
+
+
+def own_path(grid: HalvingGrid, shares: Levels) -> Path:
+    """The statistics of the default rule's own kernels, from `base_shares`."""
+    path = _extrapolated(JACKKNIFE_WEIGHT, grid.top, shares)
+    if not anywhere(grid.smooth):
+        return path
+    at_floor = _extrapolated(SHEPPARD_WEIGHT, grid.top, shares).statistics
+    floor = choose(grid.smooth, grid.floor_level, math.inf)
+    statistics = [choose(floor == k, at_floor[k], each) for k, each in enumerate(path.statistics)]
+    return Path(path.bandwidths, statistics)
+
+
+def _extrapolated(weight: float, bandwidth: Real, shares: Levels) -> Path:
+    """weight·T(h/2) − (weight − 1)·T(h), at each halving of `bandwidth`."""
+    bandwidths, statistics, wide = [], [], shares[0]
+    on_narrow, on_wide = 2.0 * weight, weight - 1.0
+    for narrow in shares[1:]:
+        bandwidths.append(bandwidth)
+        statistics.append((narrow * on_narrow - wide * on_wide) / bandwidth)
+        bandwidth, wide = bandwidth * 0.5, narrow
+    return Path(bandwidths, statistics)
+
+
+def own_kernel_at(grid: HalvingGrid, level: Real) -> Real:
+    """The index in `OWN_KERNELS` of the kernel behind each sample's statistic at this level."""
+    return choose(
+        grid.smooth, choose(level == grid.floor_level, SPLINE_SHEPPARD, SPLINE_JACKKNIFE), JACKKNIFE
+    )

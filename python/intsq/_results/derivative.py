@@ -1,0 +1,35 @@
+"""The result of `derivative_functional`."""
+
+from dataclasses import dataclass
+
+from intsq._applications.derivatives import DerivativeFit, derivative_limits
+from intsq._results import format_1
+from intsq._results.interval import Alternative, ConfidenceInterval, interval
+from intsq._results.selected import SelectedResult
+from intsq._storage import public
+
+
+@public
+@dataclass(frozen=True, repr=False, eq=False)
+class DerivativeResult(SelectedResult):
+    """An estimate of ∫(f⁽ᵏ⁾)². It has no diagonal terms, so in a small sample it can be negative.
+
+    Attributes
+    ----------
+    estimate, standard_error, bandwidth, n, resolution, path, groups : As in `EstimateResult`.
+    order : k.
+    """
+
+    _fit: DerivativeFit
+    order: int
+
+    _from_format_1 = staticmethod(format_1.derivative)
+
+    def confidence_interval(
+        self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
+    ) -> ConfidenceInterval:
+        """The normal intervals at this bandwidth and the next finer one, joined and cut at zero.
+
+        The second allows for some of the bias. The rest grows with the order, and is not covered.
+        """
+        return interval(derivative_limits, self._fit, confidence_level, alternative)

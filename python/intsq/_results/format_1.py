@@ -1,0 +1,74 @@
+"""Turns the states of the first pickle format into today's.
+
+That format kept the method's numbers in one flat dict, `_details`, with the levels last.
+"""
+
+from typing import cast
+
+import numpy as np
+
+from intsq._storage import State
+from intsq._types import Floats, Levels, Real
+
+
+def _number(value: object) -> Real:
+    array = np.asarray(value, dtype=np.float64)
+    return array if array.ndim else float(array)
+
+
+def _levels(table: object) -> Levels:
+    return [*map(_number, np.moveaxis(cast(Floats, np.asarray(table)), -1, 0))]
+
+
+def _thresholds(noise: object, factors: object, allowance: object) -> State:
+    allowance = np.zeros_like(np.asarray(noise)) if allowance is None else allowance
+    return {"noise": _levels(noise), "factors": _levels(factors), "allowance": _levels(allowance)}
+
+
+def _measured(details: State, value: str, error: str) -> State:
+    return {"value": _number(details[value]), "error": _number(details[error])}
+
+
+def _shared(details: State, cautious_error: str) -> State:
+    """The fields that every kind of fit has."""
+    thresholds = _thresholds(details["noise"], details["factors"], details.get("allowance"))
+    path = {name: _levels(details[name]) for name in ("bandwidths", "statistics")}
+    return {
+        "estimate": _measured(details, "estimate", "standard_error"),
+        "cautious": _measured(details, "centre", cautious_error),
+        "bandwidth": _number(details["bandwidth"]),
+        "selection": {"path": path, "thresholds": thresholds, "level": _number(details["level"])},
+    }
+
+
+def path(state: State) -> State:
+    thresholds = _thresholds(state["_noise"], state["_factors"], state["_allowance"])
+    return state | {"_thresholds": thresholds}
+
+
+def estimate(state: State) -> State:
+    details = cast(State, state["_details"])
+    bandwidth = _number(details["bandwidth"])
+    moments = {
+        "mean": _number(details["estimate"]) * bandwidth,
+        "pi1_variance": _number(details["first"]),
+        "pi2_variance": _number(details["second"]),
+    }
+    own = {"kernel": _number(details["kernel"]), "moments": moments}
+    own["size"] = _number(details["kept"])
+    return state | {"_fit": _shared(details, "centre_error") | own}
+
+
+def derivative(state: State) -> State:
+    return state | {"_fit": _shared(cast(State, state["_details"]), "centre_error")}
+
+
+def distance(state: State) -> State:
+    details = cast(State, state["_details"])
+    own: State = {name: _number(details[name]) for name in ("slope", "pvalue")}
+    own["null"] = _measured(details, "estimate", "null_error")
+    return state | {"_fit": _shared(details, "centre_null_error") | own}
+
+
+def transformed(state: State) -> State:
+    return state | {"_transform": {"kind": state["_function"], "factor": state["_factor"]}}

@@ -1,0 +1,71 @@
+"""The result of `renyi_entropy` and `wilcoxon_scale`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from intsq._applications.transforms import Transform
+from intsq._method.estimator import Measured
+from intsq._results import format_1
+from intsq._results.base import IntervalResult
+from intsq._results.estimate import EstimateResult, Method
+from intsq._results.interval import Alternative, ConfidenceInterval
+from intsq._storage import public
+
+_OPPOSITE: dict[str, Alternative] = {"less": "greater", "greater": "less"}
+
+
+@public
+@dataclass(frozen=True, repr=False, eq=False)
+class TransformedResult(IntervalResult):
+    """Rényi's entropy or the Wilcoxon scale: a decreasing function of θ.
+
+    Attributes
+    ----------
+    estimate, standard_error : The function of θ's estimate, and its error by the delta method.
+    integrated_square : The `EstimateResult` for θ.
+    bandwidth, n, resolution, groups : As there.
+    """
+
+    integrated_square: EstimateResult
+    _transform: Transform
+
+    _from_format_1 = staticmethod(format_1.transformed)
+
+    def confidence_interval(
+        self,
+        confidence_level: float = 0.95,
+        *,
+        method: Method = "hoeffding",
+        alternative: Alternative = "two-sided",
+        smoothness: float | None = None,
+        radius: float | None = None,
+    ) -> ConfidenceInterval:
+        """The image of θ's interval. See `EstimateResult.confidence_interval`."""
+        opposite = (
+            _OPPOSITE.get(alternative, alternative) if isinstance(alternative, str) else alternative
+        )
+        low, high = self.integrated_square.confidence_interval(
+            confidence_level,
+            method=method,
+            alternative=opposite,
+            smoothness=smoothness,
+            radius=radius,
+        )
+        with np.errstate(all="ignore"):
+            return ConfidenceInterval(self._transform.of(high), self._transform.of(low))
+
+
+def transformed(result: EstimateResult, transform: Transform) -> TransformedResult:
+    with np.errstate(all="ignore"):
+        measured = transform.measured(Measured(result.estimate, result.standard_error))
+    return TransformedResult._of(
+        estimate=measured.value,
+        standard_error=measured.error,
+        bandwidth=result.bandwidth,
+        n=result.n,
+        resolution=result.resolution,
+        groups=result.groups,
+        integrated_square=result,
+        _transform=transform,
+    )

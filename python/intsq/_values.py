@@ -1,0 +1,111 @@
+"""Operations on a `Real`, and on its `Levels`.
+
+Floats and arrays part ways on `**`, on `~` and on dividing by zero. So the method calls the
+functions here for those, except for powers of two, which are exact.
+"""
+
+import math
+from collections.abc import Callable
+from typing import cast
+
+import numpy as np
+from numpy import ndarray
+
+from intsq._extension import (
+    anywhere,
+    at_least,
+    at_level,
+    at_most,
+    choose,
+    cube_root,
+    exp,
+    exp2,
+    floor,
+    hypot,
+    log,
+    log2,
+    nearest,
+    octave,
+    power,
+    ratio,
+    root,
+    sign,
+)
+from intsq._types import Floats, Levels, Real, Truth, Whole
+
+__all__ = [
+    "LEAST_BANDWIDTH",
+    "MOST_BANDWIDTH",
+    "anywhere",
+    "at_least",
+    "at_level",
+    "at_most",
+    "choose",
+    "cube_root",
+    "exp",
+    "exp2",
+    "floor",
+    "hypot",
+    "in_range",
+    "largest",
+    "last_level",
+    "log",
+    "log2",
+    "magnitude",
+    "nearest",
+    "octave",
+    "power",
+    "ratio",
+    "root",
+    "sign",
+    "stacked",
+    "unless",
+    "whole",
+]
+
+#: Beyond these, 1/h or the kernel's support leaves the range of a double.
+LEAST_BANDWIDTH, MOST_BANDWIDTH = 1e-300, 1e300
+
+
+#: `abs`, whose own type loses that of a `Real`.
+magnitude = cast(Callable[[Real], Real], abs)
+
+
+def unless(condition: Truth) -> Truth:
+    return ~condition if isinstance(condition, ndarray) else not condition
+
+
+def in_range(bandwidth: Real) -> Real:
+    """The bandwidth, or NaN if doubles cannot work with it."""
+    usable = (bandwidth >= LEAST_BANDWIDTH) & (bandwidth <= MOST_BANDWIDTH)
+    return choose(usable, bandwidth, math.nan)
+
+
+def largest(value: Real, least: float = 0.0) -> float:
+    """The most that any sample has, NaN apart."""
+    if isinstance(value, ndarray):
+        return float(np.fmax.reduce(value, axis=None, initial=least))
+    return value if value > least else least
+
+
+def last_level(values: Levels) -> Real:
+    """The last level that each sample has; zero if it has none."""
+    last: Real = 0.0
+    for value in values[1:]:
+        last = last + (value == value)
+    return last
+
+
+def stacked(values: Levels, shape: tuple[int, ...]) -> Floats:
+    """One array, for samples of this shape, with the levels along its last axis."""
+    table = np.empty((*shape, len(values)))
+    for level, value in enumerate(values):
+        table[..., level] = value
+    return table
+
+
+def whole(value: Real, otherwise: Whole) -> Whole:
+    """A count or an index, with `otherwise` for a sample that has no answer."""
+    if isinstance(value, float):
+        return int(value) if value == value else otherwise
+    return np.where(np.isnan(value), otherwise, value).astype(np.int64)

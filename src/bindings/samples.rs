@@ -1,0 +1,211 @@
+//! Kernels, and sorted samples with their sums.
+
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+use pyo3::types::{PyFloat, PyList};
+
+use super::{Vector, compute};
+use crate::batch::{Batch, Table};
+use crate::sums::{self, Gaussian, Polynomial};
+use crate::threads::Executor;
+use crate::{error, memory, spacing};
+
+type Rows<'py> = Bound<'py, PyList>;
+
+#[pyclass(frozen, module = "intsq._core")]
+pub struct Kernel(sums::Kernel);
+
+#[pymethods]
+impl Kernel {
+    #[staticmethod]
+    fn polynomial(pieces: Vec<(f64, f64, f64, Vec<f64>)>) -> PyResult<Self> {
+        Ok(Self(sums::Kernel::Polynomial(Polynomial::new(pieces)?.into())))
+    }
+
+    #[staticmethod]
+    fn gaussian(terms: Vec<(f64, Vec<f64>)>) -> PyResult<Self> {
+        Ok(Self(sums::Kernel::Gaussian(Gaussian::new(terms)?)))
+    }
+
+    #[staticmethod]
+    fn sinc() -> Self {
+        Self(sums::Kernel::Sinc)
+    }
+}
+
+#[pyclass(frozen, module = "intsq._core")]
+pub struct SpacingRule(spacing::Rule);
+
+#[pymethods]
+impl SpacingRule {
+    #[new]
+    #[pyo3(signature = (*, close_pairs, stretches, stretch_roots, stretch_values, quartiles_per_width))]
+    fn new(
+        close_pairs: usize,
+        stretches: usize,
+        stretch_roots: usize,
+        stretch_values: usize,
+        quartiles_per_width: f64,
+    ) -> PyResult<Self> {
+        let rule = spacing::Rule {
+            close_pairs,
+            stretches,
+            stretch_roots,
+            stretch_values,
+            quartiles_per_width,
+        };
+        Ok(Self(rule.checked()?))
+    }
+}
+
+#[pyclass(frozen, module = "intsq._core")]
+pub struct Samples {
+    batch: Batch,
+    /// A single sample's quantities are floats, not arrays.
+    single: bool,
+    workers: Option<usize>,
+}
+
+impl Samples {
+    fn with(&self, batch: Batch) -> Self {
+        Self { batch, single: self.single, workers: self.workers }
+    }
+
+    /// Runs `job`, which goes over each sample `passes` times.
+    fn run<T: Send>(
+        &self,
+        py: Python,
+        passes: usize,
+        job: impl FnOnce(&Batch, &Executor) -> error::Result<T> + Send,
+    ) -> PyResult<T> {
+        let work = self.batch.observations().saturating_mul(passes);
+        compute(py, self.workers, work, |executor| job(&self.batch, executor))
+    }
+
+    /// Rows of a float for all the samples or an array with one for each, as one row-major list.
+    fn entries(&self, rows: &[Bound<PyAny>]) -> PyResult<Vec<f64>> {
+        let count = self.batch.len();
+        let mut entries = memory::with_capacity(rows.len().saturating_mul(count))?;
+        for row in rows {
+            if let Ok(number) = row.cast::<PyFloat>() {
+                entries.extend(std::iter::repeat_n(number.value(), count));
+            } else {
+                let array = row.cast::<PyArray1<f64>>()?.try_readonly()?;
+                error::require(array.len() == count, "an array needs an entry for each sample")?;
+                entries.extend(array.as_array());
+            }
+        }
+        Ok(entries)
+    }
+
+    /// The table's rows: floats for a single sample, and otherwise arrays.
+    fn rows<'py>(&self, py: Python<'py>, table: Table) -> PyResult<Rows<'py>> {
+        if self.single {
+            return PyList::new(py, table.values);
+        }
+        let rows = memory::collect((0..table.rows).map(|row| memory::collect(table.row(row))))?;
+        let rows: error::Result<Vec<_>> = rows.into_iter().collect();
+        PyList::new(py, rows?.into_iter().map(|row| row.into_pyarray(py)))
+    }
+}
+
+#[pymethods]
+impl Samples {
+    #[new]
+    fn new(
+        py: Python,
+        values: PyReadonlyArray1<f64>,
+        bounds: Option<PyReadonlyArray1<i64>>,
+        workers: Option<usize>,
+    ) -> PyResult<Self> {
+        let values = values.as_slice()?;
+        let whole = [0, values.len() as i64];
+        let cuts = bounds.as_ref().map_or(Ok(&whole[..]), |bounds| bounds.as_slice())?;
+        let batch =
+            compute(py, workers, values.len(), |executor| Batch::new(values, cuts, executor))?;
+        Ok(Self { batch, single: bounds.is_none(), workers })
+    }
+
+    fn select(&self, chosen: PyReadonlyArray1<bool>) -> PyResult<Self> {
+        Ok(self.with(self.batch.select(chosen.as_slice()?)?))
+    }
+
+    fn census<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
+        self.rows(py, self.batch.census()?)
+    }
+
+    fn spacing<'py>(&self, py: Python<'py>, rule: &SpacingRule) -> PyResult<Rows<'py>> {
+        self.rows(py, self.run(py, 1, |batch, executor| batch.spacing(&rule.0, executor))?)
+    }
+
+    fn scales<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
+        self.rows(py, self.run(py, 1, Batch::scales)?)
+    }
+
+    fn examine_ties<'py>(
+        &self,
+        py: Python<'py>,
+        rule: &SpacingRule,
+    ) -> PyResult<(Self, Rows<'py>)> {
+        let (kept, table) =
+            self.run(py, 1, |batch, executor| batch.examine_ties(&rule.0, executor))?;
+        Ok((self.with(kept), self.rows(py, table)?))
+    }
+
+    fn means<'py>(
+        &self,
+        py: Python<'py>,
+        kernel: &Kernel,
+        bandwidths: Vec<Bound<PyAny>>,
+    ) -> PyResult<Rows<'py>> {
+        let (h, levels) = (self.entries(&bandwidths)?, bandwidths.len());
+        self.rows(
+            py,
+            self.run(py, levels, |batch, executor| batch.means(&kernel.0, levels, &h, executor))?,
+        )
+    }
+
+    fn hoeffding<'py>(
+        &self,
+        py: Python<'py>,
+        kernel: &Kernel,
+        bandwidths: Vec<Bound<PyAny>>,
+    ) -> PyResult<Rows<'py>> {
+        let (h, levels) = (self.entries(&bandwidths)?, bandwidths.len());
+        self.rows(
+            py,
+            self.run(py, levels, |batch, executor| {
+                batch.hoeffding(&kernel.0, levels, &h, executor)
+            })?,
+        )
+    }
+
+    fn ladder<'py>(&self, top: Bound<'py, PyAny>, levels: Bound<PyAny>) -> PyResult<Rows<'py>> {
+        let (py, tops, levels) = (top.py(), self.entries(&[top])?, self.entries(&[levels])?);
+        self.rows(py, self.run(py, 1, |batch, executor| batch.ladder(&tops, &levels, executor))?)
+    }
+
+    fn cell_shares<'py>(&self, width: f64, shift: Bound<'py, PyAny>) -> PyResult<Rows<'py>> {
+        let (py, shifts) = (shift.py(), self.entries(&[shift])?);
+        self.rows(
+            py,
+            self.run(py, 1, |batch, executor| batch.cell_shares(width, &shifts, executor))?,
+        )
+    }
+
+    fn row_sums<'py>(
+        &self,
+        kernel: &Kernel,
+        bandwidth: Bound<'py, PyAny>,
+        values: PyReadonlyArray1<f64>,
+        starts: PyReadonlyArray1<i64>,
+        ends: PyReadonlyArray1<i64>,
+    ) -> PyResult<(Rows<'py>, Vector<'py, f64>)> {
+        let (py, h) = (bandwidth.py(), self.entries(&[bandwidth])?);
+        let (values, ranges) = (values.as_slice()?, [starts.as_slice()?, ends.as_slice()?]);
+        let (table, sums) = self.run(py, 1, |batch, executor| {
+            batch.row_sums(&kernel.0, &h, values, ranges, executor)
+        })?;
+        Ok((self.rows(py, table)?, sums.into_pyarray(py)))
+    }
+}

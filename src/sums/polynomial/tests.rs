@@ -1,0 +1,117 @@
+//! Each route against a double loop.
+
+use super::*;
+use crate::testing::{Expected, on_threads, samples, sorted};
+
+struct Case {
+    name: &'static str,
+    kernel: Polynomial,
+    formula: fn(f64) -> f64,
+}
+
+fn kernels() -> [Case; 4] {
+    let case =
+        |name, pieces, formula| Case { name, kernel: Polynomial::new(pieces).unwrap(), formula };
+    [
+        case("box", vec![(0., 1., 1., vec![0.5])], |_| 0.5),
+        case("Epanechnikov", vec![(0., 1., 1., vec![0., 1.5, -0.75])], |u| {
+            0.75 * (1. - u) * (1. + u)
+        }),
+        case(
+            "jackknife",
+            vec![(0., 0.5, 0.5, vec![-0.5, 7.]), (0.5, 1., 1., vec![0., -1.])],
+            |u| if u <= 0.5 { 3. - 7. * u } else { u - 1. },
+        ),
+        case("cubic", vec![(0., 1., 1., vec![0., 0., 0., 2.])], |u| 2. * (1. - u).powi(3)),
+    ]
+}
+
+/// Runs `route` as `Kernel::sum` would be, for the pair sum and for the rows.
+fn check(
+    case: &Case,
+    sample: &Sample,
+    h: f64,
+    route: impl Fn(Option<&mut [f64]>, &Executor) -> Result<f64> + Sync,
+) {
+    let expected = Expected::new(sample.values(), h, 1., case.formula);
+    let label = format!("{}, n = {}, h = {h}", case.name, sample.len());
+    expected.check_pair_sum(on_threads(3, |executor| route(None, executor)), &label);
+    let mut rows = vec![0.; sample.padded().len()];
+    let squares = on_threads(3, |executor| route(Some(&mut rows), executor));
+    expected.check_rows(&rows, squares, &label);
+}
+
+fn check_one_task(case: &Case, sample: &Sample, h: f64) {
+    check(case, sample, h, |rows, executor| {
+        case.kernel.task(sample, 0..sample.len(), h, rows.unwrap_or_default(), executor)
+    });
+}
+
+#[test]
+fn bands_match_a_double_loop() {
+    for mut case in kernels() {
+        case.kernel.dense = [None, None];
+        for (_, values) in [samples(7), samples(701)].concat() {
+            for h in [1e-3, 0.125, 50.] {
+                check_one_task(&case, &sorted(&values), h);
+            }
+        }
+    }
+}
+
+#[test]
+fn dense_stretches_match_a_double_loop() {
+    for case in &kernels()[1..3] {
+        for (name, values) in samples(1501) {
+            let sample = sorted(&values);
+            for h in [0.125, 0.7] {
+                for dense in &case.kernel.dense {
+                    let stretch = dense.as_ref().unwrap().next_stretch(&sample, 0..sample.len(), h);
+                    assert!(stretch.is_some(), "{name} should take the dense route");
+                }
+                check_one_task(case, &sample, h);
+            }
+        }
+    }
+}
+
+#[test]
+fn repeats_match_a_double_loop() {
+    let lattice = samples(2000).into_iter().find(|(name, _)| *name == "lattice").unwrap();
+    let sample = sorted(&lattice.1);
+    for case in kernels() {
+        for h in [0.01, 0.25, 0.3, 9.] {
+            check(&case, &sample, h, |rows, executor| {
+                let sum = repeats::sum(&case.kernel.pieces, &sample, h, rows, executor)?;
+                Ok(sum.expect("a lattice should take this route"))
+            });
+        }
+    }
+}
+
+#[test]
+fn threaded_tasks_on_untied_data_match_a_double_loop() {
+    for (_, values) in &samples(3 * TASK_ROWS + 5)[..2] {
+        let sample = sorted(values);
+        for case in kernels() {
+            for h in [2e-5, 4e-3] {
+                assert!(sample.tasks(TASK_ROWS, h).count() > 3);
+                check(&case, &sample, h, |rows, executor| {
+                    case.kernel.sum(&sample, h, rows, executor)
+                });
+            }
+        }
+    }
+}
+
+#[test]
+fn every_level_of_the_ladder_matches_a_double_loop() {
+    for (name, values) in [samples(50), samples(7001)].concat() {
+        let sample = sorted(&values);
+        let sums = on_threads(3, |executor| ladder::sums(&sample, 0.25, 20, executor));
+        for level in [0, 1, 5, 9, 10, 14, 19] {
+            let h = 0.25 / f64::from(1 << level);
+            Expected::new(sample.values(), h, 1., |u| 1. - u).check_pair_sum(sums[level], name);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! The Gaussian and sinc routes against a double loop.
+
+use std::f64::consts::FRAC_1_PI;
+
+use crate::sums::{Gaussian, Kernel};
+use crate::testing::{Expected, on_threads, samples, sorted};
+
+fn check(kernel: &Kernel, n: usize, bandwidths: &[f64], reach: f64, formula: fn(f64) -> f64) {
+    for (name, values) in samples(n) {
+        let sample = sorted(&values);
+        for &h in bandwidths {
+            let expected = Expected::new(sample.values(), h, reach, formula);
+            let label = format!("{name}, n = {n}, h = {h}");
+            expected.check_pair_sum(
+                on_threads(3, |executor| kernel.pair_sum(&sample, h, executor)),
+                &label,
+            );
+            let rows = on_threads(3, |executor| kernel.rows(&sample, h, executor));
+            expected.check_rows(&rows.sums, rows.squares, &label);
+        }
+    }
+}
+
+#[test]
+fn a_gaussian_and_its_derivative_match_a_double_loop() {
+    let plain = Kernel::Gaussian(Gaussian::new(vec![(1., vec![1.])]).unwrap());
+    check(&plain, 2001, &[1e-4, 0.01, 3.], 40., |u| (-u * u / 2.).exp());
+    let second = Kernel::Gaussian(Gaussian::new(vec![(2., vec![1., -0.5])]).unwrap());
+    check(&second, 1001, &[1e-3, 0.3], 60., |u| (1. - u * u / 2.) * (-u * u / 4.).exp());
+}
+
+#[test]
+fn sinc_matches_a_double_loop() {
+    let formula = |u: f64| FRAC_1_PI * if u == 0. { 1. } else { u.sin() / u };
+    check(&Kernel::Sinc, 1501, &[1. / 1024., 0.25], f64::INFINITY, formula);
+}
