@@ -1,6 +1,7 @@
 """Any floats and any options end in a valid result or a documented error."""
 
 import pickle
+import re
 import warnings
 
 import intsq
@@ -82,7 +83,46 @@ CALLS = {
     ),
     "l2_distance": st.builds(lambda y, rest: {"y": y} | rest, columns(), options(**resolution)),
 }
-DOCUMENTED = "must|needed|needs|rescale|holds|use |pass "
+#: What may be wrong with the data, and whether it is so of these values.
+DATA_ERRORS = {
+    "holds infinite values": lambda x: np.isinf(x).any(),
+    "holds NaN or missing values": lambda x: np.isnan(x).any(),
+    "has too few observations": lambda x: np.isfinite(x).sum() < 8,
+    "is constant": lambda x: len(set(x[np.isfinite(x)])) == 1,
+    "too large or too small for double precision; rescale it": lambda x: not ordinary_scale(x),
+}
+#: Errors that only one option can cause.
+OPTION_ERRORS = {
+    "use kernel='gaussian'": "derivative",
+    "has an empty grid under GineNickl": "bandwidth",
+    "use a larger rho": "bandwidth",
+    "ell, which Section 4 keeps below log n": "bandwidth",
+}
+
+
+def ordinary_scale(x):
+    gaps = np.diff(np.unique(x[np.isfinite(x)]) / 4)
+    return np.all((gaps > 1e-12) & (gaps < 1e12))
+
+
+def assert_has_cause(error, x, arguments):
+    """The message names an argument that was given, with its value, or a true fault of the data."""
+    message = str(error)
+    if named := re.match(r"(\w+)\b.* must be .*; got (.*)", message, re.DOTALL):
+        assert named[2] == repr(arguments[named[1]])
+        return
+    parts = [x, arguments["y"]] if "y" in arguments else [x]
+    x = np.concatenate(parts)
+    causes = [holds(x) for text, holds in DATA_ERRORS.items() if text in message]
+    causes += [name in arguments for text, name in OPTION_ERRORS.items() if text in message]
+    if "in each of x and y" in message:
+        finite = [part[np.isfinite(part)] for part in parts]
+        causes += [len(part) < 4 or part.min() == part.max() for part in finite]
+    if "rescale it" in message:
+        # An extreme option puts the bandwidth out of range just as extreme data do.
+        step, rule = arguments.get("resolution"), arguments.get("bandwidth")
+        causes += [bool(step) and not 1e-12 < step < 1e12, isinstance(rule, intsq.KnownSmoothness)]
+    assert any(causes), message
 
 
 def check(name, x, arguments):
@@ -92,8 +132,7 @@ def check(name, x, arguments):
         try:
             result = getattr(intsq, name)(x, **arguments)
         except (ValueError, TypeError) as error:
-            with pytest.raises(type(error), match=DOCUMENTED):
-                raise
+            assert_has_cause(error, x, arguments)
             return
         value = getattr(result, "estimate", getattr(result, "statistic", result))
         answered = ~np.isnan(value)
@@ -150,7 +189,6 @@ def test_any_interval(x, level, method, alternative, smoothness, radius):
                 level, method=method, alternative=alternative, **ball
             )
         except (ValueError, TypeError) as error:
-            with pytest.raises(type(error), match=DOCUMENTED):
-                raise
+            assert_has_cause(error, x, {"confidence_level": level} | ball)
         else:
             assert 0 <= low <= high

@@ -195,9 +195,8 @@ def test_a_batch_becomes_a_data_frame(rng):
 
 
 @pytest.mark.parametrize("n", [4, 9, 30, 100, 2000])
-def test_the_shortcut_for_small_samples_gives_the_general_routes_result(n, rng):
-    """A list takes the general route."""
-    for x in [density.draw(rng, n) for density in DENSITIES.values() for _ in range(15)]:
-        quick, general = intsq.estimate(x), intsq.estimate(x.tolist())
-        assert (quick, quick.path, quick.hoeffding) == (general, general.path, general.hoeffding)
-        assert quick.confidence_interval() == general.confidence_interval()
+def test_floats_and_arrays_give_the_same_bits(n, rng):
+    rows = np.array([density.draw(rng, n) for density in DENSITIES.values() for _ in range(15)])
+    np.testing.assert_array_equal(
+        numbers(intsq.estimate(rows, axis=1)), [numbers(intsq.estimate(row)) for row in rows]
+    )

@@ -17,8 +17,11 @@ WITH_EXAMPLES = [page for page in PAGES if "```pycon" in page.read_text("utf-8")
 
 def test_docstrings():
     modules = [info.name for info in pkgutil.walk_packages(intsq.__path__, "intsq.")]
-    names = {"intsq": intsq, "np": np}
-    results = [doctest.testmod(importlib.import_module(name), globs=names) for name in modules]
+    # Public classes belong to the package itself, which lists a name once it is loaded.
+    names = {"intsq": intsq, "np": np} | {name: getattr(intsq, name) for name in intsq.__all__}
+    results = [
+        doctest.testmod(importlib.import_module(name), globs=names) for name in ["intsq", *modules]
+    ]
     assert sum(result.attempted for result in results) > 20
     assert sum(result.failed for result in results) == 0
 

@@ -8,12 +8,18 @@ import weakref
 import intsq
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from intsq import reference
 from known_densities import CLAW, DENSITIES, NORMAL, Fractal
 from scipy import integrate, special, stats
-from strategies import FOURTH_ORDER, VARIANTS, smooth_samples
+from strategies import FOURTH_ORDER, VARIANTS, seeds, smooth_samples
+
+UNTIED = {name: density.draw for name, density in DENSITIES.items()} | {
+    "distant modes": lambda rng, n: rng.normal(size=n) + 1000 * rng.integers(0, 2, n),
+    "pole": lambda rng, n: rng.gamma(0.6, size=n),
+    "nearly even": lambda rng, n: np.arange(n) + 0.2 * rng.random(n),
+}
 
 
 def coverage(interval, truth):
@@ -60,6 +66,24 @@ def test_result_agrees_with_the_definitions(x, decimals):
             )
         if min(expected.pi1_variance, expected.pi2_variance) > 1e-9:
             assert result.standard_error == pytest.approx(math.sqrt(expected.variance))
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(
+    seeds,
+    st.integers(4, 40) | st.integers(4, 300),
+    st.sampled_from(list(UNTIED)),
+    st.floats(0.5, 0.99),
+)
+def test_default_rule_matches_the_reference(seed, n, shape, level):
+    x = UNTIED[shape](np.random.default_rng(seed), n)
+    result, expected = intsq.estimate(x), reference.estimate(x, confidence_level=level)
+    np.testing.assert_allclose(result.path.bandwidths, expected.bandwidths, rtol=1e-9)
+    np.testing.assert_allclose(result.path.statistics, expected.statistics, rtol=1e-8, atol=1e-12)
+    found = result.bandwidth, result.estimate, result.standard_error
+    np.testing.assert_allclose(
+        [*found, *result.confidence_interval(level)], expected[2:], rtol=1e-5
+    )
 
 
 def test_path_shows_the_selection(rng):

@@ -1,9 +1,14 @@
 """Results, rules, kernels and warnings pickle, and the pickles of each release keep opening.
 
-To store a release's pickles, run this file with the oldest NumPy that the package declares.
+To store a release's pickles, and what that release showed for them, run this file with the oldest
+NumPy that the package declares.
 """
 
+import json
 import pickle
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import intsq
@@ -11,6 +16,11 @@ import numpy as np
 import pytest
 
 STORED = Path(__file__).parent / "pickles"
+INTERVALS = {
+    "interval": {},
+    "asymptotic": {"method": "asymptotic"},
+    "sobolev": {"method": "sobolev", "smoothness": 0.4, "radius": 2.0},
+}
 
 
 def objects():
@@ -39,19 +49,63 @@ def test_round_trip(protocol):
     assert (type(warning), warning.args) == (intsq.TiesWarning, ("cause",))
 
 
+def shown(item):
+    """Everything public, as plain data."""
+    if not type(item).__module__.startswith("intsq"):
+        if isinstance(item, np.ndarray | np.generic | tuple):
+            return np.asarray(item).tolist()
+        return item
+    public = {name: getattr(item, name) for name in dir(item) if not name.startswith("_")}
+    view = {name: shown(value) for name, value in public.items() if not callable(value)}
+    if hasattr(item, "to_dict"):
+        view["to_dict"] = {name: shown(column) for name, column in item.to_dict().items()}
+    for name, options in INTERVALS.items():
+        of_theta = isinstance(item, intsq.EstimateResult | intsq.TransformedResult)
+        if of_theta or ("confidence_interval" in public and not options):
+            view[name] = shown(item.confidence_interval(0.9, **options))
+    return view | {"class": type(item).__name__}
+
+
+def assert_holds(now, then, where):
+    """`now` may have more fields."""
+    if isinstance(then, dict):
+        for name, value in then.items():
+            assert_holds(now[name], value, f"{where}.{name}")
+    elif np.asarray(then).dtype.kind == "f":
+        np.testing.assert_allclose(now, then, rtol=1e-9, err_msg=where)
+    else:
+        assert now == then, where
+
+
 @pytest.mark.filterwarnings("ignore:numpy.core:DeprecationWarning")
-@pytest.mark.parametrize("release", ["0.1.0"])
-def test_stored_pickles_open_whole(release):
-    stored = pickle.loads((STORED / f"{release}.pickle").read_bytes())
-    assert list(map(type, stored)) == list(map(type, objects()))
-    for item in stored:
-        public = [name for name in dir(item) if not name.startswith("_")]
-        assert all(hasattr(item, name) for name in public)
-        if hasattr(item, "confidence_interval"):
-            table = item.to_dict()
-            assert np.all((table["low"] <= table["estimate"]) & (table["estimate"] < table["high"]))
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.pickle")), ids=lambda path: path.stem)
+def test_stored_pickles_show_what_their_release_showed(path):
+    stored = pickle.loads(path.read_bytes())
+    expected = json.loads(path.with_suffix(".json").read_text())
+    for items in (stored, pickle.loads(pickle.dumps(stored))):
+        for item, then in zip(items, expected, strict=True):
+            assert_holds(shown(item), then, then["class"])
+
+
+def test_the_first_format_opens_before_anything_else_is_imported():
+    code = "import pickle, sys; print(len(pickle.load(open(sys.argv[1], 'rb'))))"
+    command = [sys.executable, "-W", "ignore", "-c", code, STORED / "0.1.0.pickle"]
+    assert subprocess.check_output(command, text=True).strip() == "12"
+
+
+@pytest.mark.parametrize("item", [*objects(), intsq.TiesWarning("cause")], ids=type)
+def test_a_pickle_names_public_classes_and_its_format(item):
+    stored = pickle.dumps(item, 2)
+    assert b"intsq._" not in stored
+    number = re.search(rb"format(?:q.)?K(.)", stored, re.DOTALL)
+    with pytest.raises(pickle.UnpicklingError, match=r"format 99.*upgrade"):
+        pickle.loads(stored[: number.start(1)] + bytes([99]) + stored[number.end(1) :])
+
+
+def store(items, version):
+    (STORED / f"{version}.json").write_text(json.dumps([shown(item) for item in items]) + "\n")
+    (STORED / f"{version}.pickle").write_bytes(pickle.dumps(items, 4))
 
 
 if __name__ == "__main__":
-    STORED.mkdir(exist_ok=True)
-    (STORED / f"{intsq.__version__}.pickle").write_bytes(pickle.dumps(objects(), 4))
+    store(objects(), intsq.__version__)

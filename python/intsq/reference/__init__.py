@@ -1,0 +1,38 @@
+"""The definitions, written to be read beside the paper: O(n²), NumPy only, one clean sample.
+
+Nothing here shares logic with the fast path, so each can check the other. There is no treatment of
+ties or of missing values. Equation and section numbers are those of Giné and Nickl (2008).
+"""
+
+from intsq.reference._applications import (
+    haar_statistic,
+    kde_bandwidth,
+    l2_distance,
+    renyi_entropy,
+    wilcoxon_scale,
+)
+from intsq.reference._default_rule import Estimate, estimate
+from intsq.reference._kernels import kernel_values
+from intsq.reference._section_4 import Selection, gine_nickl
+from intsq.reference._sums import Hoeffding, hoeffding, pair_terms, u_statistic
+
+__all__ = [
+    "Estimate",
+    "Hoeffding",
+    "Selection",
+    "estimate",
+    "gine_nickl",
+    "haar_statistic",
+    "hoeffding",
+    "kde_bandwidth",
+    "kernel_values",
+    "l2_distance",
+    "pair_terms",
+    "renyi_entropy",
+    "u_statistic",
+    "wilcoxon_scale",
+]
+
+# Pickles name this module, so that its files can move.
+for _record in (Estimate, Hoeffding, Selection):
+    _record.__module__ = __name__

@@ -1,0 +1,101 @@
+"""The default rule and its interval, as the manual's "Method" and "Intervals" state them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from intsq.reference._kernels import Floats, kernel_values
+from intsq.reference._sums import clean_sample, hoeffding, u_statistic
+
+
+class Estimate(NamedTuple):
+    """The grid, largest first, with T_n on it; then ĥ, T_n(ĥ), its standard error and interval."""
+
+    bandwidths: list[float]
+    statistics: list[float]
+    bandwidth: float
+    estimate: float
+    standard_error: float
+    low: float
+    high: float
+
+
+def _spread(x: Floats) -> float:
+    n = len(x)
+    places = min(max(2 * math.isqrt(n), 16), n // 2)
+    lengths = x[places:] - x[:-places]
+    starts = (2 * np.arange(15) + 1) * len(lengths) // 62
+    middle = min(lengths[(len(lengths) - 1) // 2], lengths[len(lengths) // 2])
+    typical = np.median([*lengths[starts], *lengths[::-1][starts], middle]) * n / places
+    return float(min(np.ptp(np.percentile(x, [25, 75])), 0.43 * typical))
+
+
+def _grid(x: Floats) -> list[float]:
+    n = len(x)
+    close_gap = np.sort(np.diff(x))[min(30, n // 2) - 1]
+    grid = [_spread(x) * min(5 * n ** (-1 / 3), 200 * math.log(n) / n)]
+    while grid[-1] / 2 >= close_gap and len(grid) < 128:
+        grid.append(grid[-1] / 2)
+    return grid
+
+
+def _squared_distance(h: float, g: float) -> float:
+    """‖K_h − K_g‖₂² for the jackknife. Between its corners, Simpson's rule is exact."""
+    corners = np.unique([0, g / 2, g, h / 2, h])
+    t = np.linspace(corners[:-1], corners[1:], 3)
+    wide, narrow = (kernel_values(t / each, kernel="jackknife") / each for each in (h, g))
+    return float(2 * np.array([1, 4, 1]) @ (wide - narrow) ** 2 @ np.diff(corners) / 6)
+
+
+def _lepski(x: Floats, grid: list[float], path: list[float]) -> tuple[int, int]:
+    """The level chosen, and the level chosen with 0.7 of the noise in the thresholds."""
+    n, levels = len(x), range(len(grid))
+    triangular = [u_statistic(x, h, kernel="triangular") for h in [*grid, grid[-1] / 2]]
+    evenly_spaced = triangular[-1] < 0.15 * triangular[0]
+
+    def agree(wide: int, fine: int, strictness: float) -> bool:
+        h, g = grid[wide], grid[fine]
+        deviations = math.sqrt(4 + 3 * max(math.log(grid[0] / (2 * g)), 0))
+        noise = math.sqrt(2 * triangular[fine] * _squared_distance(h, g) / (n * (n - 1)))
+        allowance = evenly_spaced * 1.5 * 3 * (1 / g - 1 / h) / n
+        return abs(path[wide] - path[fine]) <= strictness * deviations * noise + allowance
+
+    level, strict = (
+        min(k for k in levels if all(agree(k, fine, strictness) for fine in levels[k + 1 :]))
+        for strictness in (1, 0.7)
+    )
+    return level, strict
+
+
+def estimate(x: ArrayLike, *, confidence_level: float = 0.95) -> Estimate:
+    """The default rule and the default interval, for one sample without ties."""
+    from scipy import stats
+
+    x = np.sort(clean_sample(x, 4))
+    if np.any(np.diff(x) == 0):
+        raise ValueError("the reference's default rule takes a sample without ties")
+    n, grid = len(x), _grid(x)
+    path = [u_statistic(x, h, kernel="jackknife") for h in grid]
+    level, strict = _lepski(x, grid, path)
+    h = grid[level]
+    parts = hoeffding(x, h, kernel="jackknife" if path[level] > 0 else "triangular")
+    linear = 4 * max(parts.pi1_variance, 0) / n
+    quadratic = 2 * max(parts.pi2_variance, 0) / (n * (n - 1))
+    if linear + quadratic <= 1e-12 * (parts.statistic / n) ** 2:
+        squared_norm = float(kernel_values([0.0], kernel="jackknife", variant="convolved")[0])
+        quadratic = 2 * parts.statistic * squared_norm / (h * n * (n - 1))  # (7)
+    error = math.sqrt(linear + quadratic)
+
+    centres = [(parts.statistic, error)]
+    finer = min(strict + 1, len(grid) - 1)
+    if strict and path[finer] > 0:
+        centres.append((path[finer], math.sqrt(linear + quadratic * h / grid[finer])))
+    quantile = float(stats.t.ppf((1 + confidence_level) / 2, n - 1))
+    ends = [
+        centre * float(np.exp(side * quantile * own_error / centre))
+        for centre, own_error in centres
+        for side in (-1, 1)
+    ]
+    return Estimate(grid, path, h, parts.statistic, error, min(ends), max(ends))
