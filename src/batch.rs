@@ -1,13 +1,17 @@
 //! Many samples at once. Each operation gives a table with a column for each sample.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::error::{Result, require};
 use crate::memory::{self, split_mut};
-use crate::sample::{SCAN, Sample};
+use crate::rule::Rule;
+use crate::sample::{Entry, Input, Sample, Sizes};
+use crate::spacing::{self, Ranked};
 use crate::sums::{BANDWIDTHS, Kernel, haar, ladder};
 use crate::threads::Executor;
-use crate::{hoeffding, spacing, ties};
+use crate::ties::{self, Recording};
+use crate::{hoeffding, two_sample};
 
 const MOST_LEVELS: f64 = 2048.;
 
@@ -37,27 +41,36 @@ impl Table {
 
 pub struct Batch(Vec<Arc<Sample>>);
 
-fn pairs(sample: &Sample) -> f64 {
-    sample.len() as f64 * (sample.len() as f64 - 1.) / 2.
+/// Each sample's rows, from where they start and end among `len`.
+pub fn ranges(starts: &[i64], ends: &[i64], len: usize) -> Result<Vec<Range<usize>>> {
+    let cuts = starts.iter().zip(ends).flat_map(|(&start, &end)| [start, end]);
+    let ascending = [0].into_iter().chain(cuts).chain([len as i64]).is_sorted();
+    require(ascending && starts.len() == ends.len(), "ranges must ascend within the values")?;
+    memory::collect(starts.iter().zip(ends).map(|(&start, &end)| start as usize..end as usize))
 }
 
 impl Batch {
-    /// Sorts each `values[bounds[k]..bounds[k + 1]]`.
-    pub fn new(values: &[f64], bounds: &[i64], executor: &Executor) -> Result<Self> {
-        let valid =
-            bounds.is_sorted() && bounds.iter().all(|&at| (0..=values.len() as i64).contains(&at));
-        require(valid, "bounds must ascend within the values")?;
-        let sort = |ends: &[i64]| {
-            Sample::new(&values[ends[0] as usize..ends[1] as usize], executor).map(Arc::new)
-        };
-        Ok(Self(executor.map(bounds.windows(2), sort)?))
+    /// Sorts each range of the input.
+    pub fn new(input: Input, ranges: &[Range<usize>], executor: &Executor) -> Result<Self> {
+        let fits =
+            |column: Option<&[f64]>| column.is_none_or(|all| all.len() == input.values.len());
+        require(fits(input.weights) && fits(input.counts), "a weight and count for each value")?;
+        Self::from_each(ranges, executor, |rows| Sample::new(input.part(rows.clone()), executor))
+    }
+
+    fn from_each<T: Send>(
+        items: impl IntoIterator<Item = T>,
+        executor: &Executor,
+        sample: impl Fn(T) -> Result<Sample> + Sync,
+    ) -> Result<Self> {
+        executor.map(items, |item| sample(item).map(Arc::new)).map(Self)
     }
 
     pub fn len(&self) -> usize {
         self.0.len()
     }
 
-    pub fn observations(&self) -> usize {
+    pub fn entries(&self) -> usize {
         self.0.iter().map(|sample| sample.len()).sum()
     }
 
@@ -66,12 +79,14 @@ impl Batch {
         Ok(Self(memory::collect(kept.map(|(sample, _)| sample.clone()))?))
     }
 
+    /// A column for each sample, from it and its place.
     fn tabulate<const N: usize>(
         &self,
         executor: &Executor,
-        column: impl Fn(&Sample) -> Result<[f64; N]> + Sync,
+        column: impl Fn(&Sample, usize) -> Result<[f64; N]> + Sync,
     ) -> Result<Table> {
-        Table::from_columns(N, &executor.map(&self.0, |sample| column(sample))?)
+        let columns = executor.map(self.0.iter().enumerate(), |(k, sample)| column(sample, k))?;
+        Table::from_columns(N, &columns)
     }
 
     /// Applies `task` to each entry of a table of bandwidths with `levels` rows. NaN skips an entry.
@@ -82,63 +97,94 @@ impl Batch {
         levels: usize,
         bandwidths: &[f64],
         executor: &Executor,
-        task: impl Fn(&Sample, f64) -> Result<[f64; N]> + Sync,
+        task: impl Fn(&Sample, usize, f64) -> Result<[f64; N]> + Sync,
     ) -> Result<Table> {
-        let results =
-            executor.map(bandwidths.iter().zip(self.0.iter().cycle()), |(&h, sample)| {
-                if BANDWIDTHS.contains(&h) { task(sample, h) } else { Ok([f64::NAN; N]) }
-            })?;
+        let results = executor.map(bandwidths.iter().enumerate(), |(entry, &h)| {
+            let k = entry % self.len();
+            let usable = BANDWIDTHS.contains(&h) && self.0[k].len() > 0;
+            if usable { task(&self.0[k], k, h) } else { Ok([f64::NAN; N]) }
+        })?;
         Ok(Table { rows: N * levels, ..Table::from_columns(N, &results)? })
     }
 
-    /// The numbers of finite values, NaNs and infinities, and the range.
+    /// The fields of Python's `Census`.
     pub fn census(&self) -> Result<Table> {
-        let columns = memory::collect(self.0.iter().map(|sample| {
-            let x = sample.values();
+        self.tabulate(&Executor::brief(), |sample, _| {
+            let (x, sizes) = (sample.values(), sample.sizes());
             let range = x.last().zip(x.first()).map_or(f64::NAN, |(last, first)| last - first);
-            [x.len() as f64, sample.nans as f64, sample.infinities as f64, range]
-        }))?;
-        Table::from_columns(4, &columns)
+            let equal = sample.weights.as_ref().is_none_or(|weights| weights.equal);
+            let squared = sizes.total * sizes.total;
+            let (singles, pairs) = if equal {
+                (sizes.effective, sizes.total)
+            } else {
+                (squared / sizes.squared_rows, squared / sizes.squared_pairs)
+            };
+            let (nans, infinities) = (sample.nans as f64, sample.infinities as f64);
+            let Sizes { observations, effective, .. } = sizes;
+            Ok([
+                observations,
+                effective,
+                singles,
+                pairs,
+                sample.pair_weight(),
+                range,
+                nans,
+                infinities,
+            ])
+        })
     }
 
-    /// The number of repeats, the spread and the close gap.
-    ///
-    /// Where most values are equal, the gap is the only scale, and stands in for the spread.
-    pub fn spacing(&self, rule: &spacing::Rule, executor: &Executor) -> Result<Table> {
-        self.tabulate(executor, |sample| {
-            let (x, rank) = (sample.values(), rule.close_pairs.min(sample.len() / 2).max(1));
-            let (repeats, gap) = spacing::close_gap(sample, rank, executor)?;
-            let spread = rule.spread(x, repeats);
-            Ok([repeats as f64, if spread > 0. { spread } else { gap }, gap])
+    /// The spread, the close gap, and whether the ties need examining.
+    pub fn spacing(&self, rule: &Rule, executor: &Executor) -> Result<Table> {
+        self.tabulate(executor, |sample, _| {
+            let found = sample.spacing(rule, executor)?;
+            Ok([
+                found.spread,
+                found.close_gap,
+                f64::from(found.tied || found.even || found.clumped),
+            ])
         })
     }
 
     /// The standard deviation and the interquartile range.
     pub fn scales(&self, executor: &Executor) -> Result<Table> {
-        self.tabulate(executor, |sample| {
-            let x = sample.values();
-            Ok([spacing::standard_deviation(x), spacing::interquartile_range(x)])
+        self.tabulate(executor, |sample, _| {
+            Ok([spacing::standard_deviation(sample), Ranked::new(sample)?.interquartile_range()])
         })
     }
 
-    /// The samples without point masses and copies, and the fields of `ties::Recording`.
-    pub fn examine_ties(&self, rule: &spacing::Rule, executor: &Executor) -> Result<(Self, Table)> {
+    /// The samples to sum, the same with their point masses, and the fields of `Recording`.
+    pub fn examine_ties(
+        &self,
+        stated: f64,
+        rule: &Rule,
+        executor: &Executor,
+    ) -> Result<(Self, Self, Table)> {
         let examined = executor.map(&self.0, |sample| {
-            let (found, kept) = ties::examine(sample, rule, executor)?;
-            let ties::Recording {
-                step,
-                heap_step,
-                tie_share,
-                top_value,
-                top_count,
-                in_point_masses,
-            } = found;
-            let column =
-                [step, heap_step, tie_share, top_value, top_count as f64, in_point_masses as f64];
-            Ok((kept.map_or_else(|| sample.clone(), Arc::new), column))
+            let found = ties::examine(sample, stated, rule, executor)?;
+            let Recording { step, rounded, copied, doubtful, top_value, top_count, excluded } =
+                found.recording;
+            let kept = found.kept.map_or_else(|| sample.clone(), Arc::new);
+            let whole = found.whole.map_or_else(|| kept.clone(), Arc::new);
+            Ok((kept, whole, [step, rounded, copied, doubtful, top_value, top_count, excluded]))
         })?;
-        let (kept, columns): (Vec<_>, Vec<_>) = examined.into_iter().unzip();
-        Ok((Self(kept), Table::from_columns(6, &columns)?))
+        let (kept, whole, columns): (Vec<_>, Vec<_>, Vec<_>) = examined.into_iter().collect();
+        Ok((Self(kept), Self(whole), Table::from_columns(7, &columns)?))
+    }
+
+    /// The samples with their weights squared. One with equal weights is left empty.
+    pub fn squared(&self, executor: &Executor) -> Result<Self> {
+        Self::from_each(&self.0, executor, |sample| {
+            let unequal = sample.weights.as_ref().is_some_and(|weights| !weights.equal);
+            let entries = sample.entries().map(|e| Entry { weight: e.weight * e.weight, ..e });
+            Sample::from_entries(entries, if unequal { sample.len() } else { 0 })
+        })
+    }
+
+    /// Each sample together with its counterpart.
+    pub fn pool(&self, others: &Self, executor: &Executor) -> Result<Self> {
+        require(self.len() == others.len(), "a counterpart for each sample")?;
+        Self::from_each(self.0.iter().zip(&others.0), executor, |(x, y)| two_sample::pool(x, y))
     }
 
     /// The kernel's mean over pairs.
@@ -149,8 +195,8 @@ impl Batch {
         bandwidths: &[f64],
         executor: &Executor,
     ) -> Result<Table> {
-        self.at_bandwidths(levels, bandwidths, executor, |sample, h| {
-            Ok([kernel.pair_sum(sample, h, executor)? / pairs(sample)])
+        self.at_bandwidths(levels, bandwidths, executor, |sample, _, h| {
+            Ok([kernel.mean(sample, h, executor)?])
         })
     }
 
@@ -162,8 +208,23 @@ impl Batch {
         bandwidths: &[f64],
         executor: &Executor,
     ) -> Result<Table> {
-        self.at_bandwidths(levels, bandwidths, executor, |sample, h| {
-            hoeffding::decompose(&kernel.rows(sample, h, executor)?, executor)
+        self.at_bandwidths(levels, bandwidths, executor, |sample, _, h| {
+            let sample = sample.compact();
+            hoeffding::decompose(sample, &kernel.rows(sample, h, executor)?, executor)
+        })
+    }
+
+    /// The values of `two_sample::contrast`, for the two parts of these pooled samples.
+    pub fn contrast(
+        &self,
+        [first, second]: [&Self; 2],
+        kernel: &Kernel,
+        bandwidths: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        require([first.len(), second.len()] == [self.len(); 2], "two parts for each sample")?;
+        self.at_bandwidths(1, bandwidths, executor, |pool, k, h| {
+            two_sample::contrast(kernel, [&first.0[k], &second.0[k], pool], h, executor)
         })
     }
 
@@ -174,13 +235,14 @@ impl Batch {
         require(deepest <= MOST_LEVELS, "too many levels")?;
         let columns =
             executor.map(self.0.iter().zip(tops).zip(levels), |((sample, &top), &levels)| {
-                if !(BANDWIDTHS.contains(&top)
-                    && BANDWIDTHS.contains(&(top / (levels - 1.).exp2())))
-                {
+                let in_range =
+                    [top, top / (levels - 1.).exp2()].iter().all(|h| BANDWIDTHS.contains(h));
+                if !in_range || sample.len() == 0 {
                     return Ok(Vec::new());
                 }
+                let sample = sample.compact();
                 let mut sums = ladder::sums(sample, top, levels as usize, executor)?;
-                sums.iter_mut().for_each(|sum| *sum /= pairs(sample));
+                sums.iter_mut().for_each(|sum| *sum = sample.mean(*sum, 1.));
                 Ok(sums)
             })?;
         Table::from_columns(deepest as usize, &columns)
@@ -188,46 +250,33 @@ impl Batch {
 
     /// The share of pairs that lie in one cell, for one width and each sample's shift.
     pub fn cell_shares(&self, width: f64, shifts: &[f64], executor: &Executor) -> Result<Table> {
-        let columns = executor.map(self.0.iter().zip(shifts), |(sample, &shift)| {
-            Ok([haar::pairs_in_cells(sample, width, shift) / pairs(sample)])
-        })?;
-        Table::from_columns(1, &columns)
+        self.tabulate(executor, |sample, k| Ok([haar::share_in_cells(sample, width, shifts[k])]))
     }
 
-    /// `hoeffding` at one bandwidth a sample, and the row sum of each of the samples' own `values`.
+    /// `hoeffding` at one bandwidth, and the π₁ of each value in the samples' `ranges`.
     ///
-    /// Each sample's values lie between its `starts` and `ends`. All other places get NaN.
-    pub fn row_sums(
+    /// All other places get NaN.
+    pub fn project(
         &self,
         kernel: &Kernel,
-        bandwidths: &[f64],
+        h: f64,
         values: &[f64],
-        [starts, ends]: [&[i64]; 2],
+        ranges: &[Range<usize>],
         executor: &Executor,
     ) -> Result<(Table, Vec<f64>)> {
-        let sizes = [bandwidths.len(), starts.len(), ends.len()];
-        require(sizes == [self.len(); 3], "one bandwidth and range a sample")?;
-        let inner = starts.iter().zip(ends).flat_map(|(&start, &end)| [start, end]);
-        let cuts = memory::collect([0].into_iter().chain(inner).chain([values.len() as i64]))?;
-        require(cuts.is_sorted(), "ranges must ascend within the values")?;
-        let mut sums = memory::collect(values.iter().map(|_| f64::NAN))?;
-        let parts = split_mut(&mut sums, cuts.windows(2).map(|cut| (cut[1] - cut[0]) as usize));
-        let tasks = self.0.iter().zip(bandwidths).zip(starts).zip(parts.skip(1).step_by(2));
-        let columns = executor.map(tasks, |(((sample, &h), &start), out)| {
-            if !BANDWIDTHS.contains(&h) {
-                return Ok([f64::NAN; 3]);
-            }
-            let rows = kernel.rows(sample, h, executor)?;
-            let own = values[start as usize..].chunks(SCAN).zip(out.chunks_mut(SCAN));
-            executor.map(own, |(values, out)| {
-                for (value, out) in values.iter().zip(out).filter(|(value, _)| value.is_finite()) {
-                    let row = sample.values().partition_point(|other| other < value);
-                    *out = rows.sums.get(row).copied().unwrap_or(f64::NAN);
-                }
-                Ok(())
+        require(ranges.len() == self.len() && BANDWIDTHS.contains(&h), "a range for each sample")?;
+        let mut projections = memory::collect(values.iter().map(|_| f64::NAN))?;
+        let mut end = 0;
+        let lengths = ranges
+            .iter()
+            .flat_map(|rows| [rows.start - std::mem::replace(&mut end, rows.end), rows.len()]);
+        let parts = split_mut(&mut projections, lengths).skip(1).step_by(2);
+        let columns =
+            executor.map(self.0.iter().zip(ranges).zip(parts), |((sample, own), out)| {
+                let sample = sample.compact();
+                let rows = kernel.rows(sample, h, executor)?;
+                hoeffding::project(sample, &rows, &values[own.clone()], out, executor)
             })?;
-            hoeffding::decompose(&rows, executor)
-        })?;
-        Ok((Table::from_columns(3, &columns)?, sums))
+        Ok((Table::from_columns(3, &columns)?, projections))
     }
 }

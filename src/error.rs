@@ -11,6 +11,9 @@ pub enum Error {
     Invalid(&'static str),
 }
 
+pub const CHANGED: &str =
+    "the input changed during the call; do not write to it from another thread";
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 pub fn require(condition: bool, requirement: &'static str) -> Result<()> {

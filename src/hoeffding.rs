@@ -1,9 +1,10 @@
 //! Unbiased estimates of the variances in Hoeffding's decomposition, equation (2) of the paper.
 
-use crate::error::Result;
-use crate::sample::SCAN;
+use crate::error::{CHANGED, Result, require};
+use crate::sample::{SCAN, Sample};
 use crate::simd::{Isa, LANES, vectorized};
-use crate::sums::Rows;
+use crate::sort::ordered;
+use crate::sums::{Rows, sum_of};
 use crate::threads::Executor;
 
 /// The sum of `(value − centre)`, or of its square.
@@ -27,19 +28,58 @@ fn centred_sum<const SQUARED: bool>(
     })
 }
 
-/// The kernel's mean over pairs, and the variances of its projections π₁ and π₂. Needs four rows.
+/// Where sets of four distinct observations have less of the weight than this, the variances cancel.
+const LEAST_QUADRUPLES: f64 = 1e-6;
+
+/// The kernel's mean over pairs, and the variances of its projections π₁ and π₂.
 ///
-/// The estimators do not change when a constant is taken off the kernel. Taking off its mean first
-/// avoids the cancellation that a flat density would cause.
-pub fn decompose(rows: &Rows, executor: &Executor) -> Result<[f64; 3]> {
-    let n = rows.sums.len() as f64;
-    let pairs = n * (n - 1.);
-    let triples = pairs * (n - 2.);
-    let total = centred_sum::<false>(&rows.sums, 0., executor)?;
-    let row_scatter = centred_sum::<true>(&rows.sums, total / n, executor)?;
-    let mean = total / pairs;
-    let pair_scatter = rows.squares - total * mean;
-    let squared_mean = (2. * pair_scatter - 4. * row_scatter) / (triples * (n - 3.));
+/// The variances are NaN unless the weight is spread over four observations. They do not change
+/// when a constant is taken off the kernel, and taking off its mean first avoids the cancellation
+/// that a flat density would cause.
+pub fn decompose(sample: &Sample, rows: &Rows, executor: &Executor) -> Result<[f64; 3]> {
+    let (sizes, sums) = (sample.sizes(), &rows.sums);
+    let total = match &sample.weights {
+        None => centred_sum::<false>(sums, 0., executor)?,
+        Some(weights) => sum_of(sums.len(), |k| weights.masses()[k] * sums[k]),
+    };
+    let mean = total / sizes.total;
+    let row_scatter = match &sample.weights {
+        None => centred_sum::<true>(sums, total / sizes.effective, executor)?,
+        Some(weights) => sum_of(sums.len(), |k| {
+            sample.entry(k).square() * (sums[k] - mean * weights.others(k)).powi(2)
+        }),
+    };
+    let (pairs, terms) = (sizes.squared_pairs, rows.with_squared_weights.unwrap_or(total));
+    let pair_scatter = rows.squares - terms * mean - (terms - mean * pairs) * mean;
+    // The weights of the terms R_ij·R_ik and R_ij·R_kl, over distinct observations.
+    let triples = sizes.squared_rows - pairs;
+    let quadruples = sizes.total * sizes.total - 4. * triples - 2. * pairs;
+    if quadruples <= LEAST_QUADRUPLES * sizes.total * sizes.total {
+        return Ok([mean, f64::NAN, f64::NAN]);
+    }
+    let squared_mean = (2. * pair_scatter - 4. * row_scatter) / quadruples;
     let first = (row_scatter - pair_scatter) / triples - squared_mean;
     Ok([mean, first, pair_scatter / pairs - squared_mean - 2. * first])
+}
+
+/// `decompose`, and for each finite value of `input` its π₁: its row's mean, less the whole mean.
+pub fn project(
+    sample: &Sample,
+    rows: &Rows,
+    input: &[f64],
+    out: &mut [f64],
+    executor: &Executor,
+) -> Result<[f64; 3]> {
+    let moments = decompose(sample, rows, executor)?;
+    let order = ordered(input, executor)?;
+    // Each entry is one row of the input, or else all the rows with its value.
+    let one_each = order.len() == sample.len();
+    let mut entry = 0;
+    for (rank, item) in order.iter().enumerate() {
+        entry =
+            if one_each { rank } else { entry + usize::from(sample.padded()[entry] < item.value) };
+        require(entry < sample.len(), CHANGED)?;
+        out[item.row] = rows.sums[entry] / sample.others(entry) - moments[0];
+    }
+    Ok(moments)
 }

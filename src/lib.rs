@@ -6,6 +6,7 @@ mod error;
 mod grouping;
 mod hoeffding;
 mod memory;
+mod rule;
 mod sample;
 mod simd;
 mod sort;
@@ -15,6 +16,7 @@ mod sums;
 mod testing;
 mod threads;
 mod ties;
+mod two_sample;
 
 #[pyo3::pymodule(gil_used = false)]
 mod _core {
@@ -24,7 +26,7 @@ mod _core {
         log2, nearest, octave, power, ratio, root, sign,
     };
     #[pymodule_export]
-    use crate::bindings::samples::{Kernel, Samples, SpacingRule};
+    use crate::bindings::samples::{Kernel, Rule, Samples};
     #[pymodule_export]
     use crate::bindings::{force_vector_path, order_by_code, vector_paths};
 

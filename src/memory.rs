@@ -26,6 +26,16 @@ pub fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
     Ok(())
 }
 
+pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    items.try_reserve_exact(more).map_err(|_| refused::<T>(items.len() + more))
+}
+
+pub fn extend<T: Copy>(items: &mut Vec<T>, more: &[T]) -> Result<()> {
+    reserve(items, more.len())?;
+    items.extend_from_slice(more);
+    Ok(())
+}
+
 pub fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
     let source = source.into_iter();
     let mut items = with_capacity(source.size_hint().0)?;

@@ -1,78 +1,83 @@
 //! Measures of how widely and how closely a sample's values lie.
 
-use crate::error::{Result, require};
+use crate::error::Result;
+use crate::memory;
+use crate::rule::Rule;
 use crate::sample::{SCAN, Sample};
 use crate::simd::{Isa, LANES, vectorized};
-use crate::sums::pairwise_sum;
+use crate::sums::sum_of;
 use crate::threads::Executor;
 
 const MOST_STRETCHES: usize = 63;
 
-/// How to measure. `python/intsq/_method/prepared.py` gives the values and their reasons.
-pub struct Rule {
-    pub close_pairs: usize,
-    pub stretches: usize,
-    pub stretch_roots: usize,
-    pub stretch_values: usize,
-    pub quartiles_per_width: f64,
+#[derive(Clone, Copy)]
+pub struct Spacing {
+    /// The interquartile range, or less where the values lie in distant clusters.
+    pub spread: f64,
+    /// The distance within which the rule's number of untied pairs lie.
+    pub close_gap: f64,
+    pub tied: bool,
+    /// Whether the smallest gaps are more alike than chance would make them,
+    pub even: bool,
+    /// or far smaller.
+    pub clumped: bool,
 }
 
-/// The distance between the quartiles, interpolated as NumPy and R do by default.
-pub fn interquartile_range(x: &[f64]) -> f64 {
-    let Some(&centre) = x.get(x.len() / 2) else {
-        return f64::NAN;
-    };
-    // Measured from the middle, so that a large offset costs no precision.
-    let quartile = |quarters: usize| {
-        let (index, rest) = ((x.len() - 1) * quarters / 4, (x.len() - 1) * quarters % 4);
-        let step = if rest == 0 { 0. } else { (x[index + 1] - x[index]) * (rest as f64 / 4.) };
-        x[index] - centre + step
-    };
-    quartile(3) - quartile(1)
+/// The sample as `len` observations of equal weight, in order. Counts are as good as repeats.
+pub struct Ranked<'a> {
+    values: &'a [f64],
+    /// The mass up to and including each entry; empty without weights.
+    ends: Vec<f64>,
+    pub len: usize,
 }
 
-/// The standard deviation, with n − 1 in the denominator; scaled, so that no square overflows.
-pub fn standard_deviation(x: &[f64]) -> f64 {
-    let [first, .., last] = *x else {
-        return f64::NAN;
-    };
-    let centre = x[x.len() / 2] / 2.;
-    let unit = (last / 2. - centre).max(centre - first / 2.).max(f64::MIN_POSITIVE);
-    let sum = |term: &dyn Fn(f64) -> f64| {
-        let part = |part: &[f64]| part.iter().map(|value| term((value / 2. - centre) / unit)).sum();
-        pairwise_sum(&x.chunks(1024).map(part).collect::<Vec<_>>())
-    };
-    let mean = sum(&|z| z) / x.len() as f64;
-    (sum(&|z| (z - mean) * (z - mean)) / (x.len() - 1) as f64).sqrt() * unit * 2.
-}
-
-impl Rule {
-    pub fn checked(self) -> Result<Self> {
-        let odd = self.stretches % 2 == 1 && self.stretches <= MOST_STRETCHES;
-        require(odd, "stretches must be odd, and at most 63")?;
-        Ok(self)
+impl<'a> Ranked<'a> {
+    pub fn new(sample: &'a Sample) -> Result<Self> {
+        let masses = sample.weights.as_ref().map_or(&[][..], |all| &all.masses()[..sample.len()]);
+        let mut total = 0.;
+        let ends = memory::collect(masses.iter().map(|mass| {
+            total += mass;
+            total
+        }))?;
+        Ok(Self { values: sample.values(), ends, len: sample.sizes().effective.round() as usize })
     }
 
-    /// The interquartile range, or less where the values lie in distant clusters.
-    ///
-    /// `repeats` counts the values that equal the one before. Zero if most values are equal.
-    pub fn spread(&self, x: &[f64], repeats: usize) -> f64 {
-        let quartiles = interquartile_range(x);
-        let local = self.quartiles_per_width * self.local_width(x, repeats);
-        if local > 0. { quartiles.min(local) } else { quartiles }
+    pub fn at(&self, rank: usize) -> f64 {
+        let Some(total) = self.ends.last() else {
+            return self.values[rank];
+        };
+        let mass = (rank as f64 + 0.5) * (total / self.len as f64);
+        self.values[self.ends.partition_point(|&end| end <= mass).min(self.values.len() - 1)]
+    }
+
+    /// The distance between the quartiles, interpolated as NumPy and R do by default.
+    pub fn interquartile_range(&self) -> f64 {
+        if self.len == 0 {
+            return f64::NAN;
+        }
+        // Measured from the middle, so that a large offset costs no precision.
+        let centre = self.at(self.len / 2);
+        let quartile = |quarters: usize| {
+            let (index, rest) = ((self.len - 1) * quarters / 4, (self.len - 1) * quarters % 4);
+            let next = if rest == 0 { index } else { index + 1 };
+            self.at(index) - centre + (self.at(next) - self.at(index)) * (rest as f64 / 4.)
+        };
+        quartile(3) - quartile(1)
     }
 
     /// The median of 1/f over the sample, roughly, from stretches that outlast its repeats.
     ///
     /// Unlike the quartiles, it ignores the empty space between distant clusters.
-    fn local_width(&self, x: &[f64], repeats: usize) -> f64 {
-        let (n, count) = (x.len(), self.stretches);
+    fn local_width(&self, distinct: usize, rule: &Rule) -> f64 {
+        let (n, count) = (self.len, (rule.stretches as usize | 1).min(MOST_STRETCHES));
         if n < 2 {
             return f64::NAN;
         }
-        let past_repeats = self.stretch_values * n / (n - repeats);
-        let stretch = (self.stretch_roots * n.isqrt()).max(past_repeats).min(n / 2);
-        let length = |start: usize| x[start + stretch] - x[start];
+        let past_repeats = rule.stretch_values * n as f64 / distinct as f64;
+        let wanted =
+            (rule.stretch_roots * n.isqrt() as f64).max(rule.stretch_least).max(past_repeats);
+        let stretch = (wanted as usize).min(n / 2);
+        let length = |start: usize| self.at(start + stretch) - self.at(start);
         // The starts mirror one another, so that reflecting the sample changes nothing.
         let (mut lengths, last) = ([0.; MOST_STRETCHES + LANES], n - 1 - stretch);
         for k in 0..count / 2 {
@@ -85,14 +90,57 @@ impl Rule {
     }
 }
 
-/// The number of zero gaps between neighbours, and the `rank`-th smallest of the others (from 1).
-///
-/// If there are fewer positive gaps than that, the largest.
-pub fn close_gap(sample: &Sample, rank: usize, executor: &Executor) -> Result<(usize, f64)> {
+/// The standard deviation, with n − 1 in the denominator; scaled, so that no square overflows.
+pub fn standard_deviation(sample: &Sample) -> f64 {
+    let (x, n) = (sample.values(), sample.sizes().effective);
+    let [first, .., last] = *x else {
+        return f64::NAN;
+    };
+    let centre = x[x.len() / 2] / 2.;
+    let unit = (last / 2. - centre).max(centre - first / 2.).max(f64::MIN_POSITIVE);
+    let (z, mass) = (|k: usize| (x[k] / 2. - centre) / unit, |k| sample.entry(k).mass());
+    let mean = sum_of(x.len(), |k| mass(k) * z(k)) / n;
+    (sum_of(x.len(), |k| mass(k) * (z(k) - mean).powi(2)) / (n - 1.)).sqrt() * unit * 2.
+}
+
+pub fn measure(sample: &Sample, rule: &Rule, executor: &Executor) -> Result<Spacing> {
+    let (ranked, sizes) = (Ranked::new(sample)?, sample.sizes());
+    let rank = (rule.close_pairs.min(sizes.observations / 2.) as usize).max(1);
+    let (repeats, mut gaps) = smallest_gaps(sample, rank, executor)?;
+    let (listed, distinct) = (gaps.len(), sample.len() - repeats);
+    let (rank, mut lower) = (rank.min(listed), f64::NAN);
+    let (mut gap, lower_rank) = (f64::NAN, rank.div_ceil(4));
+    if listed > 0 {
+        gaps.extend([0.; LANES]);
+        lower = vectorized!(isa => select(isa, &mut gaps.clone(), listed, lower_rank));
+        gap = vectorized!(isa => select(isa, &mut gaps, listed, rank));
+    }
+    let quartiles = ranked.interquartile_range();
+    let local = rule.quartiles_per_width * ranked.local_width(distinct, rule);
+    let spread = if local > 0. { quartiles.min(local) } else { quartiles };
+    // Where most values are equal, the gap is the only scale.
+    let spread = if spread > 0. { spread } else { gap };
+
+    // The smallest of n random gaps are a Poisson process, with about n²θ of them to a unit.
+    let (n, between) = (distinct as f64, (rank - lower_rank) as i32);
+    let ways: f64 = (1..lower_rank).map(|k| (rank - k) as f64 / k as f64).product();
+    let expected = lower_rank as f64 / (n * n * rule.typical_theta) * spread;
+    Ok(Spacing {
+        spread,
+        // With unequal weights, it takes more pairs to count as much.
+        close_gap: gap * (n / sizes.effective).max(1.).powi(2),
+        tied: repeats > 0 || sizes.within_entries > 0.,
+        even: ways * (1. - lower / gap).powi(between) < rule.unlikely,
+        clumped: lower < rule.clumped * expected,
+    })
+}
+
+/// The number of zero gaps between neighbours, and others that include the `rank` smallest.
+fn smallest_gaps(sample: &Sample, rank: usize, executor: &Executor) -> Result<(usize, Vec<f64>)> {
     let gaps = sample.len().saturating_sub(1);
     let mut parts = executor.map((0..gaps).step_by(SCAN), |start| {
         let x = &sample.padded()[start..];
-        Ok(vectorized!(isa => smallest_gaps(isa, x, SCAN.min(gaps - start), rank)))
+        Ok(vectorized!(isa => scan_gaps(isa, x, SCAN.min(gaps - start), rank)))
     })?;
     let (mut zeros, mut smallest) = parts.pop().unwrap_or_default();
     for (more_zeros, more) in parts {
@@ -101,12 +149,7 @@ pub fn close_gap(sample: &Sample, rank: usize, executor: &Executor) -> Result<(u
         smallest.sort_unstable_by(f64::total_cmp);
         smallest.truncate(rank);
     }
-    let len = smallest.len();
-    if len == 0 {
-        return Ok((zeros, f64::NAN));
-    }
-    smallest.extend([0.; LANES]);
-    Ok((zeros, vectorized!(isa => select(isa, &mut smallest, len, rank.min(len)))))
+    Ok((zeros, smallest))
 }
 
 /// The `rank`-th smallest (from 1) of the first `len` values, which it overwrites.
@@ -140,7 +183,7 @@ fn select<S: Isa>(isa: S, list: &mut [f64], mut len: usize, mut rank: usize) -> 
 
 /// Counts the zeros among the first `count` gaps, and lists others that include the `rank` smallest.
 #[inline(always)]
-fn smallest_gaps<S: Isa>(isa: S, x: &[f64], count: usize, rank: usize) -> (usize, Vec<f64>) {
+fn scan_gaps<S: Isa>(isa: S, x: &[f64], count: usize, rank: usize) -> (usize, Vec<f64>) {
     let room = 4 * rank;
     let (mut list, mut len) = (vec![0.; room + LANES], 0);
     let (mut zeros, mut limit) = (0, f64::INFINITY);

@@ -21,6 +21,7 @@ __all__ = [
     "DerivativeResult",
     "DistanceResult",
     "EstimateResult",
+    "Flags",
     "GineNickl",
     "HoeffdingResult",
     "IntsqWarning",
@@ -53,6 +54,7 @@ if _typing.TYPE_CHECKING:
     from intsq._results.derivative import DerivativeResult
     from intsq._results.distance import DistanceResult
     from intsq._results.estimate import EstimateResult
+    from intsq._results.flags import Flags
     from intsq._results.hoeffding import HoeffdingResult
     from intsq._results.interval import ConfidenceInterval
     from intsq._results.path import SelectionPath
@@ -73,6 +75,7 @@ else:
         "_results.interval": ["ConfidenceInterval"],
         "_results.transformed": ["TransformedResult"],
         "_results.estimate": ["EstimateResult"],
+        "_results.flags": ["Flags"],
         "_results.hoeffding": ["HoeffdingResult"],
         "_results.path": ["SelectionPath"],
         "_warnings": ["BandwidthWarning", "DegenerateSampleWarning", "IntsqWarning", "TiesWarning"],

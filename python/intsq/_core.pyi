@@ -1,6 +1,6 @@
 """The Rust core. Only `intsq._extension` calls it, and that module says what the rows mean."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Final, TypeAlias, final
 
 import numpy as np
@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 __all__ = [
     "VERSION",
     "Kernel",
+    "Rule",
     "Samples",
-    "SpacingRule",
     "anywhere",
     "at_least",
     "at_level",
@@ -37,6 +37,7 @@ __all__ = [
 _Floats: TypeAlias = NDArray[np.float64]
 _Integers: TypeAlias = NDArray[np.int64]
 _Real: TypeAlias = float | _Floats
+_Bounds: TypeAlias = tuple[_Integers, _Integers] | None
 
 VERSION: Final[str]
 
@@ -52,31 +53,35 @@ class Kernel:
     def sinc() -> Kernel: ...
 
 @final
-class SpacingRule:
-    def __new__(
-        cls,
-        *,
-        close_pairs: int,
-        stretches: int,
-        stretch_roots: int,
-        stretch_values: int,
-        quartiles_per_width: float,
-    ) -> SpacingRule: ...
+class Rule:
+    def __new__(cls, constants: Mapping[str, float]) -> Rule: ...
 
 @final
 class Samples:
-    def __new__(cls, values: _Floats, bounds: _Integers | None, workers: int | None) -> Samples: ...
+    def __new__(
+        cls,
+        values: _Floats,
+        weights: _Floats | None,
+        counts: _Floats | None,
+        bounds: _Bounds,
+        workers: int | None,
+    ) -> Samples: ...
     def select(self, chosen: NDArray[np.bool_]) -> Samples: ...
+    def squared(self) -> Samples: ...
+    def pool(self, others: Samples) -> Samples: ...
     def census(self) -> list[_Real]: ...
-    def spacing(self, rule: SpacingRule) -> list[_Real]: ...
+    def spacing(self, rule: Rule) -> list[_Real]: ...
     def scales(self) -> list[_Real]: ...
-    def examine_ties(self, rule: SpacingRule) -> tuple[Samples, list[_Real]]: ...
+    def examine_ties(self, stated: float, rule: Rule) -> tuple[Samples, Samples, list[_Real]]: ...
     def means(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Real]: ...
     def hoeffding(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Real]: ...
     def ladder(self, top: _Real, levels: _Real) -> list[_Real]: ...
     def cell_shares(self, width: float, shift: _Real) -> list[_Real]: ...
-    def row_sums(
-        self, kernel: Kernel, bandwidth: _Real, values: _Floats, starts: _Integers, ends: _Integers
+    def contrast(
+        self, first: Samples, second: Samples, kernel: Kernel, bandwidth: _Real
+    ) -> list[_Real]: ...
+    def project(
+        self, kernel: Kernel, bandwidth: float, values: _Floats, bounds: _Bounds
     ) -> tuple[list[_Real], _Floats]: ...
 
 def order_by_code(codes: _Integers, groups: int) -> tuple[_Integers, _Integers]:

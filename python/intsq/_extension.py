@@ -6,12 +6,10 @@ nothing and gives NaN.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from intsq import _core
 from intsq._core import (
     VERSION,
-    SpacingRule,
+    Rule,
     anywhere,
     at_least,
     at_level,
@@ -38,13 +36,14 @@ from intsq._types import Booleans, Floats, Integers, Labels, Levels, Real
 __all__ = [
     "VERSION",
     "Census",
+    "Contrast",
     "CoreKernel",
     "Moments",
     "Rows",
+    "Rule",
     "Samples",
     "Scales",
     "Spacing",
-    "SpacingRule",
     "Ties",
     "anywhere",
     "at_least",
@@ -73,52 +72,38 @@ class Rows(NamedTuple):
 
     #: NaN where there is no observation.
     values: Floats
-    #: Where each sample starts, then the end. None for a single sample.
-    bounds: Integers | None = None
-    #: The samples that take part. None if all do.
-    usable: Booleans | None = None
+    weights: Floats | None = None
+    counts: Floats | None = None
+    #: Where each sample starts, and where it ends. None for a single sample.
+    bounds: tuple[Integers, Integers] | None = None
     #: What was taken from each sample's values to fit them into doubles, if anything.
     origins: Labels | None = None
-    #: Where two samples are pooled, the rows of the first.
-    in_first: Booleans | None = None
-
-    def ranges(self) -> tuple[Integers, Integers]:
-        """Where each usable sample starts and ends."""
-        bounds = np.array([0, len(self.values)], np.int64) if self.bounds is None else self.bounds
-        chosen = slice(None) if self.usable is None else self.usable
-        return bounds[:-1][chosen], bounds[1:][chosen]
-
-    def spread(self, per_sample: Real) -> Real:
-        """For each row, its sample's entry; NaN if that sample is not usable."""
-        if self.bounds is None:
-            return per_sample
-        entries = np.full(len(self.bounds) - 1, np.nan)
-        entries[slice(None) if self.usable is None else self.usable] = per_sample
-        return np.repeat(entries, np.diff(self.bounds))
-
-    def totals(self, per_row: Real) -> Real:
-        """For each usable sample, the sum of its rows' entries, NaN apart."""
-        padded = np.append(np.where(np.isnan(per_row), 0.0, per_row), 0.0)
-        sums = np.add.reduceat(padded, np.column_stack(self.ranges()).ravel())[::2]
-        return float(sums[0]) if self.bounds is None else sums
 
 
 class Census(NamedTuple):
-    #: The number of finite values.
-    size: Real
-    nans: Real
-    infinities: Real
+    """The numbers that stand in for n and n(n − 1). Without weights they are just that."""
+
+    observations: Real
+    #: (Σw)²/Σw².
+    effective: Real
+    #: Var T_n = 4·Eπ₁²/singles + 2·Eπ₂²/pairs.
+    singles: Real
+    pairs: Real
+    #: The divisor of a mean over pairs, where the weights add up to `effective`.
+    pair_weight: Real
     #: The largest value less the smallest.
-    extent: Real
+    extent: Real = 0.0
+    nans: Real = 0.0
+    infinities: Real = 0.0
 
 
 class Spacing(NamedTuple):
-    #: The number of values that equal the one before.
-    repeats: Real
     #: The interquartile range, or less where the data lie in distant clusters.
     spread: Real
     #: The distance within which the rule's `close_pairs` untied neighbours lie.
     close_gap: Real
+    #: 1 if there are ties, or the smallest gaps are not those of a random sample.
+    suspect: Real
 
 
 class Scales(NamedTuple):
@@ -131,14 +116,29 @@ class Ties(NamedTuple):
 
     #: The step to which the values were rounded.
     step: Real
-    #: The spacing of favourite values too light to set the step, shrunk as they are lighter.
-    heap_step: Real
-    #: The share of tied pairs among the values kept.
-    share: Real
+    #: The share of pairs that rounding has tied,
+    rounded: Real
+    #: that are copies of one observation (negative for evenly spaced values),
+    copied: Real
+    #: and that are tied and may or may not be copies.
+    doubtful: Real
     #: The heaviest point mass or, if there is none, the most frequent value.
     top_value: Real
     top_count: Real
-    in_point_masses: Real
+    #: The observations in point masses.
+    excluded: Real
+
+
+class Contrast(NamedTuple):
+    """The parts of the variance of the distance between two samples."""
+
+    first_mean: Real
+    first_pi2_variance: Real
+    second_mean: Real
+    second_pi2_variance: Real
+    cross_pi2_variance: Real
+    #: The variance that the spread of the observations' influence gives.
+    influence: Real
 
 
 class Moments(NamedTuple):
@@ -157,26 +157,34 @@ class Samples:
     def __init__(self, rows: Rows, workers: int | None, core: _core.Samples | None = None) -> None:
         self.rows, self.workers = rows, workers
         self._spacing: Spacing | None = None
-        if core is None:
-            core = _core.Samples(rows.values, rows.bounds, workers)
-            core = core if rows.usable is None else core.select(rows.usable)
-        self._sorted = core
+        self._sorted = core or _core.Samples(
+            rows.values, rows.weights, rows.counts, rows.bounds, workers
+        )
+
+    def _with(self, core: _core.Samples) -> "Samples":
+        return Samples(self.rows, self.workers, core)
 
     def select(self, usable: Booleans) -> "Samples":
-        """Some of a whole block's samples."""
-        origins = None if self.rows.origins is None else self.rows.origins[usable]
-        rows = self.rows._replace(usable=usable, origins=origins)
+        """Some of a block's samples."""
+        rows = self.rows
+        if rows.bounds is not None:
+            starts, ends = rows.bounds
+            origins = None if rows.origins is None else rows.origins[usable]
+            rows = rows._replace(bounds=(starts[usable], ends[usable]), origins=origins)
         return Samples(rows, self.workers, self._sorted.select(usable))
 
-    def part(self, member: Booleans) -> "Samples":
-        """The same samples with only these rows."""
-        values = np.where(member, self.rows.values, np.nan)
-        return Samples(self.rows._replace(values=values), self.workers)
+    def squared(self) -> "Samples":
+        """With each weight squared. A sample whose weights are equal gives NaN for every sum."""
+        return self._with(self._sorted.squared())
+
+    def pool(self, others: "Samples") -> "Samples":
+        """Each sample with its counterpart; each weighs as much as its effective size."""
+        return self._with(self._sorted.pool(others._sorted))
 
     def census(self) -> Census:
         return Census(*self._sorted.census())
 
-    def spacing(self, rule: SpacingRule) -> Spacing:
+    def spacing(self, rule: Rule) -> Spacing:
         """Measured once, on first need."""
         if self._spacing is None:
             self._spacing = Spacing(*self._sorted.spacing(rule))
@@ -185,10 +193,13 @@ class Samples:
     def scales(self) -> Scales:
         return Scales(*self._sorted.scales())
 
-    def examine_ties(self, rule: SpacingRule) -> tuple["Samples", Ties]:
-        """The samples without point masses and copied rows, and what was found."""
-        kept, found = self._sorted.examine_ties(rule)
-        return Samples(self.rows, self.workers, kept), Ties(*found)
+    def examine_ties(self, step: float, rule: Rule) -> tuple["Samples", "Samples", Ties]:
+        """The samples to sum, the same with their point masses, and what was found.
+
+        `step` is zero unless the caller stated one.
+        """
+        kept, whole, found = self._sorted.examine_ties(step, rule)
+        return self._with(kept), self._with(whole), Ties(*found)
 
     def means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         """The kernel's mean over pairs, at each bandwidth."""
@@ -214,8 +225,13 @@ class Samples:
         (share,) = self._sorted.cell_shares(width, shift)
         return share
 
-    def row_sums(self, kernel: CoreKernel, bandwidth: Real) -> tuple[Moments, Floats]:
-        """`moments`, and for each of `rows` the kernel's sum over the rest of its sample."""
-        rows = self.rows
-        table, sums = self._sorted.row_sums(kernel, bandwidth, rows.values, *rows.ranges())
-        return Moments(*table), sums
+    def contrast(
+        self, first: "Samples", second: "Samples", kernel: CoreKernel, bandwidth: Real
+    ) -> Contrast:
+        """For the two parts of these pooled samples."""
+        return Contrast(*self._sorted.contrast(first._sorted, second._sorted, kernel, bandwidth))
+
+    def project(self, kernel: CoreKernel, bandwidth: float) -> tuple[Moments, Floats]:
+        """`moments`, and for each of `rows` the kernel's mean over the rest, less the whole mean."""
+        table, pi1 = self._sorted.project(kernel, bandwidth, self.rows.values, self.rows.bounds)
+        return Moments(*table), pi1

@@ -1,14 +1,17 @@
 //! Kernels, and sorted samples with their sums.
 
+use std::ops::Range;
+
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyList};
 
 use super::{Vector, compute};
-use crate::batch::{Batch, Table};
+use crate::batch::{self, Batch, Table};
+use crate::sample::Input;
 use crate::sums::{self, Gaussian, Polynomial};
 use crate::threads::Executor;
-use crate::{error, memory, spacing};
+use crate::{error, memory, rule};
 
 type Rows<'py> = Bound<'py, PyList>;
 
@@ -34,28 +37,25 @@ impl Kernel {
 }
 
 #[pyclass(frozen, module = "intsq._core")]
-pub struct SpacingRule(spacing::Rule);
+pub struct Rule(rule::Rule);
 
 #[pymethods]
-impl SpacingRule {
+impl Rule {
     #[new]
-    #[pyo3(signature = (*, close_pairs, stretches, stretch_roots, stretch_values, quartiles_per_width))]
-    fn new(
-        close_pairs: usize,
-        stretches: usize,
-        stretch_roots: usize,
-        stretch_values: usize,
-        quartiles_per_width: f64,
-    ) -> PyResult<Self> {
-        let rule = spacing::Rule {
-            close_pairs,
-            stretches,
-            stretch_roots,
-            stretch_values,
-            quartiles_per_width,
-        };
-        Ok(Self(rule.checked()?))
+    fn new(constants: &Bound<PyAny>) -> PyResult<Self> {
+        rule::Rule::new(|name| constants.get_item(name)?.extract()).map(Self)
     }
+}
+
+/// Where each sample starts, and where it ends.
+type Bounds<'py> = (PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>);
+
+/// With no bounds, all the values are one sample.
+fn ranges(bounds: Option<&Bounds>, len: usize) -> PyResult<Vec<Range<usize>>> {
+    Ok(match bounds {
+        Some((starts, ends)) => batch::ranges(starts.as_slice()?, ends.as_slice()?, len)?,
+        None => batch::ranges(&[0], &[len as i64], len)?,
+    })
 }
 
 #[pyclass(frozen, module = "intsq._core")]
@@ -78,7 +78,7 @@ impl Samples {
         passes: usize,
         job: impl FnOnce(&Batch, &Executor) -> error::Result<T> + Send,
     ) -> PyResult<T> {
-        let work = self.batch.observations().saturating_mul(passes);
+        let work = self.batch.entries().saturating_mul(passes);
         compute(py, self.workers, work, |executor| job(&self.batch, executor))
     }
 
@@ -115,15 +115,29 @@ impl Samples {
     fn new(
         py: Python,
         values: PyReadonlyArray1<f64>,
-        bounds: Option<PyReadonlyArray1<i64>>,
+        weights: Option<PyReadonlyArray1<f64>>,
+        counts: Option<PyReadonlyArray1<f64>>,
+        bounds: Option<Bounds>,
         workers: Option<usize>,
     ) -> PyResult<Self> {
-        let values = values.as_slice()?;
-        let whole = [0, values.len() as i64];
-        let cuts = bounds.as_ref().map_or(Ok(&whole[..]), |bounds| bounds.as_slice())?;
-        let batch =
-            compute(py, workers, values.len(), |executor| Batch::new(values, cuts, executor))?;
+        let input = Input {
+            values: values.as_slice()?,
+            weights: weights.as_ref().map(|all| all.as_slice()).transpose()?,
+            counts: counts.as_ref().map(|all| all.as_slice()).transpose()?,
+        };
+        let ranges = ranges(bounds.as_ref(), input.values.len())?;
+        let batch = compute(py, workers, input.values.len(), |executor| {
+            Batch::new(input, &ranges, executor)
+        })?;
         Ok(Self { batch, single: bounds.is_none(), workers })
+    }
+
+    fn squared(&self, py: Python) -> PyResult<Self> {
+        Ok(self.with(self.run(py, 1, Batch::squared)?))
+    }
+
+    fn pool(&self, py: Python, others: &Self) -> PyResult<Self> {
+        Ok(self.with(self.run(py, 2, |batch, executor| batch.pool(&others.batch, executor))?))
     }
 
     fn select(&self, chosen: PyReadonlyArray1<bool>) -> PyResult<Self> {
@@ -134,7 +148,7 @@ impl Samples {
         self.rows(py, self.batch.census()?)
     }
 
-    fn spacing<'py>(&self, py: Python<'py>, rule: &SpacingRule) -> PyResult<Rows<'py>> {
+    fn spacing<'py>(&self, py: Python<'py>, rule: &Rule) -> PyResult<Rows<'py>> {
         self.rows(py, self.run(py, 1, |batch, executor| batch.spacing(&rule.0, executor))?)
     }
 
@@ -145,11 +159,12 @@ impl Samples {
     fn examine_ties<'py>(
         &self,
         py: Python<'py>,
-        rule: &SpacingRule,
-    ) -> PyResult<(Self, Rows<'py>)> {
-        let (kept, table) =
-            self.run(py, 1, |batch, executor| batch.examine_ties(&rule.0, executor))?;
-        Ok((self.with(kept), self.rows(py, table)?))
+        stated: f64,
+        rule: &Rule,
+    ) -> PyResult<(Self, Self, Rows<'py>)> {
+        let (kept, whole, table) =
+            self.run(py, 1, |batch, executor| batch.examine_ties(stated, &rule.0, executor))?;
+        Ok((self.with(kept), self.with(whole), self.rows(py, table)?))
     }
 
     fn means<'py>(
@@ -193,19 +208,34 @@ impl Samples {
         )
     }
 
-    fn row_sums<'py>(
+    fn contrast<'py>(
         &self,
+        first: &Self,
+        second: &Self,
         kernel: &Kernel,
         bandwidth: Bound<'py, PyAny>,
+    ) -> PyResult<Rows<'py>> {
+        let (py, h, parts) =
+            (bandwidth.py(), self.entries(&[bandwidth])?, [&first.batch, &second.batch]);
+        self.rows(
+            py,
+            self.run(py, 2, |batch, executor| batch.contrast(parts, &kernel.0, &h, executor))?,
+        )
+    }
+
+    fn project<'py>(
+        &self,
+        py: Python<'py>,
+        kernel: &Kernel,
+        bandwidth: f64,
         values: PyReadonlyArray1<f64>,
-        starts: PyReadonlyArray1<i64>,
-        ends: PyReadonlyArray1<i64>,
+        bounds: Option<Bounds>,
     ) -> PyResult<(Rows<'py>, Vector<'py, f64>)> {
-        let (py, h) = (bandwidth.py(), self.entries(&[bandwidth])?);
-        let (values, ranges) = (values.as_slice()?, [starts.as_slice()?, ends.as_slice()?]);
-        let (table, sums) = self.run(py, 1, |batch, executor| {
-            batch.row_sums(&kernel.0, &h, values, ranges, executor)
+        let values = values.as_slice()?;
+        let ranges = ranges(bounds.as_ref(), values.len())?;
+        let (table, projections) = self.run(py, 1, |batch, executor| {
+            batch.project(&kernel.0, bandwidth, values, &ranges, executor)
         })?;
-        Ok((self.rows(py, table)?, sums.into_pyarray(py)))
+        Ok((self.rows(py, table)?, projections.into_pyarray(py)))
     }
 }

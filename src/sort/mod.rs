@@ -4,13 +4,14 @@
 //! unbalance. Inside a bucket the density is nearly flat, so `slots` can interpolate.
 
 mod buckets;
+mod items;
 mod slots;
 
 use std::mem::MaybeUninit;
 use std::slice::IterMut;
 
 use crate::error::Result;
-use crate::memory::{split_mut, with_capacity, zeros};
+use crate::memory::{collect, split_mut, with_capacity, zeros};
 use crate::threads::Executor;
 use buckets::{BUCKETS, Buckets};
 
@@ -19,12 +20,40 @@ const SINGLE_BUCKET: usize = 1 << 15;
 const STRIPE: usize = 1 << 16;
 const MOST_STRIPES: usize = 256;
 
+/// A value, and its place in the input.
+#[derive(Clone, Copy, Default)]
+pub struct Item {
+    pub value: f64,
+    pub row: usize,
+}
+
 /// The values of `input` in ascending order, with room for `spare` more.
 pub fn sorted(input: &[f64], spare: usize, executor: &Executor) -> Result<Vec<f64>> {
+    distribute(input, spare, |value, _| value, slots::sort, executor)
+}
+
+/// The finite values of `input` in ascending order, with their rows. Equal ones keep their order.
+pub fn ordered(input: &[f64], executor: &Executor) -> Result<Vec<Item>> {
+    if input.iter().all(|value| value.is_finite()) {
+        return distribute(input, 0, |value, row| Item { value, row }, items::sort, executor);
+    }
+    let rows = collect((0..input.len()).filter(|&row| input[row].is_finite()))?;
+    let finite = collect(rows.iter().map(|&row| input[row]))?;
+    distribute(&finite, 0, |value, at| Item { value, row: rows[at] }, items::sort, executor)
+}
+
+/// Deals an `item` for each value and its place into buckets, and sorts each bucket.
+fn distribute<T: Send>(
+    input: &[f64],
+    spare: usize,
+    item: impl Fn(f64, usize) -> T + Sync,
+    sort: impl Fn(&mut [T]) -> Result<()> + Sync,
+    executor: &Executor,
+) -> Result<Vec<T>> {
     let mut output = with_capacity(input.len() + spare)?;
     if input.len() <= SINGLE_BUCKET {
-        output.extend_from_slice(input);
-        slots::sort(&mut output)?;
+        output.extend(input.iter().enumerate().map(|(at, &value)| item(value, at)));
+        sort(&mut output)?;
         return Ok(output);
     }
     let buckets = Buckets::draw(input)?;
@@ -39,8 +68,9 @@ pub fn sorted(input: &[f64], spare: usize, executor: &Executor) -> Result<Vec<f6
         targets[index % counts.len()].push(part.iter_mut());
     }
     let stripes = input.chunks(stripe).zip(labels.chunks(stripe)).zip(targets);
-    executor.map(stripes, |((values, labels), mut targets)| {
-        deal(values, labels, &mut targets);
+    executor.map(stripes.enumerate(), |(index, ((values, labels), mut targets))| {
+        let items = values.iter().enumerate().map(|(at, &value)| item(value, index * stripe + at));
+        deal(items, labels, &mut targets);
         Ok(())
     })?;
     // SAFETY: the targets tile the first `input.len()` places, and `deal` wrote each value to a
@@ -48,15 +78,15 @@ pub fn sorted(input: &[f64], spare: usize, executor: &Executor) -> Result<Vec<f6
     unsafe { output.set_len(input.len()) };
 
     let sizes = (0..BUCKETS).map(|bucket| counts.iter().map(|count| count[bucket]).sum());
-    executor.map(split_mut(&mut output, sizes), slots::sort)?;
+    executor.map(split_mut(&mut output, sizes), &sort)?;
     Ok(output)
 }
 
-fn deal(values: &[f64], labels: &[u8], targets: &mut [IterMut<MaybeUninit<f64>>]) {
+fn deal<T>(items: impl Iterator<Item = T>, labels: &[u8], targets: &mut [IterMut<MaybeUninit<T>>]) {
     let targets = &mut targets[..BUCKETS];
-    for (&value, &label) in values.iter().zip(labels) {
+    for (item, &label) in items.zip(labels) {
         let place = targets[usize::from(label)].next().expect("a place for each label");
-        place.write(value);
+        place.write(item);
         // The processor cannot follow this many streams of writes by itself.
         #[cfg(target_arch = "x86_64")]
         // SAFETY: SSE is part of x86-64, and a prefetch may name any address.
@@ -78,6 +108,9 @@ mod tests {
         for workers in [1, 3] {
             let found = on_threads(workers, |executor| sorted(values, 5, executor));
             assert!(found == expected, "{name}, {} values", values.len());
+            let items = on_threads(workers, |executor| ordered(values, executor));
+            assert!(items.iter().map(|item| values[item.row]).eq(found), "{name}");
+            assert!(items.is_sorted_by(|a, b| (a.value, a.row) < (b.value, b.row)), "{name}");
         }
     }
 

@@ -1,9 +1,12 @@
 //! Pairs that share a dyadic cell: the sum behind the Haar series estimator.
 
+use std::cell::Cell;
+
+use super::sum_of;
 use crate::sample::Sample;
 
-/// Counts the pairs `i < j` for which `x + shift` lies in one cell [k·width, (k + 1)·width).
-pub fn pairs_in_cells(sample: &Sample, width: f64, shift: f64) -> f64 {
+/// The share of pairs for which `x + shift` lies in one cell [k·width, (k + 1)·width).
+pub fn share_in_cells(sample: &Sample, width: f64, shift: f64) -> f64 {
     let cell = |value: f64| {
         let shifted = value + shift;
         // A tiny negative value must not underflow into the cell above it.
@@ -11,6 +14,13 @@ pub fn pairs_in_cells(sample: &Sample, width: f64, shift: f64) -> f64 {
     };
     // A quotient that overflows has cells narrower than the doubles' spacing.
     let together = |a: &f64, b: &f64| a == b || (cell(*a) == cell(*b) && cell(*a).is_finite());
-    let sizes = sample.values().chunk_by(together).map(|run| run.len() as u128);
-    sizes.map(|size| size * (size - 1) / 2).sum::<u128>() as f64
+    let (x, before) = (sample.values(), Cell::new(0.));
+    // Each entry pairs with the mass before it in its cell.
+    let pairs = sum_of(x.len(), |k| {
+        let earlier = if k > 0 && together(&x[k - 1], &x[k]) { before.get() } else { 0. };
+        let mass = sample.entry(k).mass();
+        before.set(earlier + mass);
+        earlier * mass
+    });
+    sample.mean(pairs, 1.)
 }

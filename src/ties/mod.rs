@@ -1,148 +1,200 @@
-//! Reads from a sample's ties how it was recorded.
+//! Reads from a sample's ties how it was recorded, and gives the sample that the method should sum.
 //!
-//! Rounding moves mass a short way, so the pairs that it ties are missing at small distances, and a
-//! smooth kernel that is wide enough undoes it. Point masses and copied rows add ties with no such
-//! deficit. No bandwidth undoes those, so they are left out.
+//! A smooth kernel that is wide enough undoes rounding. No bandwidth undoes copied rows or point
+//! masses: copies become weights, and point masses are left out. `docs/ties.md` tells the story.
 
-mod heaps;
+mod atoms;
+mod balance;
+mod masses;
+mod near;
 mod period;
-mod runs;
 
 use crate::error::Result;
-use crate::sample::Sample;
-use crate::spacing::Rule;
-use crate::sums::{BANDWIDTHS, ladder};
+use crate::memory;
+use crate::rule::{Rule, ramp};
+use crate::sample::{Entry, Sample};
+use crate::spacing::Spacing;
 use crate::threads::Executor;
-use heaps::Heaps;
-use runs::Runs;
+use atoms::Atoms;
+use balance::{Balance, copies_for};
 
-/// A pattern sets the step once its power, the square of the share of values heaped, reaches this.
-const HEAVY_PATTERN: f64 = 0.005;
-/// Below this power the spectrum is not searched.
-const LIGHT_PATTERN: f64 = 0.0005;
-/// Fewer tied pairs than this cannot be told from chance, and change little.
-const LEAST_COPIES: f64 = 10.;
-/// Fewer distinct values than this are more likely a coarse scale than a small sample copied.
-const LEAST_ORIGINALS: usize = 20;
-
+/// Shares are of the ordered pairs among the observations that are kept.
 #[derive(Clone, Copy, Default)]
 pub struct Recording {
-    /// The step to which the kept values were rounded; zero if they have no ties.
+    /// The step to which the values were rounded; zero if there is none.
     pub step: f64,
-    /// The period of a pattern too light to set the step, shrunk in proportion to its power.
-    pub heap_step: f64,
-    /// The share of tied pairs among the kept values.
-    pub tie_share: f64,
+    /// The share that rounding has tied,
+    pub rounded: f64,
+    /// that are copies of one observation, or with a minus sign that even spacing has kept apart,
+    pub copied: f64,
+    /// and that are tied and may or may not be copies.
+    pub doubtful: f64,
     /// The heaviest point mass or, if there is none, the most frequent value.
     pub top_value: f64,
-    pub top_count: usize,
+    pub top_count: f64,
     /// The observations in point masses, beyond what their neighbours explain.
-    pub in_point_masses: usize,
+    pub excluded: f64,
 }
 
-/// What one look at a sample finds.
-struct Reading<'a> {
-    sample: &'a Sample,
-    runs: Runs<'a>,
-    heaps: Heaps,
-    step: f64,
-    /// The period and the power of each regular pattern, longest first.
-    patterns: Vec<(f64, f64)>,
+/// What was found, and the samples to sum where they differ from the one given.
+#[derive(Default)]
+pub struct Examined {
+    pub recording: Recording,
+    pub kept: Option<Sample>,
+    /// With the point masses still in, if there are any.
+    pub whole: Option<Sample>,
 }
 
-/// Describes the ties, and returns the sample without point masses and copies if it had any.
-pub fn examine(
+/// `stated` is the step that the caller gave, or zero.
+pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -> Result<Examined> {
+    let spacing = sample.spacing(rule, executor)?;
+    let untouched = Examined {
+        recording: Recording { step: stated, ..Default::default() },
+        ..Default::default()
+    };
+    if !(spacing.tied || spacing.even || spacing.clumped) {
+        return Ok(untouched);
+    }
+    let sample = sample.compact();
+    let exact = Atoms::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
+    let distinct = exact.len();
+    let all = near::merge(&exact, spacing.spread, rule)?.unwrap_or(exact);
+    if all.len() < 2 || !(all.ties > 0. || spacing.even) {
+        return Ok(untouched);
+    }
+    let read = |atoms: &Atoms, spacing| Reader { atoms, spacing, rule, executor }.read(stated);
+    let mut recording = read(&all, spacing)?;
+    let masses = masses::find(&all, recording.step, rule)?;
+    let mut left = memory::collect(all.counts.iter().copied())?;
+    masses.iter().for_each(|mass| left[mass.atom] -= mass.excess);
+    let mut rest = None;
+    if !masses.is_empty() {
+        let atoms = Atoms::new(all.values.iter().copied().zip(left.iter().copied()))?;
+        recording = read(&atoms, atoms.to_sample()?.spacing(rule, executor)?)?;
+        rest = Some(atoms);
+    }
+    let tallest = (0..all.len()).fold(0, |best, k| if left[k] > left[best] { k } else { best });
+    let top = masses.first().map_or(tallest, |mass| mass.atom);
+    (recording.top_value, recording.top_count) = (all.values[top], all.counts[top]);
+    recording.excluded = masses.iter().map(|mass| mass.excess).sum();
+
+    let atoms = rest.as_ref().unwrap_or(&all);
+    let surplus = recording.copied * atoms.observations * (atoms.observations - 1.);
+    if surplus == 0. && masses.is_empty() && all.len() == distinct {
+        return Ok(Examined { recording, ..untouched });
+    }
+    let copies = if recording.rounded == 0. { f64::INFINITY } else { copies_for(surplus, atoms) };
+    let evenness = (-surplus / atoms.observations).clamp(0., 1.);
+    let rebuilt = |with_masses| {
+        let mut rebuilt = rebuild(sample, &all, &left, copies, with_masses)?;
+        rebuilt.evenness = evenness;
+        Ok(rebuilt)
+    };
+    let whole = (!masses.is_empty()).then(|| rebuilt(true)).transpose()?;
+    Ok(Examined { recording, kept: Some(rebuilt(false)?), whole })
+}
+
+/// An entry for each atom. Of its rows, `left` are not in a point mass, and `copies` of those make
+/// one observation.
+fn rebuild(
     sample: &Sample,
-    rule: &Rule,
-    executor: &Executor,
-) -> Result<(Recording, Option<Sample>)> {
-    let Some(reading) = Reading::of(sample, rule, executor)? else {
-        return Ok((Recording::default(), None));
-    };
-    executor.check()?;
-    let runs = &reading.runs;
-    let masses =
-        reading.heaps.point_masses(runs, reading.patterns.first().map(|pattern| pattern.0));
-    let heaviest_mass = masses.iter().max_by_key(|heap| heap.excess).map(|heap| heap.run);
-    let top = heaviest_mass.unwrap_or(runs.tallest);
-    let recording = Recording {
-        top_value: runs.value(top),
-        top_count: runs.count(top),
-        in_point_masses: masses.iter().map(|heap| heap.excess).sum(),
-        ..Recording::default()
-    };
-    if masses.is_empty() {
-        return reading.describe(recording, executor);
-    }
-    let starts = masses.iter().map(|heap| runs.rows(heap.run).start + heap.excess);
-    let ends = masses.iter().map(|heap| runs.rows(heap.run).start).chain([sample.len()]);
-    let kept =
-        sample.subset([0].into_iter().chain(starts).zip(ends).map(|(start, end)| start..end))?;
-    drop(reading);
-    let (recording, distinct) = match Reading::of(&kept, rule, executor)? {
-        Some(reading) => reading.describe(recording, executor)?,
-        None => (recording, None),
-    };
-    Ok((recording, distinct.or(Some(kept))))
+    atoms: &Atoms,
+    left: &[f64],
+    copies: f64,
+    with_masses: bool,
+) -> Result<Sample> {
+    let mut entries = sample.entries().peekable();
+    let merged = atoms.items().zip(left).enumerate().filter_map(|(k, ((value, rows), &left))| {
+        let end = atoms.values.get(k + 1).copied().unwrap_or(f64::INFINITY);
+        let (mut mass, mut square) = (0., 0.);
+        while let Some(entry) = entries.next_if(|entry| entry.value < end) {
+            (mass, square) = (mass + entry.mass(), square + entry.square());
+        }
+        let (kept, copies) = if with_masses && left < rows { (rows, 1.) } else { (left, copies) };
+        let count = (mass / square * mass / rows * kept / copies).min(kept).max(1.);
+        (kept > 0.).then(|| Entry { value, weight: mass / rows * kept / count, count })
+    });
+    Sample::from_entries(merged, atoms.len())
 }
 
-impl<'a> Reading<'a> {
-    fn of(sample: &'a Sample, rule: &Rule, executor: &Executor) -> Result<Option<Self>> {
-        let Some(runs) = Runs::of(sample.values())? else {
-            return Ok(None);
+struct Reader<'a> {
+    atoms: &'a Atoms,
+    spacing: Spacing,
+    rule: &'a Rule,
+    executor: &'a Executor<'a>,
+}
+
+impl Reader<'_> {
+    /// The step, and how the ties divide between rounding and copying.
+    fn read(&self, stated: f64) -> Result<Recording> {
+        let Self { atoms, rule, .. } = *self;
+        let (n, ties, counted) = (atoms.observations, atoms.ties, atoms.to_sample()?);
+        let balance_at = |scale| Balance::at(scale, atoms, &counted, self.executor);
+        let (balance, step, rounding) = if stated > 0. {
+            (balance_at(stated)?, stated, 1.)
+        } else {
+            self.find_step(balance_at)?
         };
-        executor.check()?;
-        let (heaps, step) = (Heaps::find(&runs)?, runs.step()?);
-        executor.check()?;
-        let patterns = period::find(&runs, step, runs.spread(rule), LIGHT_PATTERN);
-        Ok(Some(Self { sample, runs, heaps, step, patterns }))
+        // A few distinct values are more likely a coarse scale than a small sample copied.
+        let many = ramp(n * n / (ties + n), rule.few_values / 2., rule.few_values);
+        let sure = balance.sure_surplus(rule);
+        let surplus = rounding * sure + (1. - rounding) * ties;
+        let copied = if surplus > 0. { many * surplus } else { surplus };
+        let pairs = n * (n - 1.);
+        Ok(Recording {
+            step: if rounding > 0. {
+                step
+            } else if many < 1. {
+                balance.scale
+            } else {
+                0.
+            },
+            rounded: (ties - copied.max(0.)) / pairs,
+            copied: copied / pairs,
+            doubtful: many * (balance.surplus().min(ties) - copied.max(0.)).max(0.) / pairs,
+            ..Recording::default()
+        })
     }
 
-    fn describe(
+    /// The balance at the coarsest scale of rounding, that step, and the belief that there is one.
+    fn find_step(
         &self,
-        mut recording: Recording,
-        executor: &Executor,
-    ) -> Result<(Recording, Option<Sample>)> {
-        if self.patterns.is_empty() && self.ties_are_copies(executor)? {
-            let firsts = (0..self.runs.len()).map(|run| self.runs.rows(run).start);
-            return Ok((recording, Some(self.sample.subset(firsts.map(|row| row..row + 1))?)));
+        balance_at: impl Fn(f64) -> Result<Balance>,
+    ) -> Result<(Balance, f64, f64)> {
+        let Self { atoms, rule, spacing, .. } = *self;
+        // Evenly spaced values have a step, though they may have no ties to show it.
+        let untied_even = spacing.even && atoms.ties < atoms.observations / 2.;
+        let ties = if untied_even { atoms.ties.max(atoms.observations) } else { atoms.ties };
+        let mut base = balance_at(atoms.step(ties, 1., rule)?)?;
+        let mut step = base.scale;
+        if base.sure_surplus(rule) > 0. && base.deficit > 0. {
+            step = atoms.step(base.deficit, base.copies(), rule)?;
         }
-        (recording.step, recording.tie_share) = (self.step, self.runs.tie_share());
-        // Heaps need not be evenly spaced, as after a transformation; then only they show it.
-        let mut heaped = self.heaps.spacing(&self.runs).filter(|(spacing, _)| *spacing > self.step);
-        if let Some((spacing, pairs)) = &mut heaped {
-            *pairs /= self.triangular_sums(*spacing, 1, executor)?[0];
+        let mut rounding = base.shows_rounding(rule);
+        if atoms.on_lattice(step, rule) {
+            rounding = 1.;
         }
-        for (period, power) in heaped.iter().chain(&self.patterns).copied() {
+        let finest = if rounding > 0. { step } else { 0. };
+        let mut coarser = period::find(atoms, &base, finest, spacing.spread, rule);
+        if base.surplus() > rule.doubtful * base.noise {
+            // Heaps need not be evenly spaced, as after a transformation; then only they show it.
+            let heaps = atoms.tallest()?;
+            let between = heaps.step(heaps.ties, 1., rule)?;
             // The spectrum places a period less exactly than a gap between heaps does.
-            if power >= HEAVY_PATTERN && period > 1.1 * recording.step {
-                recording.step = period;
-            } else if power < HEAVY_PATTERN {
-                recording.heap_step = recording.heap_step.max(period * power / HEAVY_PATTERN);
+            if between > 1.5 * step && between > 0.9 * coarser {
+                let wide = balance_at(between)?;
+                let fall = base.surplus() - wide.surplus();
+                let clear = heaps.on_lattice(between, rule)
+                    || fall > rule.certain * wide.noise * base.copies();
+                let weighty = fall / wide.close >= rule.least_power * between / spacing.spread;
+                if clear && weighty && fall > base.surplus() / 2. {
+                    coarser = between;
+                }
             }
         }
-        Ok((recording, None))
-    }
-
-    /// NaN where the bandwidth is out of range, which makes every test on the sums fail.
-    fn triangular_sums(&self, top: f64, levels: usize, executor: &Executor) -> Result<Vec<f64>> {
-        if BANDWIDTHS.contains(&top) {
-            ladder::sums(self.sample, top, levels, executor)
-        } else {
-            Ok(vec![f64::NAN; levels])
+        if coarser > 0. {
+            (base, step, rounding) = (balance_at(coarser)?, coarser, 1.);
         }
-    }
-
-    /// Whether the ties are copies of rows from a sample that had none.
-    fn ties_are_copies(&self, executor: &Executor) -> Result<bool> {
-        if self.runs.tied_pairs < LEAST_COPIES
-            || self.runs.len() < LEAST_ORIGINALS
-            || !self.runs.look_scattered()
-        {
-            return Ok(false);
-        }
-        // A triangular sum is proportional to h, plus the ties that no deficit of close pairs offsets.
-        let sums = self.triangular_sums(4. * self.step, 2, executor)?;
-        Ok((0.6..1.6).contains(&((2. * sums[1] - sums[0]) / self.runs.tied_pairs)))
+        Ok((base, step, rounding))
     }
 }

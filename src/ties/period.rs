@@ -2,26 +2,19 @@
 //! the beat between two roundings.
 //!
 //! Such a pattern is a line in the sample's spectrum, which shows long before any one heap does.
-//! Unlike a wave in the density itself, it is sharp: it ties more pairs than its neighbouring values
-//! account for.
+//! Unlike a wave in the density itself, it is sharp: it leaves ties that the step does not explain.
 
 use std::f64::consts::TAU;
 
-use super::runs::Runs;
+use super::atoms::Atoms;
+use super::balance::Balance;
+use crate::rule::Rule;
 use crate::simd::{Isa, LANES, vectorized};
 
-/// The spectrum is taken over this many spreads on each side of the median,
-const REACH: f64 = 3.;
-/// with the values merged into this many cells at most,
+/// The values are merged into this many cells at most,
 const CELLS: f64 = 2048.;
-/// at angular frequencies this far apart, a third of a line's width.
+/// and the angular frequencies are this far apart, a third of a line's width.
 const FREQUENCY_STEP: f64 = 0.6;
-/// A line stands this many times above the noise, which chance does once in 20,000 frequencies.
-const SIGNIFICANT: f64 = 10.;
-/// On a lattice, a floor higher than this many times the noise is more likely made of lines.
-const LATTICE_NOISE: f64 = 2.5;
-/// ∫f² times the spread, for a normal density.
-const TYPICAL_THETA: f64 = 0.38;
 
 /// Tapered weights at positions in units of the spread, padded to whole vectors.
 struct Points {
@@ -32,59 +25,57 @@ struct Points {
     noise: f64,
 }
 
-/// The periods whose lines have at least the power `least`, longest first, with their powers.
+/// The longest period that has a line, or zero. `base` is the balance at the finest `step`.
 ///
-/// If a share p of the values is heaped, the power is p².
-pub fn find(runs: &Runs, step: f64, spread: f64, least: f64) -> Vec<(f64, f64)> {
-    let n = runs.observations() as f64;
-    // Heaps of this power and period tie a share power·θ·period of the pairs, and chance gives an
-    // excess of about the root of the ties. The budget bounds power·period, with a wide margin.
-    let budget_of =
-        |ties: f64| 4. * (ties - 3.5 * runs.tied_pairs.sqrt()) / (n * n / 2.) / TYPICAL_THETA;
-    let longest_of = |budget: f64| (budget / least.max(SIGNIFICANT / n)).min(1.);
-    // Shorter periods than this are smoothed away by any bandwidth that suits the sample.
-    let shortest = (1.15 * step / spread).max(0.4 / n.cbrt()).max(1. / 64.);
-    if !(spread.is_normal() && shortest < longest_of(budget_of(runs.tied_pairs))) {
-        return Vec::new();
+/// If a share p of the values is heaped, the line's power is p².
+pub fn find(atoms: &Atoms, base: &Balance, step: f64, spread: f64, rule: &Rule) -> f64 {
+    let n = atoms.observations;
+    // Heaps of this power and period tie a share power·θ·period of the pairs. The budget bounds
+    // power·period, with a wide margin.
+    let budget =
+        4. * (base.surplus() - rule.doubtful * atoms.ties.sqrt()) / (n * n) / rule.typical_theta;
+    let longest = (budget * n / rule.line_height).min((budget / rule.least_power).sqrt()).min(1.);
+    // Any bandwidth that suits the sample smooths away shorter periods than this.
+    let shortest =
+        (1.15 * step / spread).max(rule.typical_theta / n.cbrt()).max(rule.shortest_period);
+    if !(spread.is_normal() && budget > 0. && shortest < longest) {
+        return 0.;
     }
-    let budget = budget_of(runs.excess_ties());
-    let longest = longest_of(budget);
-    if shortest >= longest {
-        return Vec::new();
-    }
-    let points = Points::new(runs, spread);
+    let points = Points::new(atoms, spread, rule.reach);
     let first = TAU / longest - FREQUENCY_STEP;
     let count = ((TAU / shortest - first) / FREQUENCY_STEP) as usize + 2;
     let spectrum = points.spectrum(first, count);
     // Copied rows raise the noise at every frequency. It is exponential, so a low quantile tells.
     let mut sorted = spectrum.clone();
-    let quartile = *sorted.select_nth_unstable_by(count / 4, f64::total_cmp).1;
-    let most = if runs.look_scattered() { f64::INFINITY } else { LATTICE_NOISE * points.noise };
-    let noise = (quartile / (4f64 / 3.).ln()).min(most).max(points.noise);
-    let lines = spectrum.windows(3).enumerate().filter_map(|(k, around)| {
-        let peak = around[1] >= around[0].max(around[2]).max(least).max(SIGNIFICANT * noise);
-        if !peak {
+    let floor = *sorted.select_nth_unstable_by(count / 4, f64::total_cmp).1 / (4f64 / 3.).ln();
+    let noise = (2. * floor).min(base.copies() * points.noise).max(points.noise);
+    let period = spectrum.windows(3).enumerate().find_map(|(k, around)| {
+        if around[1] < around[0].max(around[2]).max(rule.line_height * noise) {
             return None;
         }
         let [left, top, right] = [0, 1, 2].map(|k| around[k].ln());
-        let frequency = first
-            + FREQUENCY_STEP * (k as f64 + 1. + (right - left) / (4. * top - 2. * (left + right)));
-        let power = around[1] - noise;
-        (power * TAU / frequency <= budget).then_some((spread * TAU / frequency, power))
+        let place = k as f64 + 1. + (right - left) / (4. * top - 2. * (left + right));
+        let (period, power) = (TAU / (first + FREQUENCY_STEP * place), around[1] - noise);
+        (power >= rule.least_power * period && power * period <= budget).then_some(period)
     });
-    lines.collect()
+    period.unwrap_or(0.) * spread
 }
 
 impl Points {
-    fn new(runs: &Runs, spread: f64) -> Self {
+    fn new(atoms: &Atoms, spread: f64, reach: f64) -> Self {
         let (mut positions, mut weights, mut noise) = (Vec::new(), Vec::new(), 0.);
-        let (centre, mut current) = (runs.centre(spread), usize::MAX);
-        for run in 0..runs.len() {
-            let position = (runs.value(run) - centre) / spread;
-            if position.abs() < REACH {
-                let taper = (1. - (position / REACH).powi(2)).powi(2);
-                let weight = taper * runs.count(run) as f64;
-                let cell = ((position + REACH) * (CELLS / 2. / REACH)) as usize;
+        let mut before = 0.;
+        let median = atoms.items().find(|(_, count)| {
+            before += count;
+            before >= atoms.observations / 2.
+        });
+        let (centre, mut current) = (median.map_or(0., |(value, _)| value), usize::MAX);
+        for (value, count) in atoms.items() {
+            let position = (value - centre) / spread;
+            if position.abs() < reach {
+                let taper = (1. - (position / reach).powi(2)).powi(2);
+                let weight = taper * count;
+                let cell = ((position + reach) * (CELLS / 2. / reach)) as usize;
                 if cell != std::mem::replace(&mut current, cell) {
                     positions.push(0.);
                     weights.push(0.);

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from intsq._applications.plug_in import PILOT_STEPS
 from intsq._kernels.catalogue import build_kernel
 from intsq._method.estimator import Measured
 from intsq._method.grid import MOST_LEVELS, halving_grid
 from intsq._method.interval import Limits, normal_limits
 from intsq._method.path import Path, base_shares
-from intsq._method.prepared import CLOSE_PAIRS, Prepared
+from intsq._method.prepared import Prepared
+from intsq._method.recording import CLOSE_PAIRS
 from intsq._method.selection import Selection, first_accepted
 from intsq._method.thresholds import (
     TIE_MARGIN,
@@ -40,8 +42,6 @@ _KERNEL, _VARIANT = "gaussian", "bickel-ritov"
 #: The noise grows as h^(−2k − ½), so halving would be too large a step.
 _RATIO = 2**0.5
 _STEPS: list[float] = (_RATIO ** -np.arange(MOST_LEVELS)).tolist()
-#: On a lattice, the Gaussian and its derivatives are exact from this many steps up.
-_LEAST_STEPS = 1.25
 #: Leaves room for the interval within the range of doubles.
 _LARGEST_ERROR = 1e300
 #: A false alarm here costs orders of magnitude, so the thresholds are this much higher.
@@ -53,20 +53,21 @@ class DerivativeFit(NamedTuple):
     #: The same at the next finer bandwidth.
     cautious: Measured
     bandwidth: Real
+    effective_size: Real
     selection: Selection
 
 
 def _grid(sample: Prepared, order: int) -> tuple[Real, Real]:
     """The first bandwidth, of the order that suits a smooth density, and the last level."""
-    spacing, size, step = sample.spacing, sample.size, sample.step
+    spacing, size, step = sample.spacing, sample.census.effective, sample.step
     top = 1.4 * spacing.spread * power(size, -2 / (4 * order + 9))
     # Where a window holds only a few points, the noise hides any derivative.
     bottom = spacing.close_gap * at_least(size / CLOSE_PAIRS, 1.0) * 2
     if sample.ties is not None:
         # On a lattice the close gap is the step, and says nothing of the density.
         bottom = choose(step > 0, at_most(bottom, ratio(5 * spacing.spread, size)), bottom)
-        top = at_least(at_least(top, _LEAST_STEPS * step), sample.ties.heap_step / 2)
-        bottom = at_least(bottom, _LEAST_STEPS * step)
+        top = at_least(top, PILOT_STEPS * step)
+        bottom = at_least(bottom, PILOT_STEPS * step)
     last = floor(2 * (log2(top) - log2(bottom)))
     return choose(top > 0, top, math.nan), at_most(choose(last > 0, last, 0.0), MOST_LEVELS - 1.0)
 
@@ -86,10 +87,12 @@ def fit_derivative(sample: Prepared, order: int) -> DerivativeFit:
 
     statistics = per_step(sample.samples.means(kernel.core, bandwidths), degree)
     close = sample.samples.means(build_kernel("triangular").core, [2 * h for h in bandwidths])
-    noise = per_step(pair_noise(steps, [share / 2 for share in close], sample.pairs), degree - 1)
+    noise = per_step(
+        pair_noise(steps, [share / 2 for share in close], sample.census.pairs), degree - 1
+    )
     noise = [_CAUTION * each for each in noise]
-    grid = halving_grid(sample, sample.size)
-    tied = unexplained_share(sample, grid, base_shares(sample, grid))
+    grid = halving_grid(sample.spacing, sample.ties, sample.census.effective)
+    tied = unexplained_share(sample, grid, base_shares(sample.samples, grid))
     allowance = per_step([TIE_MARGIN * kernel.at_zero * tied] * len(steps), degree)
     factors = difference_norms(kernel, _RATIO, order)[: len(steps)]
     # Cautious thresholds stop while the bias is well above the noise, so go one level further.
@@ -99,7 +102,9 @@ def fit_derivative(sample: Prepared, order: int) -> DerivativeFit:
 
     bandwidth, value = at_level(bandwidths, level), at_level(path.statistics, level)
     finer = at_most(level + 1, last)
-    variance = clipped_variance(sample.samples.moments(kernel.core, bandwidth), sample.size, kernel)
+    variance = clipped_variance(
+        sample.samples.moments(kernel.core, bandwidth), sample.census, kernel
+    )
     error = per_bandwidth(variance.deviation(), bandwidth, degree)
     usable = (magnitude(value) < math.inf) & (error < _LARGEST_ERROR) & (error > sys.float_info.min)
     growth = choose(finer > level, _RATIO ** (2 * degree - 1), 1.0)
@@ -108,6 +113,7 @@ def fit_derivative(sample: Prepared, order: int) -> DerivativeFit:
         Measured(choose(usable, value, math.nan), choose(usable, error, math.nan)),
         Measured(at_level(path.statistics, finer), finer_error),
         bandwidth,
+        sample.census.effective,
         selection,
     )
 

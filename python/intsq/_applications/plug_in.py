@@ -9,22 +9,44 @@ from collections.abc import Callable
 from intsq._kernels.catalogue import build_kernel
 from intsq._method.prepared import Prepared
 from intsq._types import Real
-from intsq._values import anywhere, at_most, choose, exp, log, magnitude, power, ratio, sign
+from intsq._values import (
+    anywhere,
+    at_least,
+    at_most,
+    choose,
+    exp,
+    log,
+    magnitude,
+    power,
+    ratio,
+    sign,
+)
 
 METHODS = ("sheather-jones", "sheather-jones-direct", "wand-jones")
+#: A Gaussian estimate from rounded data shows the lattice as ripples below this many steps.
+LEAST_STEPS = 0.6
+#: On a lattice, the sums of the Gaussian's derivatives are exact from this many steps up.
+PILOT_STEPS = 1.25
 _BRACKET_STEP = math.log(1.5)
 _TOLERANCE = 1e-11
 _MOST_STEPS = 200
 
 
 def plug_in_bandwidth(sample: Prepared, method: str) -> Real:
-    n, scales = sample.size, sample.samples.scales()
+    # As in R, a point mass counts: the density estimate will have it too.
+    sample = sample.with_point_masses()
+    return at_least(_by_formula(sample, method), LEAST_STEPS * sample.step)
+
+
+def _by_formula(sample: Prepared, method: str) -> Real:
+    n, scales = sample.census.effective, sample.samples.scales()
     deviation, quartiles = scales.standard_deviation, scales.interquartile_range
     scale = choose(quartiles > 0, at_most(deviation, quartiles / 1.349), deviation)
 
     def roughness(derivative: int, g: Real) -> Real:
         """|ψ_2k(g)|: the Gaussian sum of derivative order 2k, diagonal included, over n(n − 1)."""
         kernel = build_kernel("gaussian", derivative=derivative)
+        g = at_least(g, ratio(PILOT_STEPS * sample.step, scale))
         mean = sample.samples.mean(kernel.core, g * scale) + kernel.at_zero / (n - 1)
         return ratio(mean, power(g, 2 * derivative + 1.0))
 

@@ -1,25 +1,20 @@
 """`l2_distance`."""
 
+from typing import TypeAlias
+
 from numpy.typing import ArrayLike
 
-from intsq._applications.two_sample.distance import LEAST_SIZE, DistanceFit, fit_distance
-from intsq._applications.two_sample.pair import split
+from intsq._applications.two_sample.distance import DistanceFit, fit_distance
 from intsq._functions import notices
-from intsq._input import options
-from intsq._input.batches import OUT_OF_RANGE, Batch, Needs
+from intsq._input.batches import FOR_A_VARIANCE, Batch
 from intsq._input.options import NanPolicy
 from intsq._input.pooling import pooled_layout
-from intsq._method.diagnostics import Findings, tie_findings
-from intsq._method.prepared import Prepared, treat_ties
+from intsq._method.diagnostics import Findings, either, tie_findings
+from intsq._method.prepared import Prepared
 from intsq._results.distance import DistanceResult
 from intsq._results.selected import first_estimate
 
-_NEEDS = Needs(
-    size=2 * LEAST_SIZE,
-    variation=True,
-    failure=f"needs at least {LEAST_SIZE} observations in each of x and y, not all equal; "
-    f"if it has them, it {OUT_OF_RANGE}",
-)
+_OneEach: TypeAlias = tuple[ArrayLike | None, ArrayLike | None] | None
 
 
 def l2_distance(
@@ -27,6 +22,8 @@ def l2_distance(
     y: ArrayLike,
     *,
     resolution: float | None = None,
+    weights: _OneEach = None,
+    counts: _OneEach = None,
     axis: int | None = 0,
     groups: ArrayLike | tuple[ArrayLike, ArrayLike] | None = None,
     nan_policy: NanPolicy = "raise",
@@ -42,10 +39,12 @@ def l2_distance(
     ----------
     x, y : array_like
         They may differ in length along `axis`. Their other axes broadcast.
+    weights, counts : pair of array_like, or None
+        One for x and one for y, each as in `estimate` or None.
     groups : pair of array_like, array_like or None
         `(x_labels, y_labels)`, or one column of labels if it fits both.
     resolution, axis, nan_policy, workers
-        As in `estimate`. Point masses are warned of, but not left out.
+        As in `estimate`. Point masses are left out of the distance, but count in the p-value.
 
     Examples
     --------
@@ -57,13 +56,12 @@ def l2_distance(
     >>> low < 0.1248 < high, result.pvalue < 1e-6
     (True, True)
     """
-    resolution = options.resolution(resolution)
 
-    def compute(pooled: Prepared) -> tuple[DistanceFit, Findings]:
-        treated = treat_ties(pooled, resolution)
-        return fit_distance(split(pooled), treated), tie_findings(treated)
+    def compute(first: Prepared, second: Prepared) -> tuple[DistanceFit, Findings]:
+        return fit_distance(first, second), either(tie_findings(first), tie_findings(second))
 
-    batch = Batch(layout := pooled_layout(x, y, axis, groups), nan_policy, workers)
-    (fit, found), n = batch.map(_NEEDS, compute, first_estimate)
-    notices.warn_of_ties(found, layout, notices.LEFT_IN)
+    layout = pooled_layout(x, y, weights, counts, axis, groups)
+    batch = Batch(layout, nan_policy, workers, resolution)
+    (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
+    notices.warn_of_ties(found, layout, notices.TESTED)
     return DistanceResult._from(fit, found, n, layout.labels, pvalue=fit.pvalue)

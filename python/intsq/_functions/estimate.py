@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from intsq._functions import notices
 from intsq._input import options
-from intsq._input.batches import Batch, Needs
-from intsq._input.containers import read_column
+from intsq._input.batches import FOR_A_VARIANCE, Batch
 from intsq._input.kernels import Variant, find_kernel
 from intsq._input.layout import Layout
 from intsq._input.options import NanPolicy
 from intsq._input.rules import GineNickl, KnownSmoothness
+from intsq._input.weights import read_sample
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import KernelLike
 from intsq._method import paper_rules
@@ -21,7 +21,7 @@ from intsq._method.default_rule import fit_by_default, fit_with_kernel
 from intsq._method.diagnostics import Findings, literal_findings, tie_findings, unsuited_units
 from intsq._method.estimator import Fit
 from intsq._method.path import OWN_KERNELS
-from intsq._method.prepared import Prepared, treat_ties
+from intsq._method.prepared import Prepared, prepare
 from intsq._results.estimate import EstimateResult, estimate_result
 from intsq._results.selected import first_estimate
 from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH
@@ -29,7 +29,6 @@ from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
 
 _Outcome: TypeAlias = tuple[Fit, Findings]
-_NEEDS = Needs(size=4, variation=True)
 
 
 def estimate(
@@ -39,6 +38,8 @@ def estimate(
     kernel: KernelLike = "jackknife",
     variant: Variant = "plain",
     resolution: float | None = None,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -64,6 +65,11 @@ def estimate(
     resolution : float or None
         The step to which the data were rounded. None finds it from the ties. 0 takes ties as they
         are. A fixed bandwidth and `GineNickl` always do, and only warn.
+    weights : array_like or None
+        Sampling or importance weights, shaped as `x` or as its axis. Only their ratios matter, and
+        a row of weight zero is absent.
+    counts : array_like or None
+        How many times each row was observed: as `np.repeat(x, counts)`, which is never built.
     axis : int or None
         The axis along which the observations of a sample lie. None pools the whole array.
     groups : array_like or None
@@ -94,7 +100,7 @@ def estimate(
     """
     function = find_kernel(kernel, variant)
     names: Sequence[KernelLike] = (kernel,)
-    needs, treatment = _NEEDS, notices.LEFT_OUT
+    needs, treatment = FOR_A_VARIANCE, notices.LEFT_OUT
     if bandwidth is None:
         own = kernel == "jackknife" and variant == "plain"
         names = OWN_KERNELS if own else names
@@ -103,19 +109,25 @@ def estimate(
         compute = partial(_for_smoothness, function, bandwidth)
     else:
         if isinstance(bandwidth, GineNickl):
+            if weights is not None:
+                raise ValueError(
+                    "GineNickl takes no weights, since Section 4's grid and thresholds are for "
+                    "independent draws of equal weight; use the default rule, or counts="
+                )
             needs = needs._replace(failure=paper_rules.EMPTY_GRID)
         else:
             name = "bandwidth, unless it is None, a KnownSmoothness or a GineNickl,"
             bandwidth = options.number(name, bandwidth, LEAST_BANDWIDTH, MOST_BANDWIDTH)
         compute = partial(_to_the_letter, function, bandwidth, options.resolution(resolution))
         treatment, resolution = notices.LEFT_IN, 0
-    layout = Layout(read_column(x), axis, groups)
+    layout = Layout(read_sample(x, weights, counts, axis), axis, groups)
     batch = Batch(layout, nan_policy, workers, resolution)
     (fit, found), n = batch.map(needs, compute, first_estimate)
     notices.warn_of_ties(found, layout, treatment)
     if names is not OWN_KERNELS:
         notices.warn_of_bandwidth(found, fit.estimate.value, layout)
-    return estimate_result(fit, found, n, layout.labels, names, variant)
+    excluded = found.in_point_masses * (treatment is notices.LEFT_OUT)
+    return estimate_result(fit, found, n, layout.labels, names, variant, excluded)
 
 
 def _by_default(kernel: Kernel | None, sample: Prepared) -> _Outcome:
@@ -132,7 +144,7 @@ def _to_the_letter(
     kernel: Kernel, rule: float | GineNickl, resolution: float | None, sample: Prepared
 ) -> _Outcome:
     """The rules that take the sample as it is. Ties are treated only to see what they change."""
-    treated = treat_ties(sample, resolution)
+    treated = prepare(sample.samples, sample.census, resolution)
     if not isinstance(rule, GineNickl):
         fit = paper_rules.fit_at_bandwidth(sample, kernel, rule)
         return fit, literal_findings(sample, treated, kernel, fit)

@@ -10,6 +10,7 @@ from intsq._warnings import BandwidthWarning, TiesWarning, warn
 
 #: What became of a point mass.
 LEFT_OUT = "The result is for the rest of the data."
+TESTED = "The distance is for the rest of the data, and the p-value for all of it."
 LEFT_IN = "The result counts it, and so depends on the bandwidth."
 
 _POINT_MASS = (
@@ -30,11 +31,11 @@ _DISTORTED = (
 
 def warn_of_ties(found: Findings, layout: Layout, treatment: str) -> None:
     """`treatment` says what became of a point mass, which outranks the other findings."""
-    if found is NOTHING_FOUND or not anywhere(found.point_mass | found.coarse | found.distorted):
+    if found is NOTHING_FOUND or not anywhere(found.heavy_mass | found.coarse | found.distorted):
         return
-    messages, otherwise = [], unless(found.point_mass)
+    messages, otherwise = [], unless(found.heavy_mass)
     for message, samples in (
-        (_POINT_MASS, found.point_mass),
+        (_POINT_MASS, found.heavy_mass),
         (_COARSE, found.coarse & otherwise),
         (_DISTORTED, found.distorted & otherwise),
     ):

@@ -9,10 +9,10 @@ from intsq._applications import plug_in
 from intsq._applications.derivatives import DerivativeFit, fit_derivative
 from intsq._functions import notices
 from intsq._input import options
-from intsq._input.batches import Batch, Needs
-from intsq._input.containers import read_column
+from intsq._input.batches import FOR_A_VARIANCE, Batch, Needs
 from intsq._input.layout import Layout
 from intsq._input.options import NanPolicy
+from intsq._input.weights import read_sample
 from intsq._kernels.catalogue import MOST_DERIVATIVE
 from intsq._method.diagnostics import Findings, tie_findings
 from intsq._method.prepared import Prepared
@@ -26,6 +26,8 @@ def derivative_functional(
     *,
     order: int,
     resolution: float | None = None,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -42,7 +44,7 @@ def derivative_functional(
     ----------
     order : int
         k, from 0 to 6.
-    x, resolution, axis, groups, nan_policy, workers
+    x, resolution, weights, counts, axis, groups, nan_policy, workers
         As in `estimate`.
 
     Examples
@@ -58,8 +60,13 @@ def derivative_functional(
     def compute(sample: Prepared) -> tuple[DerivativeFit, Findings]:
         return fit_derivative(sample, order), tie_findings(sample)
 
-    batch = Batch(layout := Layout(read_column(x), axis, groups), nan_policy, workers, resolution)
-    (fit, found), n = batch.map(Needs(4, True), compute, first_estimate)
+    batch = Batch(
+        layout := Layout(read_sample(x, weights, counts, axis), axis, groups),
+        nan_policy,
+        workers,
+        resolution,
+    )
+    (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
     notices.warn_of_ties(found, layout, notices.LEFT_OUT)
     return DerivativeResult._from(fit, found, n, layout.labels, order=order)
 
@@ -68,6 +75,9 @@ def kde_bandwidth(
     x: ArrayLike,
     *,
     method: Literal["sheather-jones", "sheather-jones-direct", "wand-jones"] = "sheather-jones",
+    resolution: float | None = None,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -76,15 +86,17 @@ def kde_bandwidth(
     """A plug-in bandwidth for a Gaussian kernel density estimate: the kernel's standard deviation.
 
     These are R's selectors, from exact sums in place of binned ones, so a large offset or a far
-    outlier does no harm. The scale is min(sd, IQR/1.349), or the sd if the IQR is zero. As in R,
-    ties count as they are. Two distinct values are needed.
+    outlier does no harm. The scale is min(sd, IQR/1.349), or the sd if the IQR is zero. On rounded
+    data the result is at least 0.6 steps, and repeated rows count as weights. Two distinct values are needed.
 
     Parameters
     ----------
     method : {"sheather-jones", "sheather-jones-direct", "wand-jones"}
         R's `bw.SJ(x)`, `bw.SJ(x, method="dpi")` and `KernSmooth::dpik(x)`. If the first one's
         equation has several roots, it gives the one nearest to the normal-reference bandwidth.
-    x, axis, groups, nan_policy, workers
+    resolution : float or None
+        The rounding step. None finds it, and 0 takes ties as they are, which gives R's formula.
+    x, weights, counts, axis, groups, nan_policy, workers
         As in `estimate`. Groups come in the order of their sorted labels.
 
     Examples
@@ -96,7 +108,9 @@ def kde_bandwidth(
     True
     """
     options.one_of("method", method, plug_in.METHODS)
-    batch = Batch(Layout(read_column(x), axis, groups), nan_policy, workers)
+    batch = Batch(
+        Layout(read_sample(x, weights, counts, axis), axis, groups), nan_policy, workers, resolution
+    )
     compute = partial(plug_in.plug_in_bandwidth, method=method)
-    bandwidth, _ = batch.map(Needs(2, True), compute, lambda found: found)
+    bandwidth, _ = batch.map(Needs(2, True, effective=1.999), compute, lambda found: found)
     return bandwidth

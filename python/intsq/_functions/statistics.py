@@ -1,6 +1,8 @@
 """The exact formulas at a given bandwidth: `u_statistic`, `hoeffding` and `haar_statistic`."""
 
 from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,11 +10,11 @@ from numpy.typing import ArrayLike
 from intsq._applications import haar
 from intsq._input import options
 from intsq._input.batches import Batch, Needs
-from intsq._input.containers import read_column
 from intsq._input.joining import PerRow
 from intsq._input.kernels import Variant, find_kernel
 from intsq._input.layout import Layout
 from intsq._input.options import NanPolicy
+from intsq._input.weights import read_sample
 from intsq._kernels.catalogue import KernelLike
 from intsq._method.prepared import Prepared
 from intsq._method.variance import Decomposition, per_bandwidth, with_units
@@ -21,6 +23,23 @@ from intsq._types import Floats, Levels, Real
 from intsq._values import stacked
 
 _MOST_HAAR_LEVEL = 990
+_FOR_HOEFFDING = Needs(
+    4,
+    False,
+    failure="has too small an effective size for a variance, since "
+    "fewer than four weights outweigh all the rest; cap the largest weights, or use u_statistic",
+)
+
+
+class _Decomposed(NamedTuple):
+    """An entry of each list for each bandwidth."""
+
+    parts: list[Decomposition]
+    projections: list[PerRow]
+    bandwidths: Levels
+    effective_size: Real
+    #: NaN where the weights allow no variance.
+    answer: Real
 
 
 def _shaped_as(bandwidths: Floats, values: Levels, layout: Layout) -> Real:
@@ -35,6 +54,8 @@ def u_statistic(
     kernel: KernelLike = "epanechnikov",
     derivative: int = 0,
     variant: Variant = "plain",
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -59,7 +80,7 @@ def u_statistic(
         k from 0 to 6 estimates ∫(f⁽ᵏ⁾)², with the kernel (−1)ᵏK⁽²ᵏ⁾ and h^(2k+1) for h.
     variant : {"plain", "convolved", "bickel-ritov"}
         The kernel K, K∗K (Remark 1) or 2K − K∗K (Remark 2).
-    axis, groups, nan_policy, workers
+    weights, counts, axis, groups, nan_policy, workers
         As in `estimate`. Groups come in the order of their sorted labels.
 
     Examples
@@ -79,7 +100,9 @@ def u_statistic(
             per_bandwidth(*both, 2 * derivative + 1) for both in zip(means, levels, strict=True)
         ]
 
-    batch = Batch(layout := Layout(read_column(x), axis, groups), nan_policy, workers)
+    batch = Batch(
+        layout := Layout(read_sample(x, weights, counts, axis), axis, groups), nan_policy, workers
+    )
     statistics, _ = batch.map(Needs(2, False), compute)
     return _shaped_as(bandwidths, statistics, layout)
 
@@ -92,6 +115,8 @@ def hoeffding(
     derivative: int = 0,
     variant: Variant = "plain",
     per_observation: bool = False,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -119,13 +144,11 @@ def hoeffding(
     bandwidths = options.bandwidth_array(bandwidth)
     levels = bandwidths.ravel().tolist()
 
-    def compute(sample: Prepared) -> tuple[list[Decomposition], list[PerRow], Levels]:
+    def compute(sample: Prepared) -> _Decomposed:
         moments, projections = [], []
         if per_observation:
-            spread = sample.samples.rows.spread
             for h in levels:
-                own, sums = sample.samples.row_sums(core, h)
-                centred = sums / spread(sample.size - 1) - spread(own.mean)
+                own, centred = sample.samples.project(core, h)
                 with np.errstate(all="ignore"):
                     pi1 = per_bandwidth(centred, h, 2 * derivative + 1)
                 projections.append(PerRow(np.asarray(pi1)))
@@ -133,26 +156,35 @@ def hoeffding(
         else:
             moments = sample.samples.moments_along(core, levels)
         parts = [
-            with_units(own, sample.size, h, derivative)
+            with_units(own, sample.census, h, derivative)
             for own, h in zip(moments, levels, strict=True)
         ]
-        return parts, projections, levels
+        spread = moments[0].pi1_variance if moments else 0 * sample.census.effective
+        return _Decomposed(parts, projections, levels, sample.census.effective, spread)
 
-    batch = Batch(layout := Layout(read_column(x), axis, groups), nan_policy, workers)
-    (parts, projections, used), n = batch.map(Needs(4, False), compute)
+    batch = Batch(
+        layout := Layout(read_sample(x, weights, counts, axis), axis, groups), nan_policy, workers
+    )
+    (parts, projections, used, effective, _), n = batch.map(
+        _FOR_HOEFFDING, compute, attrgetter("answer")
+    )
     pi1 = None
     if per_observation:
         pi1 = stacked([layout.restore(each.values) for each in projections], layout.input_shape)
         pi1 = pi1.reshape(layout.input_shape + bandwidths.shape)
     by_field = ([getattr(part, name) for part in parts] for name in Decomposition._fields)
     whole = Decomposition._make(_shaped_as(bandwidths, values, layout) for values in by_field)
-    return hoeffding_result(whole, _shaped_as(bandwidths, used, layout), n, layout.labels, pi1)
+    return hoeffding_result(
+        whole, _shaped_as(bandwidths, used, layout), n, effective, layout.labels, pi1
+    )
 
 
 def haar_statistic(
     x: ArrayLike,
     level: int,
     *,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -170,7 +202,7 @@ def haar_statistic(
         At least two observations.
     level : int
         The resolution, from −990 to 990.
-    axis, groups, nan_policy, workers
+    weights, counts, axis, groups, nan_policy, workers
         As in `estimate`.
 
     References
@@ -184,6 +216,6 @@ def haar_statistic(
     1.0
     """
     level = options.integer("level", level, -_MOST_HAAR_LEVEL, _MOST_HAAR_LEVEL)
-    batch = Batch(Layout(read_column(x), axis, groups), nan_policy, workers)
+    batch = Batch(Layout(read_sample(x, weights, counts, axis), axis, groups), nan_policy, workers)
     statistic, _ = batch.map(Needs(2, False), partial(haar.haar_statistic, level=level))
     return statistic

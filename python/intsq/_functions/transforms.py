@@ -21,6 +21,8 @@ def renyi_entropy(
     kernel: KernelLike = "jackknife",
     variant: Variant = "plain",
     resolution: float | None = None,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -32,7 +34,7 @@ def renyi_entropy(
     ----------
     base : float
         The logarithm's base, above 1: e gives nats, 2 gives bits.
-    x, bandwidth, kernel, variant, resolution, axis, groups, nan_policy, workers
+    x, bandwidth, kernel, variant, resolution, weights, counts, axis, groups, nan_policy, workers
         As in `estimate`.
 
     Examples
@@ -51,6 +53,8 @@ def renyi_entropy(
         kernel=kernel,
         variant=variant,
         resolution=resolution,
+        weights=weights,
+        counts=counts,
         axis=axis,
         groups=groups,
         nan_policy=nan_policy,
@@ -66,6 +70,8 @@ def wilcoxon_scale(
     kernel: KernelLike = "jackknife",
     variant: Variant = "plain",
     resolution: float | None = None,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -92,6 +98,8 @@ def wilcoxon_scale(
         kernel=kernel,
         variant=variant,
         resolution=resolution,
+        weights=weights,
+        counts=counts,
         axis=axis,
         groups=groups,
         nan_policy=nan_policy,

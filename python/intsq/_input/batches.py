@@ -5,21 +5,18 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from intsq._extension import Samples
+from intsq._extension import Census, Rows, Samples
 from intsq._input import options
 from intsq._input.containers import Column
 from intsq._input.doubles import to_rows
+from intsq._input.faults import Faults, count_between
 from intsq._input.joining import join
 from intsq._input.layout import Layout
-from intsq._method.prepared import Prepared, as_recorded, treat_ties
+from intsq._method.prepared import prepare
 from intsq._types import Integers, Real, Whole
-from intsq._values import whole
-from intsq._warnings import DegenerateSampleWarning, warn
 
 OUT_OF_RANGE = "has a spread too large or too small for double precision; rescale it"
-_FINE, _PROPAGATED, _TOO_FEW, _CONSTANT, _UNDEFINED = range(5)
 _Record = TypeVar("_Record")
 
 
@@ -28,8 +25,14 @@ class Needs(NamedTuple):
 
     size: int
     variation: bool
+    #: The least effective size, where a few weights may not hold all the rest down.
+    effective: float = 0
     #: How a message goes on to say why the computation failed.
     failure: str = OUT_OF_RANGE
+
+
+#: A variance needs four observations. The margin is for rounding in four nearly equal weights.
+FOR_A_VARIANCE = Needs(size=4, variation=True, effective=3.999)
 
 
 class Batch:
@@ -48,100 +51,64 @@ class Batch:
     def map(
         self,
         needs: Needs,
-        compute: Callable[[Prepared], _Record],
+        compute: Callable[..., _Record],
         answer: Callable[[_Record], Real] | None = None,
     ) -> tuple[_Record, Whole]:
         """`compute`'s record in the layout's shape, and each sample's number of observations.
 
-        Where `answer` gives NaN, the computation has failed.
+        `compute` takes a prepared sample, or two if the layout pools them. Where `answer` gives
+        NaN, it has failed.
         """
-        sample = None if self.layout.shape else self._single(needs)
-        if sample is None:
-            # Samples with no answer carry NaN through the formulas, and extreme units overflow.
-            with np.errstate(all="ignore"):
-                return self._in_blocks(needs, compute, answer)
-        record = compute(sample)
-        if answer and math.isnan(answer(record)):
-            raise ValueError(f"the sample {needs.failure}")
-        return record, whole(sample.observed, 0)
-
-    def _single(self, needs: Needs) -> Prepared | None:
-        """The common case, in floats. None leaves anything amiss to the general route."""
         column = self.layout.column
-        samples = Samples(to_rows(column, None), self.workers)
-        size, nans, infinities, extent = samples.census()
-        if nans and column.masked is not None:
-            nans -= int(np.count_nonzero(column.masked))
-        refused = infinities or (nans and self.nan_policy != "omit")
-        if refused or size < needs.size or (needs.variation and not extent):
-            return None
-        return treat_ties(as_recorded(samples, size), self.resolution)
+        if not self.layout.shape and column.in_first is None:
+            # The common case, in floats. Anything amiss is left to the general route.
+            samples = Samples(to_rows(column, None), self.workers)
+            census = samples.census()
+            refused = census.infinities or (census.nans and self._refuses_nans(census))
+            small = census.observations < needs.size or census.effective < needs.effective
+            if not (refused or small or (needs.variation and not census.extent)):
+                record = compute(prepare(samples, census, self.resolution))
+                if answer and math.isnan(answer(record)):
+                    raise ValueError(f"the sample {needs.failure}")
+                return record, int(census.observations)
+        # Samples with no answer carry NaN through the formulas, and extreme units overflow.
+        with np.errstate(all="ignore"):
+            return self._in_blocks(needs, compute, answer)
+
+    def _refuses_nans(self, census: Census) -> bool:
+        masked = self.layout.column.masked
+        return self.nan_policy != "omit" and (masked is None or census.nans != masked.sum())
 
     def _in_blocks(
         self,
         needs: Needs,
-        compute: Callable[[Prepared], _Record],
+        compute: Callable[..., _Record],
         answer: Callable[[_Record], Real] | None,
     ) -> tuple[_Record, Whole]:
-        parts, faults, usables, sizes, first = [], [], [], [], 0
+        parts, usables, sizes = [], [], []
+        faults = Faults(self.layout, needs.size, needs.effective, needs.variation, self.nan_policy)
         for column, bounds in self.layout.blocks():
-            samples = Samples(to_rows(column, bounds), self.workers)
-            size, fault = self._screen(samples, column, bounds, needs, first)
-            usable = fault == _FINE
-            samples = samples if usable.all() else samples.select(usable)
-            sample = as_recorded(samples, size[usable].astype(np.float64))
-            parts.append(compute(treat_ties(sample, self.resolution)))
+            sides = [Samples(rows, self.workers) for rows in _sides(column, bounds)]
+            usable, size = faults.screen(sides, column.masked)
+            sides = sides if usable.all() else [side.select(usable) for side in sides]
+            parts.append(
+                compute(*(prepare(side, side.census(), self.resolution) for side in sides))
+            )
             if answer:
-                fault[usable] = np.where(np.isnan(answer(parts[-1])), _UNDEFINED, _FINE)
-            faults.append(fault)
+                faults.add_failures(usable, np.isnan(answer(parts[-1])), needs.failure)
             usables.append(usable)
             sizes.append(size)
-            first += len(size)
-            del samples, sample
+            del sides
+        faults.report()
         counts, shape = np.concatenate(sizes), self.layout.shape
-        _report(np.concatenate(faults), counts, needs, self.layout)
         return join(parts, usables, shape), counts.reshape(shape) if shape else int(counts[0])
 
-    def _screen(
-        self, samples: Samples, column: Column, bounds: Integers, needs: Needs, first: int
-    ) -> tuple[Integers, NDArray[np.int8]]:
-        """Each sample's size and fault. Raises for values that the policy refuses."""
-        census = samples.census()
-        size, nans = np.asarray(census.size).astype(np.int64), np.asarray(census.nans)
-        if column.masked is not None:
-            nans = nans - np.diff(np.concatenate([[0], np.cumsum(column.masked)])[bounds])
-        if np.any(census.infinities):
-            name = self.layout.name(first + int(np.flatnonzero(census.infinities)[0]))
-            raise ValueError(
-                f"{name} holds infinite values, and only finite ones have a density; "
-                "remove them, or replace them with NaN and pass nan_policy='omit'"
-            )
-        if self.nan_policy == "raise" and nans.any():
-            name = self.layout.name(first + int(np.flatnonzero(nans)[0]))
-            raise ValueError(
-                f"{name} holds NaN or missing values; pass nan_policy='omit' to leave them out, "
-                "or nan_policy='propagate' to get NaN"
-            )
-        fault = np.zeros(len(size), np.int8)
-        fault[(census.extent == 0) & needs.variation] = _CONSTANT
-        fault[size < needs.size] = _TOO_FEW
-        fault[(nans > 0) & (self.nan_policy == "propagate")] = _PROPAGATED
-        return size, fault
 
-
-def _report(faults: NDArray[np.int8], sizes: Integers, needs: Needs, layout: Layout) -> None:
-    few = "too few observations" + ("" if layout.shape else f" ({sizes[0]})")
-    causes = {
-        _TOO_FEW: f"has {few}; at least {needs.size} are needed",
-        _CONSTANT: "is constant, so it has no density; at least two distinct values are needed",
-        _UNDEFINED: needs.failure,
-    }
-    found = [
-        f"{layout.names(faults == fault)}{': each' * int(np.sum(faults == fault) > 1)} {cause}"
-        for fault, cause in causes.items()
-        if fault in faults
-    ]
-    if found and not layout.shape:
-        raise ValueError(found[0])
-    if found:
-        warn(f"some results are NaN: {'. And '.join(found)}", DegenerateSampleWarning)
+def _sides(column: Column, bounds: Integers) -> list[Rows]:
+    """The block's rows. Where two inputs are pooled, each sample has the first one's rows first."""
+    rows = to_rows(column, bounds)
+    if column.in_first is None:
+        return [rows]
+    starts, ends = bounds[:-1], bounds[1:]
+    middles = starts + count_between(column.in_first, starts, ends)
+    return [rows._replace(bounds=(starts, middles)), rows._replace(bounds=(middles, ends))]

@@ -35,6 +35,9 @@ class Column(NamedTuple):
     masked: Booleans | None = None
     #: Nulls that the dtype cannot hold as NaN.
     null: Booleans | None = None
+    #: Doubles shaped as the values, and positive wherever those are not masked.
+    weights: NDArray[Any] | None = None
+    counts: NDArray[Any] | None = None
     #: Where two samples are pooled, the entries of the first.
     in_first: Booleans | None = None
 

@@ -17,7 +17,7 @@ def to_rows(column: Column, bounds: Integers | None) -> Rows:
 
     A sample that doubles cannot hold is first moved by its median.
     """
-    values, masked, null, in_first = column
+    values, masked, null, weights, counts, _ = column
     absent = masked if null is None else null if masked is None else masked | null
     origins = None
     if values.dtype != _DOUBLE or not ((flags := values.flags).c_contiguous and flags.aligned):
@@ -30,7 +30,12 @@ def to_rows(column: Column, bounds: Integers | None) -> Rows:
                 values, origins = _recentred(values, present, inexact & present, ends)
             values = np.array(values, dtype=np.float64, order="C")
     values = values if absent is None else np.where(absent, np.nan, values)
-    return Rows(values, bounds, None, origins, in_first)
+    if weights is not None:
+        weights = np.require(weights, requirements="CA")
+    if counts is not None:
+        counts = np.require(counts, requirements="CA")
+    ranges = None if bounds is None else (bounds[:-1], bounds[1:])
+    return Rows(values, weights, counts, ranges, origins)
 
 
 def _inexact(values: NDArray[Any]) -> Any:

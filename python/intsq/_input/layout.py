@@ -27,7 +27,7 @@ def axis_last(column: Column, axis: int | None) -> Column:
     if axis is None:
         return each_array(column, np.ravel)
     ndim = column.values.ndim
-    index = options.integer("axis", axis, -ndim, ndim - 1, " for this input, or None") % ndim
+    index = options.axis(axis, ndim)
     return column if index == ndim - 1 else each_array(column, lambda a: np.moveaxis(a, index, -1))
 
 
@@ -52,7 +52,7 @@ class Layout:
         """Consecutive samples as a flat column, with their bounds in it. At least one block."""
         count, length = math.prod(self.shape), self.column.values.shape[-1]
         if count == 0:
-            yield Column(np.empty(0)), np.zeros(1, np.int64)
+            yield self._no_rows(), np.zeros(1, np.int64)
         first = 0
         while first < count:
             edges = self._starts(
@@ -60,11 +60,14 @@ class Layout:
             )
             fitting = int(np.searchsorted(edges, edges[0] + BLOCK_VALUES, side="right")) - 1
             edges = edges[: max(fitting, 1) + 1]
-            block = Column(np.empty(0))
+            block = self._no_rows()
             if length:
                 block = each_array(self.column, partial(self._stretch, *edges[[0, -1]].tolist()))
             yield block, edges - edges[0]
             first += len(edges) - 1
+
+    def _no_rows(self) -> Column:
+        return each_array(self.column, lambda array: np.empty(0, array.dtype))
 
     def _starts(self, samples: Integers) -> Integers:
         """Where these samples start, were all of them laid end to end."""

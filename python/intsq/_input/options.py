@@ -48,6 +48,13 @@ def integer(name: str, value: object, least: int, most: int, other: str = "") ->
     raise error(f"{name} must be an integer from {least} to {most}{other}; got {value!r}")
 
 
+def axis(value: object, dimensions: int) -> int:
+    """Counted from the front."""
+    return (
+        integer("axis", value, -dimensions, dimensions - 1, " for this input, or None") % dimensions
+    )
+
+
 def worker_count(workers: object) -> int:
     return integer("workers", workers, 1, 2**31 - 1, ", or None for all available cores")
 

@@ -7,10 +7,17 @@ import numpy as np
 from intsq._input.containers import EXACT_INTEGERS, Column, read_column
 from intsq._input.groups import read_labels
 from intsq._input.layout import Layout, axis_last
+from intsq._input.weights import read_sample
 
 
-def pooled_layout(x: Any, y: Any, axis: int | None, groups: Any) -> Layout:
-    first, second = axis_last(read_column(x), axis), axis_last(read_column(y, "y"), axis)
+def pooled_layout(
+    x: Any, y: Any, weights: Any, counts: Any, axis: int | None, groups: Any
+) -> Layout:
+    amounts = zip(_one_each("weights", weights), _one_each("counts", counts), strict=True)
+    first, second = (
+        axis_last(read_sample(values, *own, axis, name), axis)
+        for values, own, name in zip((x, y), amounts, "xy", strict=True)
+    )
     lengths = first.values.shape[-1], second.values.shape[-1]
     try:
         shape = np.broadcast_shapes(first.values.shape[:-1], second.values.shape[:-1])
@@ -26,23 +33,36 @@ def pooled_layout(x: Any, y: Any, axis: int | None, groups: Any) -> Layout:
         )
         return _concatenate(*parts)
 
-    def flags(a: Any, b: Any) -> Any:
-        return (
-            None
-            if a is None and b is None
-            else joined(*(False if f is None else f for f in (a, b)))
-        )
+    def optional(a: Any, b: Any, otherwise: float) -> Any:
+        if a is None and b is None:
+            return None
+        return joined(*(otherwise if part is None else part for part in (a, b)))
 
-    values = joined(first.values, second.values)
+    values, null = joined(first.values, second.values), None
     if values.dtype.kind == "O":
-        values, _, null, _ = read_column(values)
-    else:
-        null = None
-    if (known := flags(first.null, second.null)) is not None:
+        values, null = (objects := read_column(values)).values, objects.null
+    if (known := optional(first.null, second.null, False)) is not None:
         null = known if null is None else known | null
-    in_first = np.broadcast_to(np.arange(sum(lengths)) < lengths[0], values.shape)
-    column = Column(values, flags(first.masked, second.masked), null, in_first)
+    column = Column(
+        values,
+        optional(first.masked, second.masked, False),
+        null,
+        optional(first.weights, second.weights, 1.0),
+        optional(first.counts, second.counts, 1.0),
+        np.broadcast_to(np.arange(sum(lengths)) < lengths[0], values.shape),
+    )
     return Layout(column, -1, None if groups is None else _pooled_labels(groups, lengths))
+
+
+def _one_each(option: str, given: Any) -> tuple[Any, Any]:
+    if given is None:
+        return None, None
+    if not isinstance(given, tuple | list) or len(given) != 2:
+        raise ValueError(
+            f"{option} must be a pair ({option} of x, {option} of y), with None for a sample that "
+            f"has none; got {type(given).__name__}"
+        )
+    return given[0], given[1]
 
 
 def _pooled_labels(groups: Any, lengths: tuple[int, int]) -> Any:

@@ -20,6 +20,7 @@ from intsq._method.selection import select
 from intsq._method.thresholds import (
     Thresholds,
     difference_norms,
+    noise_shares,
     own_factors,
     pair_noise,
     tie_allowance,
@@ -35,11 +36,11 @@ _COARSE_DEVIATIONS = 2.0
 
 def fit_by_default(sample: Prepared) -> tuple[Fit, Truth]:
     """The fit with the rule's own kernels, and `_drifts_at_floor`."""
-    grid = halving_grid(sample, sample.size)
-    shares = base_shares(sample, grid)
+    grid = halving_grid(sample.spacing, sample.ties, sample.census.effective)
+    shares = base_shares(sample.samples, grid)
     path = own_path(grid, shares)
     thresholds = Thresholds(
-        pair_noise(path.bandwidths, shares, sample.pairs),
+        pair_noise(path.bandwidths, noise_shares(sample, grid, shares), sample.census.pairs),
         own_factors(grid, len(path.bandwidths)),
         tie_allowance(sample, grid, shares, path.bandwidths, own_kernel(JACKKNIFE)),
     )
@@ -50,14 +51,17 @@ def fit_by_default(sample: Prepared) -> tuple[Fit, Truth]:
 
 def fit_with_kernel(sample: Prepared, kernel: Kernel) -> tuple[Fit, Truth]:
     """The same for a caller's kernel, on a grid scaled to give the same noise."""
-    grid = halving_grid(sample, sample.size, least_steps=OTHER_LEAST_STEPS)
-    shares = base_shares(sample, grid)
+    grid = halving_grid(
+        sample.spacing, sample.ties, sample.census.effective, least_steps=OTHER_LEAST_STEPS
+    )
+    shares = base_shares(sample.samples, grid)
     path, width = own_path(grid, shares), matching_width(kernel)
     own = [choose(value == value, h, math.nan) for h, value in zip(*path, strict=True)]
     bandwidths = [on_lattice(kernel, bandwidth * width, sample.step) for bandwidth in own]
-    close_shares = [share * (h / g) for share, h, g in zip(shares, bandwidths, own, strict=False)]
+    noisy = noise_shares(sample, grid, shares)
+    close_shares = [share * (h / g) for share, h, g in zip(noisy, bandwidths, own, strict=False)]
     thresholds = Thresholds(
-        pair_noise(bandwidths, close_shares, sample.pairs),
+        pair_noise(bandwidths, close_shares, sample.census.pairs),
         difference_norms(kernel)[: len(bandwidths)],
         tie_allowance(sample, grid, shares, bandwidths, kernel),
     )
@@ -71,6 +75,6 @@ def _drifts_at_floor(sample: Prepared, grid: HalvingGrid, shares: Levels, level:
     if sample.ties is None:
         return False
     wide, narrow = at_level(shares, level), at_level(shares, level + 1)
-    noise = 2 * root(ratio(wide, sample.pairs))
+    noise = 2 * root(ratio(wide, sample.census.pairs))
     drifting = 2 * narrow - wide - _COARSE_DEVIATIONS * noise > _COARSE_DRIFT * 2 * narrow
     return drifting & (level == grid.floor_level)

@@ -10,6 +10,7 @@ from intsq._kernels.catalogue import build_kernel
 from intsq._method.estimator import Fit
 from intsq._method.lattice import matching_width
 from intsq._method.prepared import Prepared
+from intsq._method.recording import TYPICAL_THETA
 from intsq._types import Real, Truth
 from intsq._values import LEAST_BANDWIDTH, at_least, choose, magnitude, ratio
 
@@ -19,8 +20,6 @@ _NOTABLE_MASS = 0.04
 _NOTABLE_DISTORTION = 0.05
 #: Rounding is too coarse once it ties this share of the pairs: a step of 0.8σ for a normal density.
 _COARSE_SHARE = 0.22
-#: θ·spread for a normal density; for others it is of the same order.
-_TYPICAL_THETA = 0.38
 #: Section 4's grid suits spreads of about 1. Outside these, it is checked:
 _USUAL_SPREADS = 0.3, 10.0
 #: it is too narrow if the π₂ noise alone is this share of θ, and too wide at this many spreads.
@@ -32,7 +31,11 @@ class Findings(NamedTuple):
 
     #: The rounding step; zero if there is none.
     step: Real = 0.0
-    point_mass: Truth = False
+    #: Whether repeated rows were counted as weights.
+    repeats: Truth = False
+    #: The observations in point masses, and whether they are enough to warn of.
+    in_point_masses: Real = 0.0
+    heavy_mass: Truth = False
     #: Whether the rounding step hides the density's shape.
     coarse: Truth = False
     #: Whether ties decide T(h), under a rule that takes the sample as it is.
@@ -57,10 +60,28 @@ def tie_findings(sample: Prepared, drifts_at_floor: Truth = False) -> Findings:
         top_value = top_value + (float(origins[0]) if rows.bounds is None else origins)
     return Findings(
         step=ties.step,
-        point_mass=ties.in_point_masses >= _NOTABLE_MASS * sample.observed,
-        coarse=(ties.share > _COARSE_SHARE) | drifts_at_floor,
+        repeats=ties.copied > 0,
+        in_point_masses=ties.excluded,
+        heavy_mass=ties.excluded >= _NOTABLE_MASS * sample.observed,
+        coarse=(ties.rounded > _COARSE_SHARE) | drifts_at_floor,
         top_value=top_value,
         top_share=ties.top_count / sample.observed,
+    )
+
+
+def either(first: Findings, second: Findings) -> Findings:
+    """For two samples together. The value named is from the one with the graver finding."""
+    if second is NOTHING_FOUND:
+        return first
+    ranks = [2.0 * found.heavy_mass + found.coarse + found.top_share for found in (first, second)]
+    return Findings(
+        step=at_least(first.step, second.step),
+        repeats=first.repeats | second.repeats,
+        in_point_masses=first.in_point_masses + second.in_point_masses,
+        heavy_mass=first.heavy_mass | second.heavy_mass,
+        coarse=first.coarse | second.coarse,
+        top_value=choose(ranks[0] >= ranks[1], first.top_value, second.top_value),
+        top_share=choose(ranks[0] >= ranks[1], first.top_share, second.top_share),
     )
 
 
@@ -70,17 +91,17 @@ def literal_findings(recorded: Prepared, treated: Prepared, kernel: Kernel, fit:
         return NOTHING_FOUND
     statistic, step = magnitude(fit.estimate.value), treated.step
     all_ties = recorded.samples.mean(build_kernel("triangular").core, LEAST_BANDWIDTH)
-    added = abs(kernel.at_zero) * at_least(all_ties - treated.ties.share, 0.0) / fit.bandwidth
+    added = abs(kernel.at_zero) * at_least(all_ties - treated.ties.rounded, 0.0) / fit.bandwidth
     error = choose(step > 0, kernel.lattice_error(ratio(fit.bandwidth, step)), 0.0)
     added = added + statistic * magnitude(ratio(error, 1 + error))
     notable = (added > _NOTABLE_DISTORTION * statistic) & (added > fit.estimate.error)
     distorted = notable | (added > statistic / 2)
-    return tie_findings(treated)._replace(coarse=False, distorted=distorted)
+    return tie_findings(treated)._replace(repeats=False, coarse=False, distorted=distorted)
 
 
 def unsuited_units(sample: Prepared, kernel: Kernel, bound: float | None, fit: Fit) -> Truth:
     spread, (least, most) = sample.spacing.spread, _USUAL_SPREADS
-    close_pairs = ratio(sample.size * sample.size * fit.bandwidth * _TYPICAL_THETA, spread)
+    close_pairs = ratio(sample.census.pairs * fit.bandwidth * TYPICAL_THETA, spread)
     too_narrow = (spread > most) & (2 * kernel.squared_norm > _NOTABLE_NOISE**2 * close_pairs)
     widest = _WIDEST_SPREADS * matching_width(kernel) * spread
     too_wide = (spread < least) & (fit.bandwidth > widest)

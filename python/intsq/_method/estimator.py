@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from intsq._extension import Moments
+from intsq._extension import Census, Moments
 from intsq._kernels.base import Kernel
 from intsq._method.path import TRIANGULAR
 from intsq._method.prepared import Prepared
@@ -33,8 +33,12 @@ class Fit(NamedTuple):
     #: An index into the rule's kernels.
     kernel: Real
     moments: Moments
-    size: Real
+    census: Census
     selection: Selection
+
+    @property
+    def effective_size(self) -> Real:
+        return self.census.effective
 
 
 def fit_selection(
@@ -49,7 +53,7 @@ def fit_selection(
     moments = moments_at(sample, kernels, kernel, bandwidth)
     if replaced:
         value = choose(value <= 0, moments.mean / bandwidth, value)
-    variance = clipped_variance(moments, sample.size, kernels[0])
+    variance = clipped_variance(moments, sample.census, kernels[0])
     cautious = estimate = Measured(value, variance.deviation() / bandwidth)
     if anywhere(selection.strict_level):
         below = selection.cautious_level(_CAUTIOUS_STEPS)
@@ -57,4 +61,4 @@ def fit_selection(
         error = variance.deviation(exp2(below - level)) / bandwidth
         usable = (finer > 0) & (selection.strict_level > 0)
         cautious = Measured(choose(usable, finer, value), choose(usable, error, estimate.error))
-    return Fit(estimate, cautious, bandwidth, kernel, moments, sample.size, selection)
+    return Fit(estimate, cautious, bandwidth, kernel, moments, sample.census, selection)

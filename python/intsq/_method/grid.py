@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intsq._method.prepared import Prepared
+from intsq._extension import Spacing, Ties
 from intsq._types import Floats, Real, Truth
 from intsq._values import (
     LEAST_BANDWIDTH,
@@ -37,8 +37,6 @@ _TIE_WIDENING = 8.0
 LEAST_STEPS = 4.0
 #: On a lattice h₀ moves to a power of two steps, upward a little more often than downward.
 _UPWARD = 0.25
-#: The first bandwidth spans this many `Ties.heap_step`, which keeps their effect under 1%.
-_LEAST_HEAP_STEPS = 2.0
 #: With fewer steps than this in the first bandwidth, the kernel must be smooth at zero.
 _SMOOTH_BELOW_STEPS = 128.0
 
@@ -75,18 +73,16 @@ _known_first_widths = lru_cache(maxsize=1024)(_first_widths)
 
 
 def halving_grid(
-    sample: Prepared, size: Real, narrowing: float = 1.0, least_steps: float = LEAST_STEPS
+    spacing: Spacing, ties: Ties | None, size: Real, least_steps: float = LEAST_STEPS
 ) -> HalvingGrid:
     """From an h₀ that suits `size` observations down to where few untied pairs remain."""
     usual, widest = _known_first_widths(size) if isinstance(size, float) else _first_widths(size)
-    ties, spacing = sample.ties, sample.spacing
     if ties is not None:
-        widest = widest * (1 + _TIE_WIDENING * size * ties.share)
-    top = spacing.spread * narrowing * at_most(usual, widest)
+        widest = widest * (1 + _TIE_WIDENING * size * ties.rounded)
+    top = spacing.spread * at_most(usual, widest)
     smooth: Truth = False
     floor_level: Real = math.inf
     if ties is not None:
-        top = at_least(top, _LEAST_HEAP_STEPS * ties.heap_step)
         rounded, finest = ties.step > 0, least_steps * ties.step
         smooth = top < _SMOOTH_BELOW_STEPS * ties.step
         # On whole steps, the triangular and spline kernels sum to exactly 1 over the lattice.

@@ -49,11 +49,11 @@ def _log_limits(fit: Fit, centre: Measured, tail: float) -> Limits:
     A statistic that is not positive has no logarithm. Its upper limit is that of a Poisson count of
     zero pairs within the bandwidth, of which θ·h·n(n − 1) are expected.
     """
-    value, margin = centre.value, quantile(tail, fit.size - 1) * centre.error
+    value, margin = centre.value, quantile(tail, fit.census.effective - 1) * centre.error
     factor, empty = exp(ratio(margin, value)), value <= 0
     low, high = ratio(value, factor), value * factor
     if anywhere(empty):
-        poisson = ratio(-math.log(tail) / fit.bandwidth, fit.size * (fit.size - 1))
+        poisson = ratio(-math.log(tail) / fit.bandwidth, fit.census.pairs)
         low = choose(empty, value - magnitude(margin), low)
         high = choose(empty, at_least(margin, poisson), high)
     return Limits(low, high)
@@ -69,7 +69,7 @@ def hoeffding_limits(fit: Fit, tail: float) -> Limits:
 
 def asymptotic_limits(fit: Fit, tail: float) -> Limits:
     """T_n ± z·2τ/√n: Theorem 1 (b)."""
-    variance = unbiased_variance(at_least(fit.moments.pi1_variance, 0.0), 0.0, fit.size)
+    variance = unbiased_variance(at_least(fit.moments.pi1_variance, 0.0), 0.0, fit.census)
     return normal_limits(Measured(fit.estimate.value, root(variance.linear) / fit.bandwidth), tail)
 
 

@@ -29,7 +29,7 @@ def fit_at_bandwidth(sample: Prepared, kernel: Kernel, bandwidth: Real) -> Fit:
 
 def fit_for_smoothness(sample: Prepared, kernel: Kernel, alpha: float, constant: float) -> Fit:
     """Theorem 1, part II."""
-    rate = power(sample.size, -2 / (4 * min(alpha, _MOST_SMOOTHNESS) + 1))
+    rate = power(sample.census.effective, -2 / (4 * min(alpha, _MOST_SMOOTHNESS) + 1))
     least = OTHER_LEAST_STEPS * matching_width(kernel) * sample.step
     bandwidth = at_least(constant * sample.spacing.spread * rate, least)
     return fit_at_bandwidth(sample, kernel, in_range(on_lattice(kernel, bandwidth, sample.step)))
@@ -44,10 +44,10 @@ def fit_by_section_4(
     bound: float | None,
 ) -> Fit:
     """A sample whose grid is empty gets NaN, unless all are: that is an error."""
-    sizes, which = np.unique(sample.size, return_inverse=True)
+    sizes, which = np.unique(sample.census.effective, return_inverse=True)
 
     def for_each_sample(by_size: Floats) -> Real:
-        return by_size[which] if np.ndim(sample.size) else float(by_size[0])
+        return by_size[which] if np.ndim(sample.census.effective) else float(by_size[0])
 
     ells = [ell(int(n)) for n in sizes]
     grids = [paper_grid(int(n), delta, rho, each) for n, each in zip(sizes, ells, strict=True)]
@@ -60,7 +60,11 @@ def fit_by_section_4(
     # Remark 5.
     finest = at_least(at_level(path.statistics, last_level(path.statistics)), 0.0)
     thresholds = paper_thresholds(
-        path.bandwidths, sample.size, for_each_sample(np.array(ells)), bound or finest, kernel
+        path.bandwidths,
+        sample.census.effective,
+        for_each_sample(np.array(ells)),
+        bound or finest,
+        kernel,
     )
     selection = Selection(path, thresholds, first_accepted(path.statistics, thresholds))
     return fit_selection(sample, selection, [kernel])

@@ -9,6 +9,7 @@ import math
 from functools import cache
 from typing import NamedTuple
 
+from intsq._extension import Samples
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import JACKKNIFE_WEIGHT, SHEPPARD_WEIGHT, build_kernel
 from intsq._method.grid import HALVINGS, HalvingGrid
@@ -42,16 +43,16 @@ def kernel_path(sample: Prepared, kernel: Kernel, bandwidths: Levels) -> Path:
     return Path(bandwidths, [mean / h for mean, h in zip(means, bandwidths, strict=True)])
 
 
-def base_shares(sample: Prepared, grid: HalvingGrid) -> Levels:
+def base_shares(samples: Samples, grid: HalvingGrid) -> Levels:
     """The base kernel's mean over pairs, h·T(h), at each bandwidth and at half the last."""
     if not anywhere(grid.smooth):
-        return sample.samples.ladder(grid.top, grid.levels + 1)
-    plain = sample.samples.ladder(choose(grid.smooth, math.nan, grid.top), grid.levels + 1)
+        return samples.ladder(grid.top, grid.levels + 1)
+    plain = samples.ladder(choose(grid.smooth, math.nan, grid.top), grid.levels + 1)
     bandwidths = [
         choose(grid.smooth & (level <= grid.levels), HALVINGS[level] * grid.top, math.nan)
         for level in range(len(plain))
     ]
-    smooth = sample.samples.means(build_kernel("spline").core, bandwidths)
+    smooth = samples.means(build_kernel("spline").core, bandwidths)
     return [choose(grid.smooth, *both) for both in zip(smooth, plain, strict=True)]
 
 

@@ -2,61 +2,44 @@
 
 from typing import NamedTuple
 
-from intsq._extension import Samples, Spacing, SpacingRule, Ties
+from intsq._extension import Census, Samples, Spacing, Ties
+from intsq._method.recording import RULE
 from intsq._types import Real
 from intsq._values import anywhere
-
-#: The finest bandwidth holds about this many untied pairs. Fewer would be all noise.
-CLOSE_PAIRS = 30
-
-_SPACING = SpacingRule(
-    close_pairs=CLOSE_PAIRS,
-    # 1/f is measured on this many stretches of the sorted sample; more hardly steady the median.
-    stretches=31,
-    # A stretch holds 2√n observations, which is short yet precise, and at least 16 distinct values.
-    stretch_roots=2,
-    stretch_values=16,
-    # A normal density's interquartile range over its median 1/f, so that both give one spread.
-    quartiles_per_width=0.43,
-)
 
 
 class Prepared(NamedTuple):
     """One sample or a block of them, as the method sums it."""
 
-    #: The sorted observations that are kept, and all the rows in the caller's order.
+    #: The sorted observations that are kept, with their weights. A repeat is a weight.
     samples: Samples
-    #: The number of observations that are not missing,
+    census: Census
+    #: The number of observations that are not missing, kept or not.
     observed: Real
-    #: and of those that are kept.
-    size: Real
-    #: The number of ordered pairs behind a mean over pairs: n(n − 1).
-    pairs: Real
     #: None if no sample has ties to treat.
-    ties: Ties | None
+    ties: Ties | None = None
+    #: `samples` with their point masses, where there are any.
+    whole: Samples | None = None
 
     @property
     def spacing(self) -> Spacing:
-        return self.samples.spacing(_SPACING)
+        return self.samples.spacing(RULE)
 
     @property
     def step(self) -> Real:
         """The rounding step; zero if there is none."""
         return 0.0 if self.ties is None else self.ties.step
 
+    def with_point_masses(self) -> "Prepared":
+        if self.whole is None:
+            return self
+        return Prepared(self.whole, self.whole.census(), self.observed, self.ties)
 
-def as_recorded(samples: Samples, size: Real) -> Prepared:
-    """The samples with their ties taken as they are."""
-    return Prepared(samples, size, size, size * (size - 1), None)
 
-
-def treat_ties(sample: Prepared, resolution: float | None) -> Prepared:
-    """Leaves out point masses and copied rows. `resolution` states the step; 0 ignores ties."""
-    if resolution == 0 or (resolution is None and not anywhere(sample.spacing.repeats)):
-        return sample
-    kept, ties = sample.samples.examine_ties(_SPACING)
-    size = kept.census().size
-    if resolution:
-        ties = ties._replace(step=resolution + 0 * size)
-    kept = kept if anywhere(size != sample.size) else sample.samples
-    return Prepared(kept, sample.observed, size, size * (size - 1), ties)
+def prepare(samples: Samples, census: Census, resolution: float | None) -> Prepared:
+    """`resolution` states the rounding step. None finds it, and 0 takes ties as they are."""
+    if resolution == 0 or (resolution is None and not anywhere(samples.spacing(RULE).suspect)):
+        return Prepared(samples, census, census.observations)
+    kept, whole, ties = samples.examine_ties(resolution or 0.0, RULE)
+    masses = whole if anywhere(ties.excluded) else None
+    return Prepared(kept, kept.census(), census.observations, ties, masses)

@@ -8,10 +8,10 @@ import numpy as np
 
 from intsq._kernels.base import Kernel
 from intsq._method.grid import HALVINGS, MOST_LEVELS, HalvingGrid
-from intsq._method.path import JACKKNIFE, SPLINE_JACKKNIFE, own_kernel
+from intsq._method.path import JACKKNIFE, SPLINE_JACKKNIFE, base_shares, own_kernel
 from intsq._method.prepared import Prepared
 from intsq._types import Levels, Real
-from intsq._values import anywhere, at_least, at_level, at_most, choose, exp2, log, ratio, root
+from intsq._values import anywhere, at_least, at_level, choose, exp2, log, ratio, root
 
 #: d(g) of the default rule at each level: d² = 4 + 3·log(h₀/2g). Smaller constants let rare false
 #: alarms at sparse levels dominate the error.
@@ -93,16 +93,21 @@ def unexplained_share(sample: Prepared, grid: HalvingGrid, shares: Levels) -> Re
 
     It adds K(0)·share/h to T(h), which the selection must not take for structure.
     """
-    last = grid.levels
-    finest, expected = at_level(shares, last), shares[0] * exp2(-last)
-    # Evenly spaced values lack close pairs, as if each had lost its pair with itself.
-    share = choose(finest < _REGULAR * expected, ratio(1.0, sample.size), 0.0)
-    if sample.ties is not None:
-        # The shares are e + a·h + b·h³ for ties e and a smooth density: solve for e.
-        wider, widest = at_level(shares, last - 1), at_level(shares, at_least(last - 2, 0.0))
-        excess = choose(last > 1, (16 * finest - 10 * wider + widest) / 7, 2 * finest - wider)
-        share = share + at_most(at_least(excess, 0.0), sample.ties.share)
-    return share
+    finest, expected = at_level(shares, grid.levels), shares[0] * exp2(-grid.levels)
+    # A stratified sample lacks close pairs, as if each value had lost its pair with itself.
+    share = choose(finest < _REGULAR * expected, ratio(1.0, sample.census.effective), 0.0)
+    return share if sample.ties is None else share + sample.ties.doubtful
+
+
+def noise_shares(sample: Prepared, grid: HalvingGrid, shares: Levels) -> Levels:
+    """The shares of close pairs that set the noise.
+
+    The noise comes from the squared weights, so a close pair of heavy rows raises its own threshold.
+    Where no such pair happens to lie, the plain shares give a floor.
+    """
+    if not anywhere(sample.census.effective < sample.census.observations):
+        return shares
+    return [*map(at_least, shares, base_shares(sample.samples.squared(), grid))]
 
 
 def tie_allowance(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from intsq._extension import Moments
+from intsq._extension import Census, Moments
 from intsq._kernels.base import Kernel
 from intsq._method.prepared import Prepared
 from intsq._types import Real, Truth
@@ -12,7 +12,6 @@ from intsq._values import anywhere, at_least, choose, magnitude, ratio, root
 
 #: A variance under this share of (T/n)² is rounding error.
 _VANISHING = 1e-12
-UNKNOWN = Moments(math.nan, math.nan, math.nan)
 
 
 class Variance(NamedTuple):
@@ -39,32 +38,28 @@ def moments_at(
     """The moments of each sample with its own kernel."""
     if isinstance(index, float):
         return sample.samples.moments(kernels[int(index)].core, bandwidth)
-    found = UNKNOWN
+    found = Moments(math.nan, math.nan, math.nan)
     for kernel, users in kernels_in_use(kernels, index):
         own = sample.samples.moments(kernel.core, choose(users, bandwidth, math.nan))
-        found = merged(users, own, found)
+        found = Moments(*(choose(users, *both) for both in zip(own, found, strict=True)))
     return found
 
 
-def merged(users: Truth, own: Moments, others: Moments) -> Moments:
-    return Moments(*(choose(users, *both) for both in zip(own, others, strict=True)))
+def unbiased_variance(pi1_variance: Real, pi2_variance: Real, census: Census) -> Variance:
+    return Variance(ratio(4 * pi1_variance, census.singles), ratio(2 * pi2_variance, census.pairs))
 
 
-def unbiased_variance(pi1_variance: Real, pi2_variance: Real, size: Real) -> Variance:
-    return Variance(ratio(4 * pi1_variance, size), ratio(2 * pi2_variance, size * (size - 1)))
-
-
-def clipped_variance(moments: Moments, size: Real, kernel: Kernel) -> Variance:
+def clipped_variance(moments: Moments, census: Census, kernel: Kernel) -> Variance:
     """The variance for a standard error, where neither term may be negative.
 
     If both vanish, as in a tiny sample they can, Eπ₂² gives way to its bound (7).
     """
     mean, first, second = moments.mean, moments.pi1_variance, moments.pi2_variance
-    variance = unbiased_variance(at_least(first, 0.0), at_least(second, 0.0), size)
-    vanishing = (variance.linear + variance.quadratic) * size * size <= _VANISHING * mean * mean
+    variance = unbiased_variance(at_least(first, 0.0), at_least(second, 0.0), census)
+    vanishing = (variance.linear + variance.quadratic) * census.pairs <= _VANISHING * mean * mean
     if not anywhere(vanishing):
         return variance
-    bound = unbiased_variance(0.0, kernel.squared_norm * magnitude(mean), size)
+    bound = unbiased_variance(0.0, kernel.squared_norm * magnitude(mean), census)
     return Variance(variance.linear, choose(vanishing, bound.quadratic, variance.quadratic))
 
 
@@ -77,8 +72,10 @@ class Decomposition(NamedTuple):
     variance: Real
 
 
-def with_units(moments: Moments, size: Real, bandwidth: Real, derivative: int = 0) -> Decomposition:
-    variance = unbiased_variance(moments.pi1_variance, moments.pi2_variance, size)
+def with_units(
+    moments: Moments, census: Census, bandwidth: Real, derivative: int = 0
+) -> Decomposition:
+    variance = unbiased_variance(moments.pi1_variance, moments.pi2_variance, census)
     power = 2 * derivative + 1
     return Decomposition(
         per_bandwidth(moments.mean, bandwidth, power),

@@ -1,54 +1,19 @@
 """What every result has in common."""
 
-import dataclasses
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, TypeVar
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
+from intsq._method.diagnostics import Findings
+from intsq._results.flags import Flags, flags_of
+from intsq._results.frozen import Frozen
 from intsq._results.interval import ConfidenceInterval
-from intsq._storage import State, Stored
 from intsq._types import Labels, Real, Whole
-
-_Frozen = TypeVar("_Frozen", bound="Frozen")
-
-
-class Frozen(Stored):
-    """The base of frozen dataclasses whose arrays are read-only too."""
-
-    #: The attributes that `repr` shows.
-    _shown: ClassVar[tuple[str, ...]]
-
-    @classmethod
-    def _of(cls: type[_Frozen], **fields: object) -> _Frozen:
-        """Builds an instance in a fraction of the time of a frozen `__init__`."""
-        result = object.__new__(cls)
-        result._fill(fields)
-        return result
-
-    def _fill(self, fields: State) -> None:
-        for value in fields.values():
-            if type(value) is ndarray:
-                value.setflags(write=False)
-        self.__dict__.update(fields)
-
-    def __eq__(self, other: object) -> bool:
-        if type(other) is not type(self):
-            return NotImplemented
-        names = (field.name for field in dataclasses.fields(self))
-        return all(_same(getattr(self, name), getattr(other, name)) for name in names)
-
-    def _lines(self) -> dict[str, object]:
-        return {name: getattr(self, name) for name in self._shown}
-
-    def __repr__(self) -> str:
-        shown = {name: value for name, value in self._lines().items() if value is not None}
-        width = max(map(len, shown))
-        lines = (f"  {name:{width}}  {_text(value)}" for name, value in shown.items())
-        return "\n".join([type(self).__name__, *lines])
 
 
 class Result(Frozen):
@@ -77,13 +42,23 @@ class IntervalResult(Result, ABC):
     standard_error: Real
     bandwidth: Real
     n: Whole
+    effective_size: Real
     resolution: Real
     groups: Labels | None
+    _found: Findings
 
-    _columns: ClassVar[tuple[str, ...]] = ("bandwidth", "n", "resolution")
+    _columns: ClassVar[tuple[str, ...]] = ("bandwidth", "n", "effective_size", "resolution")
 
     @abstractmethod
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval: ...
+
+    @cached_property
+    def flags(self) -> Flags:
+        """What was found in the data."""
+        return flags_of(self._found, np.shape(self.estimate))
+
+    def __repr__(self) -> str:
+        return "\n  ".join([super().__repr__(), *self.flags._notes()])
 
     def __float__(self) -> float:
         if isinstance(self.estimate, ndarray):
@@ -94,31 +69,16 @@ class IntervalResult(Result, ABC):
         return {"estimate": self.estimate, "standard_error": self.standard_error}
 
     def _table(self) -> dict[str, ArrayLike]:
-        return {**self._headline(), **self.confidence_interval()._asdict(), **super()._table()}
+        interval = self.confidence_interval()._asdict()
+        return {**self._headline(), **interval, **super()._table(), **self.flags._table()}
 
     def _lines(self) -> dict[str, object]:
+        # Fields that hold their usual value are left out.
+        usual = {"resolution": 0, "excluded": 0, "effective_size": self.n}
         rest = {
             name: value
             for name, value in super()._table().items()
-            if name not in ("resolution", "excluded") or np.any(np.greater(value, 0))
+            if name not in usual or np.any(np.abs(np.subtract(value, usual[name])) > 0)
         }
         interval = self.confidence_interval()
         return {**self._headline(), "95% interval": interval, **rest, "groups": self.groups}
-
-
-def _same(a: object, b: object) -> bool:
-    if isinstance(a, list | tuple) and isinstance(b, list | tuple):
-        return len(a) == len(b) and all(map(_same, a, b))
-    if not isinstance(a, ndarray) or not isinstance(b, ndarray):
-        arrays = isinstance(a, ndarray) or isinstance(b, ndarray)
-        return not arrays and (a == b or (a != a and b != b))
-    return a.shape == b.shape and bool(np.all((a == b) | ((a != a) & (b != b))))
-
-
-def _text(value: object) -> str:
-    if isinstance(value, ndarray):
-        text = np.array2string(value, precision=4, threshold=6, edgeitems=2, max_line_width=999)
-        return " ".join(text.split())
-    if isinstance(value, tuple):
-        return " to ".join(map(_text, value))
-    return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -20,7 +20,7 @@ from intsq._results.hoeffding import HoeffdingResult, hoeffding_result
 from intsq._results.interval import Alternative, ConfidenceInterval, interval
 from intsq._results.selected import SelectedResult
 from intsq._storage import public
-from intsq._types import Labels, Truth, Whole
+from intsq._types import Labels, Real, Truth, Whole
 from intsq._values import whole
 
 if TYPE_CHECKING:
@@ -39,10 +39,13 @@ class EstimateResult(SelectedResult):
     estimate : T_n at the chosen bandwidth.
     standard_error : From both terms of Hoeffding's decomposition. It does not include bias.
     bandwidth : The chosen h.
-    n : The number of observations that are not missing.
+    n : The number of observations that are not missing; with `counts`, their sum.
+    effective_size : (Σw)²/Σw² over the observations kept, where repeats count as weights.
     resolution : The rounding step that was found or stated; 0 if none.
-    excluded : How many of the observations were left out as point masses or copied rows.
-    kernel, variant : With `bandwidth`, what `u_statistic` takes to give `estimate` from the rest.
+    excluded : How many of the observations were left out as point masses.
+    flags : The `Flags`, which say what was found in the data.
+    kernel, variant : With `bandwidth`, what `u_statistic` takes to give `estimate`, if no flag is
+        raised and the values are not evenly spaced.
     hoeffding : The `HoeffdingResult` at the chosen bandwidth.
     path : The `SelectionPath`.
     groups : The labels along the last axis of samples, or None.
@@ -60,9 +63,10 @@ class EstimateResult(SelectedResult):
     def hoeffding(self) -> HoeffdingResult:
         """The variances behind the standard error."""
         with np.errstate(all="ignore"):
-            parts = with_units(self._fit.moments, self._fit.size, self.bandwidth)
+            parts = with_units(self._fit.moments, self._fit.census, self.bandwidth)
         parts = parts._replace(statistic=self.estimate)
-        return hoeffding_result(parts, self.bandwidth, self.n - self.excluded, self.groups)
+        sizes = self.n - self.excluded, self.effective_size
+        return hoeffding_result(parts, self.bandwidth, *sizes, self.groups)
 
     def confidence_interval(
         self,
@@ -124,10 +128,10 @@ def estimate_result(
     groups: Labels | None,
     kernels: Sequence[KernelLike],
     variant: str,
+    excluded: Real,
 ) -> EstimateResult:
     index, names = whole(fit.kernel, -1), (*kernels, None)
     kernel = names[index] if isinstance(index, int) else np.array(names, object)[index]
-    excluded = n - whole(fit.size, n)
     return EstimateResult._from(
-        fit, found, n, groups, excluded=excluded, kernel=kernel, variant=variant
+        fit, found, n, groups, excluded=whole(excluded, 0), kernel=kernel, variant=variant
     )

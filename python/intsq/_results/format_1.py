@@ -46,29 +46,50 @@ def path(state: State) -> State:
     return state | {"_thresholds": thresholds}
 
 
+def hoeffding(state: State) -> State:
+    return state | {"effective_size": _number(state["n"])}
+
+
+def _with_fit(state: State, fit: State, size: Real) -> State:
+    """That format noted a point mass only from 4% of the sample, and no repeats."""
+    details = cast(State, state["_details"])
+    verdict = _number(details.get("tie_verdict", 0.0))
+    excluded = _number(state.get("excluded", 1.0))
+    found = {"in_point_masses": excluded * (verdict == 1), "coarse": verdict == 2}
+    return state | {"_fit": fit, "_found": found, "effective_size": size}
+
+
 def estimate(state: State) -> State:
     details = cast(State, state["_details"])
-    bandwidth = _number(details["bandwidth"])
     moments = {
-        "mean": _number(details["estimate"]) * bandwidth,
+        "mean": _number(details["estimate"]) * _number(details["bandwidth"]),
         "pi1_variance": _number(details["first"]),
         "pi2_variance": _number(details["second"]),
     }
-    own = {"kernel": _number(details["kernel"]), "moments": moments}
-    own["size"] = _number(details["kept"])
-    return state | {"_fit": _shared(details, "centre_error") | own}
+    n = _number(details["kept"])
+    census = dict.fromkeys(("observations", "effective", "singles"), n)
+    census |= dict.fromkeys(("pairs", "pair_weight"), n * (n - 1))
+    own = {"kernel": _number(details["kernel"]), "moments": moments, "census": census}
+    return _with_fit(state, _shared(details, "centre_error") | own, n)
 
 
 def derivative(state: State) -> State:
-    return state | {"_fit": _shared(cast(State, state["_details"]), "centre_error")}
+    fit, n = _shared(cast(State, state["_details"]), "centre_error"), _number(state["n"])
+    return _with_fit(state, fit | {"effective_size": n}, n)
 
 
 def distance(state: State) -> State:
-    details = cast(State, state["_details"])
+    details, n = cast(State, state["_details"]), _number(state["n"])
     own: State = {name: _number(details[name]) for name in ("slope", "pvalue")}
-    own["null"] = _measured(details, "estimate", "null_error")
-    return state | {"_fit": _shared(details, "centre_null_error") | own}
+    own |= {"null": _measured(details, "estimate", "null_error"), "effective_size": n}
+    return _with_fit(state, _shared(details, "centre_null_error") | own, n)
 
 
 def transformed(state: State) -> State:
-    return state | {"_transform": {"kind": state["_function"], "factor": state["_factor"]}}
+    theta = vars(state["integrated_square"])
+    transform = {"kind": state["_function"], "factor": state["_factor"]}
+    return (
+        state
+        | {name: theta[name] for name in ("effective_size", "_found")}
+        | {"_transform": transform}
+    )

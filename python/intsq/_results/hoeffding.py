@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from intsq._method.variance import Decomposition
+from intsq._results import format_1
 from intsq._results.base import Result
 from intsq._storage import public
 from intsq._types import Floats, Labels, Real, Whole
@@ -26,6 +27,7 @@ class HoeffdingResult(Result):
     variance : The estimate of Var T_n: 4·pi1_variance/n + 2·pi2_variance/(n(n − 1)).
     bandwidth : h.
     n : The number of observations behind the statistic.
+    effective_size : (Σw)²/Σw², which is n without weights.
     groups : The labels along the last axis of samples, or None.
     pi1 : Each observation's estimated π₁, shaped as the input; None unless asked for.
     """
@@ -36,18 +38,29 @@ class HoeffdingResult(Result):
     variance: Real
     bandwidth: Real
     n: Whole
+    effective_size: Real
     groups: Labels | None
     pi1: Floats | None
 
-    _columns = ("statistic", "pi1_variance", "pi2_variance", "variance", "bandwidth", "n")
+    _columns = (
+        "statistic",
+        "pi1_variance",
+        "pi2_variance",
+        "variance",
+        "bandwidth",
+        "n",
+        "effective_size",
+    )
     _shown = (*_columns, "groups")
+    _from_format_1 = staticmethod(format_1.hoeffding)
 
     def _table(self) -> dict[str, ArrayLike]:
         table = super()._table()
         if np.ndim(self.statistic) > np.ndim(self.n):
             # Bandwidths go first here, so that the samples' own columns broadcast along them.
             table = {
-                k: v if k == "n" else np.moveaxis(np.asarray(v), -1, 0) for k, v in table.items()
+                k: v if k in ("n", "effective_size") else np.moveaxis(np.asarray(v), -1, 0)
+                for k, v in table.items()
             }
         return table
 
@@ -56,7 +69,15 @@ def hoeffding_result(
     parts: Decomposition,
     bandwidth: Real,
     n: Whole,
+    effective_size: Real,
     groups: Labels | None,
     pi1: Floats | None = None,
 ) -> HoeffdingResult:
-    return HoeffdingResult._of(**parts._asdict(), bandwidth=bandwidth, n=n, groups=groups, pi1=pi1)
+    return HoeffdingResult._of(
+        **parts._asdict(),
+        bandwidth=bandwidth,
+        n=n,
+        effective_size=effective_size,
+        groups=groups,
+        pi1=pi1,
+    )

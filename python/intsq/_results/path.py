@@ -7,7 +7,7 @@ import numpy as np
 from intsq._method.selection import Selection, rejected
 from intsq._method.thresholds import Thresholds
 from intsq._results import format_1
-from intsq._results.base import Frozen
+from intsq._results.frozen import Frozen
 from intsq._storage import public
 from intsq._types import Booleans, Floats, Whole
 from intsq._values import stacked, whole

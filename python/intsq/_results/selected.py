@@ -18,6 +18,8 @@ class SelectedFit(Estimated, Protocol):
     @property
     def bandwidth(self) -> Real: ...
     @property
+    def effective_size(self) -> Real: ...
+    @property
     def selection(self) -> Selection: ...
 
 
@@ -41,7 +43,8 @@ class SelectedResult(IntervalResult):
     ) -> _Selected:
         own["estimate"], own["standard_error"] = fit.estimate
         own["bandwidth"], own["resolution"] = fit.bandwidth, found.step
-        own["n"], own["groups"], own["_fit"] = n, groups, fit
+        own["n"], own["effective_size"], own["groups"] = n, fit.effective_size, groups
+        own["_fit"], own["_found"] = fit, found
         result = object.__new__(cls)
         # One sample has no arrays to make read-only.
         (result.__dict__.update if isinstance(n, int) else result._fill)(own)

@@ -24,7 +24,7 @@ class TransformedResult(IntervalResult):
     ----------
     estimate, standard_error : The function of θ's estimate, and its error by the delta method.
     integrated_square : The `EstimateResult` for θ.
-    bandwidth, n, resolution, groups : As there.
+    bandwidth, n, effective_size, resolution, flags, groups : As there.
     """
 
     integrated_square: EstimateResult
@@ -64,6 +64,8 @@ def transformed(result: EstimateResult, transform: Transform) -> TransformedResu
         standard_error=measured.error,
         bandwidth=result.bandwidth,
         n=result.n,
+        effective_size=result.effective_size,
+        _found=result._found,
         resolution=result.resolution,
         groups=result.groups,
         integrated_square=result,

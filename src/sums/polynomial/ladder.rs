@@ -6,8 +6,8 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::Polynomial;
 use super::prefix::{MOST_COLUMNS, Prefixes};
+use super::{Part, Polynomial};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::sample::Sample;
@@ -29,7 +29,16 @@ static TRIANGULAR: LazyLock<Polynomial> =
     LazyLock::new(|| Polynomial::new(vec![(0., 1., 1., vec![0., 1.])]).expect("a valid kernel"));
 
 /// The sums over `i < j` of max(0, 1 − |x[j] − x[i]| / h), for `levels` halvings of h from `top`.
+///
+/// They are over entries, each term times both masses.
 pub fn sums(sample: &Sample, top: f64, levels: usize, executor: &Executor) -> Result<Vec<f64>> {
+    if let Some(weights) = &sample.weights {
+        let level = |k: usize| {
+            let h = top / (k as f64).exp2();
+            TRIANGULAR.weighted_sum(sample, weights.masses(), Part::Terms, h, executor)
+        };
+        return executor.map(0..levels, level);
+    }
     let mut parts = executor.map(sample.tasks(TASK_ROWS, top), |rows| {
         let mut sums = vec![0.; levels];
         vectorized!(isa => all_levels(isa, sample, rows, top, &mut sums, executor))?;

@@ -1,15 +1,16 @@
 //! Kernels that are piecewise polynomial in |u|.
 //!
-//! `band` sums any such kernel on any rows. `dense` and `repeats` are faster where they apply.
+//! `band` sums any such kernel on any rows. `dense` is faster where it applies. `weighted` is for
+//! samples with weights or counts.
 
 mod band;
 mod dense;
 mod expansion;
 pub mod ladder;
 mod prefix;
-mod repeats;
 #[cfg(test)]
 mod tests;
+mod weighted;
 
 use std::ops::Range;
 
@@ -21,6 +22,7 @@ use crate::threads::Executor;
 use band::{Band, Side};
 use dense::Dense;
 use expansion::{Expansion, square};
+pub use weighted::Part;
 
 const TASK_ROWS: usize = 1 << 14;
 const MOST_COEFFICIENTS: usize = 32;
@@ -60,6 +62,17 @@ macro_rules! sizes {
                     _ => unreachable!("the constructor takes the size from the list"),
                 }
             }
+
+            /// `weighted::sweep`, at the size of this kernel.
+            fn weighted_sweep<const LEFT: bool>(&self, task: weighted::Task, part: Part, out: &mut [f64]) -> Result<()> {
+                self.pieces.iter().try_for_each(|piece| match (piece.coefficients.len(), part) {
+                    $(
+                        ($size, Part::Terms) => weighted::sweep::<$size, LEFT>(&task, piece, &piece.terms, out),
+                        ($size, Part::Squares) => weighted::sweep::<$squared, LEFT>(&task, piece, &piece.squares, out),
+                    )*
+                    _ => unreachable!("the constructor takes the size from the list"),
+                })
+            }
         }
     };
 }
@@ -86,21 +99,28 @@ impl Polynomial {
         Ok(Self { dense: [false, true].map(|both_sides| Dense::new(&pieces, both_sides)), pieces })
     }
 
+    pub fn at_zero(&self) -> f64 {
+        let central = &self.pieces[0];
+        central.coefficients.iter().rev().fold(0., |value, term| value * central.anchor + term)
+    }
+
+    /// The rows in tasks, for this bandwidth.
+    fn tasks(&self, sample: &Sample, h: f64) -> Vec<Range<usize>> {
+        sample.tasks(TASK_ROWS, h * self.pieces[self.pieces.len() - 1].end).collect()
+    }
+
+    /// As `Kernel::sum`, without weights.
     pub fn sum(
         &self,
         sample: &Sample,
         h: f64,
-        mut rows: Option<&mut [f64]>,
+        rows: Option<&mut [f64]>,
         executor: &Executor,
     ) -> Result<f64> {
-        if let Some(total) = repeats::sum(&self.pieces, sample, h, rows.as_deref_mut(), executor)? {
-            return Ok(total);
-        }
         if sample.len() <= TASK_ROWS {
             return self.task(sample, 0..sample.len(), h, rows.unwrap_or_default(), executor);
         }
-        let tasks: Vec<_> =
-            sample.tasks(TASK_ROWS, h * self.pieces[self.pieces.len() - 1].end).collect();
+        let tasks = self.tasks(sample, h);
         let parts = row_parts(rows, tasks.iter().map(|task| task.len().next_multiple_of(LANES)));
         let totals = executor.map(tasks.iter().zip(parts), |(task, out)| {
             self.task(sample, task.clone(), h, out, executor)

@@ -8,13 +8,16 @@ use std::ops::Range;
 use super::chebyshev::{AtNodes, Interpolant, Moments, NODES, TABLES};
 use crate::error::Result;
 use crate::memory;
-use crate::sample::{Sample, leading};
+use crate::sample::leading;
 use crate::simd::{Isa, LANES, Vector, vectorized};
-use crate::sums::pairwise_sum;
+use crate::sums::{Masses, pairwise_sum, sum_of};
 use crate::threads::Executor;
 
 /// Points of a dense cell in one task.
 const TASK_POINTS: usize = 1 << 13;
+/// A dense cell sums each value with itself too, and takes that off again. With this many values of
+/// like mass, what is left outweighs the rounding error.
+const LEAST_EFFECTIVE: f64 = 6.;
 
 /// Positions `base + offset`. The parts stay apart, so that a large base costs no precision.
 #[derive(Clone, Copy)]
@@ -52,6 +55,7 @@ pub struct Potentials {
 
 pub struct Cells<'a> {
     x: &'a [f64],
+    masses: Option<&'a [f64]>,
     /// Where each cell starts, then the sample's length.
     starts: Vec<usize>,
     /// The dense cells, ascending, and the weights at their nodes.
@@ -60,22 +64,51 @@ pub struct Cells<'a> {
     width: f64,
 }
 
+/// The most leading masses that count as `LEAST_EFFECTIVE` equal ones.
+fn balanced(masses: &[f64]) -> usize {
+    let (mut total, mut squares, mut most) = (0., 0., 0);
+    for (k, mass) in masses.iter().enumerate() {
+        (total, squares) = (total + mass, squares + mass * mass);
+        if total * total >= LEAST_EFFECTIVE * squares {
+            most = k + 1;
+        }
+    }
+    most
+}
+
 impl<'a> Cells<'a> {
-    pub fn new(sample: &'a Sample, width: f64, executor: &Executor) -> Result<Self> {
-        let (x, n) = (sample.padded(), sample.len());
+    pub fn new(points: Masses<'a>, width: f64, executor: &Executor) -> Result<Self> {
+        let (x, n, masses) = (points.sample.padded(), points.sample.len(), points.masses);
         let (mut starts, mut dense, mut start) = (vec![0], Vec::new(), 0);
         while start < n {
             let mut stride = NODES;
             if x[start + NODES] - x[start] <= width {
+                let within = leading(&x[start..n], |value| value - x[start] <= width);
+                stride = masses.map_or(within, |all| balanced(&all[start..][..within])).max(NODES);
+            }
+            if stride > NODES {
                 memory::push(&mut dense, starts.len() - 1)?;
-                stride = leading(&x[start..n], |value| value - x[start] <= width);
             }
             start = n.min(start + stride);
             memory::push(&mut starts, start)?;
         }
-        let mut cells = Self { x, starts, dense, weights: Vec::new(), width };
+        let mut cells = Self { x, masses, starts, dense, weights: Vec::new(), width };
         cells.weights = executor.map(&cells.dense, |&cell| cells.node_weights(cell, executor))?;
         Ok(cells)
+    }
+
+    /// The length over which a dense cell's nodes lie. A heavy value may have cut it short.
+    fn width(&self, cell: usize) -> f64 {
+        let extent = self.x[self.starts[cell + 1] - 1] - self.low(cell);
+        if self.masses.is_some() { extent.max(f64::MIN_POSITIVE) } else { self.width }
+    }
+
+    #[inline(always)]
+    fn masses_from<S: Isa>(&self, isa: S, row: usize) -> Vector<S> {
+        match self.masses {
+            Some(masses) => isa.load(masses, row),
+            None => isa.splat(1.),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -98,7 +131,7 @@ impl<'a> Cells<'a> {
     /// The cell's upper end, as a base and an offset.
     pub fn high(&self, cell: usize) -> (f64, f64) {
         if self.is_dense(cell) {
-            (self.low(cell), self.width)
+            (self.low(cell), self.width(cell))
         } else {
             (self.x[self.starts[cell + 1] - 1], 0.)
         }
@@ -114,14 +147,15 @@ impl<'a> Cells<'a> {
         if self.is_dense(cell) {
             let weights = self.weights[self.dense.partition_point(|&dense| dense < cell)];
             return Points {
-                positions: Positions::nodes(self.low(cell), self.width),
+                positions: Positions::nodes(self.low(cell), self.width(cell)),
                 weights,
                 len: NODES,
             };
         }
         let own = &self.x[self.rows(cell..cell + 1)];
         let bases = std::array::from_fn(|k| own[k.min(own.len() - 1)]);
-        let weights = std::array::from_fn(|k| f64::from(k < own.len()));
+        let mass = |k: usize| self.masses.map_or(1., |masses| masses[self.starts[cell] + k]);
+        let weights = std::array::from_fn(|k| if k < own.len() { mass(k) } else { 0. });
         Points { positions: Positions { bases, offsets: [0.; NODES] }, weights, len: own.len() }
     }
 
@@ -132,19 +166,24 @@ impl<'a> Cells<'a> {
         !self.is_dense(cell)
     }
 
+    /// What maps a dense cell to [−1, 1].
+    fn frame(&self, cell: usize) -> (f64, f64) {
+        (self.low(cell), 2. / self.width(cell))
+    }
+
     #[inline(always)]
-    fn coordinates<S: Isa>(&self, isa: S, cell: usize, row: usize) -> Vector<S> {
-        ((isa.load(self.x, row) - self.low(cell)) * (2. / self.width) - 1.).min(isa.splat(1.))
+    fn coordinates<S: Isa>(&self, isa: S, (low, scale): (f64, f64), row: usize) -> Vector<S> {
+        ((isa.load(self.x, row) - low) * scale - 1.).min(isa.splat(1.))
     }
 
     fn node_weights(&self, cell: usize, executor: &Executor) -> Result<AtNodes> {
-        let rows = self.rows(cell..cell + 1);
+        let (rows, frame) = (self.rows(cell..cell + 1), self.frame(cell));
         let parts = executor.map(rows.clone().step_by(TASK_POINTS), |start| {
             let end = rows.end.min(start + TASK_POINTS);
             Ok(vectorized!(isa => {
                 let mut moments = Moments::new(isa);
                 for row in (start..end).step_by(LANES) {
-                    moments.add(self.coordinates(isa, cell, row), isa.splat(1.).only(isa.first(end - row)));
+                    moments.add(self.coordinates(isa, frame, row), self.masses_from(isa, row).only(isa.first(end - row)));
                 }
                 moments.node_weights()
             }))
@@ -155,8 +194,9 @@ impl<'a> Cells<'a> {
     /// The sum over a cell's rows of a potential whose kernel is `at_zero` at zero.
     pub fn total(&self, cell: usize, points: &Points, potential: &AtNodes, at_zero: f64) -> f64 {
         let weighted: AtNodes = std::array::from_fn(|k| points.weights[k] * potential[k]);
-        let diagonal = if self.is_dense(cell) { self.rows(cell..cell + 1).len() } else { 0 };
-        pairwise_sum(&weighted) - diagonal as f64 * at_zero
+        let rows = if self.is_dense(cell) { self.rows(cell..cell + 1) } else { 0..0 };
+        let squared = |masses: &[f64]| sum_of(rows.len(), |k| masses[rows.start + k].powi(2));
+        pairwise_sum(&weighted) - self.masses.map_or(rows.len() as f64, squared) * at_zero
     }
 
     /// Writes the row sums of a cell, and returns its sum of squares.
@@ -169,12 +209,14 @@ impl<'a> Cells<'a> {
         executor: &Executor,
     ) -> Result<f64> {
         if self.is_dense(cell) {
-            let interpolant = Interpolant::new(&potentials.terms);
+            let (interpolant, frame) = (Interpolant::new(&potentials.terms), self.frame(cell));
             let firsts = self.rows(cell..cell + 1).step_by(TASK_POINTS);
             executor.map(firsts.zip(out.chunks_mut(TASK_POINTS)), |(first, out)| {
                 vectorized!(isa => for (k, out) in out.chunks_mut(LANES).enumerate() {
-                    let sums = interpolant.at(isa, self.coordinates(isa, cell, first + k * LANES));
-                    out.copy_from_slice(&(sums - at_zero).to_array()[..out.len()]);
+                    let row = first + k * LANES;
+                    let sums = interpolant.at(isa, self.coordinates(isa, frame, row));
+                    let own = self.masses_from(isa, row) * at_zero;
+                    out.copy_from_slice(&(sums - own).to_array()[..out.len()]);
                 });
                 Ok(())
             })?;

@@ -5,12 +5,14 @@ use crate::error::{Result, require};
 use crate::memory::split_mut;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
-use crate::sums::{pairwise_sum, row_parts};
+use crate::sums::{Masses, pairwise_sum, row_parts};
 use crate::threads::Executor;
 
 const TASK_CELLS: usize = 32;
 /// Beyond this many squared deviations the exponential underflows.
 const UNDERFLOW: f64 = 1420.;
+/// The logarithm of the ratio from which masses count as very unequal.
+const LOG_UNEQUAL: f64 = 7.;
 
 /// The sum of p(u²)·exp(−u² / 2v) over its terms `(v, coefficients of p)`.
 pub struct Gaussian {
@@ -25,6 +27,10 @@ impl Gaussian {
         Ok(Self { terms })
     }
 
+    pub fn at_zero(&self) -> f64 {
+        self.terms.iter().map(|(_, p)| p[0]).sum()
+    }
+
     fn degree(&self) -> f64 {
         self.terms.iter().map(|(_, p)| p.len() - 1).max().unwrap_or(0) as f64
     }
@@ -35,8 +41,8 @@ impl Gaussian {
         if squared { 0.7 * width } else { width }
     }
 
-    /// The u² beyond which a term is under 1e-20 of the closest pair's.
-    fn cutoff(&self, sample: &Sample, h: f64) -> f64 {
+    /// The u² beyond which a term is under 1e-20 of the closest pair's, whatever their masses.
+    fn cutoff(&self, sample: &Sample, h: f64, log_mass_ratio: f64) -> f64 {
         let mut closest = f64::INFINITY;
         for pair in sample.values().windows(2) {
             closest = closest.min((pair[1] - pair[0]) / h);
@@ -45,21 +51,29 @@ impl Gaussian {
             }
         }
         let variance = self.terms.iter().fold(0., |widest, term| term.0.max(widest));
-        (closest * closest + variance * (92. + 8. * self.degree())).min(variance * UNDERFLOW)
+        (closest * closest + variance * (92. + 8. * self.degree() + 4. * log_mass_ratio))
+            .min(variance * UNDERFLOW)
     }
 
     pub fn sum(
         &self,
-        sample: &Sample,
+        points: Masses,
         h: f64,
         rows: Option<&mut [f64]>,
         executor: &Executor,
     ) -> Result<f64> {
         let both_sides = rows.is_some();
-        let cells = Cells::new(sample, h * self.cell_width(both_sides), executor)?;
-        let cutoff = self.cutoff(sample, h);
+        let log_mass_ratio = points.masses.map_or(0., |masses| {
+            let own = masses[..points.sample.len()].iter();
+            let (low, high) = own.fold((f64::MAX, 0.), |(low, high), m| (m.min(low), m.max(high)));
+            (high / low).ln()
+        });
+        // A heavy value makes the far tail count, where the nodes need a shorter cell.
+        let narrowing = if log_mass_ratio > LOG_UNEQUAL { 0.5 } else { 1. };
+        let cells = Cells::new(points, h * self.cell_width(both_sides) * narrowing, executor)?;
+        let cutoff = self.cutoff(points.sample, h, log_mass_ratio);
         let reach = cutoff.sqrt() * h;
-        let at_zero = self.terms.iter().map(|(_, p)| p[0]).sum();
+        let at_zero = self.at_zero();
         let tasks =
             (0..cells.len()).step_by(TASK_CELLS).map(|k| k..cells.len().min(k + TASK_CELLS));
         let parts = row_parts(rows, tasks.clone().map(|task| cells.rows(task).len()));

@@ -10,9 +10,8 @@ use super::cells::{Cells, Points, Positions, Potentials};
 use super::chebyshev::{AtNodes, Interpolant, Moments, NODES};
 use crate::error::Result;
 use crate::memory;
-use crate::sample::Sample;
 use crate::simd::{Isa, LANES, Vector, vectorized};
-use crate::sums::row_parts;
+use crate::sums::{Masses, row_parts};
 use crate::threads::Executor;
 
 /// The width of a dense cell, in bandwidths.
@@ -52,15 +51,15 @@ struct Tree<'a> {
     executor: &'a Executor<'a>,
 }
 
-pub fn sum(sample: &Sample, h: f64, rows: Option<&mut [f64]>, executor: &Executor) -> Result<f64> {
-    let cells = Cells::new(sample, CELL_WIDTH * h, executor)?;
+pub fn sum(points: Masses, h: f64, rows: Option<&mut [f64]>, executor: &Executor) -> Result<f64> {
+    let cells = Cells::new(points, CELL_WIDTH * h, executor)?;
     if cells.len() == 0 {
         return Ok(0.);
     }
     let active = if rows.is_some() { CHARGES } else { KERNEL_CHARGES };
     let tree = Tree { cells, h, active, executor };
     let root = tree.group(0..tree.cells.len())?;
-    let rows = rows.map(|rows| &mut rows[..sample.len()]);
+    let rows = rows.map(|rows| &mut rows[..points.sample.len()]);
     tree.descend(&root, vec![&root], Field::default(), rows.unwrap_or_default())
 }
 
@@ -76,7 +75,7 @@ fn phase(base: f64, offset: f64, h: f64) -> (f64, f64) {
 impl Tree<'_> {
     fn group(&self, cells: Range<usize>) -> Result<Group> {
         let (base, offset) = self.cells.high(cells.end - 1);
-        let width = base - self.cells.low(cells.start) + offset;
+        let width = (base - self.cells.low(cells.start) + offset).max(f64::MIN_POSITIVE);
         let mut group =
             Group { cells: cells.clone(), width, charges: Field::default(), children: Vec::new() };
         if cells.len() == 1 {

@@ -1,24 +1,28 @@
 """The estimate of ∫(f − g)² at a bandwidth chosen on its own path."""
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-
 from intsq._applications.two_sample.null_law import pvalue_at
-from intsq._applications.two_sample.pair import Pair
+from intsq._applications.two_sample.pair import Pair, pair_of
 from intsq._applications.two_sample.variance import distance_variance
+from intsq._extension import Spacing
 from intsq._method.estimator import Measured
 from intsq._method.grid import HalvingGrid, halving_grid
 from intsq._method.interval import Limits, quantile
-from intsq._method.path import JACKKNIFE, Path, base_shares, own_kernel, own_kernel_at, own_path
+from intsq._method.path import JACKKNIFE, base_shares, own_kernel, own_kernel_at, own_path
 from intsq._method.prepared import Prepared
+from intsq._method.recording import CERTAIN, DOUBTFUL
 from intsq._method.selection import Selection, select
-from intsq._method.thresholds import Thresholds, own_factors, pair_noise, tie_allowance
+from intsq._method.thresholds import (
+    Thresholds,
+    noise_shares,
+    own_factors,
+    pair_noise,
+    tie_allowance,
+)
 from intsq._types import Levels, Real
 from intsq._values import at_least, at_level, at_most, choose, exp2, hypot, ratio, root, sign
 
-LEAST_SIZE = 4
 #: f − g has finer detail than f or g, so the grid starts lower than for one sample,
 _NARROWING = 0.6
 #: and its noise is more skewed, so the thresholds are higher.
@@ -38,22 +42,17 @@ class DistanceFit(NamedTuple):
     slope: Real
     pvalue: Real
     bandwidth: Real
+    effective_size: Real
     selection: Selection
 
 
-def fit_distance(pair: Pair, treated: Prepared) -> DistanceFit:
-    """The grid comes from `treated`, the pooled sample, so it does not depend on the labels."""
-    n, m = pair.first.size, pair.second.size
-    enough = (n >= LEAST_SIZE) & (m >= LEAST_SIZE)
-    for part in (pair.first, pair.second):
-        enough = enough & (part.samples.census().extent > 0)
-    grid = halving_grid(treated, at_least(2 * n * m / (n + m), float(LEAST_SIZE)), _NARROWING)
-    selection = _select(pair, treated, grid)
+def fit_distance(first: Prepared, second: Prepared) -> DistanceFit:
+    pair = pair_of(first, second)
+    grid = _grid(pair)
+    selection = _select(pair, grid)
     path, level = selection.path, selection.level
-    bandwidth = choose(enough, at_level(path.bandwidths, level), math.nan)
-    value = choose(enough, at_level(path.statistics, level), math.nan)
-    with np.errstate(all="ignore"):
-        variance = distance_variance(pair, own_kernel_at(grid, level), bandwidth)
+    bandwidth, value = at_level(path.bandwidths, level), at_level(path.statistics, level)
+    variance = distance_variance(pair, own_kernel_at(grid, level), bandwidth)
     # The rest of the variance is in proportion to the distance. Near zero that ratio is all noise,
     # and its typical value takes over.
     null_error = root(variance.degenerate)
@@ -66,7 +65,11 @@ def fit_distance(pair: Pair, treated: Prepared) -> DistanceFit:
 
     # The first bandwidth is blind to the labels, so its test is exact up to the null's shape.
     # Bonferroni's bound covers the choice of any other.
-    blind = pvalue_at(pair, grid, path, 0.0) / (1 - _ADAPTIVE_SHARE)
+    whole, whole_path = pair, path
+    if first.whole or second.whole:
+        whole = pair_of(first.with_point_masses(), second.with_point_masses())
+        whole_path = _select(whole, grid).path
+    blind = pvalue_at(whole, grid, whole_path, 0.0) / (1 - _ADAPTIVE_SHARE)
     adaptive = pvalue_at(pair, grid, path, level) * (grid.levels - 1) / _ADAPTIVE_SHARE
     pvalue = at_most(at_most(blind, choose(level > 0, adaptive, 1.0)), 1.0)
     return DistanceFit(
@@ -74,34 +77,52 @@ def fit_distance(pair: Pair, treated: Prepared) -> DistanceFit:
         Measured(value, null_error / bandwidth),
         Measured(at_level(path.statistics, finer), finer_error),
         slope / bandwidth,
-        choose(enough, pvalue, math.nan),
+        pvalue,
         bandwidth,
+        pair.pooled.census.effective,
         selection,
     )
 
 
-def _select(pair: Pair, treated: Prepared, grid: HalvingGrid) -> Selection:
+def _grid(pair: Pair) -> HalvingGrid:
+    n, m = pair.sizes
+    # Rows that the samples share would pull the pool's own close gap down to nothing.
+    close_gap = at_most(pair.first.spacing.close_gap, pair.second.spacing.close_gap) / 2
+    spacing = Spacing(_NARROWING * pair.pooled.spacing.spread, close_gap, 0.0)
+    return halving_grid(spacing, pair.pooled.ties, 2 * n * m / (n + m))
+
+
+def _select(pair: Pair, grid: HalvingGrid) -> Selection:
     """Lepski's rule on the path of the distance itself."""
-    shares = [base_shares(part, grid) for part in pair]
-    pooled, first, second = (own_path(grid, each) for each in shares)
-    statistics = [
-        x + y - 2 * pair.cross(both, x, y)
-        for both, x, y in zip(pooled.statistics, first.statistics, second.statistics, strict=True)
-    ]
+    shares = [base_shares(part.samples, grid) for part in pair]
+    noisy = [noise_shares(part, grid, own) for part, own in zip(pair, shares, strict=True)]
     # A small part has too few close pairs to measure its own noise; the pool gives it a floor.
     variances = [
         pair.null_variance(at_least(x, both), at_least(y, both), both)
-        for both, x, y in zip(*shares, strict=True)
+        for both, x, y in zip(*noisy, strict=True)
     ]
-    bandwidths, kernel = pooled.bandwidths, own_kernel(JACKKNIFE)
-    noise = [_CAUTION * each for each in pair_noise(bandwidths, variances, 2.0)]
+    distances = [pair.distance(*level) for level in zip(*shares, strict=True)]
+    shared = _shared_rows(grid, distances, variances)
+    path = own_path(grid, [distance + shared for distance in distances])
+    noise = [_CAUTION * each for each in pair_noise(path.bandwidths, variances, 2.0)]
     allowances = [
-        tie_allowance(treated._replace(size=part.size), grid, own, bandwidths, kernel)
+        tie_allowance(part, grid, own, path.bandwidths, own_kernel(JACKKNIFE))
         for part, own in zip((pair.first, pair.second), shares[1:], strict=True)
     ]
-    allowance: Levels = [sum(both) for both in zip(*allowances, strict=True)]
-    thresholds = Thresholds(noise, own_factors(grid, len(noise)), allowance)
-    return select(Path(bandwidths, statistics), thresholds)
+    allowance = [x + y for x, y in zip(*allowances, strict=True)]
+    return select(path, Thresholds(noise, own_factors(grid, len(noise)), allowance))
+
+
+def _shared_rows(grid: HalvingGrid, distances: Levels, variances: Levels) -> Real:
+    """What rows that are in both samples take off h times the distance, at every level alike.
+
+    A true distance adds a term in proportion to h, or one that is positive. So a negative constant
+    can only come from such rows, and the two finest levels show it most clearly.
+    """
+    missing = at_level(distances, grid.levels - 1) - 2 * at_level(distances, grid.levels)
+    deviations = ratio(missing, root(at_level(variances, grid.levels)))
+    belief = at_most((deviations - DOUBTFUL) / (CERTAIN - DOUBTFUL), 1.0)
+    return choose(belief > 0, belief * missing, 0.0)
 
 
 def distance_limits(fit: DistanceFit, tail: float) -> Limits:

@@ -43,7 +43,7 @@ def pvalue_at(pair: Pair, grid: HalvingGrid, path: Path, level: Real) -> Real:
     # The third cumulant comes from triangles of close points, through ∫f³, and from single pairs.
     by_kernel = zip(*map(_cubic_constants, own_kernels()), strict=True)
     triangles, cubes, norm = (at_level(constants, index) for constants in by_kernel)
-    per_first, per_second = ratio(1.0, pair.first.size), ratio(1.0, pair.second.size)
+    per_first, per_second = (1 / size for size in pair.sizes)
     weight, imbalance = per_first + per_second, per_first * per_first - per_second * per_second
     triples = at_least(moments.pi1_variance, 0.0) + mean * mean
     cumulant = 8 * weight * weight * weight * triangles * triples

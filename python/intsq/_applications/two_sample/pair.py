@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from intsq._method.prepared import Prepared, as_recorded
-from intsq._types import Booleans, Real
-from intsq._values import ratio
+from intsq._extension import Ties
+from intsq._method.prepared import Prepared
+from intsq._types import Real
+from intsq._values import at_least, ratio
 
 
 class Pair(NamedTuple):
@@ -14,23 +13,33 @@ class Pair(NamedTuple):
     first: Prepared
     second: Prepared
 
-    def cross(self, pooled: Real, first: Real, second: Real) -> Real:
-        """A mean over the pairs between the parts, from the means over the other sets of pairs."""
-        total = self.pooled.pairs * pooled - self.first.pairs * first - self.second.pairs * second
-        return ratio(total, 2 * self.first.size * self.second.size)
+    @property
+    def sizes(self) -> tuple[Real, Real]:
+        return self.first.census.effective, self.second.census.effective
+
+    def distance(self, pooled: Real, first: Real, second: Real) -> Real:
+        """The means within the two samples, less twice the mean between them."""
+        total = self.pooled.census.pair_weight * pooled
+        total = (
+            total - self.first.census.pair_weight * first - self.second.census.pair_weight * second
+        )
+        n, m = self.sizes
+        return first + second - total / (n * m)
 
     def null_variance(self, first: Real, second: Real, cross: Real) -> Real:
         """The variance of the degenerate part, from Eπ₂² within each part and between them."""
-        within = ratio(2 * first, self.first.pairs) + ratio(2 * second, self.second.pairs)
-        return within + ratio(4 * cross, self.first.size * self.second.size)
+        n, m = self.sizes
+        within = ratio(2 * first, self.first.census.pairs) + ratio(
+            2 * second, self.second.census.pairs
+        )
+        return within + 4 * cross / (n * m)
 
 
-def split(pooled: Prepared) -> Pair:
-    in_first = pooled.samples.rows.in_first
-    in_first = np.zeros(0, bool) if in_first is None else in_first
-
-    def part(member: Booleans) -> Prepared:
-        samples = pooled.samples.part(member)
-        return as_recorded(samples, samples.census().size)
-
-    return Pair(pooled, part(in_first), part(~in_first))
+def pair_of(first: Prepared, second: Prepared) -> Pair:
+    """The pool counts as rounded to the coarser of the two steps."""
+    samples, ties = first.samples.pool(second.samples), first.ties or second.ties
+    if first.ties and second.ties:
+        ties = Ties(*map(at_least, first.ties, second.ties))
+    return Pair(
+        Prepared(samples, samples.census(), first.observed + second.observed, ties), first, second
+    )

@@ -1,0 +1,86 @@
+"""Checks `weights` and `counts`, and joins them to their column."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intsq._input import options
+from intsq._input.containers import EXACT_INTEGERS, Column, read_column
+
+
+def read_sample(x: Any, weights: Any, counts: Any, axis: int | None, name: str = "x") -> Column:
+    """A row whose weight or count is zero, or masked, becomes a masked row."""
+    column = read_column(x, name)
+    if weights is None and counts is None:
+        return column
+    masked, found = column.masked, {}
+    for option, given in (("weights", weights), ("counts", counts)):
+        if given is not None:
+            found[option] = amounts = _amounts(column, given, option, axis, name)
+            if not amounts.all():
+                masked = (amounts == 0) if masked is None else masked | (amounts == 0)
+    return column._replace(masked=masked, weights=found.get("weights"), counts=found.get("counts"))
+
+
+def _amounts(column: Column, given: Any, option: str, axis: int | None, name: str) -> NDArray[Any]:
+    if np.isscalar(given):
+        raise ValueError(f"{option} must hold a number for each observation; got {given!r}")
+    own = read_column(given, option)
+    with np.errstate(all="ignore"):
+        amounts = own.values.astype(np.float64, copy=False)
+    if own.null is not None:
+        amounts = np.where(own.null, np.nan, amounts)
+    if own.masked is not None:
+        amounts = np.where(own.masked, 0.0, amounts)
+    amounts = _shaped(amounts, column.values.shape, option, axis, name)
+    if not (amounts.min(initial=0) >= 0 and amounts.max(initial=0) < np.inf):
+        # The weight of a missing observation is often missing too, and does not matter.
+        amounts = np.where(_is_missing(column) & np.isnan(amounts), 1.0, amounts)
+        _refuse(
+            ~np.isfinite(amounts),
+            amounts,
+            f"{option} must be finite",
+            "give such rows 0 to leave them out",
+        )
+        _refuse(amounts < 0, amounts, f"{option} must not be negative", "check their signs")
+    if option == "counts":
+        _refuse(
+            amounts != np.floor(amounts),
+            amounts,
+            "counts must be whole numbers",
+            "pass other amounts as weights=",
+        )
+        if np.any(amounts.sum(axis=axis) > EXACT_INTEGERS):
+            raise ValueError("counts must add up to at most 2**53 in a sample; use coarser units")
+    return amounts
+
+
+def _shaped(
+    amounts: NDArray[Any], shape: tuple[int, ...], option: str, axis: int | None, name: str
+) -> NDArray[Any]:
+    if amounts.shape == shape:
+        return amounts
+    if axis is not None:
+        along = options.axis(axis, len(shape))
+        if amounts.shape == (shape[along],):
+            amounts = np.expand_dims(amounts, [k for k in range(len(shape)) if k != along])
+        fits = amounts.ndim == len(shape) and amounts.shape[along] == shape[along]
+        if fits and all(own in (1, full) for own, full in zip(amounts.shape, shape, strict=True)):
+            return np.broadcast_to(amounts, shape)
+    raise ValueError(
+        f"{option} must have the shape of {name}, {shape}, or one entry for each observation along "
+        f"the axis; got shape {amounts.shape}"
+    )
+
+
+def _is_missing(column: Column) -> NDArray[Any]:
+    missing: NDArray[Any] = column.values != column.values
+    for flags in (column.masked, column.null):
+        missing = missing if flags is None else missing | flags
+    return missing
+
+
+def _refuse(wrong: NDArray[Any], amounts: NDArray[Any], need: str, remedy: str) -> None:
+    if wrong.any():
+        raise ValueError(f"{need}, but one is {amounts[wrong][0]}; {remedy}")

@@ -1,0 +1,57 @@
+"""What a result has to say about its samples."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from intsq._method.diagnostics import Findings
+from intsq._results.frozen import Frozen
+from intsq._storage import public
+from intsq._types import Truth
+
+_SENTENCES = {
+    "repeats": "Repeated rows count as weights; pass resolution=0 if they are independent draws.",
+    "point_mass": "One value stands far above its neighbours; remove it if it codes missing data.",
+    "coarse": "The rounding is too coarse for the spread; use more precise measurements.",
+}
+
+
+@public
+@dataclass(frozen=True, repr=False, eq=False)
+class Flags(Frozen):
+    """What was found in the data: a bool for one sample, and an array for a batch.
+
+    Attributes
+    ----------
+    repeats : Some rows are copies of one observation, and were counted as a weight on it.
+    point_mass : A value is far more frequent than its neighbours, so θ is infinite.
+    coarse : The rounding step hides the density's shape.
+    """
+
+    repeats: Truth
+    point_mass: Truth
+    coarse: Truth
+
+    _shown = tuple(_SENTENCES)
+
+    def _table(self) -> dict[str, Truth]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def _notes(self) -> list[str]:
+        """A sentence for each flag that is raised."""
+        return [
+            f"{name}{f' ({np.sum(raised)} of {np.size(raised)})' * (np.ndim(raised) > 0)}: {_SENTENCES[name]}"
+            for name, raised in self._table().items()
+            if np.any(raised)
+        ]
+
+
+def flags_of(found: Findings, shape: tuple[int, ...]) -> Flags:
+    raised = {
+        "repeats": found.repeats,
+        "point_mass": found.in_point_masses > 0,
+        "coarse": found.coarse,
+    }
+    return Flags._of(
+        **{name: np.full(shape, each) if shape else bool(each) for name, each in raised.items()}
+    )

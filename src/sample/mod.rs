@@ -1,0 +1,258 @@
+//! One sorted sample, with or without weights.
+
+mod weights;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use crate::error::Result;
+use crate::memory;
+use crate::rule::Rule;
+use crate::simd::{LANES, vectorized};
+use crate::sort::{ordered, sorted};
+use crate::spacing::{self, Spacing};
+use crate::threads::Executor;
+pub use weights::{Entry, Sizes, Weights};
+
+/// Infinities after the values: vector loads may run past the end, and searches stop there.
+const PADDING: usize = 4 * LANES;
+/// Values in one task of a pass that does little with each.
+pub const SCAN: usize = 1 << 16;
+/// Values that come this often are summed faster as counts; this many probes rule most samples out.
+const REPEATS: usize = 6;
+const PROBES: usize = 16;
+
+/// Finite values in ascending order, with a count of the others that came with them.
+pub struct Sample {
+    padded: Vec<f64>,
+    /// `None` if each value is one observation, and all count alike.
+    pub weights: Option<Weights>,
+    /// From 0 to 1: how far a mean over pairs takes in each observation's pair with itself, as
+    /// evenly spaced values need.
+    pub evenness: f64,
+    pub nans: usize,
+    pub infinities: usize,
+    counted: OnceLock<Option<Box<Sample>>>,
+    spacing: OnceLock<Spacing>,
+}
+
+/// A sample as the caller gave it. Weights and counts are positive wherever the value is finite.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub values: &'a [f64],
+    pub weights: Option<&'a [f64]>,
+    pub counts: Option<&'a [f64]>,
+}
+
+impl Input<'_> {
+    pub fn part(&self, rows: Range<usize>) -> Self {
+        let [weights, counts] = [self.weights, self.counts].map(|all| Some(&all?[rows.clone()]));
+        Self { values: &self.values[rows], weights, counts }
+    }
+}
+
+/// `partition_point`, in time that grows with the logarithm of the answer.
+pub fn leading(values: &[f64], holds: impl Fn(f64) -> bool) -> usize {
+    let mut bound = 1;
+    while bound < values.len() && holds(values[bound]) {
+        bound *= 2;
+    }
+    bound / 2 + values[bound / 2..bound.min(values.len())].partition_point(|&value| holds(value))
+}
+
+impl Sample {
+    pub fn new(input: Input, executor: &Executor) -> Result<Self> {
+        let values = input.values;
+        let count_others = |values: &[f64]| {
+            Ok(vectorized!(_isa => values.iter().filter(|value| !value.is_finite()).count() as f64))
+        };
+        let others = executor.sum(values.chunks(SCAN), count_others)? as usize;
+        let sample = if input.weights.is_some() || input.counts.is_some() {
+            Self::weighted(input, executor)?
+        } else if others == 0 {
+            Self::of(sorted(values, PADDING, executor)?, None)?
+        } else {
+            let mut finite = memory::with_capacity(values.len())?;
+            finite.extend(values.iter().copied().filter(|value| value.is_finite()));
+            Self::of(sorted(&finite, PADDING, executor)?, None)?
+        };
+        let nans = if others == 0 { 0 } else { values.iter().filter(|v| v.is_nan()).count() };
+        Ok(Self { nans, infinities: others.saturating_sub(nans), ..sample })
+    }
+
+    fn weighted(input: Input, executor: &Executor) -> Result<Self> {
+        let order = ordered(input.values, executor)?;
+        let in_order = |pick: &(dyn Fn(f64, usize) -> f64 + Sync)| {
+            let mut picked = memory::zeros(order.len() + PADDING)?;
+            picked.truncate(order.len());
+            executor.map(order.chunks(SCAN).zip(picked.chunks_mut(SCAN)), |(items, out)| {
+                out.iter_mut().zip(items).for_each(|(out, item)| *out = pick(item.value, item.row));
+                Ok(())
+            })?;
+            Ok(picked)
+        };
+        let column = |all: Option<&[f64]>| all.map(|all| in_order(&|_, row| all[row])).transpose();
+        let (values, weights, counts) =
+            (in_order(&|value, _| value)?, column(input.weights)?, column(input.counts)?);
+        drop(order);
+        Self::of(values, Weights::new(weights, counts)?)
+    }
+
+    /// From entries in ascending order. Only the ratios of their weights matter.
+    pub fn from_entries(entries: impl Iterator<Item = Entry>, most: usize) -> Result<Self> {
+        let room = || memory::with_capacity(most + PADDING);
+        let (mut values, mut weights, mut counts) = (room()?, room()?, room()?);
+        for entry in entries.take(most) {
+            values.push(entry.value);
+            weights.push(entry.weight);
+            counts.push(entry.count);
+        }
+        Self::of(values, Weights::new(Some(weights), Some(counts))?)
+    }
+
+    /// From values in ascending order.
+    pub fn of(mut padded: Vec<f64>, weights: Option<Weights>) -> Result<Self> {
+        memory::extend(&mut padded, &[f64::INFINITY; PADDING])?;
+        Ok(Self {
+            padded,
+            weights,
+            evenness: 0.,
+            nans: 0,
+            infinities: 0,
+            counted: OnceLock::new(),
+            spacing: OnceLock::new(),
+        })
+    }
+
+    pub fn entry(&self, index: usize) -> Entry {
+        let (weight, count) = self.weights.as_ref().map_or((1., 1.), |all| all.at(index));
+        Entry { value: self.padded[index], weight, count }
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = Entry> + Clone {
+        (0..self.len()).map(|index| self.entry(index))
+    }
+
+    /// For an observation of this entry, the weight of all others.
+    pub fn others(&self, index: usize) -> f64 {
+        self.weights.as_ref().map_or(self.len() as f64 - 1., |all| all.others(index))
+    }
+
+    pub fn sizes(&self) -> Sizes {
+        self.weights.as_ref().map_or_else(|| Sizes::of(self.len() as f64), |all| all.sizes)
+    }
+
+    /// Measured once: a process has one rule.
+    pub fn spacing(&self, rule: &Rule, executor: &Executor) -> Result<Spacing> {
+        if let Some(known) = self.spacing.get() {
+            return Ok(*known);
+        }
+        let measured = spacing::measure(self, rule, executor)?;
+        Ok(*self.spacing.get_or_init(|| measured))
+    }
+
+    /// The same observations as distinct values with counts, if that makes them far fewer.
+    pub fn compact(&self) -> &Self {
+        self.counted.get_or_init(|| self.count_repeats().map(Box::new)).as_deref().unwrap_or(self)
+    }
+
+    fn count_repeats(&self) -> Option<Self> {
+        let x = self.values();
+        let probes = (0..PROBES).map(|k| k * x.len() / PROBES);
+        let tied = |&k: &usize| k + 1 < x.len() && x[k] == x[k + 1];
+        if self.weights.is_some() || probes.filter(tied).count() < PROBES * 3 / 4 {
+            return None;
+        }
+        let mut rest = x;
+        let runs = std::iter::from_fn(|| {
+            let value = *rest.first()?;
+            let count = leading(rest, |other| other == value).max(1);
+            rest = &rest[count..];
+            Some(Entry { value, weight: 1., count: count as f64 })
+        });
+        let counted = Self::from_entries(runs, x.len() / REPEATS).ok()?;
+        rest.is_empty().then_some(Self { evenness: self.evenness, ..counted })
+    }
+
+    /// The mean over pairs of a kernel that is `at_zero` at zero, from its sum over the pairs
+    /// `i < j` of entries, each times their masses.
+    pub fn mean(&self, between_entries: f64, at_zero: f64) -> f64 {
+        let sizes = self.sizes();
+        let at_one_value = sizes.within_entries + self.evenness * sizes.effective;
+        (2. * between_entries + at_zero * at_one_value) / self.pair_weight()
+    }
+
+    /// The divisor of that mean: n(n − 1) for n plain observations.
+    pub fn pair_weight(&self) -> f64 {
+        self.sizes().total + self.evenness * self.sizes().effective
+    }
+
+    /// The number of entries.
+    pub fn len(&self) -> usize {
+        self.padded.len() - PADDING
+    }
+
+    pub fn values(&self) -> &[f64] {
+        &self.padded[..self.len()]
+    }
+
+    pub fn padded(&self) -> &[f64] {
+        &self.padded
+    }
+
+    /// The number of values whose signed distance from value `row` is at most `distance`.
+    pub fn rank_within(&self, row: usize, distance: f64) -> usize {
+        let origin = self.padded[row];
+        self.values().partition_point(|value| value - origin <= distance)
+    }
+
+    /// Cuts the rows into tasks of whole vectors, at least `least` rows each.
+    ///
+    /// A task begins by summing the values within `reach` of its first row. Tasks grow with that
+    /// window, which keeps the total linear.
+    pub fn tasks(&self, least: usize, reach: f64) -> impl Iterator<Item = Range<usize>> {
+        let mut start = 0;
+        std::iter::from_fn(move || {
+            let rest = self.len() - start;
+            let rows = if rest <= least {
+                rest
+            } else {
+                let window = self.rank_within(start, reach) - self.rank_within(start, -reach);
+                least.max(window / 4).next_multiple_of(LANES).min(rest)
+            };
+            start += rows;
+            (rows > 0).then_some(start - rows..start)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{samples, sorted};
+
+    #[test]
+    fn counts_and_drops_what_is_not_finite() {
+        let sample = sorted(&[2., f64::NAN, f64::NEG_INFINITY, 1., f64::NAN]);
+        assert_eq!((sample.values(), sample.nans, sample.infinities), (&[1., 2.][..], 2, 1));
+    }
+
+    #[test]
+    fn tasks_tile_the_rows_in_whole_vectors_and_keep_the_work_linear() {
+        for (name, values) in samples(20_003) {
+            let sample = sorted(&values);
+            for reach in [1e-6, 0.1, 1e12] {
+                let (mut next, mut summed_first) = (0, 0);
+                for task in sample.tasks(64, reach) {
+                    assert_eq!((task.start, task.start % LANES), (next, 0), "{name}");
+                    assert!(task.len() >= 64 || task.end == sample.len(), "{name}");
+                    let near = |x: &&f64| (*x - sample.values()[task.start]).abs() < reach;
+                    summed_first += sample.values().iter().filter(near).count();
+                    next = task.end;
+                }
+                assert_eq!(next, sample.len(), "{name}");
+                assert!(summed_first <= 5 * sample.len(), "{name}, reach {reach}");
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Weights and counts, and the sizes that stand in for n when a sample has them.
+
+use crate::error::Result;
+use crate::memory;
+use crate::simd::LANES;
+use crate::sums::sum_of;
+
+/// `count` observations of one value, each with this weight. The count need not be whole.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub value: f64,
+    pub weight: f64,
+    pub count: f64,
+}
+
+impl Entry {
+    pub fn mass(&self) -> f64 {
+        self.weight * self.count
+    }
+
+    /// The sum of the squared weights.
+    pub fn square(&self) -> f64 {
+        self.weight * self.mass()
+    }
+}
+
+/// Sums over observations i and j. The comments give their values for n equal weights.
+#[derive(Clone, Copy)]
+pub struct Sizes {
+    /// n, whatever the weights.
+    pub observations: f64,
+    /// (Σw)²/Σw² = n. Weights are scaled so that Σw and Σw² are this too.
+    pub effective: f64,
+    /// D = Σ_{i≠j} w_i·w_j = n(n − 1),
+    pub total: f64,
+    /// and the part of it that lies within entries.
+    pub within_entries: f64,
+    /// Σ_i (w_i·Σ_{j≠i} w_j)² = n(n − 1)².
+    pub squared_rows: f64,
+    /// Σ_{i≠j} w_i²·w_j² = n(n − 1).
+    pub squared_pairs: f64,
+}
+
+impl Sizes {
+    pub fn of(n: f64) -> Self {
+        let total = n * (n - 1.);
+        Self {
+            observations: n,
+            effective: n,
+            total,
+            within_entries: 0.,
+            squared_rows: total * (n - 1.),
+            squared_pairs: total,
+        }
+    }
+}
+
+pub struct Weights {
+    /// Each entry's weight times its count, then zeros for vector loads.
+    masses: Vec<f64>,
+    counts: Option<Vec<f64>>,
+    /// Whether all observations have one weight, so that there are only counts.
+    pub equal: bool,
+    pub sizes: Sizes,
+    heaviest: usize,
+    /// The mass of all other entries. A total less the heaviest would cancel.
+    besides_heaviest: f64,
+}
+
+impl Weights {
+    /// `None` if they make no difference.
+    pub fn new(weights: Option<Vec<f64>>, counts: Option<Vec<f64>>) -> Result<Option<Self>> {
+        let weights = weights.filter(|all| all.iter().any(|weight| *weight != all[0]));
+        let counts = counts.filter(|all| all.iter().any(|count| *count != 1.));
+        let equal = weights.is_none();
+        let mut masses = match (weights, &counts) {
+            (None, None) => return Ok(None),
+            (None, Some(counts)) => memory::collect(counts.iter().copied())?,
+            (Some(weights), _) => scaled_masses(weights, counts.as_deref()),
+        };
+        let len = masses.len();
+        let heaviest = (0..len).fold(0, |best, k| if masses[k] > masses[best] { k } else { best });
+        let besides_heaviest = sum_of(len, |k| if k == heaviest { 0. } else { masses[k] });
+        memory::extend(&mut masses, &[0.; LANES])?;
+        let mut sizes = Sizes::of(besides_heaviest + masses[heaviest]);
+        let all = Self { masses, counts, equal, sizes, heaviest, besides_heaviest };
+        let square = |k| all.masses[k] * all.at(k).0;
+        sizes.within_entries = sum_of(len, |k| all.masses[k] * all.twins(k));
+        if !equal {
+            sizes.observations = sum_of(len, |k| all.at(k).1);
+            sizes.total = sum_of(len, |k| all.masses[k] * all.others(k));
+            sizes.squared_rows = sum_of(len, |k| square(k) * all.others(k) * all.others(k));
+            let largest =
+                (0..len).fold(0, |best, k| if square(k) > square(best) { k } else { best });
+            let rest = sum_of(len, |k| if k == largest { 0. } else { square(k) });
+            let others = |k| if k == largest { rest } else { rest - square(k) + square(largest) };
+            sizes.squared_pairs =
+                sum_of(len, |k| square(k) * (others(k) + all.twins(k) * all.at(k).0));
+        }
+        Ok(Some(Self { sizes, ..all }))
+    }
+
+    /// With zeros after them.
+    pub fn masses(&self) -> &[f64] {
+        &self.masses
+    }
+
+    /// An entry's weight and count.
+    pub fn at(&self, index: usize) -> (f64, f64) {
+        let mass = self.masses[index];
+        self.counts.as_ref().map_or((mass, 1.), |counts| (mass / counts[index], counts[index]))
+    }
+
+    /// For an observation of this entry, the weight of the entry's other observations,
+    pub fn twins(&self, index: usize) -> f64 {
+        let (weight, count) = self.at(index);
+        weight * (count - 1.)
+    }
+
+    /// and of all other observations.
+    pub fn others(&self, index: usize) -> f64 {
+        let moved = self.masses[self.heaviest] - self.masses[index];
+        self.besides_heaviest + moved + self.twins(index)
+    }
+}
+
+/// Weights times counts, on the scale where Σw = Σw².
+fn scaled_masses(mut weights: Vec<f64>, counts: Option<&[f64]>) -> Vec<f64> {
+    let count = |k: usize| counts.map_or(1., |counts| counts[k]);
+    let largest = weights.iter().fold(0., |largest, weight| weight.max(largest));
+    weights.iter_mut().for_each(|weight| *weight /= largest);
+    let total = sum_of(weights.len(), |k| weights[k] * count(k));
+    let scale = total / sum_of(weights.len(), |k| weights[k] * weights[k] * count(k));
+    weights.iter_mut().enumerate().for_each(|(k, weight)| *weight *= scale * count(k));
+    weights
+}

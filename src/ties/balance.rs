@@ -1,0 +1,100 @@
+//! Weighs a sample's ties against the close pairs that it lacks.
+//!
+//! Rounding moves mass a short way, so the pairs that it ties are missing at small distances. Copied
+//! rows add ties with no such deficit, and evenly spaced values have the deficit without the ties.
+
+use super::atoms::Atoms;
+use crate::error::Result;
+use crate::rule::{Rule, ramp};
+use crate::sample::Sample;
+use crate::sums::{BANDWIDTHS, ladder};
+use crate::threads::Executor;
+
+/// Numbers of ordered pairs, at one scale.
+#[derive(Clone, Copy)]
+pub struct Balance {
+    pub scale: f64,
+    /// The untied pairs that are missing within the scale,
+    pub deficit: f64,
+    /// and its standard deviation for independent rows.
+    pub noise: f64,
+    /// The part of the deficit that is a correction for the density's own shape.
+    shape: f64,
+    /// The pairs within the scale, under a triangular kernel, ties included.
+    pub close: f64,
+    ties: f64,
+    observations: f64,
+}
+
+impl Balance {
+    pub fn at(scale: f64, atoms: &Atoms, counted: &Sample, executor: &Executor) -> Result<Self> {
+        let sums = if BANDWIDTHS.contains(&scale) && BANDWIDTHS.contains(&(4. * scale)) {
+            ladder::sums(counted, 4. * scale, 3, executor)?
+        } else {
+            vec![0.; 3]
+        };
+        // A triangular sum is proportional to h, less the deficit. An edge of the density takes off
+        // a term in h², which grows fourfold from one level to the next.
+        let [wide, narrow] = [0, 1].map(|k| 2. * (sums[k] - 2. * sums[k + 1]));
+        let shape = (narrow - wide).max(0.) / 3.;
+        let (ties, observations) = (atoms.ties, atoms.observations);
+        let noise = (4. / 3. * sums[1]).sqrt();
+        Ok(Self {
+            scale,
+            deficit: narrow + shape,
+            noise,
+            shape,
+            close: 2. * sums[2] + ties,
+            ties,
+            observations,
+        })
+    }
+
+    /// The ties that the deficit does not account for; negative if values are evenly spaced.
+    pub fn surplus(&self) -> f64 {
+        self.ties - self.deficit
+    }
+
+    /// How many rows a typical observation has, if the surplus is of copies.
+    pub fn copies(&self) -> f64 {
+        1. + self.surplus().clamp(0., self.ties) / self.observations
+    }
+
+    /// From 0 to 1: whether there is any deficit, and so any rounding.
+    pub fn shows_rounding(&self, rule: &Rule) -> f64 {
+        rule.belief((self.deficit - self.shape) / (self.noise * self.copies()))
+    }
+
+    /// The surplus, as far as neither chance nor the density's shape can explain it.
+    pub fn sure_surplus(&self, rule: &Rule) -> f64 {
+        // This ratio is a mean of squares, and its cube root is close to normal.
+        let dispersion = (1. + self.surplus() / self.observations).max(0.);
+        let error = (2. * self.ties + self.noise * self.noise).sqrt() / self.observations;
+        let beyond_chance = rule.belief(3. * (dispersion.cbrt() - 1.).abs() / error);
+        let surplus = self.surplus().clamp(-self.observations, self.ties);
+        surplus * beyond_chance * ramp(surplus.abs() / self.shape, 1., 3.)
+    }
+}
+
+/// The number of rows to an observation at which the atoms hold `surplus` ties of copies.
+///
+/// An atom is at least one observation, so the ties are Σ count·(min(count, copies) − 1).
+pub fn copies_for(surplus: f64, atoms: &Atoms) -> f64 {
+    if surplus >= atoms.ties {
+        return f64::INFINITY;
+    }
+    // Newton's method climbs this concave, piecewise linear function in a few steps.
+    let mut copies = 1.;
+    loop {
+        let (ties, slope) = atoms.counts.iter().fold((0., 0.), |(ties, slope), &count| {
+            (
+                ties + count * (count.min(copies) - 1.),
+                slope + if count > copies { count } else { 0. },
+            )
+        });
+        if surplus - ties <= 1e-9 * surplus.abs() || slope == 0. {
+            return copies;
+        }
+        copies += (surplus - ties) / slope;
+    }
+}
