@@ -232,6 +232,6 @@ class Samples:
         return Contrast(*self._sorted.contrast(first._sorted, second._sorted, kernel, bandwidth))
 
     def project(self, kernel: CoreKernel, bandwidth: float) -> tuple[Moments, Floats]:
-        """`moments`, and for each of `rows` the kernel's mean over the rest, less the whole mean."""
+        """`moments`, and for each row the kernel's mean over the rest, less the whole mean."""
         table, pi1 = self._sorted.project(kernel, bandwidth, self.rows.values, self.rows.bounds)
         return Moments(*table), pi1

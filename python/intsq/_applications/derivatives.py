@@ -9,9 +9,9 @@ import numpy as np
 from intsq._applications.plug_in import PILOT_STEPS
 from intsq._kernels.catalogue import build_kernel
 from intsq._method.estimator import Measured
-from intsq._method.grid import MOST_LEVELS, halving_grid
+from intsq._method.grid import MOST_LEVELS
 from intsq._method.interval import Limits, normal_limits
-from intsq._method.path import Path, base_shares
+from intsq._method.path import Path
 from intsq._method.prepared import Prepared
 from intsq._method.recording import CLOSE_PAIRS
 from intsq._method.selection import Selection, first_accepted
@@ -20,7 +20,6 @@ from intsq._method.thresholds import (
     Thresholds,
     difference_norms,
     pair_noise,
-    unexplained_share,
 )
 from intsq._method.variance import clipped_variance, per_bandwidth
 from intsq._types import Levels, Real
@@ -91,8 +90,8 @@ def fit_derivative(sample: Prepared, order: int) -> DerivativeFit:
         pair_noise(steps, [share / 2 for share in close], sample.census.pairs), degree - 1
     )
     noise = [_CAUTION * each for each in noise]
-    grid = halving_grid(sample.spacing, sample.ties, sample.census.effective)
-    tied = unexplained_share(sample, grid, base_shares(sample.samples, grid))
+    tied = 0.0 if sample.ties is None else sample.ties.doubtful
+    tied = tied + at_least(close[0] * at_level(steps, last) - at_level(close, last), 0.0)
     allowance = per_step([TIE_MARGIN * kernel.at_zero * tied] * len(steps), degree)
     factors = difference_norms(kernel, _RATIO, order)[: len(steps)]
     # Cautious thresholds stop while the bias is well above the noise, so go one level further.

@@ -87,7 +87,8 @@ def kde_bandwidth(
 
     These are R's selectors, from exact sums in place of binned ones, so a large offset or a far
     outlier does no harm. The scale is min(sd, IQR/1.349), or the sd if the IQR is zero. On rounded
-    data the result is at least 0.6 steps, and repeated rows count as weights. Two distinct values are needed.
+    data the result is at least 0.6 steps, and repeated rows count as weights. Two distinct
+    values are needed.
 
     Parameters
     ----------

@@ -31,9 +31,9 @@ def to_rows(column: Column, bounds: Integers | None) -> Rows:
             values = np.array(values, dtype=np.float64, order="C")
     values = values if absent is None else np.where(absent, np.nan, values)
     if weights is not None:
-        weights = np.require(weights, requirements="CA")
+        weights = np.require(weights, requirements=("C", "A"))
     if counts is not None:
-        counts = np.require(counts, requirements="CA")
+        counts = np.require(counts, requirements=("C", "A"))
     ranges = None if bounds is None else (bounds[:-1], bounds[1:])
     return Rows(values, weights, counts, ranges, origins)
 

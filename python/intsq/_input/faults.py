@@ -7,6 +7,13 @@ from intsq._input.layout import Layout
 from intsq._types import Booleans, Integers
 from intsq._warnings import DegenerateSampleWarning, warn
 
+_FEW = "has too few observations{}; at least {} are needed"
+_CONSTANT = "is constant, so it has no density; at least two distinct values are needed"
+_UNEQUAL = (
+    "has too small an effective size{}, since a few weights outweigh all the rest; at least "
+    "{:.0f} is needed, so cap the largest weights or add observations"
+)
+
 
 def count_between(flags: Booleans, starts: Integers, ends: Integers) -> Integers:
     counts = np.zeros(len(starts), np.int64)
@@ -53,19 +60,13 @@ class Faults:
             )
             usable &= (nans == 0) | (self.nan_policy == "omit")
         for census, size, side in zip(censuses, sizes, names, strict=True):
-            single = not self.layout.shape
-            few = f" ({size[0]})" if single else ""
-            unequal = f" ({np.ravel(census.effective)[0]:.3g})" if single else ""
+            few, unequal = "", ""
+            if not self.layout.shape:
+                few, unequal = f" ({size[0]})", f" ({np.ravel(census.effective)[0]:.3g})"
             causes = {
-                f"has too few observations{few}; at least {self.least} are needed": size
-                < self.least,
-                "is constant, so it has no density; at least two distinct values are needed": (
-                    census.extent == 0
-                )
-                & self.variation,
-                f"has too small an effective size{unequal}, since a few weights outweigh all the "
-                f"rest; at least {self.effective:.0f} is needed, so cap the largest weights or add observations": census.effective
-                < self.effective,
+                _FEW.format(few, self.least): size < self.least,
+                _CONSTANT: (census.extent == 0) & self.variation,
+                _UNEQUAL.format(unequal, self.effective): census.effective < self.effective,
             }
             for cause, wrong in causes.items():
                 self._add(np.flatnonzero(usable & wrong), side, cause)

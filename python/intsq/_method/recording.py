@@ -16,7 +16,7 @@ DOUBTFUL, CERTAIN = 2.5, 4.0
 _SPREAD = {
     # 1/f is measured on this many stretches of the sorted sample; more hardly steady the median.
     "stretches": 31,
-    # A stretch of 2√n observations is short, yet precise. It has at least 16, and 6 distinct values.
+    # A stretch of 2√n observations is short, yet precise. It has 16 at least, and 6 values.
     "stretch_roots": 2,
     "stretch_least": 16,
     "stretch_values": 6,

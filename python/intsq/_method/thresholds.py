@@ -11,15 +11,13 @@ from intsq._method.grid import HALVINGS, MOST_LEVELS, HalvingGrid
 from intsq._method.path import JACKKNIFE, SPLINE_JACKKNIFE, base_shares, own_kernel
 from intsq._method.prepared import Prepared
 from intsq._types import Levels, Real
-from intsq._values import anywhere, at_least, at_level, choose, exp2, log, ratio, root
+from intsq._values import anywhere, at_least, choose, log, ratio, root
 
 #: d(g) of the default rule at each level: d² = 4 + 3·log(h₀/2g). Smaller constants let rare false
 #: alarms at sparse levels dominate the error.
 _DEVIATIONS = [math.sqrt(4 + 3 * math.log(2) * max(k - 1, 0)) for k in range(MOST_LEVELS)]
 #: Beyond this ratio of bandwidths, ‖K_h − K_g‖ is ‖K_g‖ to a part in a million.
 _DISTANT = 2.0**20
-#: A sample is too regular to be random if its closest pairs are this share of those expected.
-_REGULAR = 0.15
 #: The margin on what ties could add. It also covers the splines' larger K(0).
 TIE_MARGIN = 1.5
 
@@ -38,9 +36,8 @@ class Thresholds(NamedTuple):
         noise, factors, allowance = self.noise, self.factors, self.allowance
         limits, own = [], allowance[level]
         for finer in range(level + 1, len(noise)):
-            limits.append(
-                strictness * noise[finer] * factors[finer - level] + (allowance[finer] - own)
-            )
+            more = at_least(allowance[finer] - own, 0.0)
+            limits.append(strictness * noise[finer] * factors[finer - level] + more)
         return limits
 
 
@@ -88,41 +85,44 @@ def own_factors(grid: HalvingGrid, levels: int) -> Levels:
     return [choose(grid.smooth, *both) for both in zip(smooth, plain, strict=False)]
 
 
-def unexplained_share(sample: Prepared, grid: HalvingGrid, shares: Levels) -> Real:
-    """The share of pairs at distance zero that neither the density nor its rounding accounts for.
-
-    It adds K(0)·share/h to T(h), which the selection must not take for structure.
-    """
-    finest, expected = at_level(shares, grid.levels), shares[0] * exp2(-grid.levels)
-    # A stratified sample lacks close pairs, as if each value had lost its pair with itself.
-    share = choose(finest < _REGULAR * expected, ratio(1.0, sample.census.effective), 0.0)
-    return share if sample.ties is None else share + sample.ties.doubtful
-
-
 def noise_shares(sample: Prepared, grid: HalvingGrid, shares: Levels) -> Levels:
     """The shares of close pairs that set the noise.
 
-    The noise comes from the squared weights, so a close pair of heavy rows raises its own threshold.
-    Where no such pair happens to lie, the plain shares give a floor.
+    The noise comes from the squared weights, so a close pair of heavy rows raises its own
+    threshold. Where no such pair happens to lie, the plain shares give a floor.
     """
     if not anywhere(sample.census.effective < sample.census.observations):
         return shares
     return [*map(at_least, shares, base_shares(sample.samples.squared(), grid))]
 
 
+def missing_shares(shares: Levels) -> Levels:
+    """At each level, the close pairs that are missing, as a share to be multiplied by K(0)/h.
+
+    Structure in a density makes the base statistic rise as h falls, since its kernel is positive
+    definite. So a fall comes from values that keep apart, as evenly spaced ones do.
+    """
+    missing, expected = [], shares[0]
+    for narrow in shares[1:]:
+        expected = at_least(0.5 * expected, narrow)
+        missing.append(expected - narrow)
+    return missing
+
+
 def tie_allowance(
     sample: Prepared, grid: HalvingGrid, shares: Levels, bandwidths: Levels, kernel: Kernel
 ) -> Levels:
-    """What ties could add to `kernel`'s statistic at each of `bandwidths`, with a margin."""
-    share = unexplained_share(sample, grid, shares)
-    if sample.ties is None and not anywhere(share):
-        return [0.0] * len(bandwidths)
-    at_zero, step = TIE_MARGIN * abs(kernel.at_zero) * share, choose(grid.smooth, 0.0, sample.step)
-    allowance = []
-    for level, bandwidth in enumerate(bandwidths):
+    """What ties, or a lack of close pairs, could do to `kernel`'s statistic, with a margin."""
+    at_zero, levels = (
+        TIE_MARGIN * abs(kernel.at_zero),
+        zip(missing_shares(shares), bandwidths, strict=True),
+    )
+    if sample.ties is None:
+        return [at_zero * missing / bandwidth for missing, bandwidth in levels]
+    allowance, steps = [], choose(grid.smooth, 0.0, sample.step) / grid.top
+    for level, (missing, bandwidth) in enumerate(levels):
         # Off a true lattice, a kernel with a corner is wrong by up to 2(Δ/h)².
-        own = HALVINGS[level] * grid.top
-        allowance.append(
-            at_zero / bandwidth + 2 * (step / own) * (step / own) * shares[level] / own
-        )
+        off_lattice = 2 * steps * steps * shares[level] / (HALVINGS[level] * grid.top)
+        allowance.append(at_zero * (missing + sample.ties.doubtful) / bandwidth + off_lattice)
+        steps = 2 * steps
     return allowance

@@ -39,11 +39,12 @@ class Flags(Frozen):
 
     def _notes(self) -> list[str]:
         """A sentence for each flag that is raised."""
-        return [
-            f"{name}{f' ({np.sum(raised)} of {np.size(raised)})' * (np.ndim(raised) > 0)}: {_SENTENCES[name]}"
-            for name, raised in self._table().items()
-            if np.any(raised)
-        ]
+        notes = []
+        for name, raised in self._table().items():
+            if np.any(raised):
+                count = f" ({np.sum(raised)} of {np.size(raised)})" if np.ndim(raised) else ""
+                notes.append(f"{name}{count}: {_SENTENCES[name]}")
+        return notes
 
 
 def flags_of(found: Findings, shape: tuple[int, ...]) -> Flags:
