@@ -20,10 +20,10 @@ rule! {
     close_pairs stretches stretch_roots stretch_least stretch_values quartiles_per_width
     typical_theta unlikely clumped
     noise_width noise_values noise_groups isolation
-    step_pairs step_share lattice_tolerance
+    step_pairs step_share lattice_tolerance uneven
     doubtful certain few_values
     most_masses least_others dominance
-    reach shortest_period line_height least_power
+    reach shortest_period line_height fewer_lines least_power
 }
 
 impl Rule {

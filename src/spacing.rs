@@ -118,8 +118,8 @@ pub fn measure(sample: &Sample, rule: &Rule, executor: &Executor) -> Result<Spac
     let quartiles = ranked.interquartile_range();
     let local = rule.quartiles_per_width * ranked.local_width(distinct, rule);
     let spread = if local > 0. { quartiles.min(local) } else { quartiles };
-    // Where most values are equal, the gap is the only scale.
-    let spread = if spread > 0. { spread } else { gap };
+    // Where most values are equal, the smaller gaps are the only scale.
+    let spread = if spread > 0. { spread } else { lower };
 
     // The smallest of n random gaps are a Poisson process, with about n²θ of them to a unit.
     let (n, between) = (distinct as f64, (rank - lower_rank) as i32);

@@ -55,6 +55,7 @@ __all__ = [
     "nearest",
     "octave",
     "power",
+    "ramp",
     "ratio",
     "root",
     "sign",
@@ -73,6 +74,11 @@ magnitude = cast(Callable[[Real], Real], abs)
 
 def unless(condition: Truth) -> Truth:
     return ~condition if isinstance(condition, ndarray) else not condition
+
+
+def ramp(value: Real, start: float, end: float) -> Real:
+    """0 up to `start`, 1 from `end` on, and linear between. NaN gives 0."""
+    return choose(value > start, at_most((value - start) / (end - start), 1.0), 0.0)
 
 
 def in_range(bandwidth: Real) -> Real:

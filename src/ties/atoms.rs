@@ -53,6 +53,10 @@ impl Atoms {
         self.values[k + 1] - self.values[k]
     }
 
+    pub fn least_gap(&self) -> f64 {
+        self.probes().map(|k| self.gap(k)).fold(f64::INFINITY, f64::min)
+    }
+
     /// Every atom that has a gap after it or, if there are many, an evenly spread choice.
     fn probes(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
         (0..self.len().saturating_sub(1)).step_by((self.len() / PROBES) | 1)

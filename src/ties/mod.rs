@@ -18,26 +18,19 @@ use crate::threads::Executor;
 use atoms::Atoms;
 use balance::{Balance, copies_for};
 
-/// Shares are of the ordered pairs among the observations that are kept.
+/// Python's `Ties`, which says what the fields mean.
 #[derive(Clone, Copy, Default)]
 pub struct Recording {
-    /// The step to which the values were rounded; zero if there is none.
     pub step: f64,
-    /// The share that rounding has tied,
     pub rounded: f64,
-    /// that are copies of one observation, or with a minus sign that even spacing has kept apart,
     pub copied: f64,
-    /// and that are tied and may or may not be copies.
     pub doubtful: f64,
-    /// The heaviest point mass or, if there is none, the most frequent value.
     pub top_value: f64,
     pub top_count: f64,
-    /// The observations in point masses, beyond what their neighbours explain.
     pub excluded: f64,
 }
 
 /// What was found, and the samples to sum where they differ from the one given.
-#[derive(Default)]
 pub struct Examined {
     pub recording: Recording,
     pub kept: Option<Sample>,
@@ -48,19 +41,17 @@ pub struct Examined {
 /// `stated` is the step that the caller gave, or zero.
 pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -> Result<Examined> {
     let spacing = sample.spacing(rule, executor)?;
-    let untouched = Examined {
-        recording: Recording { step: stated, ..Default::default() },
-        ..Default::default()
-    };
+    let untouched = |recording| Ok(Examined { recording, kept: None, whole: None });
+    let as_stated = Recording { step: stated, ..Default::default() };
     if !(spacing.tied || spacing.even || spacing.clumped) {
-        return Ok(untouched);
+        return untouched(as_stated);
     }
     let sample = sample.compact();
     let exact = Atoms::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
     let distinct = exact.len();
     let all = near::merge(&exact, spacing.spread, rule)?.unwrap_or(exact);
     if all.len() < 2 || !(all.ties > 0. || spacing.even) {
-        return Ok(untouched);
+        return untouched(as_stated);
     }
     let read = |atoms: &Atoms, spacing| Reader { atoms, spacing, rule, executor }.read(stated);
     let mut recording = read(&all, spacing)?;
@@ -81,7 +72,7 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
     let atoms = rest.as_ref().unwrap_or(&all);
     let surplus = recording.copied * atoms.observations * (atoms.observations - 1.);
     if surplus == 0. && masses.is_empty() && all.len() == distinct {
-        return Ok(Examined { recording, ..untouched });
+        return untouched(recording);
     }
     let copies = if recording.rounded == 0. { f64::INFINITY } else { copies_for(surplus, atoms) };
     let evenness = (-surplus / atoms.observations).clamp(0., 1.);
@@ -137,18 +128,17 @@ impl Reader<'_> {
         };
         // A few distinct values are more likely a coarse scale than a small sample copied.
         let many = ramp(n * n / (ties + n), rule.few_values / 2., rule.few_values);
-        let sure = balance.sure_surplus(rule);
+        let mut sure = balance.sure_surplus(rule);
+        if !atoms.on_lattice(balance.scale, rule)
+            && !atoms.on_lattice(step.min(atoms.least_gap()), rule)
+        {
+            sure *= ramp(sure.abs() / balance.deficit.max(0.), rule.uneven, 2. * rule.uneven);
+        }
         let surplus = rounding * sure + (1. - rounding) * ties;
         let copied = if surplus > 0. { many * surplus } else { surplus };
         let pairs = n * (n - 1.);
         Ok(Recording {
-            step: if rounding > 0. {
-                step
-            } else if many < 1. {
-                balance.scale
-            } else {
-                0.
-            },
+            step: if rounding > 0. { step } else { balance.scale * f64::from(many < 1.) },
             rounded: (ties - copied.max(0.)) / pairs,
             copied: copied / pairs,
             doubtful: many * (balance.surplus().min(ties) - copied.max(0.)).max(0.) / pairs,
@@ -171,8 +161,12 @@ impl Reader<'_> {
             step = atoms.step(base.deficit, base.copies(), rule)?;
         }
         let mut rounding = base.shows_rounding(rule);
+        let sparse = rounding < 1. && atoms.ties < atoms.observations / 2.;
         if atoms.on_lattice(step, rule) {
             rounding = 1.;
+        } else if sparse && atoms.on_lattice(atoms.least_gap(), rule) {
+            // Too few ties to place the step, on a lattice that is mostly empty.
+            (step, rounding) = (atoms.least_gap(), 1.);
         }
         let finest = if rounding > 0. { step } else { 0. };
         let mut coarser = period::find(atoms, &base, finest, spacing.spread, rule);

@@ -15,6 +15,9 @@ use crate::simd::{Isa, LANES, vectorized};
 const CELLS: f64 = 2048.;
 /// and the angular frequencies are this far apart, a third of a line's width.
 const FREQUENCY_STEP: f64 = 0.6;
+/// Within this many of them before a line, the power is under half of it. A narrow peak in the
+/// density has no such dip.
+const FLANK: usize = 6;
 
 /// Tapered weights at positions in units of the spread, padded to whole vectors.
 struct Points {
@@ -42,20 +45,24 @@ pub fn find(atoms: &Atoms, base: &Balance, step: f64, spread: f64, rule: &Rule) 
         return 0.;
     }
     let points = Points::new(atoms, spread, rule.reach);
-    let first = TAU / longest - FREQUENCY_STEP;
+    let first = TAU / longest - FREQUENCY_STEP * FLANK as f64;
     let count = ((TAU / shortest - first) / FREQUENCY_STEP) as usize + 2;
     let spectrum = points.spectrum(first, count);
     // Copied rows raise the noise at every frequency. It is exponential, so a low quantile tells.
     let mut sorted = spectrum.clone();
     let floor = *sorted.select_nth_unstable_by(count / 4, f64::total_cmp).1 / (4f64 / 3.).ln();
-    let noise = (2. * floor).min(base.copies() * points.noise).max(points.noise);
-    let period = spectrum.windows(3).enumerate().find_map(|(k, around)| {
-        if around[1] < around[0].max(around[2]).max(rule.line_height * noise) {
+    // A coarse lattice has few frequencies, so chance makes lower peaks there.
+    let copies = base.copies() * (1. - rule.fewer_lines * step / spread).max(0.5);
+    let noise = (2. * floor).min(copies * points.noise).max(points.noise);
+    let period = spectrum.windows(FLANK + 2).enumerate().find_map(|(k, flank)| {
+        let [left, top, right] = *flank.last_chunk()?;
+        let stands_out = flank[..FLANK].iter().any(|power| *power < top / 2.);
+        if !stands_out || top < left.max(right).max(rule.line_height * noise) {
             return None;
         }
-        let [left, top, right] = [0, 1, 2].map(|k| around[k].ln());
-        let place = k as f64 + 1. + (right - left) / (4. * top - 2. * (left + right));
-        let (period, power) = (TAU / (first + FREQUENCY_STEP * place), around[1] - noise);
+        let offset = (right / left).ln() / (2. * (top / left * top / right).ln());
+        let frequency = first + FREQUENCY_STEP * ((k + FLANK) as f64 + offset);
+        let (period, power) = (TAU / frequency, top - noise);
         (power >= rule.least_power * period && power * period <= budget).then_some(period)
     });
     period.unwrap_or(0.) * spread

@@ -18,6 +18,7 @@ from intsq._values import (
     log,
     magnitude,
     power,
+    ramp,
     ratio,
     sign,
 )
@@ -27,15 +28,22 @@ METHODS = ("sheather-jones", "sheather-jones-direct", "wand-jones")
 LEAST_STEPS = 0.6
 #: On a lattice, the sums of the Gaussian's derivatives are exact from this many steps up.
 PILOT_STEPS = 1.25
+#: Copies of a typical row. Up to the first they hardly move R's formula, which is then kept as it
+#: is. From the second they count in full as weights.
+_COPIES = 0.3, 0.6
 _BRACKET_STEP = math.log(1.5)
 _TOLERANCE = 1e-11
 _MOST_STEPS = 200
 
 
 def plug_in_bandwidth(sample: Prepared, method: str) -> Real:
-    # As in R, a point mass counts: the density estimate will have it too.
-    sample = sample.with_point_masses()
-    return at_least(_by_formula(sample, method), LEAST_STEPS * sample.step)
+    """As in R, a point mass counts: the density estimate will have it too."""
+    copied = 0.0 if sample.ties is None else sample.ties.copied * sample.observed
+    share, bandwidth = ramp(copied, *_COPIES), 0 * sample.observed
+    for part, form in ((1 - share, sample.as_recorded), (share, sample.with_point_masses)):
+        if anywhere(part > 0):
+            bandwidth = bandwidth + choose(part > 0, part * _by_formula(form(), method), 0.0)
+    return at_least(bandwidth, LEAST_STEPS * sample.step)
 
 
 def _by_formula(sample: Prepared, method: str) -> Real:

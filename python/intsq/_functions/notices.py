@@ -23,6 +23,11 @@ _COARSE = (
     "makes up {share:.1%} of it. Detail below the step is lost, so the answer may be off by "
     "more than its interval shows; use more precise measurements"
 )
+_FEW_VALUES = (
+    "{name} has too few distinct values to show a density: {value} alone makes up {share:.1%} of "
+    "it. If its rows repeat a value for each group, such as a region, pass one row a group; if "
+    "the scale is too coarse, use more precise measurements"
+)
 _DISTORTED = (
     "ties decide the answer for {name} at this bandwidth: {value} alone makes up {share:.1%} "
     "of it. Use the default bandwidth rule, which allows for ties, or a larger bandwidth"
@@ -36,7 +41,8 @@ def warn_of_ties(found: Findings, layout: Layout, treatment: str) -> None:
     messages, otherwise = [], unless(found.heavy_mass)
     for message, samples in (
         (_POINT_MASS, found.heavy_mass),
-        (_COARSE, found.coarse & otherwise),
+        (_COARSE, found.coarse & unless(found.few_values) & otherwise),
+        (_FEW_VALUES, found.few_values & otherwise),
         (_DISTORTED, found.distorted & otherwise),
     ):
         flagged = np.array(samples).ravel()

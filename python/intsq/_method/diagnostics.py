@@ -10,7 +10,7 @@ from intsq._kernels.catalogue import build_kernel
 from intsq._method.estimator import Fit
 from intsq._method.lattice import matching_width
 from intsq._method.prepared import Prepared
-from intsq._method.recording import TYPICAL_THETA
+from intsq._method.recording import FEW_VALUES, TYPICAL_THETA
 from intsq._types import Real, Truth
 from intsq._values import LEAST_BANDWIDTH, at_least, choose, magnitude, ratio
 
@@ -20,6 +20,8 @@ _NOTABLE_MASS = 0.04
 _NOTABLE_DISTORTION = 0.05
 #: Rounding is too coarse once it ties this share of the pairs: a step of 0.8σ for a normal density.
 _COARSE_SHARE = 0.22
+#: With few distinct values, copies matter once they tie this many pairs for each that rounding does.
+_COPIED_PART = 0.2
 #: Section 4's grid suits spreads of about 1. Outside these, it is checked:
 _USUAL_SPREADS = 0.3, 10.0
 #: it is too narrow if the π₂ noise alone is this share of θ, and too wide at this many spreads.
@@ -38,6 +40,8 @@ class Findings(NamedTuple):
     heavy_mass: Truth = False
     #: Whether the rounding step hides the density's shape.
     coarse: Truth = False
+    #: Whether that is for want of distinct values, each of which has been copied many times.
+    few_values: Truth = False
     #: Whether ties decide T(h), under a rule that takes the sample as it is.
     distorted: Truth = False
     #: Whether Section 4's grid has missed the data's scale.
@@ -58,12 +62,14 @@ def tie_findings(sample: Prepared, drifts_at_floor: Truth = False) -> Findings:
     if rows.origins is not None:
         origins = rows.origins.astype(np.float64)
         top_value = top_value + (float(origins[0]) if rows.bounds is None else origins)
+    few = (ties.copied + ties.rounded > 1 / FEW_VALUES) & (ties.copied > _COPIED_PART * ties.rounded)
     return Findings(
         step=ties.step,
         repeats=ties.copied > 0,
         in_point_masses=ties.excluded,
         heavy_mass=ties.excluded >= _NOTABLE_MASS * sample.observed,
-        coarse=(ties.rounded > _COARSE_SHARE) | drifts_at_floor,
+        coarse=(ties.rounded > _COARSE_SHARE) | drifts_at_floor | few,
+        few_values=few,
         top_value=top_value,
         top_share=ties.top_count / sample.observed,
     )
@@ -80,6 +86,7 @@ def either(first: Findings, second: Findings) -> Findings:
         in_point_masses=first.in_point_masses + second.in_point_masses,
         heavy_mass=first.heavy_mass | second.heavy_mass,
         coarse=first.coarse | second.coarse,
+        few_values=first.few_values | second.few_values,
         top_value=choose(ranks[0] >= ranks[1], first.top_value, second.top_value),
         top_share=choose(ranks[0] >= ranks[1], first.top_share, second.top_share),
     )
@@ -96,7 +103,8 @@ def literal_findings(recorded: Prepared, treated: Prepared, kernel: Kernel, fit:
     added = added + statistic * magnitude(ratio(error, 1 + error))
     notable = (added > _NOTABLE_DISTORTION * statistic) & (added > fit.estimate.error)
     distorted = notable | (added > statistic / 2)
-    return tie_findings(treated)._replace(repeats=False, coarse=False, distorted=distorted)
+    found = tie_findings(treated)
+    return found._replace(repeats=False, coarse=False, few_values=False, distorted=distorted)
 
 
 def unsuited_units(sample: Prepared, kernel: Kernel, bound: float | None, fit: Fit) -> Truth:

@@ -20,6 +20,8 @@ class Prepared(NamedTuple):
     ties: Ties | None = None
     #: `samples` with their point masses, where there are any.
     whole: Samples | None = None
+    #: The observations as they came, where there are ties.
+    recorded: Samples | None = None
 
     @property
     def spacing(self) -> Spacing:
@@ -31,9 +33,13 @@ class Prepared(NamedTuple):
         return 0.0 if self.ties is None else self.ties.step
 
     def with_point_masses(self) -> "Prepared":
-        if self.whole is None:
-            return self
-        return Prepared(self.whole, self.whole.census(), self.observed, self.ties)
+        return self._with(self.whole)
+
+    def as_recorded(self) -> "Prepared":
+        return self._with(self.recorded)
+
+    def _with(self, other: Samples | None) -> "Prepared":
+        return self if other is None else Prepared(other, other.census(), self.observed, self.ties)
 
 
 def prepare(samples: Samples, census: Census, resolution: float | None) -> Prepared:
@@ -42,4 +48,4 @@ def prepare(samples: Samples, census: Census, resolution: float | None) -> Prepa
         return Prepared(samples, census, census.observations)
     kept, whole, ties = samples.examine_ties(resolution or 0.0, RULE)
     masses = whole if anywhere(ties.excluded) else None
-    return Prepared(kept, kept.census(), census.observations, ties, masses)
+    return Prepared(kept, kept.census(), census.observations, ties, masses, samples)

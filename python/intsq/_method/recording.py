@@ -9,6 +9,8 @@ from intsq._extension import Rule
 CLOSE_PAIRS = 30
 #: θ·spread for a normal density; for others it is of the same order.
 TYPICAL_THETA = 0.38
+#: Under this effective number of distinct values, ties are less and less taken for copies.
+FEW_VALUES = 20
 #: Evidence counts from this many standard deviations, and counts in full from this many. Between
 #: them the answer moves smoothly.
 DOUBTFUL, CERTAIN = 2.5, 4.0
@@ -47,8 +49,10 @@ _STEP = {
     "step_share": 0.85,
     # A gap within this share of a step of a whole number of steps lies on the lattice.
     "lattice_tolerance": 0.01,
-    # Under this effective number of distinct values, ties are less and less taken for copies.
-    "few_values": 20,
+    # Uneven steps hide up to this share of the pairs that rounding moved, so a surplus of ties
+    # no larger than that is no sign of copies.
+    "uneven": 0.3,
+    "few_values": FEW_VALUES,
 }
 _PATTERNS = {
     # The spectrum is taken over this many spreads on each side of the median,
@@ -57,6 +61,8 @@ _PATTERNS = {
     "shortest_period": 1 / 64,
     # A line stands this many times above the noise, which chance does once in 20,000 frequencies.
     "line_height": 10,
+    # Against copied rows' noise, that height falls by this times the step in spreads, to a half.
+    "fewer_lines": 6,
     # A pattern that a share p of the values follow sets the step if p² is this times its period in
     # spreads. A lighter one would cost more in smoothing than it does in ties.
     "least_power": 0.015,

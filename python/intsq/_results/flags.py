@@ -12,7 +12,7 @@ from intsq._types import Truth
 _SENTENCES = {
     "repeats": "Repeated rows count as weights; pass resolution=0 if they are independent draws.",
     "point_mass": "One value stands far above its neighbours; remove it if it codes missing data.",
-    "coarse": "The rounding is too coarse for the spread; use more precise measurements.",
+    "coarse": "Too few distinct values to show the density's shape; use more precise measurements.",
 }
 
 
@@ -25,7 +25,7 @@ class Flags(Frozen):
     ----------
     repeats : Some rows are copies of one observation, and were counted as a weight on it.
     point_mass : A value is far more frequent than its neighbours, so θ is infinite.
-    coarse : The rounding step hides the density's shape.
+    coarse : Coarse rounding, or a lack of distinct values, hides the density's shape.
     """
 
     repeats: Truth

@@ -21,7 +21,7 @@ from intsq._method.thresholds import (
     tie_allowance,
 )
 from intsq._types import Levels, Real
-from intsq._values import at_least, at_level, at_most, choose, exp2, hypot, ratio, root, sign
+from intsq._values import at_least, at_level, at_most, choose, exp2, hypot, ramp, ratio, root, sign
 
 #: f − g has finer detail than f or g, so the grid starts lower than for one sample,
 _NARROWING = 0.6
@@ -121,7 +121,7 @@ def _shared_rows(grid: HalvingGrid, distances: Levels, variances: Levels) -> Rea
     """
     missing = at_level(distances, grid.levels - 1) - 2 * at_level(distances, grid.levels)
     deviations = ratio(missing, root(at_level(variances, grid.levels)))
-    belief = at_most((deviations - DOUBTFUL) / (CERTAIN - DOUBTFUL), 1.0)
+    belief = ramp(deviations, DOUBTFUL, CERTAIN)
     return choose(belief > 0, belief * missing, 0.0)
 
 
