@@ -82,6 +82,42 @@ def statistic_case(sample, kernel, bandwidth, variant="plain", derivative=0):
     }
 
 
+def weighted_case(sample, kernel, bandwidth, weights):
+    """Each product of two centred terms counts in proportion to the weights of both."""
+    x, h, w = [mpf(v) for v in SAMPLES[sample]], mpf(bandwidth), [mpf(v) for v in WEIGHTS[weights]]
+    pairs = list(permutations(range(len(x)), 2))
+    total = mp.fsum(w[i] * w[j] for i, j in pairs)
+    share = {(i, j): w[i] * w[j] / total for i, j in pairs}
+    term = {(i, j): KERNELS[kernel]((x[i] - x[j]) / h) / h for i, j in pairs}
+    statistic = mp.fsum(share[pair] * term[pair] for pair in pairs)
+
+    def mean(size, two_pairs):
+        """The weighted mean, and the total of its weights."""
+        chosen = [two_pairs(*indices) for indices in permutations(range(len(x)), size)]
+        weight = mp.fsum(share[a] * share[b] for a, b in chosen)
+        products = (
+            share[a] * (term[a] - statistic) * share[b] * (term[b] - statistic) for a, b in chosen
+        )
+        return mp.fsum(products) / weight, weight
+
+    same, same_weight = mean(2, lambda i, j: ((i, j), (i, j)))
+    linked, linked_weight = mean(3, lambda i, j, k: ((i, j), (i, k)))
+    apart, _ = mean(4, lambda i, j, k, m: ((i, j), (k, m)))
+    first, second = linked - apart, same - 2 * linked + apart
+    return {
+        "sample": sample,
+        "weights": weights,
+        "kernel": kernel,
+        "bandwidth": bandwidth,
+        "statistic": statistic,
+        "pi1_variance": first,
+        "pi2_variance": second,
+        "variance": 4 * first * (same_weight + linked_weight) + 2 * second * same_weight,
+        "mean_absolute_term": mp.fsum(share[pair] * abs(term[pair]) for pair in pairs),
+        "mean_squared_term": mp.fsum(share[pair] * term[pair] ** 2 for pair in pairs),
+    }
+
+
 def selection_case(sample, kernel, **constants):
     x, n, function = (
         [mpf(value) for value in SAMPLES[sample]],
@@ -126,6 +162,10 @@ SAMPLES = {
     "smooth": dyadic(draw.random() + draw.random() for _ in range(300)),
     "peaked": dyadic(draw.random() ** 3 for _ in range(600)),
 }
+WEIGHTS = {
+    "moderate": dyadic(0.25 + 4 * draw.random() for _ in range(11)),
+    "twenty_orders": [2.0**-power for power in (0, 66, 1, 33, 0, 50, 1, 10, 0, 2, 20)],
+}
 
 
 def main():
@@ -142,6 +182,9 @@ def main():
         if kernel != "sinc"
     ]
     statistics += [statistic_case("plain", "gaussian", 0.5, derivative=k) for k in range(1, 7)]
+    weighted = [
+        weighted_case("plain", kernel, 0.75, weights) for kernel in KERNELS for weights in WEIGHTS
+    ]
     selections = [
         selection_case("smooth", "epanechnikov", delta=0.5, rho=2.0, ell=4.0, bound=1.0),
         selection_case("smooth", "box", delta=0.9, rho=1.1, ell=5.0, bound=None),
@@ -150,9 +193,11 @@ def main():
     ]
     # One case a line keeps the file readable and its changes small.
     sections = [
-        '"samples": {\n' + ",\n".join(f'"{k}": {json.dumps(v)}' for k, v in SAMPLES.items()) + "\n}"
+        f'"{name}": {{\n' + ",\n".join(f'"{k}": {json.dumps(v)}' for k, v in lists.items()) + "\n}"
+        for name, lists in {"samples": SAMPLES, "weights": WEIGHTS}.items()
     ]
-    for name, cases in {"statistics": statistics, "selections": selections}.items():
+    all_cases = {"statistics": statistics, "weighted": weighted, "selections": selections}
+    for name, cases in all_cases.items():
         sections.append(
             f'"{name}": [\n' + ",\n".join(json.dumps(c, default=float) for c in cases) + "\n]"
         )

@@ -21,9 +21,9 @@ rule! {
     typical_theta unlikely clumped
     noise_width noise_values noise_groups isolation
     step_pairs step_share lattice_tolerance uneven
-    doubtful certain few_values
+    doubtful certain few_values copy_caution
     most_masses least_others dominance
-    reach shortest_period line_height fewer_lines least_power
+    reach shortest_period line_height fewer_lines lowest_line least_power
 }
 
 impl Rule {

@@ -108,6 +108,8 @@ pub fn measure(sample: &Sample, rule: &Rule, executor: &Executor) -> Result<Spac
     let rank = (rule.close_pairs.min(sizes.observations / 2.) as usize).max(1);
     let (repeats, mut gaps) = smallest_gaps(sample, rank, executor)?;
     let (listed, distinct) = (gaps.len(), sample.len() - repeats);
+    // A gap between repeated values is that of many pairs.
+    let rank = (rank as f64 * distinct as f64 / sizes.observations).ceil() as usize;
     let (rank, mut lower) = (rank.min(listed), f64::NAN);
     let (mut gap, lower_rank) = (f64::NAN, rank.div_ceil(4));
     if listed > 0 {

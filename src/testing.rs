@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use crate::error::Result;
-use crate::sample::Sample;
+use crate::sample::{Input, Sample};
+use crate::sums::Kernel;
 use crate::threads::{self, Executor};
 
 /// Relative to the sum of the terms' absolute values; it allows for the double loop's own rounding.
@@ -30,33 +31,53 @@ pub fn on_threads<T: Send>(workers: usize, job: impl FnOnce(&Executor) -> Result
 }
 
 pub fn sorted(values: &[f64]) -> Sample {
-    on_threads(2, |executor| Sample::new(values, executor))
+    on_threads(2, |executor| Sample::new(Input { values, weights: None, counts: None }, executor))
+}
+
+/// With weights that span `orders` powers of ten.
+pub fn weighted(values: &[f64], orders: f64) -> Sample {
+    let mut rng = Rng::with_seed(values.len() as u64);
+    let weights: Vec<_> = values.iter().map(|_| 10f64.powf(orders * rng.f64())).collect();
+    let input = Input { values, weights: Some(&weights), counts: None };
+    on_threads(2, |executor| Sample::new(input, executor))
+}
+
+/// Checks a kernel's mean and rows on a sample with or without weights.
+#[track_caller]
+pub fn check_kernel(kernel: &Kernel, sample: &Sample, h: f64, expected: &Expected, case: &str) {
+    let mean = on_threads(3, |executor| kernel.mean(sample, h, executor));
+    expected.check_pair_sum(mean * sample.pair_weight() / 2., case);
+    let rows = on_threads(3, |executor| kernel.rows(sample, h, executor));
+    expected.check_rows(&rows.sums, rows.squares, case);
 }
 
 /// What a double loop gives for a kernel of |u| that is zero beyond `reach`.
 pub struct Expected {
-    pub rows: Vec<f64>,
+    weights: Vec<f64>,
+    rows: Vec<f64>,
     /// Over ordered pairs, as are `squares` and `absolute`.
-    pub total: f64,
-    pub squares: f64,
-    pub absolute: f64,
+    total: f64,
+    squares: f64,
+    absolute: f64,
 }
 
 impl Expected {
-    pub fn new(x: &[f64], h: f64, reach: f64, kernel: impl Fn(f64) -> f64) -> Self {
+    pub fn new(sample: &Sample, h: f64, reach: f64, kernel: impl Fn(f64) -> f64) -> Self {
+        let (x, w): (Vec<_>, Vec<_>) = sample.entries().map(|e| (e.value, e.weight)).unzip();
         let (mut rows, mut squares, mut absolute) = (vec![0.; x.len()], 0., 0.);
         for i in 0..x.len() {
             let mut own_squares = 0.;
             for j in (i + 1..x.len()).take_while(|&j| (x[j] - x[i]) / h <= reach) {
                 let term = kernel((x[j] - x[i]) / h);
-                rows[i] += term;
-                rows[j] += term;
-                own_squares += term * term;
-                absolute += 2. * term.abs();
+                rows[i] += w[j] * term;
+                rows[j] += w[i] * term;
+                own_squares += (w[i] * w[j] * term).powi(2);
+                absolute += 2. * w[i] * w[j] * term.abs();
             }
             squares += 2. * own_squares;
         }
-        Self { total: rows.iter().sum(), rows, squares, absolute }
+        let total = rows.iter().zip(&w).map(|(row, weight)| row * weight).sum();
+        Self { weights: w, rows, total, squares, absolute }
     }
 
     #[track_caller]
@@ -67,7 +88,8 @@ impl Expected {
     #[track_caller]
     pub fn check_rows(&self, rows: &[f64], squares: f64, case: &str) {
         assert!(rows.len() >= self.rows.len());
-        let error: f64 = rows.iter().zip(&self.rows).map(|(a, b)| (a - b).abs()).sum();
+        let error: f64 =
+            (0..self.rows.len()).map(|k| self.weights[k] * (rows[k] - self.rows[k]).abs()).sum();
         assert!(error <= TOLERANCE * self.absolute, "{case}: rows are off by {error}");
         assert!(
             (squares - self.squares).abs() <= 10. * TOLERANCE * self.squares,

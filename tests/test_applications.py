@@ -86,9 +86,11 @@ def test_distance_interval_covers(other, rng):
     assert np.mean(result.pvalue < 0.05) > 0.5
 
 
-@pytest.mark.parametrize("y", [[1.0, 2.0], [1.0] * 9])
-def test_distance_needs_both_samples(y, rng):
-    with pytest.raises(ValueError, match="at least 4 observations in each"):
+@pytest.mark.parametrize(
+    ("y", "cause"), [([1.0, 2.0], "y has too few observations"), ([1.0] * 9, "y is constant")]
+)
+def test_distance_needs_both_samples(y, cause, rng):
+    with pytest.raises(ValueError, match=cause):
         intsq.l2_distance(rng.normal(size=50), y)
 
 
@@ -128,6 +130,6 @@ def test_kde_bandwidth_where_binning_fails(method, rng):
     assert intsq.kde_bandwidth(x * 1e200, method=method) == pytest.approx(base * 1e200, rel=1e-9)
     assert intsq.kde_bandwidth(np.r_[x, 1e300], method=method) == pytest.approx(base, rel=0.1)
     no_quartile_range = np.r_[np.zeros(80), x[:20]]
-    assert intsq.kde_bandwidth(no_quartile_range, method=method) == pytest.approx(
+    assert intsq.kde_bandwidth(no_quartile_range, method=method, resolution=0) == pytest.approx(
         reference.kde_bandwidth(no_quartile_range, method=method)
     )

@@ -79,7 +79,8 @@ CALLS = {
         lambda k, rest: {"order": k} | rest, st.integers(0, 7), options(**resolution)
     ),
     "kde_bandwidth": options(
-        method=st.sampled_from(["sheather-jones", "sheather-jones-direct", "wand-jones"])
+        **resolution,
+        method=st.sampled_from(["sheather-jones", "sheather-jones-direct", "wand-jones"]),
     ),
     "l2_distance": st.builds(lambda y, rest: {"y": y} | rest, columns(), options(**resolution)),
 }
@@ -94,6 +95,8 @@ DATA_ERRORS = {
 #: Errors that only one option can cause.
 OPTION_ERRORS = {
     "use kernel='gaussian'": "derivative",
+    "has too small an effective size": "weights",
+    "GineNickl takes no weights": "weights",
     "has an empty grid under GineNickl": "bandwidth",
     "use a larger rho": "bandwidth",
     "ell, which Section 4 keeps below log n": "bandwidth",
@@ -111,13 +114,11 @@ def assert_has_cause(error, x, arguments):
     if named := re.match(r"(\w+)\b.* must be .*; got (.*)", message, re.DOTALL):
         assert named[2] == repr(arguments[named[1]])
         return
-    parts = [x, arguments["y"]] if "y" in arguments else [x]
-    x = np.concatenate(parts)
+    if "y" in arguments:
+        named = re.search(r"\b([xy]) (?:has|is|holds)", message)
+        x = {"x": x, "y": arguments["y"]}[named[1]] if named else np.r_[x, arguments["y"]]
     causes = [holds(x) for text, holds in DATA_ERRORS.items() if text in message]
     causes += [name in arguments for text, name in OPTION_ERRORS.items() if text in message]
-    if "in each of x and y" in message:
-        finite = [part[np.isfinite(part)] for part in parts]
-        causes += [len(part) < 4 or part.min() == part.max() for part in finite]
     if "rescale it" in message:
         # An extreme option puts the bandwidth out of range just as extreme data do.
         step, rule = arguments.get("resolution"), arguments.get("bandwidth")
@@ -159,9 +160,14 @@ def test_every_public_function_is_covered():
 
 @pytest.mark.parametrize("name", CALLS)
 @settings(max_examples=3 * settings().max_examples)
-@given(columns(), st.data(), st.booleans())
-def test_any_floats_and_options(name, x, data, grouped):
+@given(columns(), st.data(), st.booleans(), st.sampled_from([None, None, "weights", "counts"]))
+def test_any_floats_and_options(name, x, data, grouped, amounts):
     arguments = data.draw(CALLS[name])
+    if amounts:
+        rng, orders = np.random.default_rng(data.draw(seeds)), data.draw(st.sampled_from([1, 12]))
+        drawn = 10 ** rng.uniform(0, orders, len(x))
+        drawn = drawn.round() if amounts == "counts" else drawn ** data.draw(st.integers(-20, 20))
+        arguments[amounts] = (drawn, None) if "y" in arguments else drawn
     if grouped:
         labels = np.arange(len(x)) % 3
         arguments["groups"] = (

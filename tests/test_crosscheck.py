@@ -18,9 +18,10 @@ both_paths = pytest.mark.parametrize("path", [intsq, reference], ids=["fast", "r
 
 @both_paths
 def test_statistics_and_variances_against_the_vectors(path):
-    for case in VECTORS["statistics"]:
+    for case in VECTORS["statistics"] + VECTORS["weighted"]:
         x, h = VECTORS["samples"][case["sample"]], case["bandwidth"]
-        options = {name: case[name] for name in ("kernel", "variant", "derivative")}
+        options = {name: case[name] for name in ("kernel", "variant", "derivative") if name in case}
+        options["weights"] = VECTORS["weights"].get(case.get("weights"))
         expected = pytest.approx(case["statistic"], abs=1e-11 * case["mean_absolute_term"], rel=0)
         result = path.hoeffding(x, h, **options)
         assert path.u_statistic(x, h, **options) == expected, case

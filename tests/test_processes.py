@@ -116,10 +116,33 @@ def test_an_absurd_size_is_a_memory_error():
         intsq.estimate(np.broadcast_to(1.0, 2**55))
 
 
-def test_dask_cluster_gives_the_local_result(rng):
+@pytest.fixture(scope="module")
+def client():
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 2}
+    with LocalCluster(n_workers=2, **local) as cluster, Client(cluster) as connected:
+        yield connected
+
+
+def test_dask_counts_give_the_result_in_memory(client, rng):
+    """The manual's recipe for one sample that is larger than memory."""
+    import dask.array as da
+
+    x = rng.normal(size=400_000)
+    steps = da.round(da.from_array(x, chunks=50_000) / 0.001)
+    values, counts = client.gather(client.compute(da.unique(steps, return_counts=True)))
+    result = intsq.estimate(values * 0.001, counts=counts, resolution=0.001)
+    whole = intsq.estimate(x)
+    assert result.n == whole.n
+    assert result.confidence_interval() == pytest.approx(
+        whole.confidence_interval(), abs=0.2 * whole.standard_error
+    )
+
+
+def test_dask_cluster_gives_the_local_result(client, rng):
     import dask.array as da
     import xarray as xr
-    from distributed import Client, LocalCluster
 
     def summary(block):
         result = intsq.estimate(block, axis=-1, workers=1)
@@ -135,9 +158,7 @@ def test_dask_cluster_gives_the_local_result(rng):
         dask="parallelized",
         output_dtypes=[float] * 3,
     )
-    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 2}
-    with LocalCluster(n_workers=2, **local) as cluster, Client(cluster) as client:
-        np.testing.assert_array_equal(
-            client.gather(client.compute([part.data for part in lazy])), summary(x)
-        )
-        assert client.submit(intsq.estimate, x[0]).result() == intsq.estimate(x[0])
+    np.testing.assert_array_equal(
+        client.gather(client.compute([part.data for part in lazy])), summary(x)
+    )
+    assert client.submit(intsq.estimate, x[0]).result() == intsq.estimate(x[0])

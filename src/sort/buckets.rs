@@ -22,7 +22,8 @@ pub enum Buckets {
 /// An integer that orders as the double does; integer comparisons are the cheaper ones.
 #[inline(always)]
 fn key(value: f64) -> u64 {
-    let bits = value.to_bits();
+    // Adding zero makes −0 equal to 0.
+    let bits = (value + 0.).to_bits();
     bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
 }
 

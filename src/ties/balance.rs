@@ -60,9 +60,14 @@ impl Balance {
         1. + self.surplus().clamp(0., self.ties) / self.observations
     }
 
+    /// The noise with that many copies. Unequal numbers of them give it a long tail.
+    pub fn noise_with(&self, copies: f64, rule: &Rule) -> f64 {
+        self.noise * (1. + rule.copy_caution * (copies - 1.))
+    }
+
     /// From 0 to 1: whether there is any deficit, and so any rounding.
     pub fn shows_rounding(&self, rule: &Rule) -> f64 {
-        rule.belief((self.deficit - self.shape) / (self.noise * self.copies()))
+        rule.belief((self.deficit - self.shape) / self.noise_with(self.copies(), rule))
     }
 
     /// The surplus, as far as neither chance nor the density's shape can explain it.

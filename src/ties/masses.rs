@@ -3,7 +3,7 @@
 use super::atoms::Atoms;
 use crate::error::Result;
 use crate::memory;
-use crate::rule::Rule;
+use crate::rule::{Rule, ramp};
 
 #[derive(Clone, Copy)]
 pub struct Mass {
@@ -62,20 +62,24 @@ pub fn find(atoms: &Atoms, period: f64, rule: &Rule) -> Result<Vec<Mass>> {
         tall.iter().filter(|mass| !mass.clear).fold(0., |most, mass| mass.excess.max(most));
     tall.retain(|mass| mass.clear);
     tall.sort_by(|a, b| b.excess.total_cmp(&a.excess));
-    let stand_out = |&count: &usize| {
+    // From 0 to 1: how surely the tallest `count` stand above all the rest.
+    let dominance = |count: usize| {
         let next = tall.get(count).map_or(0., |mass| mass.excess);
-        let dominant = |mass: &Mass| {
-            mass.excess > rule.dominance * if mass.stray { next } else { next.max(highest_bump) }
-        };
+        let rival = |mass: &Mass| if mass.stray { next } else { next.max(highest_bump) };
+        let lead = tall[..count].iter().map(|mass| mass.excess / rival(mass));
+        ramp(lead.fold(f64::INFINITY, f64::min), rule.dominance, rule.dominance + 1.)
+    };
+    let irregular = |count: usize| {
         let mut values: Vec<_> = tall[..count].iter().map(|mass| atoms.values[mass.atom]).collect();
         values.sort_unstable_by(f64::total_cmp);
         let gaps: Vec<_> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let alike = |a: f64, b: f64| (a / b - 1.).abs() < 2. * rule.lattice_tolerance;
-        let regular = gaps.iter().any(|&gap| alike(gap, period))
-            || gaps.windows(2).any(|g| alike(g[0], g[1]));
-        tall[..count].iter().all(dominant) && !regular
+        !gaps.iter().any(|&gap| alike(gap, period)) && !gaps.windows(2).any(|g| alike(g[0], g[1]))
     };
-    let count = (1..=most.min(tall.len())).rev().find(stand_out).unwrap_or(0);
-    tall.truncate(count);
-    Ok(tall)
+    let mut shares = vec![0.; most.min(tall.len())];
+    for count in (1..=shares.len()).filter(|&count| irregular(count)) {
+        shares[..count].iter_mut().for_each(|share| *share = dominance(count).max(*share));
+    }
+    let cut = |(mass, share): (&Mass, f64)| Mass { excess: (mass.excess * share).floor(), ..*mass };
+    Ok(tall.iter().zip(shares).map(cut).filter(|mass| mass.excess > 0.).collect())
 }

@@ -136,12 +136,14 @@ impl Reader<'_> {
         }
         let surplus = rounding * sure + (1. - rounding) * ties;
         let copied = if surplus > 0. { many * surplus } else { surplus };
+        // Copies make the deficit noisy, so the ties that are left to rounding are less sure too.
+        let most = balance.surplus() + rule.doubtful * balance.noise * copied.max(0.) / n;
         let pairs = n * (n - 1.);
         Ok(Recording {
             step: if rounding > 0. { step } else { balance.scale * f64::from(many < 1.) },
             rounded: (ties - copied.max(0.)) / pairs,
             copied: copied / pairs,
-            doubtful: many * (balance.surplus().min(ties) - copied.max(0.)).max(0.) / pairs,
+            doubtful: many * (most.min(ties) - copied.max(0.)).max(0.) / pairs,
             ..Recording::default()
         })
     }
@@ -155,7 +157,7 @@ impl Reader<'_> {
         // Evenly spaced values have a step, though they may have no ties to show it.
         let untied_even = spacing.even && atoms.ties < atoms.observations / 2.;
         let ties = if untied_even { atoms.ties.max(atoms.observations) } else { atoms.ties };
-        let mut base = balance_at(atoms.step(ties, 1., rule)?)?;
+        let base = balance_at(atoms.step(ties, 1., rule)?)?;
         let mut step = base.scale;
         if base.sure_surplus(rule) > 0. && base.deficit > 0. {
             step = atoms.step(base.deficit, base.copies(), rule)?;
@@ -179,7 +181,7 @@ impl Reader<'_> {
                 let wide = balance_at(between)?;
                 let fall = base.surplus() - wide.surplus();
                 let clear = heaps.on_lattice(between, rule)
-                    || fall > rule.certain * wide.noise * base.copies();
+                    || fall > rule.certain * wide.noise_with(base.copies(), rule);
                 let weighty = fall / wide.close >= rule.least_power * between / spacing.spread;
                 if clear && weighty && fall > base.surplus() / 2. {
                     coarser = between;
@@ -187,7 +189,11 @@ impl Reader<'_> {
             }
         }
         if coarser > 0. {
-            (base, step, rounding) = (balance_at(coarser)?, coarser, 1.);
+            // A true pattern accounts for ties. A wave in the density would leave more of them over.
+            let wide = balance_at(coarser)?;
+            if wide.surplus() < base.surplus() + rule.doubtful * wide.noise * base.copies() {
+                return Ok((wide, coarser, 1.));
+            }
         }
         Ok((base, step, rounding))
     }

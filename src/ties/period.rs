@@ -52,7 +52,7 @@ pub fn find(atoms: &Atoms, base: &Balance, step: f64, spread: f64, rule: &Rule) 
     let mut sorted = spectrum.clone();
     let floor = *sorted.select_nth_unstable_by(count / 4, f64::total_cmp).1 / (4f64 / 3.).ln();
     // A coarse lattice has few frequencies, so chance makes lower peaks there.
-    let copies = base.copies() * (1. - rule.fewer_lines * step / spread).max(0.5);
+    let copies = base.copies() * (1. - rule.fewer_lines * step / spread).max(rule.lowest_line);
     let noise = (2. * floor).min(copies * points.noise).max(points.noise);
     let period = spectrum.windows(FLANK + 2).enumerate().find_map(|(k, flank)| {
         let [left, top, right] = *flank.last_chunk()?;

@@ -58,7 +58,8 @@ def l2_distance(
     """
 
     def compute(first: Prepared, second: Prepared) -> tuple[DistanceFit, Findings]:
-        return fit_distance(first, second), either(tie_findings(first), tie_findings(second))
+        fit = fit_distance(first, second, as_recorded=batch.resolution == 0)
+        return fit, either(tie_findings(first), tie_findings(second))
 
     layout = pooled_layout(x, y, weights, counts, axis, groups)
     batch = Batch(layout, nan_policy, workers, resolution)

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from intsq._kernels.base import Kernel
-from intsq._kernels.catalogue import build_kernel
 from intsq._method.estimator import Fit
 from intsq._method.lattice import matching_width
 from intsq._method.prepared import Prepared
 from intsq._method.recording import FEW_VALUES, TYPICAL_THETA
 from intsq._types import Real, Truth
-from intsq._values import LEAST_BANDWIDTH, at_least, choose, magnitude, ratio
+from intsq._values import at_least, choose, magnitude, ratio
 
 #: Point masses are named once they hold this share of a sample.
 _NOTABLE_MASS = 0.04
@@ -20,7 +19,7 @@ _NOTABLE_MASS = 0.04
 _NOTABLE_DISTORTION = 0.05
 #: Rounding is too coarse once it ties this share of the pairs: a step of 0.8σ for a normal density.
 _COARSE_SHARE = 0.22
-#: With few distinct values, copies matter once they tie this many pairs for each that rounding does.
+#: With few distinct values, copies matter once they tie this many pairs to rounding's one.
 _COPIED_PART = 0.2
 #: Section 4's grid suits spreads of about 1. Outside these, it is checked:
 _USUAL_SPREADS = 0.3, 10.0
@@ -62,7 +61,9 @@ def tie_findings(sample: Prepared, drifts_at_floor: Truth = False) -> Findings:
     if rows.origins is not None:
         origins = rows.origins.astype(np.float64)
         top_value = top_value + (float(origins[0]) if rows.bounds is None else origins)
-    few = (ties.copied + ties.rounded > 1 / FEW_VALUES) & (ties.copied > _COPIED_PART * ties.rounded)
+    few = (ties.copied + ties.rounded > 1 / FEW_VALUES) & (
+        ties.copied > _COPIED_PART * ties.rounded
+    )
     return Findings(
         step=ties.step,
         repeats=ties.copied > 0,
@@ -97,7 +98,7 @@ def literal_findings(recorded: Prepared, treated: Prepared, kernel: Kernel, fit:
     if treated.ties is None:
         return NOTHING_FOUND
     statistic, step = magnitude(fit.estimate.value), treated.step
-    all_ties = recorded.samples.mean(build_kernel("triangular").core, LEAST_BANDWIDTH)
+    all_ties = recorded.tied_share()
     added = abs(kernel.at_zero) * at_least(all_ties - treated.ties.rounded, 0.0) / fit.bandwidth
     error = choose(step > 0, kernel.lattice_error(ratio(fit.bandwidth, step)), 0.0)
     added = added + statistic * magnitude(ratio(error, 1 + error))

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from intsq._extension import Census, Samples, Spacing, Ties
+from intsq._kernels.catalogue import build_kernel
 from intsq._method.recording import RULE
 from intsq._types import Real
-from intsq._values import anywhere
+from intsq._values import LEAST_BANDWIDTH, anywhere
 
 
 class Prepared(NamedTuple):
@@ -31,6 +32,9 @@ class Prepared(NamedTuple):
     def step(self) -> Real:
         """The rounding step; zero if there is none."""
         return 0.0 if self.ties is None else self.ties.step
+
+    def tied_share(self) -> Real:
+        return self.samples.mean(build_kernel("triangular").core, LEAST_BANDWIDTH)
 
     def with_point_masses(self) -> "Prepared":
         return self._with(self.whole)

@@ -52,6 +52,8 @@ _STEP = {
     # Uneven steps hide up to this share of the pairs that rounding moved, so a surplus of ties
     # no larger than that is no sign of copies.
     "uneven": 0.3,
+    # Each copy of a typical row adds this much to the noise against which a step must show.
+    "copy_caution": 1.8,
     "few_values": FEW_VALUES,
 }
 _PATTERNS = {
@@ -59,10 +61,11 @@ _PATTERNS = {
     "reach": 3,
     # down to periods of this share of the spread.
     "shortest_period": 1 / 64,
-    # A line stands this many times above the noise, which chance does once in 20,000 frequencies.
-    "line_height": 10,
-    # Against copied rows' noise, that height falls by this times the step in spreads, to a half.
-    "fewer_lines": 6,
+    # A line stands this many times above the noise, which chance does once in 160,000 frequencies.
+    "line_height": 12,
+    # Against copies' noise, that height falls by this times the step in spreads, to this share.
+    "fewer_lines": 7,
+    "lowest_line": 0.42,
     # A pattern that a share p of the values follow sets the step if p² is this times its period in
     # spreads. A lighter one would cost more in smoothing than it does in ties.
     "least_power": 0.015,
@@ -71,8 +74,9 @@ _POINT_MASSES = {
     "most_masses": 8,
     # With fewer other values than this, a tall one is a sign of a coarse step.
     "least_others": 10,
-    # A point mass rises this many times as far above its neighbours as any other value does.
-    "dominance": 2.5,
+    # A point mass rises this many times as far above its neighbours as any other value does. One
+    # more, and it is left out in full.
+    "dominance": 2.2,
 }
 
 RULE = Rule(

@@ -6,38 +6,54 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from intsq.reference._kernels import Kernel, kernel_derivative, kernel_values
-from intsq.reference._sums import clean_sample, u_statistic
+from intsq.reference._sums import clean_sample, clean_weights, pair_weights, u_statistic
 
 
-def haar_statistic(x: ArrayLike, level: int) -> float:
+def haar_statistic(x: ArrayLike, level: int, *, weights: ArrayLike | None = None) -> float:
     """Σ_k of the mean over i ≠ j of φ_k(x_i)·φ_k(x_j), for the Haar scaling functions φ_k."""
     cell = np.floor(clean_sample(x, 2) * 2.0**level)
     basis = 2.0 ** (level / 2) * (cell[:, None] == np.unique(cell))
-    products = basis.sum(axis=0) ** 2 - (basis**2).sum(axis=0)
-    return float(products.sum() / math.perm(len(cell), 2))
+    return float(np.sum(basis @ basis.T * pair_weights(weights, len(cell))))
 
 
 def renyi_entropy(
-    x: ArrayLike, bandwidth: float, *, kernel: Kernel = "jackknife", base: float = math.e
+    x: ArrayLike,
+    bandwidth: float,
+    *,
+    kernel: Kernel = "jackknife",
+    base: float = math.e,
+    weights: ArrayLike | None = None,
 ) -> float:
     """−log T_n(h)."""
-    return -math.log(u_statistic(x, bandwidth, kernel=kernel), base)
+    return -math.log(u_statistic(x, bandwidth, kernel=kernel, weights=weights), base)
 
 
-def wilcoxon_scale(x: ArrayLike, bandwidth: float, *, kernel: Kernel = "jackknife") -> float:
+def wilcoxon_scale(
+    x: ArrayLike,
+    bandwidth: float,
+    *,
+    kernel: Kernel = "jackknife",
+    weights: ArrayLike | None = None,
+) -> float:
     """1/(√12·T_n(h))."""
-    return 1 / (math.sqrt(12) * u_statistic(x, bandwidth, kernel=kernel))
+    return 1 / (math.sqrt(12) * u_statistic(x, bandwidth, kernel=kernel, weights=weights))
 
 
 def l2_distance(
-    x: ArrayLike, y: ArrayLike, bandwidth: float, *, kernel: Kernel = "jackknife"
+    x: ArrayLike,
+    y: ArrayLike,
+    bandwidth: float,
+    *,
+    kernel: Kernel = "jackknife",
+    weights: tuple[ArrayLike | None, ArrayLike | None] = (None, None),
 ) -> float:
     """The estimate of ∫(f − g)²: T_n(x) + T_m(y) − 2·mean K_h(x_i − y_j)."""
     u = (clean_sample(x, 2)[:, None] - clean_sample(y, 2)) / bandwidth
-    cross = float(kernel_values(u, kernel=kernel).mean() / bandwidth)
+    products = np.outer(*map(clean_weights, weights, u.shape))
+    cross = float(np.average(kernel_values(u, kernel=kernel), weights=products) / bandwidth)
     return (
-        u_statistic(x, bandwidth, kernel=kernel)
-        + u_statistic(y, bandwidth, kernel=kernel)
+        u_statistic(x, bandwidth, kernel=kernel, weights=weights[0])
+        + u_statistic(y, bandwidth, kernel=kernel, weights=weights[1])
         - 2 * cross
     )
 

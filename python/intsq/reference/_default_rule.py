@@ -53,13 +53,13 @@ def _lepski(x: Floats, grid: list[float], path: list[float]) -> tuple[int, int]:
     """The level chosen, and the level chosen with 0.7 of the noise in the thresholds."""
     n, levels = len(x), range(len(grid))
     triangular = [u_statistic(x, h, kernel="triangular") for h in [*grid, grid[-1] / 2]]
-    evenly_spaced = triangular[-1] < 0.15 * triangular[0]
+    fall = (np.maximum.accumulate(triangular) - triangular)[1:]
 
     def agree(wide: int, fine: int, strictness: float) -> bool:
         h, g = grid[wide], grid[fine]
         deviations = math.sqrt(4 + 3 * max(math.log(grid[0] / (2 * g)), 0))
         noise = math.sqrt(2 * triangular[fine] * _squared_distance(h, g) / (n * (n - 1)))
-        allowance = evenly_spaced * 1.5 * 3 * (1 / g - 1 / h) / n
+        allowance = 1.5 * 3 * max(fall[fine] - fall[wide], 0) / 2
         return abs(path[wide] - path[fine]) <= strictness * deviations * noise + allowance
 
     level, strict = (

@@ -16,6 +16,20 @@ def clean_sample(x: ArrayLike, least: int) -> Floats:
     return sample
 
 
+def clean_weights(weights: ArrayLike | None, n: int) -> Floats:
+    w = np.ones(n) if weights is None else np.asarray(weights, dtype=np.float64)
+    if w.shape != (n,) or not np.all((w > 0) & (w < math.inf)):
+        raise ValueError(f"the reference takes {n} positive finite weights")
+    return np.asarray(w / w.max())
+
+
+def pair_weights(weights: ArrayLike | None, n: int) -> Floats:
+    """The matrix w_i·w_j / Σ_{i≠j} w_i·w_j, with zeros on the diagonal."""
+    w = clean_weights(weights, n)
+    products = np.outer(w, w) * (1 - np.eye(n))
+    return np.asarray(products / products.sum())
+
+
 def pair_terms(
     x: ArrayLike,
     bandwidth: float,
@@ -41,10 +55,11 @@ def u_statistic(
     kernel: Kernel = "epanechnikov",
     derivative: int = 0,
     variant: str = "plain",
+    weights: ArrayLike | None = None,
 ) -> float:
-    """T_n(h), equation (1)."""
+    """T_n(h), equation (1). With weights, each term counts in proportion to w_i·w_j."""
     terms = pair_terms(x, bandwidth, kernel=kernel, derivative=derivative, variant=variant)
-    return float(terms.sum() / math.perm(len(terms), 2))
+    return float(np.sum(terms * pair_weights(weights, len(terms))))
 
 
 class Hoeffding(NamedTuple):
@@ -62,21 +77,29 @@ def hoeffding(
     kernel: Kernel = "epanechnikov",
     derivative: int = 0,
     variant: str = "plain",
+    weights: ArrayLike | None = None,
 ) -> Hoeffding:
     """Unbiased estimates of E(π₁R)², E(π₂R)² and Var T_n in equation (2).
 
-    Each is made of three means over distinct indices: of R_ij², of R_ij·R_ik and of R_ij·R_kl.
+    Each is made of three means over distinct indices: of R_ij², of R_ij·R_ik and of R_ij·R_kl. With
+    weights, R is centred, and a product counts in proportion to the weights of both its terms.
     """
     terms = pair_terms(
         clean_sample(x, 4), bandwidth, kernel=kernel, derivative=derivative, variant=variant
     )
-    n, rows = len(terms), terms.sum(axis=1)
-    same_pair = np.sum(terms**2)
-    one_shared = np.sum(rows**2) - same_pair
-    none_shared = rows.sum() ** 2 - 4 * one_shared - 2 * same_pair
-    squared_mean = none_shared / math.perm(n, 4)
-    first = float(one_shared / math.perm(n, 3) - squared_mean)
-    second = float(same_pair / math.perm(n, 2) - squared_mean - 2 * first)
-    statistic = float(rows.sum() / math.perm(n, 2))
-    variance = 4 * first / n + 2 * second / math.perm(n, 2)
-    return Hoeffding(statistic, first, second, variance, rows / (n - 1) - statistic)
+    shares = pair_weights(weights, len(terms))
+    statistic = float(np.sum(shares * terms))
+
+    def products(matrix: Floats) -> Floats:
+        """The sums of products of two entries that share both indices, one, or none."""
+        both = np.sum(matrix**2)
+        one = np.sum(matrix.sum(axis=1) ** 2) - both
+        return np.array([both, one, matrix.sum() ** 2 - 4 * one - 2 * both])
+
+    totals = products(shares)
+    same_pair, one_shared, squared_mean = products(shares * (terms - statistic)) / totals
+    first = float(one_shared - squared_mean)
+    second = float(same_pair - squared_mean - 2 * first)
+    variance = float(4 * first * (totals[0] + totals[1]) + 2 * second * totals[0])
+    pi1 = np.sum(shares * terms, axis=1) / shares.sum(axis=1) - statistic
+    return Hoeffding(statistic, first, second, variance, pi1)

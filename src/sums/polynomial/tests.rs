@@ -1,7 +1,8 @@
 //! Each route against a double loop.
 
 use super::*;
-use crate::testing::{Expected, on_threads, samples, sorted};
+use crate::sums::Kernel;
+use crate::testing::{Expected, check_kernel, on_threads, samples, sorted, weighted};
 
 struct Case {
     name: &'static str,
@@ -33,7 +34,7 @@ fn check(
     h: f64,
     route: impl Fn(Option<&mut [f64]>, &Executor) -> Result<f64> + Sync,
 ) {
-    let expected = Expected::new(sample.values(), h, 1., case.formula);
+    let expected = Expected::new(sample, h, 1., case.formula);
     let label = format!("{}, n = {}, h = {h}", case.name, sample.len());
     expected.check_pair_sum(on_threads(3, |executor| route(None, executor)), &label);
     let mut rows = vec![0.; sample.padded().len()];
@@ -76,15 +77,14 @@ fn dense_stretches_match_a_double_loop() {
 }
 
 #[test]
-fn repeats_match_a_double_loop() {
-    let lattice = samples(2000).into_iter().find(|(name, _)| *name == "lattice").unwrap();
-    let sample = sorted(&lattice.1);
-    for case in kernels() {
-        for h in [0.01, 0.25, 0.3, 9.] {
-            check(&case, &sample, h, |rows, executor| {
-                let sum = repeats::sum(&case.kernel.pieces, &sample, h, rows, executor)?;
-                Ok(sum.expect("a lattice should take this route"))
-            });
+fn weighted_queues_match_a_double_loop_however_unequal_the_weights() {
+    for Case { name, kernel, formula } in kernels() {
+        let kernel = Kernel::Polynomial(kernel.into());
+        for (shape, values) in [samples(7), samples(2501)].concat() {
+            for (orders, h) in [(1., 1e-3), (1., 50.), (20., 0.125), (20., 3.)] {
+                let (sample, case) = (weighted(&values, orders), format!("{name}, {shape}, {h}"));
+                check_kernel(&kernel, &sample, h, &Expected::new(&sample, h, 1., formula), &case);
+            }
         }
     }
 }
@@ -107,11 +107,12 @@ fn threaded_tasks_on_untied_data_match_a_double_loop() {
 #[test]
 fn every_level_of_the_ladder_matches_a_double_loop() {
     for (name, values) in [samples(50), samples(7001)].concat() {
-        let sample = sorted(&values);
-        let sums = on_threads(3, |executor| ladder::sums(&sample, 0.25, 20, executor));
-        for level in [0, 1, 5, 9, 10, 14, 19] {
-            let h = 0.25 / f64::from(1 << level);
-            Expected::new(sample.values(), h, 1., |u| 1. - u).check_pair_sum(sums[level], name);
+        for sample in [sorted(&values), weighted(&values, 3.)] {
+            let sums = on_threads(3, |executor| ladder::sums(&sample, 0.25, 20, executor));
+            for level in [0, 1, 5, 9, 10, 14, 19] {
+                let h = 0.25 / f64::from(1 << level);
+                Expected::new(&sample, h, 1., |u| 1. - u).check_pair_sum(sums[level], name);
+            }
         }
     }
 }

@@ -3,20 +3,15 @@
 use std::f64::consts::FRAC_1_PI;
 
 use crate::sums::{Gaussian, Kernel};
-use crate::testing::{Expected, on_threads, samples, sorted};
+use crate::testing::{Expected, check_kernel, samples, sorted, weighted};
 
 fn check(kernel: &Kernel, n: usize, bandwidths: &[f64], reach: f64, formula: fn(f64) -> f64) {
     for (name, values) in samples(n) {
-        let sample = sorted(&values);
-        for &h in bandwidths {
-            let expected = Expected::new(sample.values(), h, reach, formula);
-            let label = format!("{name}, n = {n}, h = {h}");
-            expected.check_pair_sum(
-                on_threads(3, |executor| kernel.pair_sum(&sample, h, executor)),
-                &label,
-            );
-            let rows = on_threads(3, |executor| kernel.rows(&sample, h, executor));
-            expected.check_rows(&rows.sums, rows.squares, &label);
+        for sample in [sorted(&values), weighted(&values, 1.), weighted(&values, 20.)] {
+            for &h in bandwidths {
+                let expected = Expected::new(&sample, h, reach, formula);
+                check_kernel(kernel, &sample, h, &expected, &format!("{name}, n = {n}, h = {h}"));
+            }
         }
     }
 }

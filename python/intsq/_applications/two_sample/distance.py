@@ -21,7 +21,19 @@ from intsq._method.thresholds import (
     tie_allowance,
 )
 from intsq._types import Levels, Real
-from intsq._values import at_least, at_level, at_most, choose, exp2, hypot, ramp, ratio, root, sign
+from intsq._values import (
+    anywhere,
+    at_least,
+    at_level,
+    at_most,
+    choose,
+    exp2,
+    hypot,
+    ramp,
+    ratio,
+    root,
+    sign,
+)
 
 #: f − g has finer detail than f or g, so the grid starts lower than for one sample,
 _NARROWING = 0.6
@@ -46,10 +58,11 @@ class DistanceFit(NamedTuple):
     selection: Selection
 
 
-def fit_distance(first: Prepared, second: Prepared) -> DistanceFit:
+def fit_distance(first: Prepared, second: Prepared, as_recorded: bool) -> DistanceFit:
+    """`as_recorded` takes rows that are in both samples for independent draws."""
     pair = pair_of(first, second)
     grid = _grid(pair)
-    selection = _select(pair, grid)
+    selection = _select(pair, grid, as_recorded)
     path, level = selection.path, selection.level
     bandwidth, value = at_level(path.bandwidths, level), at_level(path.statistics, level)
     variance = distance_variance(pair, own_kernel_at(grid, level), bandwidth)
@@ -68,7 +81,7 @@ def fit_distance(first: Prepared, second: Prepared) -> DistanceFit:
     whole, whole_path = pair, path
     if first.whole or second.whole:
         whole = pair_of(first.with_point_masses(), second.with_point_masses())
-        whole_path = _select(whole, grid).path
+        whole_path = _select(whole, grid, as_recorded).path
     blind = pvalue_at(whole, grid, whole_path, 0.0) / (1 - _ADAPTIVE_SHARE)
     adaptive = pvalue_at(pair, grid, path, level) * (grid.levels - 1) / _ADAPTIVE_SHARE
     pvalue = at_most(at_most(blind, choose(level > 0, adaptive, 1.0)), 1.0)
@@ -92,7 +105,7 @@ def _grid(pair: Pair) -> HalvingGrid:
     return halving_grid(spacing, pair.pooled.ties, 2 * n * m / (n + m))
 
 
-def _select(pair: Pair, grid: HalvingGrid) -> Selection:
+def _select(pair: Pair, grid: HalvingGrid, as_recorded: bool) -> Selection:
     """Lepski's rule on the path of the distance itself."""
     shares = [base_shares(part.samples, grid) for part in pair]
     noisy = [noise_shares(part, grid, own) for part, own in zip(pair, shares, strict=True)]
@@ -102,7 +115,7 @@ def _select(pair: Pair, grid: HalvingGrid) -> Selection:
         for both, x, y in zip(*noisy, strict=True)
     ]
     distances = [pair.distance(*level) for level in zip(*shares, strict=True)]
-    shared = _shared_rows(grid, distances, variances)
+    shared = 0.0 if as_recorded else _shared_rows(pair, grid, distances, variances)
     path = own_path(grid, [distance + shared for distance in distances])
     noise = [_CAUTION * each for each in pair_noise(path.bandwidths, variances, 2.0)]
     allowances = [
@@ -113,16 +126,23 @@ def _select(pair: Pair, grid: HalvingGrid) -> Selection:
     return select(path, Thresholds(noise, own_factors(grid, len(noise)), allowance))
 
 
-def _shared_rows(grid: HalvingGrid, distances: Levels, variances: Levels) -> Real:
+def _shared_rows(pair: Pair, grid: HalvingGrid, distances: Levels, variances: Levels) -> Real:
     """What rows that are in both samples take off h times the distance, at every level alike.
 
     A true distance adds a term in proportion to h, or one that is positive. So a negative constant
-    can only come from such rows, and the two finest levels show it most clearly.
+    can only come from such rows, and the two finest levels show it most clearly. Without rounding,
+    every tie between the samples is such a row.
     """
     missing = at_level(distances, grid.levels - 1) - 2 * at_level(distances, grid.levels)
     deviations = ratio(missing, root(at_level(variances, grid.levels)))
     belief = ramp(deviations, DOUBTFUL, CERTAIN)
-    return choose(belief > 0, belief * missing, 0.0)
+    shared = choose(belief > 0, belief * missing, 0.0)
+    unrounded = (pair.pooled.step == 0) & (pair.pooled.spacing.suspect > 0)
+    if not anywhere(unrounded):
+        return shared
+    first, second, pooled = (part.tied_share() for part in (pair.first, pair.second, pair.pooled))
+    between = first + second - pair.distance(pooled, first, second)
+    return choose(unrounded, at_least(between, shared), shared)
 
 
 def distance_limits(fit: DistanceFit, tail: float) -> Limits:
