@@ -21,7 +21,7 @@ rule! {
     typical_theta unlikely clumped
     noise_width noise_values noise_groups isolation
     step_pairs step_share lattice_tolerance uneven
-    doubtful certain few_values copy_caution
+    doubtful certain few_values copy_caution faint_heaps
     most_masses least_others dominance
     reach shortest_period line_height fewer_lines lowest_line least_power
 }

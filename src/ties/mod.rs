@@ -134,6 +134,11 @@ impl Reader<'_> {
         {
             sure *= ramp(sure.abs() / balance.deficit.max(0.), rule.uneven, 2. * rule.uneven);
         }
+        if sure > 0. {
+            // Favourite values that are too faint for a line in the spectrum leave such a surplus.
+            let faint = rule.faint_heaps * n * step / self.spacing.spread;
+            sure *= ramp(sure, faint, 2. * faint);
+        }
         let surplus = rounding * sure + (1. - rounding) * ties;
         let copied = if surplus > 0. { many * surplus } else { surplus };
         // Copies make the deficit noisy, so the ties that are left to rounding are less sure too.

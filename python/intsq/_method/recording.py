@@ -52,6 +52,8 @@ _STEP = {
     # Uneven steps hide up to this share of the pairs that rounding moved, so a surplus of ties
     # no larger than that is no sign of copies.
     "uneven": 0.3,
+    # Heaps too faint to be found pass for this many copies of a row, times the step in spreads.
+    "faint_heaps": 24,
     # Each copy of a typical row adds this much to the noise against which a step must show.
     "copy_caution": 1.8,
     "few_values": FEW_VALUES,
