@@ -137,6 +137,20 @@ pub fn measure(sample: &Sample, rule: &Rule, executor: &Executor) -> Result<Spac
     })
 }
 
+/// The smallest positive value at which the weights of `(value, weight)` add up to `wanted`.
+pub fn weighted_quantile(items: impl Iterator<Item = (f64, f64)>, mut wanted: f64) -> Result<f64> {
+    let mut items = memory::collect(items)?;
+    let mut rest = &mut items[..];
+    while rest.len() > 1 {
+        let middle = rest.len() / 2;
+        rest.select_nth_unstable_by_key(middle, |item| item.0.to_bits());
+        let (lower, upper) = rest.split_at_mut(middle);
+        let weight: f64 = lower.iter().map(|item| item.1).sum();
+        (rest, wanted) = if weight >= wanted { (lower, wanted) } else { (upper, wanted - weight) };
+    }
+    Ok(rest.first().map_or(0., |item| item.0))
+}
+
 /// The number of zero gaps between neighbours, and others that include the `rank` smallest.
 fn smallest_gaps(sample: &Sample, rank: usize, executor: &Executor) -> Result<(usize, Vec<f64>)> {
     let gaps = sample.len().saturating_sub(1);

@@ -5,6 +5,7 @@
 pub mod haar;
 mod polynomial;
 mod smooth;
+pub mod spectrum;
 
 use std::ops::Range;
 

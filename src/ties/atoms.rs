@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::memory;
 use crate::rule::Rule;
 use crate::sample::{Sample, Weights};
+use crate::spacing::weighted_quantile;
 
 /// Summaries of the gaps look at about this many.
 const PROBES: usize = 1 << 12;
@@ -93,18 +94,4 @@ impl Atoms {
             weighted_quantile(tied.map(|&count| (count, count * (count - 1.))), self.ties / 2.)?;
         Self::new(self.items().filter(|(_, count)| *count > typical / 2.))
     }
-}
-
-/// The smallest positive value at which the weights of `(value, weight)` add up to `wanted`.
-fn weighted_quantile(items: impl Iterator<Item = (f64, f64)>, mut wanted: f64) -> Result<f64> {
-    let mut items = memory::collect(items)?;
-    let mut rest = &mut items[..];
-    while rest.len() > 1 {
-        let middle = rest.len() / 2;
-        rest.select_nth_unstable_by_key(middle, |item| item.0.to_bits());
-        let (lower, upper) = rest.split_at_mut(middle);
-        let weight: f64 = lower.iter().map(|item| item.1).sum();
-        (rest, wanted) = if weight >= wanted { (lower, wanted) } else { (upper, wanted - weight) };
-    }
-    Ok(rest.first().map_or(0., |item| item.0))
 }

@@ -28,11 +28,12 @@ pub struct Balance {
 
 impl Balance {
     pub fn at(scale: f64, atoms: &Atoms, counted: &Sample, executor: &Executor) -> Result<Self> {
-        let sums = if BANDWIDTHS.contains(&scale) && BANDWIDTHS.contains(&(4. * scale)) {
-            ladder::sums(counted, 4. * scale, 3, executor)?
-        } else {
-            vec![0.; 3]
-        };
+        let mut sums = [0.; 3];
+        if BANDWIDTHS.contains(&scale) && BANDWIDTHS.contains(&(4. * scale)) {
+            let tied = (atoms.ties - counted.sizes().within_entries) / 2.;
+            let all = ladder::sums(counted, 4. * scale, 3, executor)?;
+            sums = [0, 1, 2].map(|k| (all[k] - tied).max(0.));
+        }
         // A triangular sum is proportional to h, less the deficit. An edge of the density takes off
         // a term in h², which grows fourfold from one level to the next.
         let [wide, narrow] = [0, 1].map(|k| 2. * (sums[k] - 2. * sums[k + 1]));

@@ -53,15 +53,20 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
     if all.len() < 2 || !(all.ties > 0. || spacing.even) {
         return untouched(as_stated);
     }
-    let read = |atoms: &Atoms, spacing| Reader { atoms, spacing, rule, executor }.read(stated);
-    let mut recording = read(&all, spacing)?;
+    let read = |atoms: &Atoms, counted: &Sample, spacing| {
+        Reader { atoms, counted, spacing, rule, executor }.read(stated)
+    };
+    let as_given = all.len() == distinct && sample.weights.as_ref().is_none_or(|w| w.equal);
+    let counted = (!as_given).then(|| all.to_sample()).transpose()?;
+    let mut recording = read(&all, counted.as_ref().unwrap_or(sample), spacing)?;
     let masses = masses::find(&all, recording.step, rule)?;
     let mut left = memory::collect(all.counts.iter().copied())?;
     masses.iter().for_each(|mass| left[mass.atom] -= mass.excess);
     let mut rest = None;
     if !masses.is_empty() {
         let atoms = Atoms::new(all.values.iter().copied().zip(left.iter().copied()))?;
-        recording = read(&atoms, atoms.to_sample()?.spacing(rule, executor)?)?;
+        let counted = atoms.to_sample()?;
+        recording = read(&atoms, &counted, counted.spacing(rule, executor)?)?;
         rest = Some(atoms);
     }
     let tallest = (0..all.len()).fold(0, |best, k| if left[k] > left[best] { k } else { best });
@@ -110,22 +115,24 @@ fn rebuild(
 
 struct Reader<'a> {
     atoms: &'a Atoms,
+    /// The same observations, with equal weights.
+    counted: &'a Sample,
     spacing: Spacing,
     rule: &'a Rule,
     executor: &'a Executor<'a>,
 }
 
 impl Reader<'_> {
+    fn balance_at(&self, scale: f64) -> Result<Balance> {
+        Balance::at(scale, self.atoms, self.counted, self.executor)
+    }
+
     /// The step, and how the ties divide between rounding and copying.
     fn read(&self, stated: f64) -> Result<Recording> {
         let Self { atoms, rule, .. } = *self;
-        let (n, ties, counted) = (atoms.observations, atoms.ties, atoms.to_sample()?);
-        let balance_at = |scale| Balance::at(scale, atoms, &counted, self.executor);
-        let (balance, step, rounding) = if stated > 0. {
-            (balance_at(stated)?, stated, 1.)
-        } else {
-            self.find_step(balance_at)?
-        };
+        let (n, ties) = (atoms.observations, atoms.ties);
+        let (balance, step, rounding) =
+            if stated > 0. { (self.balance_at(stated)?, stated, 1.) } else { self.find_step()? };
         // A few distinct values are more likely a coarse scale than a small sample copied.
         let many = ramp(n * n / (ties + n), rule.few_values / 2., rule.few_values);
         let mut sure = balance.sure_surplus(rule);
@@ -154,15 +161,12 @@ impl Reader<'_> {
     }
 
     /// The balance at the coarsest scale of rounding, that step, and the belief that there is one.
-    fn find_step(
-        &self,
-        balance_at: impl Fn(f64) -> Result<Balance>,
-    ) -> Result<(Balance, f64, f64)> {
+    fn find_step(&self) -> Result<(Balance, f64, f64)> {
         let Self { atoms, rule, spacing, .. } = *self;
         // Evenly spaced values have a step, though they may have no ties to show it.
         let untied_even = spacing.even && atoms.ties < atoms.observations / 2.;
         let ties = if untied_even { atoms.ties.max(atoms.observations) } else { atoms.ties };
-        let base = balance_at(atoms.step(ties, 1., rule)?)?;
+        let base = self.balance_at(atoms.step(ties, 1., rule)?)?;
         let mut step = base.scale;
         if base.sure_surplus(rule) > 0. && base.deficit > 0. {
             step = atoms.step(base.deficit, base.copies(), rule)?;
@@ -183,7 +187,7 @@ impl Reader<'_> {
             let between = heaps.step(heaps.ties, 1., rule)?;
             // The spectrum places a period less exactly than a gap between heaps does.
             if between > 1.5 * step && between > 0.9 * coarser {
-                let wide = balance_at(between)?;
+                let wide = self.balance_at(between)?;
                 let fall = base.surplus() - wide.surplus();
                 let clear = heaps.on_lattice(between, rule)
                     || fall > rule.certain * wide.noise_with(base.copies(), rule);
@@ -195,7 +199,7 @@ impl Reader<'_> {
         }
         if coarser > 0. {
             // A true pattern accounts for ties. A wave in the density would leave more of them over.
-            let wide = balance_at(coarser)?;
+            let wide = self.balance_at(coarser)?;
             if wide.surplus() < base.surplus() + rule.doubtful * wide.noise * base.copies() {
                 return Ok((wide, coarser, 1.));
             }

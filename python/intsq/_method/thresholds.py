@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intsq._kernels.base import Kernel
-from intsq._method.grid import HALVINGS, MOST_LEVELS, HalvingGrid
+from intsq._method.grid import MOST_LEVELS, HalvingGrid
 from intsq._method.path import JACKKNIFE, SPLINE_JACKKNIFE, base_shares, own_kernel
 from intsq._method.prepared import Prepared
 from intsq._types import Levels, Real
@@ -96,33 +96,31 @@ def noise_shares(sample: Prepared, grid: HalvingGrid, shares: Levels) -> Levels:
     return [*map(at_least, shares, base_shares(sample.samples.squared(), grid))]
 
 
-def missing_shares(shares: Levels) -> Levels:
-    """At each level, the close pairs that are missing, as a share to be multiplied by K(0)/h.
+def fall_allowance(shares: Levels, bandwidths: Levels, at_zero: float) -> Levels:
+    """What the close pairs that are missing take from a kernel that is `at_zero` at zero.
 
     Structure in a density makes the base statistic rise as h falls, since its kernel is positive
     definite. So a fall comes from values that keep apart, as evenly spaced ones do.
     """
-    missing, expected = [], shares[0]
-    for narrow in shares[1:]:
-        expected = at_least(0.5 * expected, narrow)
-        missing.append(expected - narrow)
-    return missing
+    allowance, expected = [], shares[0]
+    for level, bandwidth in enumerate(bandwidths, 1):
+        expected = at_least(0.5 * expected, shares[level])
+        allowance.append((expected - shares[level]) * at_zero / bandwidth)
+    return allowance
 
 
 def tie_allowance(
     sample: Prepared, grid: HalvingGrid, shares: Levels, bandwidths: Levels, kernel: Kernel
 ) -> Levels:
     """What ties, or a lack of close pairs, could do to `kernel`'s statistic, with a margin."""
-    at_zero, levels = (
-        TIE_MARGIN * abs(kernel.at_zero),
-        zip(missing_shares(shares), bandwidths, strict=True),
-    )
+    at_zero = TIE_MARGIN * abs(kernel.at_zero)
+    falls = fall_allowance(shares, bandwidths, at_zero)
     if sample.ties is None:
-        return [at_zero * missing / bandwidth for missing, bandwidth in levels]
-    allowance, steps = [], choose(grid.smooth, 0.0, sample.step) / grid.top
-    for level, (missing, bandwidth) in enumerate(levels):
-        # Off a true lattice, a kernel with a corner is wrong by up to 2(Δ/h)².
-        off_lattice = 2 * steps * steps * shares[level] / (HALVINGS[level] * grid.top)
-        allowance.append(at_zero * (missing + sample.ties.doubtful) / bandwidth + off_lattice)
-        steps = 2 * steps
-    return allowance
+        return falls
+    doubtful, steps = at_zero * sample.ties.doubtful, choose(grid.smooth, 0.0, sample.step) / grid.top
+    # Off a true lattice, a kernel with a corner is wrong by up to 2(Δ/h)².
+    off_lattice = 2 * steps * steps / grid.top
+    return [
+        falls[k] + doubtful / bandwidth + off_lattice * shares[k] * 8.0**k
+        for k, bandwidth in enumerate(bandwidths)
+    ]
