@@ -11,7 +11,7 @@ use crate::spacing::{self, Ranked};
 use crate::sums::{BANDWIDTHS, Kernel, haar, ladder};
 use crate::threads::Executor;
 use crate::ties::{self, Recording};
-use crate::{hoeffding, two_sample};
+use crate::{hoeffding, serial, two_sample};
 
 const MOST_LEVELS: f64 = 2048.;
 
@@ -172,6 +172,57 @@ impl Batch {
         Ok((Self(kept), Self(whole), Table::from_columns(7, &columns)?))
     }
 
+    /// For each row in the samples' `ranges`, the value that it counts as once ties are treated, and
+    /// the share of it that is kept. All other places get NaN.
+    pub fn treat_rows(
+        &self,
+        stated: f64,
+        rule: &Rule,
+        values: &[f64],
+        ranges: &[Range<usize>],
+        executor: &Executor,
+    ) -> Result<Vec<[f64; 2]>> {
+        let mut treated = memory::collect(values.iter().map(|_| [f64::NAN; 2]))?;
+        executor.map(self.with_rows(ranges, &mut treated)?, |(sample, own, out)| {
+            let changes = ties::examine(sample, stated, rule, executor)?.changes;
+            for (out, &value) in out.iter_mut().zip(&values[own]) {
+                let atom = changes.partition_point(|change| change[0] <= value).checked_sub(1);
+                *out = atom.map_or([value, 1.], |atom| changes[atom]);
+            }
+            Ok(())
+        })?;
+        Ok(treated)
+    }
+
+    /// The values of `serial::examine`, for the rows in the samples' `ranges`.
+    pub fn order(
+        &self,
+        values: &[f64],
+        ranges: &[Range<usize>],
+        glance: bool,
+        rule: &Rule,
+        executor: &Executor,
+    ) -> Result<Table> {
+        require(ranges.len() == self.len(), "a range for each sample")?;
+        self.tabulate(executor, |sample, k| {
+            serial::examine(sample, &values[ranges[k].clone()], glance, rule)
+        })
+    }
+
+    /// Each sample with its range, and that part of `out`.
+    fn with_rows<'a, T>(
+        &'a self,
+        ranges: &'a [Range<usize>],
+        out: &'a mut [T],
+    ) -> Result<impl Iterator<Item = (&'a Sample, Range<usize>, &'a mut [T])>> {
+        require(ranges.len() == self.len(), "a range for each sample")?;
+        let mut end = 0;
+        let lengths = (ranges.iter())
+            .flat_map(move |rows| [rows.start - std::mem::replace(&mut end, rows.end), rows.len()]);
+        let parts = split_mut(out, lengths).skip(1).step_by(2);
+        Ok(self.0.iter().zip(ranges).zip(parts).map(|((s, rows), out)| (&**s, rows.clone(), out)))
+    }
+
     /// The samples with their weights squared. One with equal weights is left empty.
     pub fn squared(&self, executor: &Executor) -> Result<Self> {
         Self::from_each(&self.0, executor, |sample| {
@@ -253,30 +304,27 @@ impl Batch {
         self.tabulate(executor, |sample, k| Ok([haar::share_in_cells(sample, width, shifts[k])]))
     }
 
-    /// `hoeffding` at one bandwidth, and the π₁ of each value in the samples' `ranges`.
+    /// `hoeffding` at one bandwidth each, and the π₁ of each value in the samples' `ranges`.
     ///
     /// All other places get NaN.
     pub fn project(
         &self,
         kernel: &Kernel,
-        h: f64,
+        bandwidths: &[f64],
         values: &[f64],
         ranges: &[Range<usize>],
         executor: &Executor,
     ) -> Result<(Table, Vec<f64>)> {
-        require(ranges.len() == self.len() && BANDWIDTHS.contains(&h), "a range for each sample")?;
         let mut projections = memory::collect(values.iter().map(|_| f64::NAN))?;
-        let mut end = 0;
-        let lengths = ranges
-            .iter()
-            .flat_map(|rows| [rows.start - std::mem::replace(&mut end, rows.end), rows.len()]);
-        let parts = split_mut(&mut projections, lengths).skip(1).step_by(2);
-        let columns =
-            executor.map(self.0.iter().zip(ranges).zip(parts), |((sample, own), out)| {
-                let sample = sample.compact();
-                let rows = kernel.rows(sample, h, executor)?;
-                hoeffding::project(sample, &rows, &values[own.clone()], out, executor)
-            })?;
+        let tasks = self.with_rows(ranges, &mut projections)?.zip(bandwidths);
+        let columns = executor.map(tasks, |((sample, own, out), &h)| {
+            if !BANDWIDTHS.contains(&h) {
+                return Ok([f64::NAN; 3]);
+            }
+            let sample = sample.compact();
+            let rows = kernel.rows(sample, h, executor)?;
+            hoeffding::project(sample, &rows, &values[own], out, executor)
+        })?;
         Ok((Table::from_columns(3, &columns)?, projections))
     }
 }

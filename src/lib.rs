@@ -8,6 +8,7 @@ mod hoeffding;
 mod memory;
 mod rule;
 mod sample;
+mod serial;
 mod simd;
 mod sort;
 mod spacing;

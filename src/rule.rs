@@ -24,6 +24,7 @@ rule! {
     doubtful certain few_values copy_caution faint_heaps
     most_masses least_others dominance
     reach shortest_period line_height fewer_lines lowest_line least_power
+    glance window least_blocks
 }
 
 impl Rule {

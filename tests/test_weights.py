@@ -145,7 +145,10 @@ def test_interval_covers_under_importance_weights(decimals, rng):
         ({"counts": np.full(300, 2.0**50)}, "add up to at most"),
         ({"weights": np.zeros(300)}, "too few observations"),
         ({"weights": np.r_[1e9, np.ones(299)]}, r"effective size \(1\).*cap the largest"),
-        ({"weights": np.ones(300), "bandwidth": intsq.GineNickl()}, "takes no weights, since"),
+        (
+            {"weights": np.ones(300), "bandwidth": intsq.GineNickl()},
+            "takes no weights or dependence, since",
+        ),
     ],
 )
 def test_bad_weights_name_the_cause(option, message):

@@ -18,6 +18,7 @@ __all__ = [
     "BandwidthWarning",
     "ConfidenceInterval",
     "DegenerateSampleWarning",
+    "DependenceWarning",
     "DerivativeResult",
     "DistanceResult",
     "EstimateResult",
@@ -27,6 +28,7 @@ __all__ = [
     "IntsqWarning",
     "KnownSmoothness",
     "PiecewisePolynomial",
+    "RoughnessWarning",
     "SelectionPath",
     "TiesWarning",
     "TransformedResult",
@@ -59,7 +61,14 @@ if _typing.TYPE_CHECKING:
     from intsq._results.interval import ConfidenceInterval
     from intsq._results.path import SelectionPath
     from intsq._results.transformed import TransformedResult
-    from intsq._warnings import BandwidthWarning, DegenerateSampleWarning, IntsqWarning, TiesWarning
+    from intsq._warnings import (
+        BandwidthWarning,
+        DegenerateSampleWarning,
+        DependenceWarning,
+        IntsqWarning,
+        RoughnessWarning,
+        TiesWarning,
+    )
 else:
     # Each name loads on first use, so that a worker process pays only for what it calls.
     _HOMES = {
@@ -78,7 +87,14 @@ else:
         "_results.flags": ["Flags"],
         "_results.hoeffding": ["HoeffdingResult"],
         "_results.path": ["SelectionPath"],
-        "_warnings": ["BandwidthWarning", "DegenerateSampleWarning", "IntsqWarning", "TiesWarning"],
+        "_warnings": [
+            "BandwidthWarning",
+            "DegenerateSampleWarning",
+            "DependenceWarning",
+            "IntsqWarning",
+            "RoughnessWarning",
+            "TiesWarning",
+        ],
     }
 
     def __getattr__(name: str) -> object:

@@ -4,6 +4,7 @@ Sums are of K(u), not K(u)/h, so they have no units. A bandwidth that is NaN or 
 nothing and gives NaN.
 """
 
+import math
 from typing import NamedTuple
 
 from intsq import _core
@@ -39,6 +40,7 @@ __all__ = [
     "Contrast",
     "CoreKernel",
     "Moments",
+    "Order",
     "Rows",
     "Rule",
     "Samples",
@@ -78,6 +80,8 @@ class Rows(NamedTuple):
     bounds: tuple[Integers, Integers] | None = None
     #: What was taken from each sample's values to fit them into doubles, if anything.
     origins: Labels | None = None
+    #: A number for each row, which is the same for rows that may depend on one another.
+    clusters: Integers | None = None
 
 
 class Census(NamedTuple):
@@ -95,6 +99,8 @@ class Census(NamedTuple):
     extent: Real = 0.0
     nans: Real = 0.0
     infinities: Real = 0.0
+    #: The effective number of independent clusters, where rows are not independent.
+    clusters: Real = math.inf
 
 
 class Spacing(NamedTuple):
@@ -127,6 +133,17 @@ class Ties(NamedTuple):
     top_count: Real
     #: The observations in point masses.
     excluded: Real
+
+
+class Order(NamedTuple):
+    """What the order of a sample's rows shows."""
+
+    #: The correlation time: how many rows tell as much as one independent draw. At least 1.
+    time: Real
+    #: How many standard deviations that lies above what independent rows would show.
+    evidence: Real
+    #: The share of steps that go the rarer way, up or down; zero for a sorted column.
+    turns: Real
 
 
 class Contrast(NamedTuple):
@@ -201,6 +218,15 @@ class Samples:
         kept, whole, found = self._sorted.examine_ties(step, rule)
         return self._with(kept), self._with(whole), Ties(*found)
 
+    def treat_rows(self, step: float, rule: Rule) -> tuple[Floats, Floats]:
+        """The value that `examine_ties` takes each row for, and the share of the row that it keeps."""
+        treated = self._sorted.treat_rows(step, rule, self.rows.values, self.rows.bounds)
+        return treated[::2].copy(), treated[1::2]
+
+    def order(self, rule: Rule, glance: bool) -> Order:
+        """A `glance` costs next to nothing, and ignores a row that repeats the one before it."""
+        return Order(*self._sorted.order(glance, rule, self.rows.values, self.rows.bounds))
+
     def means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         """The kernel's mean over pairs, at each bandwidth."""
         return self._sorted.means(kernel, bandwidths)
@@ -231,7 +257,7 @@ class Samples:
         """For the two parts of these pooled samples."""
         return Contrast(*self._sorted.contrast(first._sorted, second._sorted, kernel, bandwidth))
 
-    def project(self, kernel: CoreKernel, bandwidth: float) -> tuple[Moments, Floats]:
+    def project(self, kernel: CoreKernel, bandwidth: Real) -> tuple[Moments, Floats]:
         """`moments`, and for each row the kernel's mean over the rest, less the whole mean."""
         table, pi1 = self._sorted.project(kernel, bandwidth, self.rows.values, self.rows.bounds)
         return Moments(*table), pi1

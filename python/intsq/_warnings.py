@@ -33,6 +33,16 @@ class BandwidthWarning(IntsqWarning):
     """A bandwidth that the caller fixed, or that the paper's rule chose, does not suit the data."""
 
 
+@public
+class RoughnessWarning(IntsqWarning):
+    """T_n(h) does not settle as the bandwidth falls, so θ may be infinite."""
+
+
+@public
+class DependenceWarning(IntsqWarning):
+    """A series is too short, or has too few clusters, to show how uncertain its estimate is."""
+
+
 def warn(message: str, category: type[IntsqWarning]) -> None:
     """Warn at the line that called into the package."""
     frame, level = sys._getframe(), 1

@@ -167,6 +167,38 @@ impl Samples {
         Ok((self.with(kept), self.with(whole), self.rows(py, table)?))
     }
 
+    fn treat_rows<'py>(
+        &self,
+        py: Python<'py>,
+        stated: f64,
+        rule: &Rule,
+        values: PyReadonlyArray1<f64>,
+        bounds: Option<Bounds>,
+    ) -> PyResult<Vector<'py, f64>> {
+        let values = values.as_slice()?;
+        let ranges = ranges(bounds.as_ref(), values.len())?;
+        let treated = self.run(py, 1, |batch, executor| {
+            batch.treat_rows(stated, &rule.0, values, &ranges, executor)
+        })?;
+        Ok(treated.into_flattened().into_pyarray(py))
+    }
+
+    fn order<'py>(
+        &self,
+        py: Python<'py>,
+        glance: bool,
+        rule: &Rule,
+        values: PyReadonlyArray1<f64>,
+        bounds: Option<Bounds>,
+    ) -> PyResult<Rows<'py>> {
+        let values = values.as_slice()?;
+        let ranges = ranges(bounds.as_ref(), values.len())?;
+        let job = |batch: &Batch, executor: &Executor| {
+            batch.order(values, &ranges, glance, &rule.0, executor)
+        };
+        self.rows(py, self.run(py, 1, job)?)
+    }
+
     fn means<'py>(
         &self,
         py: Python<'py>,
@@ -227,14 +259,15 @@ impl Samples {
         &self,
         py: Python<'py>,
         kernel: &Kernel,
-        bandwidth: f64,
+        bandwidth: Bound<PyAny>,
         values: PyReadonlyArray1<f64>,
         bounds: Option<Bounds>,
     ) -> PyResult<(Rows<'py>, Vector<'py, f64>)> {
         let values = values.as_slice()?;
         let ranges = ranges(bounds.as_ref(), values.len())?;
+        let bandwidths = self.entries(&[bandwidth])?;
         let (table, projections) = self.run(py, 1, |batch, executor| {
-            batch.project(&kernel.0, bandwidth, values, &ranges, executor)
+            batch.project(&kernel.0, &bandwidths, values, &ranges, executor)
         })?;
         Ok((self.rows(py, table)?, projections.into_pyarray(py)))
     }

@@ -36,12 +36,15 @@ pub struct Examined {
     pub kept: Option<Sample>,
     /// With the point masses still in, if there are any.
     pub whole: Option<Sample>,
+    /// If values were merged or left out: each one that remains, and the share of its rows kept.
+    pub changes: Vec<[f64; 2]>,
 }
 
 /// `stated` is the step that the caller gave, or zero.
 pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -> Result<Examined> {
     let spacing = sample.spacing(rule, executor)?;
-    let untouched = |recording| Ok(Examined { recording, kept: None, whole: None });
+    let untouched =
+        |recording| Ok(Examined { recording, kept: None, whole: None, changes: vec![] });
     let as_stated = Recording { step: stated, ..Default::default() };
     if !(spacing.tied || spacing.even || spacing.clumped) {
         return untouched(as_stated);
@@ -76,7 +79,8 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
 
     let atoms = rest.as_ref().unwrap_or(&all);
     let surplus = recording.copied * atoms.observations * (atoms.observations - 1.);
-    if surplus == 0. && masses.is_empty() && all.len() == distinct {
+    let changed = !masses.is_empty() || all.len() < distinct;
+    if surplus == 0. && !changed {
         return untouched(recording);
     }
     let copies = if recording.rounded == 0. { f64::INFINITY } else { copies_for(surplus, atoms) };
@@ -87,7 +91,9 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
         Ok(rebuilt)
     };
     let whole = (!masses.is_empty()).then(|| rebuilt(true)).transpose()?;
-    Ok(Examined { recording, kept: Some(rebuilt(false)?), whole })
+    let shares = all.items().zip(&left).map(|((value, rows), left)| [value, left / rows]);
+    let changes = if changed { memory::collect(shares)? } else { vec![] };
+    Ok(Examined { recording, kept: Some(rebuilt(false)?), whole, changes })
 }
 
 /// An entry for each atom. Of its rows, `left` are not in a point mass, and `copies` of those make

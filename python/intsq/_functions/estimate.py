@@ -1,6 +1,6 @@
 """`estimate`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeAlias
 
@@ -11,20 +11,22 @@ from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch
 from intsq._input.kernels import Variant, find_kernel
 from intsq._input.layout import Layout
-from intsq._input.options import NanPolicy
+from intsq._input.options import Dependence, NanPolicy
 from intsq._input.rules import GineNickl, KnownSmoothness
 from intsq._input.weights import read_sample
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import KernelLike
 from intsq._method import paper_rules
 from intsq._method.default_rule import fit_by_default, fit_with_kernel
+from intsq._method.dependence import order_matters, with_dependence
 from intsq._method.diagnostics import Findings, literal_findings, tie_findings, unsuited_units
+from intsq._method.drift import NO_DRIFT
 from intsq._method.estimator import Fit
 from intsq._method.path import OWN_KERNELS
 from intsq._method.prepared import Prepared, prepare
 from intsq._results.estimate import EstimateResult, estimate_result
 from intsq._results.selected import first_estimate
-from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH
+from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH, anywhere
 
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
 
@@ -40,15 +42,18 @@ def estimate(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
+    dependence: Dependence = None,
+    clusters: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
     workers: int | None = None,
 ) -> EstimateResult:
-    """Estimate θ = ∫f² from independent observations of a one-dimensional density f.
+    """Estimate θ = ∫f² from observations of a one-dimensional density f.
 
-    It needs four observations, not all equal, and costs a few sorts. The interval assumes that the
-    bias is small, which fails for very rough densities; `result.plot()` shows when.
+    It needs four observations, not all equal, and costs a few sorts. The rows are taken for
+    independent unless `dependence` or `clusters` is given. On a rough density the interval assumes
+    that f is as rough below the bandwidths tried as on them.
 
     Parameters
     ----------
@@ -70,6 +75,11 @@ def estimate(
         a row of weight zero is absent.
     counts : array_like or None
         How many times each row was observed: as `np.repeat(x, counts)`, which is never built.
+    dependence : None or "serial"
+        "serial" takes each sample for a stationary series, in the order given.
+    clusters : array_like or None
+        A label for each observation along the axis. Rows may depend on one another within a label,
+        and are independent between labels. At least four are needed.
     axis : int or None
         The axis along which the observations of a sample lie. None pools the whole array.
     groups : array_like or None
@@ -81,7 +91,7 @@ def estimate(
 
     Warns
     -----
-    TiesWarning, DegenerateSampleWarning, BandwidthWarning
+    TiesWarning, RoughnessWarning, DependenceWarning, DegenerateSampleWarning, BandwidthWarning
 
     References
     ----------
@@ -101,6 +111,7 @@ def estimate(
     function = find_kernel(kernel, variant)
     names: Sequence[KernelLike] = (kernel,)
     needs, treatment = FOR_A_VARIANCE, notices.LEFT_OUT
+    dependent = options.dependent(dependence, clusters)
     if bandwidth is None:
         own = kernel == "jackknife" and variant == "plain"
         names = OWN_KERNELS if own else names
@@ -109,9 +120,9 @@ def estimate(
         compute = partial(_for_smoothness, function, bandwidth)
     else:
         if isinstance(bandwidth, GineNickl):
-            if weights is not None:
+            if weights is not None or dependent:
                 raise ValueError(
-                    "GineNickl takes no weights, since Section 4's grid and thresholds are for "
+                    "GineNickl takes no weights or dependence, since Section 4's grid and thresholds are for "
                     "independent draws of equal weight; use the default rule, or counts="
                 )
             needs = needs._replace(failure=paper_rules.EMPTY_GRID)
@@ -120,19 +131,40 @@ def estimate(
             bandwidth = options.number(name, bandwidth, LEAST_BANDWIDTH, MOST_BANDWIDTH)
         compute = partial(_to_the_letter, function, bandwidth, options.resolution(resolution))
         treatment, resolution = notices.LEFT_IN, 0
-    layout = Layout(read_sample(x, weights, counts, axis), axis, groups)
+    layout = Layout(read_sample(x, weights, counts, axis), axis, groups, clusters)
     batch = Batch(layout, nan_policy, workers, resolution)
-    (fit, found), n = batch.map(needs, compute, first_estimate)
+    if dependent:
+        in_order = partial(_as_dependent, compute, batch.resolution)
+    else:
+        in_order = partial(_as_independent, compute)
+    (fit, found), n = batch.map(needs, in_order, first_estimate)
     notices.warn_of_ties(found, layout, treatment)
-    if names is not OWN_KERNELS:
+    notices.warn_of_interval(found, layout)
+    if names is not OWN_KERNELS or dependent:
         notices.warn_of_bandwidth(found, fit.estimate.value, layout)
     excluded = found.in_point_masses * (treatment is notices.LEFT_OUT)
     return estimate_result(fit, found, n, layout.labels, names, variant, excluded)
 
 
+def _as_independent(compute: Callable[[Prepared], _Outcome], sample: Prepared) -> _Outcome:
+    (fit, found), serial = compute(sample), order_matters(sample)
+    return fit, found._replace(serial=serial) if anywhere(serial) else found
+
+
+def _as_dependent(
+    compute: Callable[[Prepared], _Outcome], resolution: float | None, sample: Prepared
+) -> _Outcome:
+    clustered, too_short = with_dependence(sample, resolution)
+    fit, found = compute(clustered)
+    return fit, found._replace(too_short=too_short)
+
+
 def _by_default(kernel: Kernel | None, sample: Prepared) -> _Outcome:
-    fit, drifts = fit_by_default(sample) if kernel is None else fit_with_kernel(sample, kernel)
-    return fit, tie_findings(sample, drifts)
+    fit, unresolved = fit_by_default(sample) if kernel is None else fit_with_kernel(sample, kernel)
+    found = tie_findings(sample, unresolved)
+    if fit.drift is NO_DRIFT:
+        return fit, found
+    return fit, found._replace(drifting=fit.drift.matters, unbounded=fit.drift.unbounded)
 
 
 def _for_smoothness(kernel: Kernel, rule: KnownSmoothness, sample: Prepared) -> _Outcome:
@@ -144,7 +176,8 @@ def _to_the_letter(
     kernel: Kernel, rule: float | GineNickl, resolution: float | None, sample: Prepared
 ) -> _Outcome:
     """The rules that take the sample as it is. Ties are treated only to see what they change."""
-    treated = prepare(sample.samples, sample.census, resolution)
+    recorded = sample.as_recorded()
+    treated = prepare(recorded.samples, recorded.census, resolution)
     if not isinstance(rule, GineNickl):
         fit = paper_rules.fit_at_bandwidth(sample, kernel, rule)
         return fit, literal_findings(sample, treated, kernel, fit)

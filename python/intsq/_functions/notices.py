@@ -6,7 +6,7 @@ from intsq._input.layout import Layout
 from intsq._method.diagnostics import NOTHING_FOUND, Findings
 from intsq._types import Real
 from intsq._values import anywhere, unless
-from intsq._warnings import BandwidthWarning, TiesWarning, warn
+from intsq._warnings import BandwidthWarning, DependenceWarning, RoughnessWarning, TiesWarning, warn
 
 #: What became of a point mass.
 LEFT_OUT = "The result is for the rest of the data."
@@ -74,4 +74,23 @@ def warn_of_bandwidth(found: Findings, estimate: Real, layout: Layout) -> None:
             f"the estimate for {layout.names(estimate <= 0)} is not positive: too few "
             "pairs lie close at this bandwidth; use a larger one, or the default rule and kernel",
             BandwidthWarning,
+        )
+
+
+def warn_of_interval(found: Findings, layout: Layout) -> None:
+    if found is NOTHING_FOUND:
+        return
+    if anywhere(found.unbounded):
+        warn(
+            f"the estimate for {layout.names(found.unbounded)} keeps rising as the bandwidth falls, "
+            "so ∫f² may be infinite and the 95% interval has no upper limit. Look at "
+            "result.plot(). If the density has a pole, transform the data, as with a logarithm; "
+            "otherwise use more observations, or only the lower limit",
+            RoughnessWarning,
+        )
+    if anywhere(found.too_short):
+        warn(
+            f"{layout.names(found.too_short)} is too short for its correlation time, or has a "
+            "trend, so the interval is probably too narrow; use a longer series, or remove the trend",
+            DependenceWarning,
         )

@@ -8,7 +8,7 @@ from intsq._applications.transforms import WILCOXON_SCALE, entropy_in
 from intsq._functions.estimate import Bandwidth, estimate
 from intsq._input import options
 from intsq._input.kernels import Variant
-from intsq._input.options import NanPolicy
+from intsq._input.options import Dependence, NanPolicy
 from intsq._kernels.catalogue import KernelLike
 from intsq._results.transformed import TransformedResult, transformed
 
@@ -23,6 +23,8 @@ def renyi_entropy(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
+    dependence: Dependence = None,
+    clusters: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -34,7 +36,7 @@ def renyi_entropy(
     ----------
     base : float
         The logarithm's base, above 1: e gives nats, 2 gives bits.
-    x, bandwidth, kernel, variant, resolution, weights, counts, axis, groups, nan_policy, workers
+    x, and all other options
         As in `estimate`.
 
     Examples
@@ -55,6 +57,8 @@ def renyi_entropy(
         resolution=resolution,
         weights=weights,
         counts=counts,
+        dependence=dependence,
+        clusters=clusters,
         axis=axis,
         groups=groups,
         nan_policy=nan_policy,
@@ -72,6 +76,8 @@ def wilcoxon_scale(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
+    dependence: Dependence = None,
+    clusters: ArrayLike | None = None,
     axis: int | None = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -100,6 +106,8 @@ def wilcoxon_scale(
         resolution=resolution,
         weights=weights,
         counts=counts,
+        dependence=dependence,
+        clusters=clusters,
         axis=axis,
         groups=groups,
         nan_policy=nan_policy,

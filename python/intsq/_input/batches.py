@@ -60,7 +60,7 @@ class Batch:
         NaN, it has failed.
         """
         column = self.layout.column
-        if not self.layout.shape and column.in_first is None:
+        if not self.layout.shape and column.in_first is None and column.clusters is None:
             # The common case, in floats. Anything amiss is left to the general route.
             samples = Samples(to_rows(column, None), self.workers)
             census = samples.census()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._types import Booleans
+from intsq._types import Booleans, Integers
 
 #: Doubles hold every integer up to this.
 EXACT_INTEGERS = 2**53
@@ -40,6 +40,8 @@ class Column(NamedTuple):
     counts: NDArray[Any] | None = None
     #: Where two samples are pooled, the entries of the first.
     in_first: Booleans | None = None
+    #: The number of each entry's cluster.
+    clusters: Integers | None = None
 
 
 def read_column(x: Any, name: str = "x") -> Column:

@@ -17,7 +17,7 @@ def to_rows(column: Column, bounds: Integers | None) -> Rows:
 
     A sample that doubles cannot hold is first moved by its median.
     """
-    values, masked, null, weights, counts, _ = column
+    values, masked, null, weights, counts, _, clusters = column
     absent = masked if null is None else null if masked is None else masked | null
     origins = None
     if values.dtype != _DOUBLE or not ((flags := values.flags).c_contiguous and flags.aligned):
@@ -35,7 +35,7 @@ def to_rows(column: Column, bounds: Integers | None) -> Rows:
     if counts is not None:
         counts = np.require(counts, requirements=("C", "A"))
     ranges = None if bounds is None else (bounds[:-1], bounds[1:])
-    return Rows(values, weights, counts, ranges, origins)
+    return Rows(values, weights, counts, ranges, origins, clusters)
 
 
 def _inexact(values: NDArray[Any]) -> Any:

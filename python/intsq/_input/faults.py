@@ -4,6 +4,7 @@ import numpy as np
 
 from intsq._extension import Samples
 from intsq._input.layout import Layout
+from intsq._method.dependence import effective_clusters
 from intsq._types import Booleans, Integers
 from intsq._warnings import DegenerateSampleWarning, warn
 
@@ -12,6 +13,10 @@ _CONSTANT = "is constant, so it has no density; at least two distinct values are
 _UNEQUAL = (
     "has too small an effective size{}, since a few weights outweigh all the rest; at least "
     "{:.0f} is needed, so cap the largest weights or add observations"
+)
+_FEW_CLUSTERS = (
+    "has too few clusters{}; at least {:.0f} of like size are needed to show their variance, so "
+    "use finer clusters or more of them"
 )
 
 
@@ -59,14 +64,16 @@ class Faults:
                 "or nan_policy='propagate' to get NaN",
             )
             usable &= (nans == 0) | (self.nan_policy == "omit")
-        for census, size, side in zip(censuses, sizes, names, strict=True):
-            few, unequal = "", ""
+        for samples, census, size, side in zip(sides, censuses, sizes, names, strict=True):
+            few, unequal, lumped, clusters = "", "", "", effective_clusters(samples)
             if not self.layout.shape:
+                lumped = f" ({np.ravel(clusters)[0]:.3g}, allowing for their sizes)"
                 few, unequal = f" ({size[0]})", f" ({np.ravel(census.effective)[0]:.3g})"
             causes = {
                 _FEW.format(few, self.least): size < self.least,
                 _CONSTANT: (census.extent == 0) & self.variation,
                 _UNEQUAL.format(unequal, self.effective): census.effective < self.effective,
+                _FEW_CLUSTERS.format(lumped, self.effective): clusters < self.effective,
             }
             for cause, wrong in causes.items():
                 self._add(np.flatnonzero(usable & wrong), side, cause)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from intsq._extension import order_by_code
 from intsq._types import Integers
 
-_MISSING = "groups holds missing labels; drop those rows, or give them a label of their own"
+_MISSING = "{} holds missing labels; drop those rows, or give them a label of their own"
 
 
 class Grouping(NamedTuple):
@@ -19,8 +19,15 @@ class Grouping(NamedTuple):
     order: Integers | None
     bounds: Integers
 
+    def codes(self) -> Integers:
+        """The number of each observation's group."""
+        codes = np.repeat(np.arange(len(self.labels), dtype=np.int64), np.diff(self.bounds))
+        if self.order is not None:
+            codes[self.order] = codes.copy()
+        return codes
 
-def read_labels(groups: Any, length: int) -> NDArray[Any]:
+
+def read_labels(groups: Any, length: int, name: str = "groups") -> NDArray[Any]:
     if isinstance(groups, list | tuple):
         # NumPy would turn mixed labels into text, and tuples into a second axis.
         kinds = set(map(type, groups))
@@ -32,20 +39,20 @@ def read_labels(groups: Any, length: int) -> NDArray[Any]:
         labels = np.asarray(groups)
     if labels.shape != (length,):
         raise ValueError(
-            f"groups must hold one label for each of the {length} observations along the axis; "
+            f"{name} must hold one label for each of the {length} observations along the axis; "
             f"got shape {labels.shape}"
         )
     masked = hasattr(groups, "fill_value") and np.any(getattr(groups, "mask", False))
     if masked or (labels.dtype.kind in "fcmM" and np.any(labels != labels)):
-        raise ValueError(_MISSING)
+        raise ValueError(_MISSING.format(name))
     return labels
 
 
-def group_by(labels: NDArray[Any]) -> Grouping:
+def group_by(labels: NDArray[Any], name: str = "groups") -> Grouping:
     if len(labels) == 0:
         return Grouping(labels.copy(), None, np.zeros(1, np.int64))
     if labels.dtype.kind == "O":
-        distinct, codes = _code_objects(labels)
+        distinct, codes = _code_objects(labels, name)
     elif labels.dtype.kind != "V" and np.all(labels[:-1] <= labels[1:]):
         starts = np.flatnonzero(labels[:-1] != labels[1:]) + 1
         bounds = np.concatenate([[0], starts, [len(labels)]]).astype(np.int64)
@@ -63,18 +70,18 @@ def group_by(labels: NDArray[Any]) -> Grouping:
     return Grouping(distinct, *order_by_code(codes, len(distinct)))
 
 
-def _code_objects(labels: NDArray[Any]) -> tuple[NDArray[Any], Integers]:
+def _code_objects(labels: NDArray[Any], name: str) -> tuple[NDArray[Any], Integers]:
     items = labels.tolist()
     try:
         distinct = list(dict.fromkeys(items))
     except TypeError as error:
         raise TypeError(
-            f"groups must hold hashable labels, such as numbers or text: {error}"
+            f"{name} must hold hashable labels, such as numbers or text: {error}"
         ) from None
     if any(
         label is None or type(label).__name__ == "NAType" or label != label for label in distinct
     ):
-        raise ValueError(_MISSING)
+        raise ValueError(_MISSING.format(name))
     with contextlib.suppress(TypeError):
         distinct = sorted(distinct)
     code = {label: index for index, label in enumerate(distinct)}

@@ -36,11 +36,15 @@ class Layout:
 
     __slots__ = ("axis", "column", "grouping", "input_shape", "labels", "shape")
 
-    def __init__(self, column: Column, axis: int | None, groups: Any) -> None:
+    def __init__(self, column: Column, axis: int | None, groups: Any, clusters: Any = None) -> None:
         self.input_shape, self.axis = column.values.shape, axis
         in_place = type(axis) is int and axis == 0 and len(self.input_shape) == 1
         self.column = column if in_place else axis_last(column, axis)
         self.shape: tuple[int, ...] = self.column.values.shape[:-1]
+        if clusters is not None:
+            shape = self.column.values.shape
+            codes = group_by(read_labels(clusters, shape[-1], "clusters"), "clusters").codes()
+            self.column = self.column._replace(clusters=np.broadcast_to(codes, shape))
         self.grouping: Grouping | None = None
         self.labels: Labels | None = None
         if groups is not None:

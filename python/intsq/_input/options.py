@@ -12,6 +12,7 @@ from intsq._types import Floats
 from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH
 
 NanPolicy: TypeAlias = Literal["raise", "omit", "propagate"]
+Dependence: TypeAlias = Literal["serial"] | None
 NAN_POLICIES = ("raise", "omit", "propagate")
 
 
@@ -83,3 +84,16 @@ def resolution(step: object) -> float | None:
     if isinstance(step, (int, numbers.Real)) and not isinstance(step, bool) and step == 0:
         return 0.0
     return number("resolution, unless it is None or 0,", step, LEAST_BANDWIDTH, MOST_BANDWIDTH)
+
+
+def dependent(dependence: object, clusters: object) -> bool:
+    """Whether the caller has said that rows depend on one another."""
+    if dependence is None:
+        return clusters is not None
+    one_of("dependence, unless it is None,", dependence, ("serial",))
+    if clusters is not None:
+        raise ValueError(
+            "pass dependence='serial' or clusters=, not both; clusters already allow for any "
+            "dependence within a label, such as that of one subject's series"
+        )
+    return True

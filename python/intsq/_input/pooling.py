@@ -11,7 +11,7 @@ from intsq._input.weights import read_sample
 
 
 def pooled_layout(
-    x: Any, y: Any, weights: Any, counts: Any, axis: int | None, groups: Any
+    x: Any, y: Any, weights: Any, counts: Any, axis: int | None, groups: Any, clusters: Any
 ) -> Layout:
     amounts = zip(_one_each("weights", weights), _one_each("counts", counts), strict=True)
     first, second = (
@@ -51,7 +51,12 @@ def pooled_layout(
         optional(first.counts, second.counts, 1.0),
         np.broadcast_to(np.arange(sum(lengths)) < lengths[0], values.shape),
     )
-    return Layout(column, -1, None if groups is None else _pooled_labels(groups, lengths))
+    return Layout(
+        column,
+        -1,
+        _pooled_labels(groups, lengths, "groups"),
+        _pooled_labels(clusters, lengths, "clusters"),
+    )
 
 
 def _one_each(option: str, given: Any) -> tuple[Any, Any]:
@@ -65,13 +70,15 @@ def _one_each(option: str, given: Any) -> tuple[Any, Any]:
     return given[0], given[1]
 
 
-def _pooled_labels(groups: Any, lengths: tuple[int, int]) -> Any:
-    paired = isinstance(groups, tuple | list) and len(groups) == 2
-    if paired and all(hasattr(g, "__len__") and not isinstance(g, str) for g in groups):
-        return _concatenate(*map(read_labels, groups, lengths))
+def _pooled_labels(labels: Any, lengths: tuple[int, int], name: str) -> Any:
+    if labels is None:
+        return None
+    paired = isinstance(labels, tuple | list) and len(labels) == 2
+    if paired and all(hasattr(each, "__len__") and not isinstance(each, str) for each in labels):
+        return _concatenate(*map(read_labels, labels, lengths, (name, name)))
     if lengths[0] != lengths[1]:
-        raise ValueError("x and y differ in length, so groups must be a pair (x_labels, y_labels)")
-    return np.tile(read_labels(groups, lengths[0]), 2)
+        raise ValueError(f"x and y differ in length, so {name} must be a pair (x_labels, y_labels)")
+    return np.tile(read_labels(labels, lengths[0], name), 2)
 
 
 def _concatenate(a: Any, b: Any) -> Any:

@@ -3,12 +3,14 @@
 import math
 
 from intsq._kernels.base import Kernel
+from intsq._method.drift import LEAST_LEVEL, Evidence, fit_drift
 from intsq._method.estimator import Fit, fit_selection
 from intsq._method.grid import HalvingGrid, halving_grid
 from intsq._method.lattice import OTHER_LEAST_STEPS, matching_width, on_lattice
 from intsq._method.path import (
     JACKKNIFE,
     base_shares,
+    jackknife_path,
     kernel_path,
     own_kernel,
     own_kernel_at,
@@ -23,10 +25,11 @@ from intsq._method.thresholds import (
     noise_shares,
     own_factors,
     pair_noise,
+    plain_noise,
     tie_allowance,
 )
 from intsq._types import Levels, Real, Truth
-from intsq._values import at_level, choose, ratio, root
+from intsq._values import anywhere, at_level, choose, ratio, root
 
 #: Rounding is too coarse if the last halving that it allows moves the base statistic by this share,
 _COARSE_DRIFT = 0.1
@@ -35,18 +38,19 @@ _COARSE_DEVIATIONS = 2.0
 
 
 def fit_by_default(sample: Prepared) -> tuple[Fit, Truth]:
-    """The fit with the rule's own kernels, and `_drifts_at_floor`."""
+    """The fit with the rule's own kernels, and `_unresolved`."""
     grid = halving_grid(sample.spacing, sample.ties, sample.census.effective)
     shares = base_shares(sample.samples, grid)
-    path = own_path(grid, shares)
+    path, noisy = own_path(grid, shares), noise_shares(sample, grid, shares)
     thresholds = Thresholds(
-        pair_noise(path.bandwidths, noise_shares(sample, grid, shares), sample.census.pairs),
+        pair_noise(path.bandwidths, noisy, sample.census.pairs),
         own_factors(grid, len(path.bandwidths)),
         tie_allowance(sample, grid, shares, path.bandwidths, own_kernel(JACKKNIFE)),
     )
     selection = select(path, thresholds)
     fit = fit_selection(sample, selection, own_kernels(), own_kernel_at(grid, selection.level))
-    return fit, _drifts_at_floor(sample, grid, shares, selection.level)
+    fit = _with_drift(fit, sample, grid, shares, noisy)
+    return fit, _unresolved(sample, grid, shares, selection.level)
 
 
 def fit_with_kernel(sample: Prepared, kernel: Kernel) -> tuple[Fit, Truth]:
@@ -67,10 +71,24 @@ def fit_with_kernel(sample: Prepared, kernel: Kernel) -> tuple[Fit, Truth]:
     )
     selection = select(kernel_path(sample, kernel, bandwidths), thresholds)
     fit = fit_selection(sample, selection, [kernel])
-    return fit, _drifts_at_floor(sample, grid, shares, selection.level)
+    fit = _with_drift(fit, sample, grid, shares, noisy)
+    return fit, _unresolved(sample, grid, shares, selection.level)
 
 
-def _drifts_at_floor(sample: Prepared, grid: HalvingGrid, shares: Levels, level: Real) -> Truth:
+def _with_drift(
+    fit: Fit, sample: Prepared, grid: HalvingGrid, shares: Levels, noisy: Levels
+) -> Fit:
+    """The drift is read from the jackknife's path, whatever the fit's own kernel."""
+    if not anywhere(fit.selection.level >= LEAST_LEVEL):
+        return fit
+    path = jackknife_path(grid, shares)
+    noise = plain_noise(path.bandwidths, noisy, sample.census.pairs)
+    doubt = 0.0 if sample.ties is None else sample.ties.doubtful * own_kernel(JACKKNIFE).at_zero
+    errors = (*fit.estimate, fit.linear_error)
+    return fit._replace(drift=fit_drift(Evidence(path, noise, doubt, fit.selection.level, *errors)))
+
+
+def _unresolved(sample: Prepared, grid: HalvingGrid, shares: Levels, level: Real) -> Truth:
     """Whether the density has detail that matters below the rounding step."""
     if sample.ties is None:
         return False

@@ -1,4 +1,4 @@
-"""Finds the answers that ties or units have decided."""
+"""Finds the answers that ties, units or the order of rows have decided."""
 
 import math
 from typing import NamedTuple
@@ -48,12 +48,19 @@ class Findings(NamedTuple):
     #: The heaviest point mass or, if there is none, the most frequent value; and its share.
     top_value: Real = 0.0
     top_share: Real = 0.0
+    #: Whether the order shows a dependence that was not allowed for,
+    serial: Truth = False
+    #: or one that was, but that lasts too long for the series.
+    too_short: Truth = False
+    #: Whether the path predicts a bias that matters, and whether it leaves θ unbounded.
+    drifting: Truth = False
+    unbounded: Truth = False
 
 
 NOTHING_FOUND = Findings()
 
 
-def tie_findings(sample: Prepared, drifts_at_floor: Truth = False) -> Findings:
+def tie_findings(sample: Prepared, unresolved: Truth = False) -> Findings:
     ties, rows = sample.ties, sample.samples.rows
     if ties is None:
         return NOTHING_FOUND
@@ -69,7 +76,7 @@ def tie_findings(sample: Prepared, drifts_at_floor: Truth = False) -> Findings:
         repeats=ties.copied > 0,
         in_point_masses=ties.excluded,
         heavy_mass=ties.excluded >= _NOTABLE_MASS * sample.observed,
-        coarse=(ties.rounded > _COARSE_SHARE) | drifts_at_floor | few,
+        coarse=(ties.rounded > _COARSE_SHARE) | unresolved | few,
         few_values=few,
         top_value=top_value,
         top_share=ties.top_count / sample.observed,

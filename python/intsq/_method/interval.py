@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from intsq._kernels.base import Kernel
+from intsq._method.drift import Drift
 from intsq._method.estimator import Fit, Measured
-from intsq._method.variance import unbiased_variance
 from intsq._types import Real, Truth
 from intsq._values import anywhere, at_least, at_most, choose, exp, magnitude, power, ratio, root
 
@@ -49,7 +49,8 @@ def _log_limits(fit: Fit, centre: Measured, tail: float) -> Limits:
     A statistic that is not positive has no logarithm. Its upper limit is that of a Poisson count of
     zero pairs within the bandwidth, of which θ·h·n(n − 1) are expected.
     """
-    value, margin = centre.value, quantile(tail, fit.census.effective - 1) * centre.error
+    freedom = at_most(fit.census.effective, fit.census.clusters) - 1
+    value, margin = centre.value, quantile(tail, freedom) * centre.error
     factor, empty = exp(ratio(margin, value)), value <= 0
     low, high = ratio(value, factor), value * factor
     if anywhere(empty):
@@ -59,7 +60,19 @@ def _log_limits(fit: Fit, centre: Measured, tail: float) -> Limits:
     return Limits(low, high)
 
 
-def hoeffding_limits(fit: Fit, tail: float) -> Limits:
+def _drift_limit(drift: Drift, tail: float) -> Real:
+    """The largest θ that fits the path, or NaN if the path has settled."""
+    z = max(float(quantile(tail)), 0.0)
+    high: Real = math.nan
+    for misfit, limit, error in zip(drift.misfits, drift.limits, drift.errors, strict=True):
+        own = limit * exp(root(z * z - misfit) * error)
+        high = choose(high == high, at_least(high, own), own)
+    # Whether θ is infinite is a one-sided question, whatever the interval's sides.
+    either_side = max(float(quantile(min(2 * tail, 0.5))), 0.0)
+    return choose(drift.infinite_misfit < either_side * either_side, math.inf, high)
+
+
+def _noise_limits(fit: Fit, tail: float) -> Limits:
     """From both terms of equation (2), about the estimate and about the cautious centre."""
     limits = _log_limits(fit, fit.estimate, tail)
     if anywhere(fit.cautious.value != fit.estimate.value):
@@ -67,10 +80,17 @@ def hoeffding_limits(fit: Fit, tail: float) -> Limits:
     return limits
 
 
+def hoeffding_limits(fit: Fit, tail: float) -> Limits:
+    """The default limits: those for the noise, with room above for the bias of a rough density."""
+    limits = _noise_limits(fit, tail)
+    if not fit.drift.misfits:
+        return limits
+    return Limits(limits.low, at_least(limits.high, _drift_limit(fit.drift, tail)))
+
+
 def asymptotic_limits(fit: Fit, tail: float) -> Limits:
     """T_n ± z·2τ/√n: Theorem 1 (b)."""
-    variance = unbiased_variance(at_least(fit.moments.pi1_variance, 0.0), 0.0, fit.census)
-    return normal_limits(Measured(fit.estimate.value, root(variance.linear) / fit.bandwidth), tail)
+    return normal_limits(Measured(fit.estimate.value, fit.linear_error), tail)
 
 
 def sobolev_limits(
@@ -89,7 +109,7 @@ def sobolev_limits(
         below, above = _bias_constants(kernel, alpha)
         low = choose(users, low - (below * scale if below else 0.0), low)
         high = choose(users, high + above * scale, high)
-    return Limits(low, high).hull(hoeffding_limits(fit, tail))
+    return Limits(low, high).hull(_noise_limits(fit, tail))
 
 
 @lru_cache(maxsize=64)

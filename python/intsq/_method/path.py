@@ -56,6 +56,11 @@ def base_shares(samples: Samples, grid: HalvingGrid) -> Levels:
     return [choose(grid.smooth, *both) for both in zip(smooth, plain, strict=True)]
 
 
+def jackknife_path(grid: HalvingGrid, shares: Levels) -> Path:
+    """The base kernel's jackknife at every level, from `base_shares`."""
+    return _extrapolated(JACKKNIFE_WEIGHT, grid.top, shares)
+
+
 def own_path(grid: HalvingGrid, shares: Levels) -> Path:
     """The statistics of the default rule's own kernels, from `base_shares`."""
     path = _extrapolated(JACKKNIFE_WEIGHT, grid.top, shares)

@@ -21,8 +21,10 @@ class Prepared(NamedTuple):
     ties: Ties | None = None
     #: `samples` with their point masses, where there are any.
     whole: Samples | None = None
-    #: The observations as they came, where there are ties.
+    #: The observations as they came, where ties or clusters have changed them.
     recorded: Samples | None = None
+    #: Where `samples` leaves out the pairs within clusters, the same rows with those pairs.
+    undivided: Samples | None = None
 
     @property
     def spacing(self) -> Spacing:

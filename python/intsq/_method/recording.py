@@ -1,4 +1,4 @@
-"""The constants with which the core measures a sample and reads its ties.
+"""The constants with which the core measures a sample, and reads its ties and its order.
 
 `docs/ties.md` says how they work together.
 """
@@ -80,6 +80,14 @@ _POINT_MASSES = {
     # more, and it is left out in full.
     "dominance": 2.2,
 }
+_ORDER = {
+    # A glance at the order takes in this many rows, which is enough for any dependence that matters.
+    "glance": 4096,
+    # The correlation time is read from blocks of at least this many times its own length,
+    "window": 6,
+    # as long as there are this many blocks.
+    "least_blocks": 8,
+}
 
 RULE = Rule(
     {
@@ -94,4 +102,5 @@ RULE = Rule(
     | _STEP
     | _PATTERNS
     | _POINT_MASSES
+    | _ORDER
 )

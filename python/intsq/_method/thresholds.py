@@ -63,6 +63,12 @@ def pair_noise(bandwidths: Levels, close_shares: Levels, pairs: Real) -> Levels:
     return [root(close_shares[k] * per_pair) * _DEVIATIONS[k] / g for k, g in enumerate(bandwidths)]
 
 
+def plain_noise(bandwidths: Levels, close_shares: Levels, pairs: Real) -> Levels:
+    """`pair_noise` without its factor d(g)."""
+    noise = pair_noise(bandwidths, close_shares, pairs)
+    return [each / deviations for each, deviations in zip(noise, _DEVIATIONS, strict=False)]
+
+
 @lru_cache(maxsize=32)
 def difference_norms(kernel: Kernel, step: float = 2.0, derivative: int = 0) -> list[float]:
     """‖K_h − K_g‖₂ at g = 1, for h = 1, step, step², …"""
@@ -89,11 +95,19 @@ def noise_shares(sample: Prepared, grid: HalvingGrid, shares: Levels) -> Levels:
     """The shares of close pairs that set the noise.
 
     The noise comes from the squared weights, so a close pair of heavy rows raises its own
-    threshold. Where no such pair happens to lie, the plain shares give a floor.
+    threshold. Where no such pair happens to lie, the plain shares give a floor. Rows of one cluster
+    that lie close act as one heavy row, and multiply the noise by their number.
     """
-    if not anywhere(sample.census.effective < sample.census.observations):
-        return shares
-    return [*map(at_least, shares, base_shares(sample.samples.squared(), grid))]
+    noisy = plain = shares if sample.undivided is None else base_shares(sample.undivided, grid)
+    if anywhere(sample.census.effective < sample.census.observations):
+        noisy = [*map(at_least, plain, base_shares(sample.samples.squared(), grid))]
+    if sample.undivided is None:
+        return noisy
+    others = sample.census.effective - 1
+    crowds = [
+        1 + others * at_least(every - own, 0.0) for every, own in zip(plain, shares, strict=True)
+    ]
+    return [share * crowd * crowd for share, crowd in zip(noisy, crowds, strict=True)]
 
 
 def fall_allowance(shares: Levels, bandwidths: Levels, at_zero: float) -> Levels:
@@ -117,7 +131,10 @@ def tie_allowance(
     falls = fall_allowance(shares, bandwidths, at_zero)
     if sample.ties is None:
         return falls
-    doubtful, steps = at_zero * sample.ties.doubtful, choose(grid.smooth, 0.0, sample.step) / grid.top
+    doubtful, steps = (
+        at_zero * sample.ties.doubtful,
+        choose(grid.smooth, 0.0, sample.step) / grid.top,
+    )
     # Off a true lattice, a kernel with a corner is wrong by up to 2(Δ/h)².
     off_lattice = 2 * steps * steps / grid.top
     return [

@@ -74,11 +74,16 @@ class IntervalResult(Result, ABC):
 
     def _lines(self) -> dict[str, object]:
         # Fields that hold their usual value are left out.
-        usual = {"resolution": 0, "excluded": 0, "effective_size": self.n}
-        rest = {
-            name: value
-            for name, value in super()._table().items()
-            if name not in usual or np.any(np.abs(np.subtract(value, usual[name])) > 0)
+        usual = {
+            "resolution": 0,
+            "excluded": 0,
+            "effective_size": self.n,
+            "extrapolated": self.estimate,
         }
-        interval = self.confidence_interval()
-        return {**self._headline(), "95% interval": interval, **rest, "groups": self.groups}
+        lines = {**self._headline(), "95% interval": self.confidence_interval(), **super()._table()}
+        return {
+            name: value
+            for name, value in (lines | {"groups": self.groups}).items()
+            if name not in usual
+            or np.any(np.abs(np.subtract(getattr(self, name), usual[name])) > 0)
+        }

@@ -37,6 +37,7 @@ class EstimateResult(SelectedResult):
     Attributes
     ----------
     estimate : T_n at the chosen bandwidth.
+    extrapolated : The estimate plus the bias that the path predicts; the estimate if it has settled.
     standard_error : From both terms of Hoeffding's decomposition. It does not include bias.
     bandwidth : The chosen h.
     n : The number of observations that are not missing; with `counts`, their sum.
@@ -59,6 +60,14 @@ class EstimateResult(SelectedResult):
     _columns = (*SelectedResult._columns, "excluded")
     _from_format_1 = staticmethod(format_1.estimate)
 
+    @property
+    def extrapolated(self) -> Real:
+        """The estimate plus the bias that the path predicts."""
+        return self.estimate + self._fit.drift.bias
+
+    def _headline(self) -> dict[str, Real]:
+        return {**super()._headline(), "extrapolated": self.extrapolated}
+
     @cached_property
     def hoeffding(self) -> HoeffdingResult:
         """The variances behind the standard error."""
@@ -77,7 +86,7 @@ class EstimateResult(SelectedResult):
         smoothness: float | None = None,
         radius: float | None = None,
     ) -> ConfidenceInterval:
-        """The interval for θ, as `(low, high)`. Only `"sobolev"` allows for a rough density's bias.
+        """The interval for θ, as `(low, high)`. The upper limit is infinite where θ may be.
 
         Parameters
         ----------
@@ -85,9 +94,10 @@ class EstimateResult(SelectedResult):
             Between 0 and 1.
         method : {"hoeffding", "asymptotic", "sobolev"}
             `"hoeffding"` is a Student interval for log θ with both variance terms; if the default
-            rule saw signs of bias, it is widened to hold the interval at a finer bandwidth too.
+            rule saw signs of bias, it is widened to hold the interval at a finer bandwidth too,
+            and the limit that the path is heading for.
             `"asymptotic"` is T_n ± z·2τ/√n, the paper's limit, and is too narrow in small
-            samples. `"sobolev"` widens the first by Theorem 1's bound on the bias.
+            samples. `"sobolev"` takes the bias from Theorem 1's bound, and not from the path.
         alternative : {"two-sided", "less", "greater"}
             `"less"` gives an upper limit only, and `"greater"` a lower one.
         smoothness, radius : float
@@ -113,7 +123,7 @@ class EstimateResult(SelectedResult):
         """Draw T_n(h) along the grid, the tolerance bands, the chosen bandwidth and the interval.
 
         A curve that is flat to the left of the chosen bandwidth has settled. One that still climbs
-        points to a rough density, and to an estimate that is too low. Needs Matplotlib
+        points to a rough density, and gets its fitted tail and that tail's limit. Needs Matplotlib
         (the `plot` extra) and a single sample. Returns the axes, which are new if `ax` is None.
         """
         from intsq._results.plot import plot_selection

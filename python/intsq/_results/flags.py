@@ -13,6 +13,8 @@ _SENTENCES = {
     "repeats": "Repeated rows count as weights; pass resolution=0 if they are independent draws.",
     "point_mass": "One value stands far above its neighbours; remove it if it codes missing data.",
     "coarse": "Too few distinct values to show the density's shape; use more precise measurements.",
+    "serial": "Neighbouring rows are alike; if they form a series, pass dependence='serial'.",
+    "drifting": "The density is rough, which biases the estimate; use extrapolated and the interval.",
 }
 
 
@@ -26,11 +28,16 @@ class Flags(Frozen):
     repeats : Some rows are copies of one observation, and were counted as a weight on it.
     point_mass : A value is far more frequent than its neighbours, so θ is infinite.
     coarse : Coarse rounding, or a lack of distinct values, hides the density's shape.
+    serial : The order of the rows shows a dependence that was not allowed for. A column that is
+        sorted by itself does not raise this; one in a table sorted by something else may.
+    drifting : T_n(h) is still rising at the chosen bandwidth, so the estimate is too low.
     """
 
     repeats: Truth
     point_mass: Truth
     coarse: Truth
+    serial: Truth
+    drifting: Truth
 
     _shown = tuple(_SENTENCES)
 
@@ -52,6 +59,8 @@ def flags_of(found: Findings, shape: tuple[int, ...]) -> Flags:
         "repeats": found.repeats,
         "point_mass": found.in_point_masses > 0,
         "coarse": found.coarse,
+        "serial": found.serial,
+        "drifting": found.drifting,
     }
     return Flags._of(
         **{name: np.full(shape, each) if shape else bool(each) for name, each in raised.items()}

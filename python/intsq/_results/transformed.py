@@ -11,6 +11,7 @@ from intsq._results.base import IntervalResult
 from intsq._results.estimate import EstimateResult, Method
 from intsq._results.interval import Alternative, ConfidenceInterval
 from intsq._storage import public
+from intsq._types import Real
 
 _OPPOSITE: dict[str, Alternative] = {"less": "greater", "greater": "less"}
 
@@ -23,6 +24,7 @@ class TransformedResult(IntervalResult):
     Attributes
     ----------
     estimate, standard_error : The function of θ's estimate, and its error by the delta method.
+    extrapolated : The function of θ's `extrapolated`.
     integrated_square : The `EstimateResult` for θ.
     bandwidth, n, effective_size, resolution, flags, groups : As there.
     """
@@ -31,6 +33,15 @@ class TransformedResult(IntervalResult):
     _transform: Transform
 
     _from_format_1 = staticmethod(format_1.transformed)
+
+    @property
+    def extrapolated(self) -> Real:
+        """The estimate, corrected for the bias that θ's path predicts."""
+        with np.errstate(all="ignore"):
+            return self._transform.of(self.integrated_square.extrapolated)
+
+    def _headline(self) -> dict[str, Real]:
+        return {**super()._headline(), "extrapolated": self.extrapolated}
 
     def confidence_interval(
         self,

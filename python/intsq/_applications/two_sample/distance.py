@@ -58,8 +58,13 @@ class DistanceFit(NamedTuple):
     selection: Selection
 
 
-def fit_distance(first: Prepared, second: Prepared, as_recorded: bool) -> DistanceFit:
-    """`as_recorded` takes rows that are in both samples for independent draws."""
+def fit_distance(
+    first: Prepared, second: Prepared, as_recorded: bool, independent: DistanceFit | None = None
+) -> DistanceFit:
+    """`as_recorded` takes rows that are in both samples for independent draws.
+
+    Dependent rows take their p-value from the fit to an `independent` part of them.
+    """
     pair = pair_of(first, second)
     grid = _grid(pair)
     selection = _select(pair, grid, as_recorded)
@@ -75,26 +80,28 @@ def fit_distance(first: Prepared, second: Prepared, as_recorded: bool) -> Distan
     slope = choose(seen == 0, variance.typical_slope, slope)
     finer = selection.cautious_level(_CAUTIOUS_STEPS)
     finer_error = null_error * exp2((finer - level) / 2) / bandwidth
-
-    # The first bandwidth is blind to the labels, so its test is exact up to the null's shape.
-    # Bonferroni's bound covers the choice of any other.
-    whole, whole_path = pair, path
-    if first.whole or second.whole:
-        whole = pair_of(first.with_point_masses(), second.with_point_masses())
-        whole_path = _select(whole, grid, as_recorded).path
-    blind = pvalue_at(whole, grid, whole_path, 0.0) / (1 - _ADAPTIVE_SHARE)
-    adaptive = pvalue_at(pair, grid, path, level) * (grid.levels - 1) / _ADAPTIVE_SHARE
-    pvalue = at_most(at_most(blind, choose(level > 0, adaptive, 1.0)), 1.0)
     return DistanceFit(
         Measured(value, root(at_least(variance.total, variance.degenerate)) / bandwidth),
         Measured(value, null_error / bandwidth),
         Measured(at_level(path.statistics, finer), finer_error),
         slope / bandwidth,
-        pvalue,
+        _pvalue(pair, grid, selection, as_recorded) if independent is None else independent.pvalue,
         bandwidth,
         pair.pooled.census.effective,
         selection,
     )
+
+
+def _pvalue(pair: Pair, grid: HalvingGrid, selection: Selection, as_recorded: bool) -> Real:
+    # The first bandwidth is blind to the labels, so its test is exact up to the null's shape.
+    # Bonferroni's bound covers the choice of any other.
+    whole, whole_path, level = pair, selection.path, selection.level
+    if pair.first.whole or pair.second.whole:
+        whole = pair_of(pair.first.with_point_masses(), pair.second.with_point_masses())
+        whole_path = _select(whole, grid, as_recorded).path
+    blind = pvalue_at(whole, grid, whole_path, 0.0) / (1 - _ADAPTIVE_SHARE)
+    adaptive = pvalue_at(pair, grid, selection.path, level) * (grid.levels - 1) / _ADAPTIVE_SHARE
+    return at_most(at_most(blind, choose(level > 0, adaptive, 1.0)), 1.0)
 
 
 def _grid(pair: Pair) -> HalvingGrid:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from intsq._extension import Ties
+from intsq._method.clustered import ClusteredSamples
 from intsq._method.prepared import Prepared
 from intsq._types import Real
 from intsq._values import at_least, ratio
@@ -19,20 +20,20 @@ class Pair(NamedTuple):
 
     def distance(self, pooled: Real, first: Real, second: Real) -> Real:
         """The means within the two samples, less twice the mean between them."""
-        total = self.pooled.census.pair_weight * pooled
-        total = (
-            total - self.first.census.pair_weight * first - self.second.census.pair_weight * second
-        )
+        every, own, other = (part.census.pair_weight for part in self)
+        return first + second - (every * pooled - own * first - other * second) / self.cross_pairs
+
+    @property
+    def cross_pairs(self) -> Real:
+        """n·m, less any pairs that share a cluster."""
+        every, own, other = (part.census.pair_weight for part in self)
         n, m = self.sizes
-        return first + second - total / (n * m)
+        return n * m if self.pooled.undivided is None else (every - own - other) / 2
 
     def null_variance(self, first: Real, second: Real, cross: Real) -> Real:
         """The variance of the degenerate part, from Eπ₂² within each part and between them."""
-        n, m = self.sizes
-        within = ratio(2 * first, self.first.census.pairs) + ratio(
-            2 * second, self.second.census.pairs
-        )
-        return within + 4 * cross / (n * m)
+        own, other = self.first.census.pairs, self.second.census.pairs
+        return ratio(2 * first, own) + ratio(2 * second, other) + 4 * cross / self.cross_pairs
 
 
 def pair_of(first: Prepared, second: Prepared) -> Pair:
@@ -40,6 +41,7 @@ def pair_of(first: Prepared, second: Prepared) -> Pair:
     samples, ties = first.samples.pool(second.samples), first.ties or second.ties
     if first.ties and second.ties:
         ties = Ties(*map(at_least, first.ties, second.ties))
-    return Pair(
-        Prepared(samples, samples.census(), first.observed + second.observed, ties), first, second
-    )
+    pooled = Prepared(samples, samples.census(), first.observed + second.observed, ties)
+    if isinstance(samples, ClusteredSamples):
+        pooled = pooled._replace(undivided=samples.plain)
+    return Pair(pooled, first, second)

@@ -1,0 +1,177 @@
+"""Prepares rows that depend on one another, by saying which of them form clusters.
+
+A series is cut into stretches that are long beside its correlation time, and those are its clusters.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from intsq._extension import Order, Samples
+from intsq._kernels.catalogue import build_kernel
+from intsq._method.clustered import ClusteredSamples, Table
+from intsq._method.prepared import Prepared, prepare
+from intsq._method.recording import DOUBTFUL, RULE
+from intsq._types import Floats, Integers, Real, Truth
+from intsq._values import anywhere, at_least, at_most, choose, floor, nearest, ratio
+
+#: A series has at most this many stretches, which costs 4% in width and outlasts slow volatility,
+_MOST_STRETCHES = 32.0
+#: and at least this many, however slow it is.
+_LEAST_STRETCHES = 10.0
+#: A stretch lasts this many correlation times, so that few dependent pairs cross its ends.
+_STRETCH_TIMES = 8.0
+#: A series of fewer correlation times than this cannot show its own variance.
+_LEAST_TIMES = 25.0
+#: The order matters from this correlation time, at this many standard deviations,
+_NOTABLE_TIME, _NOTABLE_EVIDENCE = 2.0, 3.5
+#: unless the column is sorted, with under this share of its steps going the other way.
+_SORTED_TURNS = 0.02
+#: Rows this many correlation times apart are as good as independent,
+_THINNING_TIMES = 1.5
+#: and so are as many of a cluster as raise a variance by this share.
+_HARMLESS_INFLATION = 0.1
+#: Ties are taken for copies, and brought into one cluster, where this many to one are.
+_MOSTLY_COPIES = 10.0
+
+
+class Dependent(NamedTuple):
+    sample: Prepared
+    #: Whether a series is too short for its correlation time.
+    too_short: Truth
+
+
+def order_matters(sample: Prepared) -> Truth:
+    time, evidence, turns = sample.samples.order(RULE, glance=True)
+    return (time > _NOTABLE_TIME) & (evidence > _NOTABLE_EVIDENCE) & (turns > _SORTED_TURNS)
+
+
+def effective_clusters(samples: Samples) -> Real:
+    """For a block: (Σm)²/Σm² over the clusters' masses m. Infinite if the rows have no clusters."""
+    if samples.rows.clusters is None:
+        return math.inf
+    return ClusteredSamples(*_present_rows(samples), samples.workers).census().clusters
+
+
+def with_dependence(
+    sample: Prepared, resolution: float | None, first_stretch: int = 0
+) -> Dependent:
+    """In the clusters that the rows came with or, if there are none, as a series."""
+    recorded = sample.recorded or sample.samples
+    table, count = _present_rows(recorded)
+    too_short: Truth = False
+    if recorded.rows.clusters is None:
+        order, length = recorded.order(RULE, glance=False), _lengths(table, count)
+        too_short = (length < _LEAST_TIMES * order.time) & (order.evidence > DOUBTFUL)
+        table = table._replace(cluster=first_stretch + _stretches(table, length, order))
+    if sample.ties is not None:
+        table = _treated(table, sample, recorded, resolution or 0.0)
+    samples = ClusteredSamples(table, count, recorded.workers)
+    clustered = sample._replace(samples=samples, census=samples.census(), whole=None)
+    return Dependent(clustered._replace(recorded=recorded, undivided=samples.plain), too_short)
+
+
+def two_with_dependence(
+    first: Prepared, second: Prepared, resolution: float | None
+) -> tuple[Dependent, Dependent]:
+    """Two series share no stretch. Two samples share a cluster if they share its label."""
+    return with_dependence(first, resolution), with_dependence(
+        second, resolution, int(_MOST_STRETCHES)
+    )
+
+
+def thinned(sample: Prepared, resolution: float | None) -> Prepared:
+    """Of a sample from `with_dependence`, as many rows as can pass for independent."""
+    recorded = sample.recorded or sample.samples
+    table, count = _present_rows(recorded)
+    if recorded.rows.clusters is None:
+        time, evidence, _ = recorded.order(RULE, glance=False)
+        stride = choose(evidence > DOUBTFUL, nearest(1 + _THINNING_TIMES * (time - 1)), 1.0)
+        stride = at_least(at_most(stride, floor(_lengths(table, count) / _LEAST_STRETCHES)), 1.0)
+        table = table.take(_places(table.sample) % _for_rows(stride, table) == 0)
+    else:
+        table = table.take(np.lexsort((table.cluster, table.sample)))
+        more = _HARMLESS_INFLATION / at_least(_likeness(sample), 1e-9)
+        starts = np.diff(table.sample, prepend=-1) | np.diff(table.cluster, prepend=-1)
+        table = table.take(_places(np.cumsum(starts != 0)) <= _for_rows(more, table))
+    samples = Samples(table.as_rows(count), recorded.workers)
+    return prepare(samples, samples.census(), resolution)
+
+
+def _likeness(sample: Prepared) -> Real:
+    """The correlation of two rows of a cluster, as a wide kernel sees it."""
+    undivided, kernel = sample.undivided or sample.samples, build_kernel("triangular").core
+    every, between = (
+        each.mean(kernel, 2 * sample.spacing.spread) for each in (undivided, sample.samples)
+    )
+    within = 1 - sample.census.pair_weight / undivided.census().pair_weight
+    return choose(within > 0, ratio(every - between, within * (1 - between)), 0.0)
+
+
+def _present_rows(samples: Samples) -> tuple[Table, int | None]:
+    """The rows that are not missing, in their order, and the number of samples in a block."""
+    rows = samples.rows
+    clusters = np.zeros(len(rows.values), np.int64) if rows.clusters is None else rows.clusters
+    table = Table(_owners(samples), clusters, rows.values, rows.weights, rows.counts)
+    present = (table.sample >= 0) & (rows.values == rows.values)
+    count = None if rows.bounds is None else len(rows.bounds[0])
+    return table if present.all() else table.take(present), count
+
+
+def _owners(samples: Samples) -> Integers:
+    """The sample that each row lies in, or −1."""
+    rows = samples.rows
+    if rows.bounds is None:
+        return np.zeros(len(rows.values), np.int64)
+    lengths = np.diff(np.column_stack(rows.bounds).ravel(), prepend=0, append=len(rows.values))
+    places = np.arange(len(lengths), dtype=np.int64)
+    return np.repeat(np.where(places % 2, places // 2, -1), lengths)
+
+
+def _lengths(table: Table, count: int | None) -> Real:
+    if count is None:
+        return float(len(table.values))
+    return np.bincount(table.sample, minlength=count).astype(np.float64)
+
+
+def _for_rows(value: Real, table: Table) -> Real:
+    return value[table.sample] if isinstance(value, np.ndarray) else value
+
+
+def _places(labels: Integers) -> Integers:
+    """Each row's place in its run of equal labels, which ascend."""
+    starts = np.flatnonzero(np.diff(labels, prepend=-1))
+    places: Integers = np.arange(len(labels)) - np.repeat(
+        starts, np.diff(starts, append=len(labels))
+    )
+    return places
+
+
+def _stretches(table: Table, length: Real, order: Order) -> Integers:
+    wanted = floor(length / (1 + _STRETCH_TIMES * (order.time - 1)))
+    stretches = at_most(at_least(wanted, _LEAST_STRETCHES), _MOST_STRETCHES)
+    return (_places(table.sample) * _for_rows(stretches / length, table)).astype(np.int64)
+
+
+def _treated(table: Table, sample: Prepared, recorded: Samples, step: float) -> Table:
+    """With near-copies merged and point masses cut down. The copies of a row join its cluster."""
+    assert sample.ties is not None
+    values, shares = recorded.treat_rows(step, RULE)
+    present = (values == values) & (recorded.rows.values == recorded.rows.values)
+    kept: Floats = shares[present]
+    table = table._replace(values=values[present])
+    if anywhere(sample.ties.excluded):
+        table = table._replace(weights=kept if table.weights is None else kept * table.weights)
+        table = table.take(kept > 0)
+    copies = sample.ties.copied > _MOSTLY_COPIES * sample.ties.rounded
+    if not anywhere(copies):
+        return table
+    order = np.lexsort((table.values, table.sample))
+    fresh = (np.diff(table.values[order], prepend=np.nan) != 0) | (
+        _places(table.sample[order]) == 0
+    )
+    first = np.empty_like(table.cluster)
+    first[order] = table.cluster[order[fresh]][np.cumsum(fresh) - 1]
+    joined = np.where(_for_rows(1.0 * copies, table), first, table.cluster)
+    return table._replace(cluster=joined)
