@@ -1,16 +1,28 @@
 """Error and coverage by density and size, beside the estimators that people use today.
 
-python benches/accuracy.py
+python benches/accuracy.py [table ...]
 """
 
 import math
+import sys
 import warnings
 from types import SimpleNamespace
 
 import intsq
 import numpy as np
+import sampling_schemes as schemes
 from KDEpy import FFTKDE
-from known_densities import BIMODAL, CLAW, DENSITIES, NORMAL, SKEWED, Mixture
+from known_densities import (
+    BIMODAL,
+    CLAW,
+    DENSITIES,
+    NORMAL,
+    SKEWED,
+    Classic,
+    Fractal,
+    Mixture,
+    gamma,
+)
 from report import publish_table
 from scipy import stats
 
@@ -104,6 +116,58 @@ def integrated_square():
     publish_table("accuracy.md", "theta", header, rows)
 
 
+def rough():
+    densities = {
+        "fractal 0.25": Fractal(0.25),
+        "fractal 0.15": Fractal(0.15),
+        "gamma(0.8)": gamma(0.8),
+        "gamma(0.6)": gamma(0.6),
+        "χ², 1 degree": Classic("chisquare", math.inf, (1,)),
+        "arcsine": Classic("beta", math.inf, (0.5, 0.5)),
+    }
+    rows = []
+    for name, density in densities.items():
+        for n in SIZES:
+            samples = density.draw(np.random.default_rng([4, n]), (400, n))
+            result, truth = intsq.estimate(samples, axis=1), density.theta
+            interval = result.confidence_interval()
+            errors = [rmse(values, truth) for values in (result.estimate, result.extrapolated)]
+            shares = (np.mean(each) for each in (interval.high == np.inf, result.flags.drifting))
+            row = [name, n, *(errors if truth < math.inf else "––"), coverage(interval, truth)]
+            rows.append(row + [f"{100 * share:.0f}" for share in shares])
+    header = ["density", "n", "estimate", "extrapolated", "covers", "open above", "flagged"]
+    publish_table("accuracy.md", "rough", header, rows)
+
+
+def sampling():
+    rng, rows, serial = np.random.default_rng(5), [], {"dependence": "serial"}
+    for n in (300, 3000):
+        shape = (1000, n)
+        wide, weights = schemes.importance(rng, shape)
+        grouped, labels = schemes.clustered(rng, shape)
+        cases = {
+            "importance weights": (wide, {"weights": weights}),
+            "lognormal weights": (rng.normal(size=shape), {"weights": rng.lognormal(size=shape)}),
+            "weighted resample": (schemes.resampled(rng, shape), {}),
+            "independent, as a series": (rng.normal(size=shape), serial),
+            "AR(1), 0.9": (schemes.autoregressive(rng, shape, 0.9), serial),
+            "AR(1), 0.98": (schemes.autoregressive(rng, shape, 0.98), serial),
+            "Metropolis chain": (schemes.metropolis(rng, shape), serial),
+            "volatility clusters": (schemes.volatile(rng, shape), serial),
+            "smooth trajectory": (schemes.smooth_trajectory(rng, shape), serial),
+            "clusters of 15": (grouped, {"clusters": labels}),
+        }
+        for name, (x, options) in cases.items():
+            result = intsq.estimate(x, axis=1, **options)
+            ignored = intsq.estimate(x, axis=1, resolution=None if options else 0)
+            covers = [
+                coverage(each.confidence_interval(), NORMAL.theta) for each in (result, ignored)
+            ]
+            rows.append([name, n, rmse(result.estimate, NORMAL.theta), *covers])
+    rows.sort(key=lambda row: list(cases).index(row[0]))
+    publish_table("accuracy.md", "sampling", ["rows", "n", "error", "covers", "if ignored"], rows)
+
+
 def derivatives():
     rows, rng = [], np.random.default_rng(2)
     for name, density in {
@@ -158,6 +222,6 @@ def two_samples():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    integrated_square()
-    derivatives()
-    two_samples()
+    for table in (integrated_square, rough, sampling, derivatives, two_samples):
+        if table.__name__ in sys.argv or len(sys.argv) == 1:
+            table()

@@ -62,6 +62,12 @@ class Fractal:
         return (cell + rng.random(shape)) / 2**self.DIGITS
 
 
+def gamma(shape):
+    """Below shape 1 it has a pole at zero. θ is finite above ½."""
+    theta = math.gamma(2 * shape - 1) / math.gamma(shape) ** 2 / 2 ** (2 * shape - 1)
+    return Classic("gamma", theta, (shape,))
+
+
 NORMAL = Mixture((1, 0, 1))
 BIMODAL = Mixture((0.5, -1.5, 0.5), (0.5, 1.5, 0.5))
 SKEWED = Mixture((0.2, 0, 1), (0.2, 0.5, 2 / 3), (0.6, 13 / 12, 5 / 9))
@@ -71,7 +77,7 @@ DENSITIES = {
     "normal": NORMAL,
     "Laplace": Classic("laplace", 1 / 4),
     "Cauchy": Classic("standard_cauchy", 1 / (2 * math.pi)),
-    "gamma(3)": Classic("gamma", 3 / 16, (3,)),
+    "gamma(3)": gamma(3),
     "exponential": Classic("exponential", 1 / 2),
     "uniform": Classic("random", 1.0),
     "bimodal": BIMODAL,

@@ -4,6 +4,7 @@ Each takes a generator and a shape, whose last axis is that of the observations.
 """
 
 import numpy as np
+from scipy import signal
 
 
 def importance(rng, shape):
@@ -30,3 +31,29 @@ def metropolis(rng, shape, step=2.4):
 def forward_filled(rng, shape, missing=0.4):
     seen = np.where(rng.random(shape) < missing, 0, np.arange(shape[-1]))
     return np.take_along_axis(rng.normal(size=shape), np.maximum.accumulate(seen, -1), -1)
+
+
+def autoregressive(rng, shape, rho):
+    series = rng.normal(size=shape)
+    series[..., 1:] *= np.sqrt(1 - rho**2)
+    return signal.lfilter([1], [1, -rho], series)
+
+
+def volatile(rng, shape):
+    """Uncorrelated, but the size of each value is like that of its neighbours."""
+    sizes = np.abs(autoregressive(rng, shape, 0.97))
+    return sizes * rng.choice([-1, 1], shape)
+
+
+def smooth_trajectory(rng, shape, width=10):
+    window = np.exp(-0.5 * (np.arange(-4 * width, 4 * width + 1) / width) ** 2)
+    noise = rng.normal(size=(*shape[:-1], shape[-1] + 8 * width))
+    window = np.expand_dims(window / np.linalg.norm(window), tuple(range(len(shape) - 1)))
+    return signal.fftconvolve(noise, window, "valid", axes=-1)
+
+
+def clustered(rng, shape, share=0.6):
+    """Rows in clusters of unequal size, which hold this share of the variance, and their labels."""
+    labels = rng.integers(shape[-1] // 15, size=shape[-1])
+    effects = rng.normal(size=(*shape[:-1], shape[-1] // 15))[..., labels]
+    return np.sqrt(share) * effects + np.sqrt(1 - share) * rng.normal(size=shape), labels

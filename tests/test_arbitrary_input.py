@@ -58,7 +58,8 @@ rules = st.one_of(
         bound=st.none() | st.floats(1e-300, 1e300),
     ),
 )
-adaptive = options(**resolution) | options(bandwidth=rules, **kernels, **resolution)
+ordered = resolution | {"dependence": st.just("serial")}
+adaptive = options(**ordered) | options(bandwidth=rules, **kernels, **ordered)
 exact = st.builds(
     lambda h, rest: {"bandwidth": h} | rest,
     positive | st.lists(positive, max_size=3) | junk,
@@ -82,7 +83,7 @@ CALLS = {
         **resolution,
         method=st.sampled_from(["sheather-jones", "sheather-jones-direct", "wand-jones"]),
     ),
-    "l2_distance": st.builds(lambda y, rest: {"y": y} | rest, columns(), options(**resolution)),
+    "l2_distance": st.builds(lambda y, rest: {"y": y} | rest, columns(), options(**ordered)),
 }
 #: What may be wrong with the data, and whether it is so of these values.
 DATA_ERRORS = {
@@ -96,7 +97,7 @@ DATA_ERRORS = {
 OPTION_ERRORS = {
     "use kernel='gaussian'": "derivative",
     "has too small an effective size": "weights",
-    "GineNickl takes no weights": "weights",
+    "GineNickl takes no weights or dependence": "bandwidth",
     "has an empty grid under GineNickl": "bandwidth",
     "use a larger rho": "bandwidth",
     "ell, which Section 4 keeps below log n": "bandwidth",
@@ -147,7 +148,12 @@ def check(name, x, arguments):
             assert np.all((result.standard_error >= 0) | ~answered)
             assert pickle.loads(pickle.dumps(result)) == result
             assert repr(result)
-        by_default = name == "estimate" and not {"bandwidth", "kernel", "variant"} & set(arguments)
+        by_default = name == "estimate" and not set(arguments) & {
+            "bandwidth",
+            "kernel",
+            "variant",
+            "dependence",
+        }
         if by_default or name == "kde_bandwidth":
             assert np.all(((value > 0) & (value < np.inf)) | ~answered)
     assert [str(w) for w in caught if not issubclass(w.category, intsq.IntsqWarning)] == []

@@ -12,7 +12,7 @@ from intsq._input import layout
 from known_densities import CLAW, DENSITIES
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore::intsq.TiesWarning", "ignore::intsq.BandwidthWarning"
+    "ignore::intsq.TiesWarning", "ignore::intsq.BandwidthWarning", "ignore::intsq.RoughnessWarning"
 )
 
 FUNCTIONS = {

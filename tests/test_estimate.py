@@ -68,6 +68,7 @@ def test_result_agrees_with_the_definitions(x, decimals):
             assert result.standard_error == pytest.approx(math.sqrt(expected.variance))
 
 
+@pytest.mark.filterwarnings("ignore::intsq.RoughnessWarning")
 @settings(max_examples=3 * settings().max_examples)
 @given(
     seeds,
@@ -82,7 +83,7 @@ def test_default_rule_matches_the_reference(seed, n, shape, level):
     np.testing.assert_allclose(result.path.statistics, expected.statistics, rtol=1e-8, atol=1e-12)
     found = result.bandwidth, result.estimate, result.standard_error
     np.testing.assert_allclose(
-        [*found, *result.confidence_interval(level)], expected[2:], rtol=1e-5
+        [*found, *result.confidence_interval(level), result.extrapolated], expected[2:], rtol=1e-5
     )
 
 
@@ -171,6 +172,7 @@ def test_sobolev_bound_for_the_gaussian_kernel(rng):
     )
 
 
+@pytest.mark.filterwarnings("ignore::intsq.RoughnessWarning")
 def test_sobolev_interval_covers_where_bias_dominates(rng):
     density, alpha = Fractal(0.2), 0.12
 
@@ -185,7 +187,7 @@ def test_sobolev_interval_covers_where_bias_dominates(rng):
     v = np.arange(0, 2.0**15, 0.5)
     radius = math.sqrt(2 * integrate.trapezoid(energy(v) * (1 + v * v) ** alpha, v))
     result = intsq.estimate(density.draw(rng, (200, 3000)), axis=1)
-    assert coverage(result.confidence_interval(), density.theta) < 0.8
+    assert coverage(result.confidence_interval(method="asymptotic"), density.theta) < 0.8
     assert (
         coverage(
             result.confidence_interval(method="sobolev", smoothness=alpha, radius=radius),

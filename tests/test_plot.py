@@ -1,7 +1,7 @@
 import intsq
 import numpy as np
 import pytest
-from known_densities import CLAW
+from known_densities import CLAW, Fractal
 from matplotlib.figure import Figure
 
 
@@ -29,6 +29,26 @@ def test_plot_makes_its_own_axes_for_any_rule(bandwidth, rng):
     ax.figure.canvas.draw()
     assert ax.get_xscale() == "log"
     pyplot.close(ax.figure)
+
+
+def test_plot_shows_the_fitted_tail_and_its_limit(rng):
+    result, ax = intsq.estimate(Fractal(0.15).draw(rng, 30_000)), Figure().subplots()
+    lines = {line.get_label(): line.get_ydata() for line in result.plot(ax).lines}
+    assert lines[f"its limit {result.extrapolated:.3g}"][0] == result.extrapolated
+    assert np.all(np.diff(lines["fitted tail"]) > 0)
+    assert lines["fitted tail"][-1] < result.extrapolated < ax.get_ylim()[1]
+
+
+@pytest.mark.parametrize(("n", "decimals"), [(20, 9), (5000, 1), (5000, 2), (5000, 9)])
+def test_tick_labels_do_not_overlap(n, decimals, rng):
+    figure = Figure(figsize=(4, 3))
+    ax = intsq.estimate(rng.normal(size=n).round(decimals)).plot(figure.subplots())
+    figure.draw_without_rendering()
+    left, right = ax.get_xlim()
+    labels = [t for t in ax.get_xticklabels(which="both") if left <= t.get_position()[0] <= right]
+    boxes = [label.get_window_extent() for label in labels if label.get_text()]
+    assert len(boxes) >= 2
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
 def test_plot_refuses_a_batch(rng):

@@ -16,7 +16,7 @@ X = np.random.default_rng(3).normal(size=300)
 WEIGHTED = [name for name in FUNCTIONS if name != "Section 4"]
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore::intsq.TiesWarning", "ignore::intsq.BandwidthWarning"
+    "ignore::intsq.TiesWarning", "ignore::intsq.BandwidthWarning", "ignore::intsq.RoughnessWarning"
 )
 
 

@@ -219,7 +219,7 @@ class Samples:
         return self._with(kept), self._with(whole), Ties(*found)
 
     def treat_rows(self, step: float, rule: Rule) -> tuple[Floats, Floats]:
-        """The value that `examine_ties` takes each row for, and the share of the row that it keeps."""
+        """The value that `examine_ties` takes each row for, and the share of it that is kept."""
         treated = self._sorted.treat_rows(step, rule, self.rows.values, self.rows.bounds)
         return treated[::2].copy(), treated[1::2]
 

@@ -40,7 +40,7 @@ class RoughnessWarning(IntsqWarning):
 
 @public
 class DependenceWarning(IntsqWarning):
-    """A series is too short, or has too few clusters, to show how uncertain its estimate is."""
+    """A series is too short for its correlation time to show how uncertain its estimate is."""
 
 
 def warn(message: str, category: type[IntsqWarning]) -> None:

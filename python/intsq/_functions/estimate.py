@@ -122,8 +122,8 @@ def estimate(
         if isinstance(bandwidth, GineNickl):
             if weights is not None or dependent:
                 raise ValueError(
-                    "GineNickl takes no weights or dependence, since Section 4's grid and thresholds are for "
-                    "independent draws of equal weight; use the default rule, or counts="
+                    "GineNickl takes no weights or dependence, since Section 4's grid and "
+                    "thresholds are for independent draws of equal weight; use the default rule"
                 )
             needs = needs._replace(failure=paper_rules.EMPTY_GRID)
         else:

@@ -82,8 +82,8 @@ def warn_of_interval(found: Findings, layout: Layout) -> None:
         return
     if anywhere(found.unbounded):
         warn(
-            f"the estimate for {layout.names(found.unbounded)} keeps rising as the bandwidth falls, "
-            "so ∫f² may be infinite and the 95% interval has no upper limit. Look at "
+            f"the estimate for {layout.names(found.unbounded)} keeps rising as the bandwidth "
+            "falls, so ∫f² may be infinite and the 95% interval has no upper limit. Look at "
             "result.plot(). If the density has a pole, transform the data, as with a logarithm; "
             "otherwise use more observations, or only the lower limit",
             RoughnessWarning,
@@ -91,6 +91,7 @@ def warn_of_interval(found: Findings, layout: Layout) -> None:
     if anywhere(found.too_short):
         warn(
             f"{layout.names(found.too_short)} is too short for its correlation time, or has a "
-            "trend, so the interval is probably too narrow; use a longer series, or remove the trend",
+            "trend, so the interval is probably too narrow; use a longer series, or remove "
+            "the trend",
             DependenceWarning,
         )

@@ -1,7 +1,7 @@
 """Sums over the pairs of rows that lie in different clusters, and so are independent.
 
-Each is the sum over all pairs, less that over each cluster as a sample of its own. The variance comes
-from the clusters' totals of π₁.
+Each is the sum over all pairs, less that over each cluster as a sample of its own. The variance
+comes from the clusters' totals of π₁.
 """
 
 from typing import NamedTuple

@@ -1,6 +1,6 @@
 """Prepares rows that depend on one another, by saying which of them form clusters.
 
-A series is cut into stretches that are long beside its correlation time, and those are its clusters.
+A series' clusters are stretches that are long beside its correlation time.
 """
 
 import math
@@ -173,5 +173,5 @@ def _treated(table: Table, sample: Prepared, recorded: Samples, step: float) -> 
     )
     first = np.empty_like(table.cluster)
     first[order] = table.cluster[order[fresh]][np.cumsum(fresh) - 1]
-    joined = np.where(_for_rows(1.0 * copies, table), first, table.cluster)
+    joined = np.where(_for_rows(choose(copies, 1.0, 0.0), table), first, table.cluster)
     return table._replace(cluster=joined)

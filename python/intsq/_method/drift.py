@@ -1,6 +1,6 @@
 """The bias that the path predicts for itself.
 
-On a rough density the increments T(h/2) − T(h) stay positive, and shrink by a steady ratio r a level.
+On a rough density the increments T(h/2) − T(h) stay positive, and shrink by a steady ratio r.
 If the density is as rough below the grid as on it, those still to come add up to the bias at ĥ. So
 c·rᵏ is fitted to the increments about ĥ by generalised least squares, for each r on a grid.
 """
@@ -13,7 +13,7 @@ import numpy as np
 
 from intsq._method.path import JACKKNIFE, Path, own_kernel
 from intsq._types import Booleans, Floats, Integers, Levels, Real, Truth
-from intsq._values import at_level, ramp, stacked
+from intsq._values import at_level, exp2, ramp, stacked
 
 #: The rule must have descended this far before the path can show a trend,
 LEAST_LEVEL = 2
@@ -43,6 +43,8 @@ _CORRECTED, _FLAGGED, _OPEN = (2.0, 4.0), 5.0, 8.0
 #: The correction takes the least ratio within this χ² of the best, and at most this ratio, since
 #: too large a ratio costs far more than too small a one.
 _NEAR_BEST, _MOST_RATIO = 1.0, 0.88
+#: Keeps the ceiling within the range of doubles.
+_MOST_DOUBLINGS = 20
 #: The χ² beyond which a one-sided test at 5% rules out θ = ∞.
 _RULED_OUT = 2.705543454095404
 
@@ -54,6 +56,8 @@ class Drift(NamedTuple):
     misfits: Levels = ()
     limits: Levels = ()
     errors: Levels = ()
+    #: The most that those may raise the upper limit to.
+    ceiling: Real = math.inf
     #: The least such χ² of the ratios that make θ infinite, where the drift is beyond doubt.
     infinite_misfit: Real = math.inf
     #: What to add to the estimate, and the ratio that it comes from.
@@ -100,9 +104,10 @@ def fit_drift(evidence: Evidence) -> Drift:
             _about(level, stacked([*map(chosen, values)], level.shape))
             for values in (evidence.path.statistics, evidence.noise, evidence.path.bandwidths)
         )
-        scaled = statistics, noise, chosen(evidence.doubt)[:, None] / bandwidths
         profile = _profile(
-            *(each / unit[:, None] for each in scaled),
+            statistics / unit[:, None],
+            noise / unit[:, None],
+            (chosen(evidence.doubt) / unit)[:, None] / bandwidths,
             chosen(evidence.error) / unit,
             chosen(evidence.linear_error) / unit,
         )
@@ -124,12 +129,17 @@ def fit_drift(evidence: Evidence) -> Drift:
         return everyone
 
     infinite = np.where(unsettled > _OPEN, misfits[:, _INFINITE].min(axis=1), math.inf)
+    # A few noisy increments fit any ratio. So weak evidence may double the estimate, and no more.
+    doublings = 1 + np.minimum(unsettled / _OPEN, _MOST_DOUBLINGS)
     return Drift(
-        *([*map(for_all, table.T)] for table in (misfits, limits, errors)),
-        for_all(infinite, math.inf),
-        for_all(bias, 0.0),
-        for_all(_RATIOS[modest], 0.0),
-        for_all(unsettled, 0.0) > _FLAGGED,
+        misfits=[*map(for_all, misfits.T)],
+        limits=[*map(for_all, limits.T)],
+        errors=[*map(for_all, errors.T)],
+        ceiling=for_all(value, math.inf) * exp2(for_all(doublings, 0.0)),
+        infinite_misfit=for_all(infinite, math.inf),
+        bias=for_all(bias, 0.0),
+        ratio=for_all(_RATIOS[modest], 0.0),
+        matters=for_all(unsettled, 0.0) > _FLAGGED,
     )
 
 
@@ -187,7 +197,7 @@ def _profile(
         np.where(np.isfinite(each), each, 0) for each in (increments, noise, doubt)
     )
     between, with_centre = _covariances(increments, noise, doubt, linear_error)
-    usable = np.isfinite(between).all(axis=(1, 2))
+    usable = np.asarray(np.isfinite(between).all(axis=(1, 2)))
     between = np.where(_outer(used * 1.0) * usable[:, None, None], between, np.eye(len(_STEPS)))
     # The ridge keeps a path with no noise at some level from making the matrix singular.
     precision = np.linalg.inv(

@@ -69,7 +69,9 @@ def _drift_limit(drift: Drift, tail: float) -> Real:
         high = choose(high == high, at_least(high, own), own)
     # Whether θ is infinite is a one-sided question, whatever the interval's sides.
     either_side = max(float(quantile(min(2 * tail, 0.5))), 0.0)
-    return choose(drift.infinite_misfit < either_side * either_side, math.inf, high)
+    return choose(
+        drift.infinite_misfit < either_side * either_side, math.inf, at_most(high, drift.ceiling)
+    )
 
 
 def _noise_limits(fit: Fit, tail: float) -> Limits:

@@ -81,7 +81,7 @@ _POINT_MASSES = {
     "dominance": 2.2,
 }
 _ORDER = {
-    # A glance at the order takes in this many rows, which is enough for any dependence that matters.
+    # A glance at the order takes in this many rows, enough for any dependence that matters.
     "glance": 4096,
     # The correlation time is read from blocks of at least this many times its own length,
     "window": 6,

@@ -37,7 +37,7 @@ class EstimateResult(SelectedResult):
     Attributes
     ----------
     estimate : T_n at the chosen bandwidth.
-    extrapolated : The estimate plus the bias that the path predicts; the estimate if it has settled.
+    extrapolated : The estimate plus any bias that the path predicts.
     standard_error : From both terms of Hoeffding's decomposition. It does not include bias.
     bandwidth : The chosen h.
     n : The number of observations that are not missing; with `counts`, their sum.

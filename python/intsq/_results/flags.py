@@ -14,7 +14,7 @@ _SENTENCES = {
     "point_mass": "One value stands far above its neighbours; remove it if it codes missing data.",
     "coarse": "Too few distinct values to show the density's shape; use more precise measurements.",
     "serial": "Neighbouring rows are alike; if they form a series, pass dependence='serial'.",
-    "drifting": "The density is rough, which biases the estimate; use extrapolated and the interval.",
+    "drifting": "A rough density biases the estimate; use extrapolated, and the interval.",
 }
 
 

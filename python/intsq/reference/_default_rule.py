@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from intsq.reference._drift import fit_drift, inner_product
 from intsq.reference._kernels import Floats, kernel_values
 from intsq.reference._sums import clean_sample, hoeffding, u_statistic
 
 
 class Estimate(NamedTuple):
-    """The grid, largest first, with T_n on it; then ĥ, T_n(ĥ), its standard error and interval."""
+    """The grid, largest first, with T_n on it; then ĥ, T_n(ĥ), and what goes with that."""
 
     bandwidths: list[float]
     statistics: list[float]
@@ -20,6 +21,7 @@ class Estimate(NamedTuple):
     standard_error: float
     low: float
     high: float
+    extrapolated: float
 
 
 def _spread(x: Floats) -> float:
@@ -41,14 +43,6 @@ def _grid(x: Floats) -> list[float]:
     return grid
 
 
-def _squared_distance(h: float, g: float) -> float:
-    """‖K_h − K_g‖₂² for the jackknife. Between its corners, Simpson's rule is exact."""
-    corners = np.unique([0, g / 2, g, h / 2, h])
-    t = np.linspace(corners[:-1], corners[1:], 3)
-    wide, narrow = (kernel_values(t / each, kernel="jackknife") / each for each in (h, g))
-    return float(2 * np.array([1, 4, 1]) @ (wide - narrow) ** 2 @ np.diff(corners) / 6)
-
-
 def _lepski(x: Floats, grid: list[float], path: list[float]) -> tuple[int, int]:
     """The level chosen, and the level chosen with 0.7 of the noise in the thresholds."""
     n, levels = len(x), range(len(grid))
@@ -58,7 +52,8 @@ def _lepski(x: Floats, grid: list[float], path: list[float]) -> tuple[int, int]:
     def agree(wide: int, fine: int, strictness: float) -> bool:
         h, g = grid[wide], grid[fine]
         deviations = math.sqrt(4 + 3 * max(math.log(grid[0] / (2 * g)), 0))
-        noise = math.sqrt(2 * triangular[fine] * _squared_distance(h, g) / (n * (n - 1)))
+        distance = inner_product(h, h) - 2 * inner_product(h, g) + inner_product(g, g)
+        noise = math.sqrt(2 * triangular[fine] * distance / (n * (n - 1)))
         allowance = 1.5 * 3 * max(fall[fine] - fall[wide], 0) / 2
         return abs(path[wide] - path[fine]) <= strictness * deviations * noise + allowance
 
@@ -90,12 +85,16 @@ def estimate(x: ArrayLike, *, confidence_level: float = 0.95) -> Estimate:
 
     centres = [(parts.statistic, error)]
     finer = min(strict + 1, len(grid) - 1)
-    if strict and path[finer] > 0:
-        centres.append((path[finer], math.sqrt(linear + quadratic * h / grid[finer])))
+    if strict:
+        centre = max(path[finer], parts.statistic * math.exp(-error / parts.statistic))
+        grown = math.sqrt(linear + quadratic * h / grid[finer])
+        centres.append((centre, grown * min(centre / parts.statistic, 1)))
     quantile = float(stats.t.ppf((1 + confidence_level) / 2, n - 1))
     ends = [
         centre * float(np.exp(side * quantile * own_error / centre))
         for centre, own_error in centres
         for side in (-1, 1)
     ]
-    return Estimate(grid, path, h, parts.statistic, error, min(ends), max(ends))
+    drift = fit_drift(x, grid, path, level, (error, math.sqrt(linear)), confidence_level)
+    high, extrapolated = max(*ends, drift.high), parts.statistic + drift.bias
+    return Estimate(grid, path, h, parts.statistic, error, min(ends), high, extrapolated)
