@@ -11,7 +11,7 @@ use crate::spacing::{self, Ranked};
 use crate::sums::{BANDWIDTHS, Kernel, haar, ladder};
 use crate::threads::Executor;
 use crate::ties::{self, Recording};
-use crate::{hoeffding, serial, two_sample};
+use crate::{entropy, hoeffding, ranks, serial, two_sample};
 
 const MOST_LEVELS: f64 = 2048.;
 
@@ -299,9 +299,45 @@ impl Batch {
         Table::from_columns(deepest as usize, &columns)
     }
 
-    /// The share of pairs that lie in one cell, for one width and each sample's shift.
-    pub fn cell_shares(&self, width: f64, shifts: &[f64], executor: &Executor) -> Result<Table> {
-        self.tabulate(executor, |sample, k| Ok([haar::share_in_cells(sample, width, shifts[k])]))
+    /// The share of pairs that lie in one cell, for each sample's width and shift.
+    pub fn cell_shares(
+        &self,
+        widths: &[f64],
+        shifts: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        self.at_bandwidths(1, widths, executor, |sample, k, width| {
+            Ok([haar::share_in_cells(sample.compact(), width, shifts[k])])
+        })
+    }
+
+    /// Each sample binned to its own width, if that is one.
+    pub fn binned(&self, widths: &[f64], executor: &Executor) -> Result<Self> {
+        let each = executor.map(self.0.iter().zip(widths), |(sample, width)| {
+            let wanted = BANDWIDTHS.contains(width);
+            if wanted { sample.binned(*width).map(Arc::new) } else { Ok(sample.clone()) }
+        });
+        each.map(Self)
+    }
+
+    /// The values of `ranks::components`, for each sample and its counterpart.
+    pub fn rank_components(
+        &self,
+        others: &Self,
+        margins: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        require(self.len() == others.len(), "a counterpart for each sample")?;
+        self.tabulate(executor, |sample, k| {
+            Ok(ranks::components([sample, &others.0[k]], margins[k]))
+        })
+    }
+
+    /// The values of `entropy::spacings`.
+    pub fn spacings(&self, counts: &[f64], steps: &[f64], executor: &Executor) -> Result<Table> {
+        self.tabulate(executor, |sample, k| {
+            entropy::spacings(sample, counts[k], steps[k], executor)
+        })
     }
 
     /// `hoeffding` at one bandwidth each, and the π₁ of each value in the samples' `ranges`.

@@ -2,10 +2,12 @@
 
 mod batch;
 mod bindings;
+mod entropy;
 mod error;
 mod grouping;
 mod hoeffding;
 mod memory;
+mod ranks;
 mod rule;
 mod sample;
 mod serial;
@@ -23,8 +25,8 @@ mod two_sample;
 mod _core {
     #[pymodule_export]
     use crate::bindings::elementwise::{
-        anywhere, at_least, at_level, at_most, choose, cube_root, exp, exp2, floor, hypot, log,
-        log2, nearest, octave, power, ratio, root, sign,
+        anywhere, arccotangent, at_least, at_level, at_most, choose, cotangent, cube_root, exp,
+        exp2, floor, hypot, log, log_gamma, log2, nearest, octave, power, ratio, root, sign,
     };
     #[pymodule_export]
     use crate::bindings::samples::{Kernel, Rule, Samples};

@@ -87,11 +87,11 @@ def test_distance_interval_covers(other, rng):
 
 
 @pytest.mark.parametrize(
-    ("y", "cause"), [([1.0, 2.0], "y has too few observations"), ([1.0] * 9, "y is constant")]
+    ("y", "cause"), [([1.0, 2.0], "y has too few observations"), ([1.0] * 9, "x is constant")]
 )
-def test_distance_needs_both_samples(y, cause, rng):
+def test_distance_needs_two_samples_and_some_variation(y, cause):
     with pytest.raises(ValueError, match=cause):
-        intsq.l2_distance(rng.normal(size=50), y)
+        intsq.l2_distance(np.ones(50), y)
 
 
 @given(smooth_samples(), st.integers(0, 4))

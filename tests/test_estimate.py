@@ -26,6 +26,7 @@ def coverage(interval, truth):
     return np.mean((interval.low <= truth) & (truth <= interval.high))
 
 
+@pytest.mark.filterwarnings("ignore::intsq.RoughnessWarning")
 @pytest.mark.parametrize("name", [name for name in DENSITIES if "fractal" not in name])
 def test_default_interval_covers_without_being_wide(name, rng):
     density = DENSITIES[name]

@@ -30,26 +30,32 @@ __all__ = [
     "PiecewisePolynomial",
     "RoughnessWarning",
     "SelectionPath",
+    "ShannonResult",
     "TiesWarning",
     "TransformedResult",
     "derivative_functional",
     "estimate",
+    "goodness_of_fit",
+    "haar_estimate",
     "haar_statistic",
     "hoeffding",
     "kde_bandwidth",
     "l2_distance",
     "reference",
     "renyi_entropy",
+    "shannon_entropy",
     "u_statistic",
     "wilcoxon_scale",
 ]
 
 if _typing.TYPE_CHECKING:
     from intsq import reference
-    from intsq._functions.distance import l2_distance
+    from intsq._functions.distance import goodness_of_fit, l2_distance
     from intsq._functions.estimate import estimate
+    from intsq._functions.haar import haar_estimate, haar_statistic
+    from intsq._functions.shannon import shannon_entropy
     from intsq._functions.smoothing import derivative_functional, kde_bandwidth
-    from intsq._functions.statistics import haar_statistic, hoeffding, u_statistic
+    from intsq._functions.statistics import hoeffding, u_statistic
     from intsq._functions.transforms import renyi_entropy, wilcoxon_scale
     from intsq._input.rules import GineNickl, KnownSmoothness
     from intsq._kernels.custom import PiecewisePolynomial
@@ -60,6 +66,7 @@ if _typing.TYPE_CHECKING:
     from intsq._results.hoeffding import HoeffdingResult
     from intsq._results.interval import ConfidenceInterval
     from intsq._results.path import SelectionPath
+    from intsq._results.shannon import ShannonResult
     from intsq._results.transformed import TransformedResult
     from intsq._warnings import (
         BandwidthWarning,
@@ -72,10 +79,12 @@ if _typing.TYPE_CHECKING:
 else:
     # Each name loads on first use, so that a worker process pays only for what it calls.
     _HOMES = {
-        "_functions.distance": ["l2_distance"],
+        "_functions.distance": ["goodness_of_fit", "l2_distance"],
+        "_functions.haar": ["haar_estimate", "haar_statistic"],
+        "_functions.shannon": ["shannon_entropy"],
         "_functions.estimate": ["estimate"],
         "_functions.smoothing": ["derivative_functional", "kde_bandwidth"],
-        "_functions.statistics": ["haar_statistic", "hoeffding", "u_statistic"],
+        "_functions.statistics": ["hoeffding", "u_statistic"],
         "_functions.transforms": ["renyi_entropy", "wilcoxon_scale"],
         "_kernels.custom": ["PiecewisePolynomial"],
         "_input.rules": ["GineNickl", "KnownSmoothness"],
@@ -87,6 +96,7 @@ else:
         "_results.flags": ["Flags"],
         "_results.hoeffding": ["HoeffdingResult"],
         "_results.path": ["SelectionPath"],
+        "_results.shannon": ["ShannonResult"],
         "_warnings": [
             "BandwidthWarning",
             "DegenerateSampleWarning",

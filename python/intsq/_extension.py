@@ -12,10 +12,12 @@ from intsq._core import (
     VERSION,
     Rule,
     anywhere,
+    arccotangent,
     at_least,
     at_level,
     at_most,
     choose,
+    cotangent,
     cube_root,
     exp,
     exp2,
@@ -23,6 +25,7 @@ from intsq._core import (
     hypot,
     log,
     log2,
+    log_gamma,
     nearest,
     octave,
     order_by_code,
@@ -46,12 +49,15 @@ __all__ = [
     "Samples",
     "Scales",
     "Spacing",
+    "Spacings",
     "Ties",
     "anywhere",
+    "arccotangent",
     "at_least",
     "at_level",
     "at_most",
     "choose",
+    "cotangent",
     "cube_root",
     "exp",
     "exp2",
@@ -59,6 +65,7 @@ __all__ = [
     "hypot",
     "log",
     "log2",
+    "log_gamma",
     "nearest",
     "octave",
     "order_by_code",
@@ -144,6 +151,19 @@ class Order(NamedTuple):
     evidence: Real
     #: The share of steps that go the rarer way, up or down; zero for a sorted column.
     turns: Real
+
+
+class Spacings(NamedTuple):
+    """Means over the observations of −log f about each, from a window of its neighbours."""
+
+    mean: Real
+    #: This and the next two count each observation by its squared weight.
+    variance: Real
+    #: The squared relative error of a window's density, and the square of that.
+    noise: Real
+    squared_noise: Real
+    #: The effective number of observations in a window.
+    window: Real
 
 
 class Contrast(NamedTuple):
@@ -246,10 +266,25 @@ class Samples:
         """The triangular kernel's means at `levels` halvings from `top`."""
         return self._sorted.ladder(top, levels)
 
-    def cell_share(self, width: float, shift: Real) -> Real:
+    def cell_share(self, width: Real, shift: Real) -> Real:
         """The share of pairs that lie in one cell of this width, once moved by `shift`."""
         (share,) = self._sorted.cell_shares(width, shift)
         return share
+
+    def binned(self, width: Real) -> "Samples":
+        """With each value in the middle of its cell [k, k + 1)·width. A width of 0 does nothing."""
+        return self._with(self._sorted.binned(width))
+
+    def rank_components(self, others: "Samples", margin: Real) -> Levels:
+        """Standard normal under f = g: the differences in location, spread, skewness and tails.
+
+        Ties can leave the later ones NaN.
+        """
+        return self._sorted.rank_components(others._sorted, margin)
+
+    def spacings(self, count: Real, step: Real) -> Spacings:
+        """For windows of `count` observations that are at least `step` wide."""
+        return Spacings(*self._sorted.spacings(count, step))
 
     def contrast(
         self, first: "Samples", second: "Samples", kernel: CoreKernel, bandwidth: Real

@@ -92,6 +92,9 @@ elementwise! {
     exp2(value) = value.exp2();
     log(value) = value.ln();
     log2(value) = value.log2();
+    log_gamma(value) = statrs::function::gamma::ln_gamma(value);
+    cotangent(value) = value.tan().recip();
+    arccotangent(value) = 1f64.atan2(value);
     floor(value) = value.floor();
     nearest(value) = value.round_ties_even();
     sign(value) = if value == 0. { 0. } else { value.signum() };

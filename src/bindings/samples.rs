@@ -232,12 +232,38 @@ impl Samples {
         self.rows(py, self.run(py, 1, |batch, executor| batch.ladder(&tops, &levels, executor))?)
     }
 
-    fn cell_shares<'py>(&self, width: f64, shift: Bound<'py, PyAny>) -> PyResult<Rows<'py>> {
-        let (py, shifts) = (shift.py(), self.entries(&[shift])?);
+    fn cell_shares<'py>(
+        &self,
+        width: Bound<'py, PyAny>,
+        shift: Bound<PyAny>,
+    ) -> PyResult<Rows<'py>> {
+        let (py, widths, shifts) = (width.py(), self.entries(&[width])?, self.entries(&[shift])?);
         self.rows(
             py,
-            self.run(py, 1, |batch, executor| batch.cell_shares(width, &shifts, executor))?,
+            self.run(py, 1, |batch, executor| batch.cell_shares(&widths, &shifts, executor))?,
         )
+    }
+
+    fn binned(&self, width: Bound<PyAny>) -> PyResult<Self> {
+        let (py, widths) = (width.py(), self.entries(&[width])?);
+        Ok(self.with(self.run(py, 1, |batch, executor| batch.binned(&widths, executor))?))
+    }
+
+    fn rank_components<'py>(
+        &self,
+        others: &Self,
+        margin: Bound<'py, PyAny>,
+    ) -> PyResult<Rows<'py>> {
+        let (py, margins) = (margin.py(), self.entries(&[margin])?);
+        let job = |batch: &Batch, executor: &Executor| {
+            batch.rank_components(&others.batch, &margins, executor)
+        };
+        self.rows(py, self.run(py, 2, job)?)
+    }
+
+    fn spacings<'py>(&self, count: Bound<'py, PyAny>, step: Bound<PyAny>) -> PyResult<Rows<'py>> {
+        let (py, counts, steps) = (count.py(), self.entries(&[count])?, self.entries(&[step])?);
+        self.rows(py, self.run(py, 1, |batch, executor| batch.spacings(&counts, &steps, executor))?)
     }
 
     fn contrast<'py>(

@@ -174,6 +174,26 @@ impl Sample {
         rest.is_empty().then_some(Self { evenness: self.evenness, ..counted })
     }
 
+    /// With each value moved to the middle of its cell [k, k + 1)·`width`.
+    pub fn binned(&self, width: f64) -> Result<Self> {
+        let middle = |value: f64| {
+            let middle = ((value / width).floor() + 0.5) * width;
+            middle.clamp(f64::MIN, f64::MAX)
+        };
+        let mut rest = self.entries().peekable();
+        let cells = std::iter::from_fn(|| {
+            let (value, mut mass, mut square) = (middle(rest.peek()?.value), 0., 0.);
+            while let Some(entry) = rest.next_if(|entry| middle(entry.value) == value) {
+                (mass, square) = (mass + entry.mass(), square + entry.square());
+            }
+            let weight = (square / mass).max(f64::MIN_POSITIVE);
+            Some(Entry { value, weight, count: (mass / weight).max(1.) })
+        });
+        let cells = memory::collect(cells)?;
+        let binned = Self::from_entries(cells.iter().copied(), cells.len())?;
+        Ok(Self { evenness: self.evenness, ..binned })
+    }
+
     /// The mean over pairs of a kernel that is `at_zero` at zero, from its sum over the pairs
     /// `i < j` of entries, each times their masses.
     pub fn mean(&self, between_entries: f64, at_zero: f64) -> f64 {

@@ -45,7 +45,7 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
     let spacing = sample.spacing(rule, executor)?;
     let untouched =
         |recording| Ok(Examined { recording, kept: None, whole: None, changes: vec![] });
-    let as_stated = Recording { step: stated, ..Default::default() };
+    let as_stated = Recording { step: stated, top_value: sample.padded()[0], ..Default::default() };
     if !(spacing.tied || spacing.even || spacing.clumped) {
         return untouched(as_stated);
     }

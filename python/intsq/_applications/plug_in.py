@@ -6,12 +6,14 @@ The numbers in the formulas are those of R's `bw.SJ` and `KernSmooth::dpik`.
 import math
 from collections.abc import Callable
 
+from intsq._applications.signal import PILOT_STEPS, finest_signal
 from intsq._kernels.catalogue import build_kernel
 from intsq._method.prepared import Prepared
 from intsq._types import Real
 from intsq._values import (
     anywhere,
     at_least,
+    at_level,
     at_most,
     choose,
     exp,
@@ -23,11 +25,11 @@ from intsq._values import (
     sign,
 )
 
-METHODS = ("sheather-jones", "sheather-jones-direct", "wand-jones")
+METHODS = ("sheather-jones", "sheather-jones-direct", "wand-jones", "adaptive")
 #: A Gaussian estimate from rounded data shows the lattice as ripples below this many steps.
 LEAST_STEPS = 0.6
-#: On a lattice, the sums of the Gaussian's derivatives are exact from this many steps up.
-PILOT_STEPS = 1.25
+#: The adaptive method reads ∫(f″)² where its sum is this many times its diagonal.
+_ADAPTIVE_DIAGONALS = 3.0
 #: Copies of a typical row. Up to the first they hardly move R's formula, which is then kept as it
 #: is. From the second they count in full as weights.
 _COPIES = 0.3, 0.6
@@ -37,13 +39,27 @@ _MOST_STEPS = 200
 
 
 def plug_in_bandwidth(sample: Prepared, method: str) -> Real:
-    """As in R, a point mass counts: the density estimate will have it too."""
+    """In R's methods a point mass counts, as it does in R."""
+    if method == "adaptive":
+        return at_least(_adaptive(sample), LEAST_STEPS * sample.step)
     copied = 0.0 if sample.ties is None else sample.ties.copied * sample.observed
     share, bandwidth = ramp(copied, *_COPIES), 0 * sample.observed
     for part, form in ((1 - share, sample.as_recorded), (share, sample.with_point_masses)):
         if anywhere(part > 0):
             bandwidth = bandwidth + choose(part > 0, part * _by_formula(form(), method), 0.0)
     return at_least(bandwidth, LEAST_STEPS * sample.step)
+
+
+def _adaptive(sample: Prepared) -> Real:
+    """Sheather and Jones's bandwidth, or less if finer detail stands out. Point masses do not."""
+    n, (bandwidths, means, level) = (
+        sample.census.effective,
+        finest_signal(sample, 2, _ADAPTIVE_DIAGONALS),
+    )
+    diagonal = build_kernel("gaussian", derivative=2).at_zero
+    curvature = ((n - 1) * at_level(means, level) + diagonal) / n
+    own = at_level(bandwidths, level) * power(2 * math.sqrt(math.pi) * n * curvature, -1 / 5)
+    return at_most(_by_formula(sample, "sheather-jones"), own)
 
 
 def _by_formula(sample: Prepared, method: str) -> Real:

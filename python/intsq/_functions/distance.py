@@ -1,22 +1,32 @@
-"""`l2_distance`."""
+"""Distances with their tests: `l2_distance` and `goodness_of_fit`."""
 
-from typing import TypeAlias
+from collections.abc import Callable
+from typing import Protocol, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from intsq._applications.two_sample.distance import DistanceFit, fit_distance
+from intsq._applications.two_sample.distance import DistanceFit, equality_of, fit_distance
+from intsq._applications.two_sample.uniform import fit_to_uniform
 from intsq._functions import notices
 from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch
+from intsq._input.cdf import through_cdf
+from intsq._input.layout import Layout
 from intsq._input.options import Dependence, NanPolicy
 from intsq._input.pooling import pooled_layout
+from intsq._input.weights import read_sample
 from intsq._method.dependence import order_matters, thinned, two_with_dependence
 from intsq._method.diagnostics import Findings, either, tie_findings
 from intsq._method.prepared import Prepared
+from intsq._results.base import first_estimate
 from intsq._results.distance import DistanceResult
-from intsq._results.selected import first_estimate
+from intsq._types import Floats
 
 _OneEach: TypeAlias = tuple[ArrayLike | None, ArrayLike | None] | None
+
+
+class _Distribution(Protocol):
+    def cdf(self, x: Floats, /) -> ArrayLike: ...
 
 
 def l2_distance(
@@ -38,6 +48,9 @@ def l2_distance(
     This is the squared distance, in units of 1/x. The estimate is unbiased for its smoothed form,
     so it can be negative; the interval never is. One bandwidth serves both samples, chosen by the
     default rule on the distance itself. Each sample needs four observations.
+
+    The p-value combines tests of location, spread, skewness, tails and local detail, so it can be
+    small where the interval includes zero. `result.difference` says which drove it.
 
     Parameters
     ----------
@@ -74,11 +87,56 @@ def l2_distance(
             serial = order_matters(first) | order_matters(second)
             return fit_distance(first, second, step == 0), found._replace(serial=serial)
         (first, short), (second, other_short) = two_with_dependence(first, second, step)
-        independent = fit_distance(thinned(first, step), thinned(second, step), step == 0)
+        independent = equality_of(thinned(first, step), thinned(second, step), step == 0)
         fit = fit_distance(first, second, step == 0, independent)
         return fit, found._replace(too_short=short | other_short)
 
     (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
     notices.warn_of_ties(found, layout, notices.TESTED)
     notices.warn_of_interval(found, layout)
+    return DistanceResult._from(fit, found, n, layout.labels, pvalue=fit.pvalue)
+
+
+def goodness_of_fit(
+    x: ArrayLike,
+    cdf: Callable[[Floats], ArrayLike] | _Distribution,
+    *,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    axis: int | None = 0,
+    groups: ArrayLike | None = None,
+    nan_policy: NanPolicy = "raise",
+    workers: int | None = None,
+) -> DistanceResult:
+    """Test whether x has a given continuous distribution, and estimate how far from it x is.
+
+    If it has, u = cdf(x) is uniform. The distance is ∫(g − 1)² for the density g of u, which is the
+    χ² divergence and has no units. The test is that of `l2_distance`. Parameters that were fitted
+    to the same data make it conservative: the p-value is too large, and the distance too small.
+
+    Parameters
+    ----------
+    cdf : callable or distribution
+        A function that takes an array, or an object with such a `cdf` method, as SciPy's have.
+    x, weights, counts, axis, groups, nan_policy, workers
+        As in `estimate`. The result's `bandwidth` and `resolution` are on the scale of u.
+
+    Examples
+    --------
+    A normal density that is moved by ½ lies exp(¼) − 1 = 0.284 from the standard one.
+
+    >>> from scipy import stats
+    >>> result = intsq.goodness_of_fit(np.random.default_rng(0).normal(0.5, 1, 2000), stats.norm)
+    >>> low, high = result.confidence_interval()
+    >>> low < 0.284 < high, result.pvalue < 1e-6, result.difference
+    (True, True, 'location')
+    """
+
+    def compute(sample: Prepared) -> tuple[DistanceFit, Findings]:
+        return fit_to_uniform(sample), tie_findings(sample)
+
+    layout = Layout(through_cdf(read_sample(x, weights, counts, axis), cdf), axis, groups)
+    needs = FOR_A_VARIANCE._replace(variation=False)
+    (fit, found), n = Batch(layout, nan_policy, workers, None).map(needs, compute, first_estimate)
+    notices.warn_of_ties(found, layout, notices.TESTED, "cdf(x) of ")
     return DistanceResult._from(fit, found, n, layout.labels, pvalue=fit.pvalue)

@@ -24,8 +24,8 @@ from intsq._method.drift import NO_DRIFT
 from intsq._method.estimator import Fit
 from intsq._method.path import OWN_KERNELS
 from intsq._method.prepared import Prepared, prepare
+from intsq._results.base import first_estimate
 from intsq._results.estimate import EstimateResult, estimate_result
-from intsq._results.selected import first_estimate
 from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH, anywhere
 
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None

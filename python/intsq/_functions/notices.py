@@ -18,6 +18,10 @@ _POINT_MASS = (
     "{treatment} If the value is a code for missing or censored data, remove it; "
     "resolution=0 takes ties as they are"
 )
+_CONSTANT = (
+    "{name} has a point mass: {value} makes up all of one side, so the distance is infinite. The "
+    "p-value holds; check for a stuck instrument or a code for missing data"
+)
 _COARSE = (
     "{name} is rounded too coarsely for its spread: the step is {step:.4g}, and {value} alone "
     "makes up {share:.1%} of it. Detail below the step is lost, so the answer may be off by "
@@ -34,13 +38,14 @@ _DISTORTED = (
 )
 
 
-def warn_of_ties(found: Findings, layout: Layout, treatment: str) -> None:
+def warn_of_ties(found: Findings, layout: Layout, treatment: str, prefix: str = "") -> None:
     """`treatment` says what became of a point mass, which outranks the other findings."""
     if found is NOTHING_FOUND or not anywhere(found.heavy_mass | found.coarse | found.distorted):
         return
     messages, otherwise = [], unless(found.heavy_mass)
     for message, samples in (
-        (_POINT_MASS, found.heavy_mass),
+        (_CONSTANT, found.top_share == 1),
+        (_POINT_MASS, found.heavy_mass & (found.top_share < 1)),
         (_COARSE, found.coarse & unless(found.few_values) & otherwise),
         (_FEW_VALUES, found.few_values & otherwise),
         (_DISTORTED, found.distorted & otherwise),
@@ -51,7 +56,7 @@ def warn_of_ties(found: Findings, layout: Layout, treatment: str) -> None:
             value, share, step = (
                 np.ravel(each)[first] for each in (found.top_value, found.top_share, found.step)
             )
-            name, shown = layout.name(first), f"the value {value + 0.0:.12g}"
+            name, shown = prefix + layout.name(first), f"the value {value + 0.0:.12g}"
             messages.append(
                 message.format(name=name, value=shown, share=share, step=step, treatment=treatment)
             )

@@ -16,8 +16,8 @@ from intsq._input.weights import read_sample
 from intsq._kernels.catalogue import MOST_DERIVATIVE
 from intsq._method.diagnostics import Findings, tie_findings
 from intsq._method.prepared import Prepared
+from intsq._results.base import first_estimate
 from intsq._results.derivative import DerivativeResult
-from intsq._results.selected import first_estimate
 from intsq._types import Real
 
 
@@ -37,8 +37,8 @@ def derivative_functional(
 
     These are much harder than ∫f²: expect errors of tens of percent at n = 1000 for order 2, and
     more for higher orders. If f has a jump or a corner, the integral may be infinite, and the
-    estimate then grows with n. The estimate is `u_statistic` with `kernel="gaussian"`,
-    `variant="bickel-ritov"` and `derivative=order`, one level below Lepski's choice.
+    estimate then grows with n. It is never negative. The bandwidth is the narrowest at which the
+    Gaussian sum for this derivative stands well above its noise.
 
     Parameters
     ----------
@@ -74,7 +74,9 @@ def derivative_functional(
 def kde_bandwidth(
     x: ArrayLike,
     *,
-    method: Literal["sheather-jones", "sheather-jones-direct", "wand-jones"] = "sheather-jones",
+    method: Literal[
+        "sheather-jones", "sheather-jones-direct", "wand-jones", "adaptive"
+    ] = "sheather-jones",
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
@@ -85,16 +87,17 @@ def kde_bandwidth(
 ) -> Real:
     """A plug-in bandwidth for a Gaussian kernel density estimate: the kernel's standard deviation.
 
-    These are R's selectors, from exact sums in place of binned ones, so a large offset or a far
-    outlier does no harm. The scale is min(sd, IQR/1.349), or the sd if the IQR is zero. On rounded
-    data the result is at least 0.6 steps, and repeated rows count as weights. Two distinct
-    values are needed.
+    Use `method="adaptive"` unless you need to match R. The others are R's selectors, from exact
+    sums in place of binned ones, so a large offset or a far outlier does no harm. On rounded data
+    the result is at least 0.6 steps, and repeated rows count as weights. Two distinct values are
+    needed.
 
     Parameters
     ----------
-    method : {"sheather-jones", "sheather-jones-direct", "wand-jones"}
+    method : {"sheather-jones", "sheather-jones-direct", "wand-jones", "adaptive"}
         R's `bw.SJ(x)`, `bw.SJ(x, method="dpi")` and `KernSmooth::dpik(x)`. If the first one's
         equation has several roots, it gives the one nearest to the normal-reference bandwidth.
+        "adaptive" is the first, or less where the data show narrow or distant modes.
     resolution : float or None
         The rounding step. None finds it, and 0 takes ties as they are, which gives R's formula.
     x, weights, counts, axis, groups, nan_policy, workers

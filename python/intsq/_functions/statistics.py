@@ -1,13 +1,11 @@
-"""The exact formulas at a given bandwidth: `u_statistic`, `hoeffding` and `haar_statistic`."""
+"""The exact formulas at a given bandwidth: `u_statistic` and `hoeffding`."""
 
-from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from intsq._applications import haar
 from intsq._input import options
 from intsq._input.batches import Batch, Needs
 from intsq._input.joining import PerRow
@@ -22,7 +20,6 @@ from intsq._results.hoeffding import HoeffdingResult, hoeffding_result
 from intsq._types import Floats, Levels, Real
 from intsq._values import stacked
 
-_MOST_HAAR_LEVEL = 990
 _FOR_HOEFFDING = Needs(
     4,
     False,
@@ -177,45 +174,3 @@ def hoeffding(
     return hoeffding_result(
         whole, _shaped_as(bandwidths, used, layout), n, effective, layout.labels, pi1
     )
-
-
-def haar_statistic(
-    x: ArrayLike,
-    level: int,
-    *,
-    weights: ArrayLike | None = None,
-    counts: ArrayLike | None = None,
-    axis: int | None = 0,
-    groups: ArrayLike | None = None,
-    nan_policy: NanPolicy = "raise",
-    workers: int | None = None,
-) -> Real:
-    """Laurent's orthogonal-series estimate of ∫f², with the Haar basis at a given resolution.
-
-    It is 2^level times the share of pairs that lie in one cell [k, k + 1)·2^(−level), and is
-    unbiased for the squared norm of f's projection on those cells. The cells are in the data's
-    units, so choose `level` to suit them; it may be negative. Ties count as they are.
-
-    Parameters
-    ----------
-    x : array_like
-        At least two observations.
-    level : int
-        The resolution, from −990 to 990.
-    weights, counts, axis, groups, nan_policy, workers
-        As in `estimate`.
-
-    References
-    ----------
-    Laurent (1996), as cited by Giné and Nickl.
-
-    Examples
-    --------
-    >>> x = np.random.default_rng(0).random(100_000)  # θ = 1
-    >>> round(intsq.haar_statistic(x, 6), 2)
-    1.0
-    """
-    level = options.integer("level", level, -_MOST_HAAR_LEVEL, _MOST_HAAR_LEVEL)
-    batch = Batch(Layout(read_sample(x, weights, counts, axis), axis, groups), nan_policy, workers)
-    statistic, _ = batch.map(Needs(2, False), partial(haar.haar_statistic, level=level))
-    return statistic

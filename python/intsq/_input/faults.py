@@ -64,6 +64,8 @@ class Faults:
                 "or nan_policy='propagate' to get NaN",
             )
             usable &= (nans == 0) | (self.nan_policy == "omit")
+        # Of two samples one may be constant: that is a difference between them.
+        constant = np.all([census.extent == 0 for census in censuses], axis=0)
         for samples, census, size, side in zip(sides, censuses, sizes, names, strict=True):
             few, unequal, lumped, clusters = "", "", "", effective_clusters(samples)
             if not self.layout.shape:
@@ -71,7 +73,7 @@ class Faults:
                 few, unequal = f" ({size[0]})", f" ({np.ravel(census.effective)[0]:.3g})"
             causes = {
                 _FEW.format(few, self.least): size < self.least,
-                _CONSTANT: (census.extent == 0) & self.variation,
+                _CONSTANT: constant & self.variation,
                 _UNEQUAL.format(unequal, self.effective): census.effective < self.effective,
                 _FEW_CLUSTERS.format(lumped, self.effective): clusters < self.effective,
             }

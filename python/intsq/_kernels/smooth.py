@@ -53,6 +53,18 @@ class GaussianKernel(Kernel):
         return GaussianKernel(self.weights, order)
 
 
+class SharpenedGaussian(GaussianKernel):
+    """φ − φ″/2, whose bias is of order h⁴, or its kernel for a derivative."""
+
+    def __init__(self, order: int) -> None:
+        super().__init__({1.0: 1.0}, order)
+
+    @cached_property
+    def _terms(self) -> list[tuple[float, list[float]]]:
+        own, next_order = (GaussianKernel({1.0: 1.0}, self.order + k)._terms[0][1] for k in (0, 1))
+        return [(1.0, [a + b / 2 for a, b in zip([*own, 0.0], next_order, strict=True)])]
+
+
 class SincKernel(Kernel):
     """sin(u)/(πu). Its Fourier transform is the indicator of [−1, 1], which gives its constants."""
 

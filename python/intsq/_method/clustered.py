@@ -11,6 +11,9 @@ import numpy as np
 from intsq._extension import Census, Contrast, CoreKernel, Moments, Rows, Samples
 from intsq._types import Booleans, Floats, Integers, Levels, Real
 
+#: Leaving out one of two clusters would leave no pairs at all.
+_LEAST_REMAINING = 1e-3
+
 
 class Table(NamedTuple):
     """A block's observations, none missing, in any order."""
@@ -144,7 +147,7 @@ class ClusteredSamples(Samples):
         """The jackknife's variance, leaving out one cluster at a time."""
         own, total = self._part_masses, self._for_clusters(self._total)
         remaining = 1 - 2 * own * (total - own) / self._for_clusters(self._between)
-        moves = 2 * self._by_cluster(pulls) / remaining
+        moves = 2 * self._by_cluster(pulls) / np.maximum(remaining, _LEAST_REMAINING)
         return self._by_sample(moves * moves * (1 - own / total))
 
     def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments:

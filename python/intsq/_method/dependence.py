@@ -24,6 +24,8 @@ _LEAST_STRETCHES = 10.0
 _STRETCH_TIMES = 8.0
 #: A series of fewer correlation times than this cannot show its own variance.
 _LEAST_TIMES = 25.0
+#: Nor can one whose weight lies in fewer stretches than this.
+_LEAST_CLUSTERS = 3.5
 #: The order matters from this correlation time, at this many standard deviations,
 _NOTABLE_TIME, _NOTABLE_EVIDENCE = 2.0, 3.5
 #: unless the column is sorted, with under this share of its steps going the other way.
@@ -69,6 +71,7 @@ def with_dependence(
         table = _treated(table, sample, recorded, resolution or 0.0)
     samples = ClusteredSamples(table, count, recorded.workers)
     clustered = sample._replace(samples=samples, census=samples.census(), whole=None)
+    too_short = too_short | (clustered.census.clusters < _LEAST_CLUSTERS)
     return Dependent(clustered._replace(recorded=recorded, undivided=samples.plain), too_short)
 
 

@@ -71,15 +71,17 @@ def tie_findings(sample: Prepared, unresolved: Truth = False) -> Findings:
     few = (ties.copied + ties.rounded > 1 / FEW_VALUES) & (
         ties.copied > _COPIED_PART * ties.rounded
     )
+    constant = sample.census.extent == 0
+    excluded = choose(constant, sample.observed, ties.excluded)
     return Findings(
         step=ties.step,
         repeats=ties.copied > 0,
-        in_point_masses=ties.excluded,
-        heavy_mass=ties.excluded >= _NOTABLE_MASS * sample.observed,
+        in_point_masses=excluded,
+        heavy_mass=excluded >= _NOTABLE_MASS * sample.observed,
         coarse=(ties.rounded > _COARSE_SHARE) | unresolved | few,
         few_values=few,
         top_value=top_value,
-        top_share=ties.top_count / sample.observed,
+        top_share=choose(constant, 1.0, ties.top_count / sample.observed),
     )
 
 

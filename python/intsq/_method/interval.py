@@ -49,7 +49,7 @@ def _log_limits(fit: Fit, centre: Measured, tail: float) -> Limits:
     A statistic that is not positive has no logarithm. Its upper limit is that of a Poisson count of
     zero pairs within the bandwidth, of which θ·h·n(n − 1) are expected.
     """
-    freedom = at_most(fit.census.effective, fit.census.clusters) - 1
+    freedom = at_most(fit.census.effective, at_least(fit.census.clusters, 2.0)) - 1
     value, margin = centre.value, quantile(tail, freedom) * centre.error
     factor, empty = exp(ratio(margin, value)), value <= 0
     low, high = ratio(value, factor), value * factor

@@ -1,5 +1,6 @@
 """Lepski's rule, Section 4: ĥ = max{h : |T(h) − T(g)| ≤ threshold for all g < h}."""
 
+import math
 from typing import NamedTuple
 
 from intsq._method.path import Path
@@ -62,3 +63,9 @@ def select(path: Path, thresholds: Thresholds) -> Selection:
 
 def only_level(path: Path) -> Selection:
     return Selection(path, Thresholds([0.0], [0.0], [0.0]), 0.0)
+
+
+def chosen_by_other_means(path: Path, level: Real) -> Selection:
+    """For a rule that compares no bandwidths with one another, so that none is rejected."""
+    count = len(path.bandwidths)
+    return Selection(path, Thresholds([math.inf] * count, [1.0] * count, [0.0] * count), level)

@@ -4,8 +4,6 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
 from intsq._kernels.base import Kernel
 from intsq._method.grid import MOST_LEVELS, HalvingGrid
 from intsq._method.path import JACKKNIFE, SPLINE_JACKKNIFE, base_shares, own_kernel
@@ -16,8 +14,8 @@ from intsq._values import anywhere, at_least, choose, log, ratio, root
 #: d(g) of the default rule at each level: d² = 4 + 3·log(h₀/2g). Smaller constants let rare false
 #: alarms at sparse levels dominate the error.
 _DEVIATIONS = [math.sqrt(4 + 3 * math.log(2) * max(k - 1, 0)) for k in range(MOST_LEVELS)]
-#: Beyond this ratio of bandwidths, ‖K_h − K_g‖ is ‖K_g‖ to a part in a million.
-_DISTANT = 2.0**20
+#: Beyond this many halvings, ‖K_h − K_g‖ is ‖K_g‖ to a part in a million.
+_DISTANT = 20
 #: The margin on what ties could add. It also covers the splines' larger K(0).
 TIE_MARGIN = 1.5
 
@@ -70,15 +68,11 @@ def plain_noise(bandwidths: Levels, close_shares: Levels, pairs: Real) -> Levels
 
 
 @lru_cache(maxsize=32)
-def difference_norms(kernel: Kernel, step: float = 2.0, derivative: int = 0) -> list[float]:
-    """‖K_h − K_g‖₂ at g = 1, for h = 1, step, step², …"""
+def difference_norms(kernel: Kernel) -> list[float]:
+    """‖K_h − K_g‖₂ at g = 1, for h = 1, 2, 4, …"""
     norms = [kernel.squared_norm] * MOST_LEVELS
-    for level, wider in enumerate((step ** np.arange(MOST_LEVELS)).tolist()):
-        if wider < _DISTANT:
-            damping = wider ** (-2.0 * derivative)
-            norms[level] += damping * (
-                damping * kernel.squared_norm / wider - 2 * kernel.overlap(wider)
-            )
+    for level in range(_DISTANT):
+        norms[level] += kernel.squared_norm / 2**level - 2 * kernel.overlap(2.0**level)
     return [math.sqrt(max(norm, 0)) for norm in norms]
 
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Protocol, TypeVar
 
 import numpy as np
 from numpy import ndarray
@@ -12,8 +12,21 @@ from numpy.typing import ArrayLike
 from intsq._method.diagnostics import Findings
 from intsq._results.flags import Flags, flags_of
 from intsq._results.frozen import Frozen
-from intsq._results.interval import ConfidenceInterval
+from intsq._results.interval import ConfidenceInterval, Estimated
 from intsq._types import Labels, Real, Whole
+
+_Result = TypeVar("_Result", bound="IntervalResult")
+
+
+class Fitted(Estimated, Protocol):
+    @property
+    def bandwidth(self) -> Real: ...
+    @property
+    def effective_size(self) -> Real: ...
+
+
+def first_estimate(outcome: tuple[Fitted, Findings]) -> Real:
+    return outcome[0].estimate.value
 
 
 class Result(Frozen):
@@ -48,6 +61,24 @@ class IntervalResult(Result, ABC):
     _found: Findings
 
     _columns: ClassVar[tuple[str, ...]] = ("bandwidth", "n", "effective_size", "resolution")
+
+    @classmethod
+    def _from(
+        cls: type[_Result],
+        fit: Fitted,
+        found: Findings,
+        n: Whole,
+        groups: Labels | None,
+        **own: object,
+    ) -> _Result:
+        own["estimate"], own["standard_error"] = fit.estimate
+        own["bandwidth"], own["resolution"] = fit.bandwidth, found.step
+        own["n"], own["effective_size"], own["groups"] = n, fit.effective_size, groups
+        own["_fit"], own["_found"] = fit, found
+        result = object.__new__(cls)
+        # One sample has no arrays to make read-only.
+        (result.__dict__.update if isinstance(n, int) else result._fill)(own)
+        return result
 
     @abstractmethod
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval: ...

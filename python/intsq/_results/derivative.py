@@ -12,7 +12,7 @@ from intsq._storage import public
 @public
 @dataclass(frozen=True, repr=False, eq=False)
 class DerivativeResult(SelectedResult):
-    """An estimate of ∫(f⁽ᵏ⁾)². It has no diagonal terms, so in a small sample it can be negative.
+    """An estimate of ∫(f⁽ᵏ⁾)².
 
     Attributes
     ----------
@@ -28,8 +28,5 @@ class DerivativeResult(SelectedResult):
     def confidence_interval(
         self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
     ) -> ConfidenceInterval:
-        """The normal intervals at this bandwidth and the next finer one, joined and cut at zero.
-
-        The second allows for some of the bias. The rest grows with the order, and is not covered.
-        """
+        """The normal intervals about the estimate and about it plus its likely bias, cut at zero."""
         return interval(derivative_limits, self._fit, confidence_level, alternative)

@@ -1,13 +1,18 @@
-"""The result of `l2_distance`."""
+"""The result of `l2_distance` and `goodness_of_fit`."""
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from intsq._applications.two_sample.distance import DistanceFit, distance_limits
+from intsq._applications.two_sample.equality import KINDS
 from intsq._results import format_1
 from intsq._results.interval import Alternative, ConfidenceInterval, interval
 from intsq._results.selected import SelectedResult
 from intsq._storage import public
 from intsq._types import Real
+from intsq._values import whole
 
 
 @public
@@ -20,6 +25,8 @@ class DistanceResult(SelectedResult):
     estimate : Unbiased for the smoothed distance, so it is often negative when f = g.
     standard_error : Valid whether or not f = g.
     pvalue : For the hypothesis f = g.
+    difference : The kind with the strongest evidence: "location", "spread", "skewness", "tails" or
+        "local". It means little unless the p-value is small.
     n : The number of observations in the two samples together.
     bandwidth, resolution, path, groups : As in `EstimateResult`.
     """
@@ -27,8 +34,14 @@ class DistanceResult(SelectedResult):
     _fit: DistanceFit
     pvalue: Real
 
-    _columns = ("pvalue", *SelectedResult._columns)
+    _columns = ("pvalue", "difference", *SelectedResult._columns)
     _from_format_1 = staticmethod(format_1.distance)
+
+    @property
+    def difference(self) -> str | NDArray[np.object_] | None:
+        """The kind of difference with the strongest evidence; None where there is no answer."""
+        index, names = whole(self._fit.kind + 0 * self.pvalue, -1), (*KINDS, None)
+        return names[index] if isinstance(index, int) else np.array(names, object)[index]
 
     def confidence_interval(
         self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"

@@ -117,6 +117,8 @@ class EstimateResult(SelectedResult):
     def _kernels(self) -> list[tuple[Kernel, Truth]]:
         """Each kernel in use, with the samples that have it."""
         names = set(np.array(self.kernel, object).flat) - {None}
+        if not names and np.any(self.estimate == self.estimate):
+            raise ValueError("method='sobolev' bounds a kernel's bias; use estimate for it")
         return [(build_kernel(name, self.variant), self.kernel == name) for name in names]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -136,7 +138,7 @@ def estimate_result(
     found: Findings,
     n: Whole,
     groups: Labels | None,
-    kernels: Sequence[KernelLike],
+    kernels: Sequence[KernelLike | None],
     variant: str,
     excluded: Real,
 ) -> EstimateResult:

@@ -26,7 +26,7 @@ class SelectionPath(Frozen):
     bandwidths : The grid.
     statistics : T_n(h) at each bandwidth.
     selected : The index of the chosen bandwidth, or −1 if there is no answer. It is the first that
-        passed or, for `derivative_functional`, the one after.
+        passed. `derivative_functional` and `haar_estimate` choose by other means, and reject none.
     """
 
     bandwidths: Floats

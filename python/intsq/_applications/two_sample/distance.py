@@ -1,15 +1,24 @@
 """The estimate of ∫(f − g)² at a bandwidth chosen on its own path."""
 
+import math
 from typing import NamedTuple
 
-from intsq._applications.two_sample.null_law import pvalue_at
+from intsq._applications.two_sample.equality import Equality, combined_test
+from intsq._applications.two_sample.null_law import distance_tail
 from intsq._applications.two_sample.pair import Pair, pair_of
 from intsq._applications.two_sample.variance import distance_variance
 from intsq._extension import Spacing
 from intsq._method.estimator import Measured
 from intsq._method.grid import HalvingGrid, halving_grid
 from intsq._method.interval import Limits, quantile
-from intsq._method.path import JACKKNIFE, base_shares, own_kernel, own_kernel_at, own_path
+from intsq._method.path import (
+    JACKKNIFE,
+    base_shares,
+    own_kernel,
+    own_kernel_at,
+    own_kernels,
+    own_path,
+)
 from intsq._method.prepared import Prepared
 from intsq._method.recording import CERTAIN, DOUBTFUL
 from intsq._method.selection import Selection, select
@@ -20,6 +29,7 @@ from intsq._method.thresholds import (
     pair_noise,
     tie_allowance,
 )
+from intsq._method.variance import moments_at
 from intsq._types import Levels, Real
 from intsq._values import (
     anywhere,
@@ -41,8 +51,6 @@ _NARROWING = 0.6
 _CAUTION = 1.2
 #: The interval reaches this many levels past the strict one, where the kernel's overshoot has died.
 _CAUTIOUS_STEPS = 2
-#: The share of the test's level spent on the bandwidth that the labels helped to choose.
-_ADAPTIVE_SHARE = 0.1
 
 
 class DistanceFit(NamedTuple):
@@ -56,14 +64,20 @@ class DistanceFit(NamedTuple):
     bandwidth: Real
     effective_size: Real
     selection: Selection
+    #: An index into the test's `KINDS`.
+    kind: Real = math.nan
 
 
 def fit_distance(
-    first: Prepared, second: Prepared, as_recorded: bool, independent: DistanceFit | None = None
+    first: Prepared,
+    second: Prepared,
+    as_recorded: bool,
+    test: Equality | None = None,
+    rank_bin: Real = 0.0,
 ) -> DistanceFit:
     """`as_recorded` takes rows that are in both samples for independent draws.
 
-    Dependent rows take their p-value from the fit to an `independent` part of them.
+    Dependent rows bring the `test` of an independent part of them.
     """
     pair = pair_of(first, second)
     grid = _grid(pair)
@@ -80,34 +94,45 @@ def fit_distance(
     slope = choose(seen == 0, variance.typical_slope, slope)
     finer = selection.cautious_level(_CAUTIOUS_STEPS)
     finer_error = null_error * exp2((finer - level) / 2) / bandwidth
+    test = test or _test(pair, grid, selection, rank_bin)
+    # A constant sample is one point mass, at an infinite distance from any density.
+    constant = (first.census.extent == 0) | (second.census.extent == 0)
+    value = choose(constant, math.inf, value)
     return DistanceFit(
         Measured(value, root(at_least(variance.total, variance.degenerate)) / bandwidth),
         Measured(value, null_error / bandwidth),
-        Measured(at_level(path.statistics, finer), finer_error),
+        Measured(choose(constant, math.inf, at_level(path.statistics, finer)), finer_error),
         slope / bandwidth,
-        _pvalue(pair, grid, selection, as_recorded) if independent is None else independent.pvalue,
+        test.pvalue,
         bandwidth,
         pair.pooled.census.effective,
         selection,
+        test.kind,
     )
 
 
-def _pvalue(pair: Pair, grid: HalvingGrid, selection: Selection, as_recorded: bool) -> Real:
-    # The first bandwidth is blind to the labels, so its test is exact up to the null's shape.
-    # Bonferroni's bound covers the choice of any other.
-    whole, whole_path, level = pair, selection.path, selection.level
+def equality_of(first: Prepared, second: Prepared, as_recorded: bool) -> Equality:
+    grid = _grid(pair := pair_of(first, second))
+    return _test(pair, grid, _select(pair, grid, as_recorded), 0.0)
+
+
+def _test(pair: Pair, grid: HalvingGrid, selection: Selection, rank_bin: Real) -> Equality:
+    """Point masses are left out of the distance, but count here."""
+    bandwidth, value = (at_level(values, selection.level) for values in selection.path)
+    index = own_kernel_at(grid, selection.level)
+    moments = moments_at(pair.pooled, own_kernels(), index, bandwidth)
+    chosen = distance_tail(pair, value * bandwidth, moments, own_kernels(), index)
+    whole = pair
     if pair.first.whole or pair.second.whole:
         whole = pair_of(pair.first.with_point_masses(), pair.second.with_point_masses())
-        whole_path = _select(whole, grid, as_recorded).path
-    blind = pvalue_at(whole, grid, whole_path, 0.0) / (1 - _ADAPTIVE_SHARE)
-    adaptive = pvalue_at(pair, grid, selection.path, level) * (grid.levels - 1) / _ADAPTIVE_SHARE
-    return at_most(at_most(blind, choose(level > 0, adaptive, 1.0)), 1.0)
+    return combined_test(whole, pair.pooled.spacing.spread, chosen, grid.levels, rank_bin)
 
 
 def _grid(pair: Pair) -> HalvingGrid:
     n, m = pair.sizes
     # Rows that the samples share would pull the pool's own close gap down to nothing.
-    close_gap = at_most(pair.first.spacing.close_gap, pair.second.spacing.close_gap) / 2
+    own, other = pair.first.spacing.close_gap, pair.second.spacing.close_gap
+    close_gap = choose(own == own, at_most(own, other), other) / 2
     spacing = Spacing(_NARROWING * pair.pooled.spacing.spread, close_gap, 0.0)
     return halving_grid(spacing, pair.pooled.ties, 2 * n * m / (n + m))
 
@@ -163,6 +188,7 @@ def distance_limits(fit: DistanceFit, tail: float) -> Limits:
     def about(centre: Measured) -> Limits:
         least = at_least(centre.value, 0.0)
         margin = sign(z) * hypot(z * centre.error, root(2 * shift) * root(least + shift / 2))
-        return Limits(centre.value + shift - margin, least + shift + margin)
+        low = choose(centre.value == math.inf, math.inf, centre.value + shift - margin)
+        return Limits(low, choose(low == math.inf, low, least + shift + margin))
 
     return about(fit.null).hull(about(fit.cautious))

@@ -1,21 +1,38 @@
-"""The p-value for f = g."""
+"""The laws of the test's statistics under f = g. All are taken for gamma laws."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from intsq._applications.two_sample.pair import Pair
+from intsq._extension import Moments
 from intsq._kernels.base import Kernel, quadrature
-from intsq._method.grid import HalvingGrid
-from intsq._method.path import Path, own_kernel_at, own_kernels
-from intsq._method.variance import moments_at
 from intsq._types import Real
-from intsq._values import at_least, at_level, at_most, choose, ratio, root
+from intsq._values import at_least, at_level, at_most, choose, log, ratio, root
 
 #: From as good as normal to the skewness of a single chi-square, the most that a sum of them has.
 _LEAST_SKEWNESS, _MOST_SKEWNESS = 1e-3, math.sqrt(8)
+
+
+class Tail(NamedTuple):
+    """A value of a gamma variable of unit scale. NaN stands for a test that cannot be made."""
+
+    shape: Real
+    value: Real
+
+    def pvalue(self) -> Real:
+        from scipy import special
+
+        tail = cast(Real, special.gammaincc(self.shape, at_least(self.value, 0.0)))
+        return choose(tail == tail, tail, 1.0)
+
+    def strength(self) -> Real:
+        """Chernoff's bound on −log p, which still tells tests apart where p underflows."""
+        exponent = self.value - self.shape * (1 + log(ratio(self.value, self.shape)))
+        return choose(self.value > self.shape, exponent, 0.0)
 
 
 @cache
@@ -28,20 +45,19 @@ def _cubic_constants(kernel: Kernel) -> tuple[float, float, float]:
     return float(triangles), float(cubes), kernel.squared_norm
 
 
-def pvalue_at(pair: Pair, grid: HalvingGrid, path: Path, level: Real) -> Real:
-    """The upper tail of a gamma law with the statistic's variance and skewness under permutation.
+def distance_tail(
+    pair: Pair, distance: Real, moments: Moments, kernels: Sequence[Kernel], index: Real
+) -> Tail:
+    """For h times the distance, from the pool's `moments` with the kernel at `index`.
 
-    The variance is exact. The null law is a sum of chi-squares, so a normal tail would be too thin.
+    The variance under permutation is exact, and the skewness is estimated. The law is that of a sum
+    of chi-squares, so a normal tail would be too thin.
     """
-    from scipy import special
-
-    bandwidth, index = at_level(path.bandwidths, level), own_kernel_at(grid, level)
-    moments = moments_at(pair.pooled, own_kernels(), index, bandwidth)
     mean, variance = moments.mean, pair.null_variance(*[moments.pi2_variance] * 3)
-    score = ratio(at_level(path.statistics, level) * bandwidth, root(variance))
+    score = choose((variance > 0) & (mean > 0), ratio(distance, root(variance)), math.nan)
 
     # The third cumulant comes from triangles of close points, through ∫f³, and from single pairs.
-    by_kernel = zip(*map(_cubic_constants, own_kernels()), strict=True)
+    by_kernel = zip(*map(_cubic_constants, kernels), strict=True)
     triangles, cubes, norm = (at_level(constants, index) for constants in by_kernel)
     per_first, per_second = (1 / size for size in pair.sizes)
     weight, imbalance = per_first + per_second, per_first * per_first - per_second * per_second
@@ -52,5 +68,4 @@ def pvalue_at(pair: Pair, grid: HalvingGrid, path: Path, level: Real) -> Real:
     skewness = ratio(cumulant, uncentred * root(uncentred))
     skewness = at_most(at_least(skewness, _LEAST_SKEWNESS), _MOST_SKEWNESS)
     shape = 4 / (skewness * skewness)
-    tail = special.gammaincc(shape, at_least(shape + score * root(shape), 0.0))
-    return choose((variance > 0) & (mean > 0), cast(Real, tail), 1.0)
+    return Tail(shape, shape + score * root(shape))

@@ -29,7 +29,8 @@ def distance_variance(pair: Pair, index: Real, bandwidth: Real) -> DistanceVaria
     null, (n, m) = pair.null_variance(*(at_least(part, 0.0) for part in degenerate)), pair.sizes
     slope = 4 * at_least(found.first_mean / n + found.second_mean / m, 0.0)
     # The spread of the observations' influence counts the degenerate part twice.
+    total = found.influence - null
     if pair.pooled.undivided is not None:
         # Dependence raises that part, and under f = g it is all that the influence holds.
         null = at_least(null, found.influence / 2)
-    return DistanceVariance(null, found.influence - null, slope)
+    return DistanceVariance(null, total, slope)

@@ -1,0 +1,146 @@
+"""The test of f = g, which looks in many directions at once.
+
+Polynomials in the ranks find smooth differences, and distances at a range of bandwidths find local
+ones. Cauchy's combination joins their p-values, and holds however they depend on one another.
+"""
+
+import math
+from typing import NamedTuple
+
+from intsq._applications.two_sample.null_law import Tail, distance_tail
+from intsq._applications.two_sample.pair import Pair, pair_of
+from intsq._kernels.catalogue import build_kernel
+from intsq._method.grid import HALVINGS, LEAST_STEPS
+from intsq._method.prepared import Prepared
+from intsq._method.variance import kernels_in_use, moments_at
+from intsq._types import Levels, Real
+from intsq._values import (
+    arccotangent,
+    at_least,
+    at_most,
+    choose,
+    cotangent,
+    exp,
+    exp2,
+    floor,
+    in_range,
+    largest,
+    log2,
+    log_gamma,
+    magnitude,
+    nearest,
+    ratio,
+)
+
+#: What the rank components measure, and then what the narrow bandwidths do.
+KINDS = ("location", "spread", "skewness", "tails", "local")
+#: The weights of the tests on the first 1, 2 and 4 components,
+_RANK_WEIGHTS = {1: 0.2, 2: 0.15, 4: 0.15}
+#: of all the bandwidths from the spread down, and of the one that the estimate chose.
+_LADDER_WEIGHT, _CHOSEN_WEIGHT = 0.46, 0.04
+#: Scores stop this many rows of the smaller sample from each end, which keeps their tails light.
+_MARGIN_ROWS, _MOST_MARGIN = 2.0, 0.25
+#: The bandwidths halve at most this often. Finer detail is left to the one that the estimate chose.
+MOST_HALVINGS = 9
+#: Wider bandwidths than this many halvings see smooth differences, and do not count as local.
+_LOCAL_FROM = 2
+#: Samples larger than this are binned for the bandwidths, to this share of the spread. Both move
+#: alike, so the test stays valid.
+_BINNED_FROM, _BIN = 1 << 14, HALVINGS[MOST_HALVINGS + 3]
+#: A p-value near 1 would cancel a small one, so each is cut here. The factor pays for that.
+_MOST_PVALUE, _LEAST_PVALUE, _PRICE = 0.9, 1e-300, 1.15
+#: Steps that differ by less than this share are one step.
+_SAME_STEP = 1e-6
+
+
+class Equality(NamedTuple):
+    pvalue: Real
+    #: The index in `KINDS` of the difference with the strongest evidence.
+    kind: Real = math.nan
+
+
+def halvings(n: Real, m: Real) -> Real:
+    """How often the bandwidth halves before the samples have too few close pairs."""
+    return at_most(at_least(floor(log2(ratio(n * m, 2 * (n + m)))), 0.0), float(MOST_HALVINGS))
+
+
+def combined_test(
+    pair: Pair, spread: Real, chosen: Tail, choices: Real, rank_bin: Real = 0.0
+) -> Equality:
+    """`chosen` is the test at a bandwidth that the labels picked from `choices`.
+
+    `rank_bin` is a width to which the first sample is binned for the ranks.
+    """
+    n, m = pair.sizes
+    margin = at_most(_MARGIN_ROWS / at_most(n, m), _MOST_MARGIN)
+    components = pair.first.samples.binned(rank_bin).rank_components(pair.second.samples, margin)
+    squares = [choose(each == each, each * each, 0.0) for each in components]
+    smooth = [
+        Tail(sum(0.5 * (each == each) for each in components[:count]), 0.5 * sum(squares[:count]))
+        for count in _RANK_WEIGHTS
+    ]
+    total = _CHOSEN_WEIGHT * _pull(chosen.pvalue() * choices)
+    for tail, weight in zip(smooth, _RANK_WEIGHTS.values(), strict=True):
+        total = total + weight * _pull(tail.pvalue())
+    ladder, last = _ladder(pair, spread)
+    for level, tail in enumerate(ladder):
+        total = total + choose(
+            level <= last, _LADDER_WEIGHT / (last + 1) * _pull(tail.pvalue()), 0.0
+        )
+    pvalue = at_most(_PRICE * arccotangent(total) / math.pi, 1.0)
+
+    # Of the ways to deal out the labels, the one seen is as extreme as itself and its mirror image.
+    one_way = exp(log_gamma(n + 1) + log_gamma(m + 1) - log_gamma(n + m + 1))
+    least = choose(n + m < _BINNED_FROM, one_way * (1.0 + (n == m)), 0.0)
+    local = _strongest([*ladder[_LOCAL_FROM:], chosen]) > _strongest(smooth)
+    return Equality(at_least(pvalue, least), choose(local, len(squares) + 0.0, _largest(squares)))
+
+
+def _pull(pvalue: Real) -> Real:
+    return cotangent(math.pi * at_most(at_least(pvalue, _LEAST_PVALUE), _MOST_PVALUE))
+
+
+def _strongest(tails: list[Tail]) -> Real:
+    most: Real = 0.0
+    for tail in tails:
+        most = at_least(most, tail.strength())
+    return most
+
+
+def _largest(values: Levels) -> Real:
+    place: Real = 0.0
+    most = values[0]
+    for index, value in enumerate(values):
+        place, most = choose(value > most, index + 0.0, place), at_least(most, value)
+    return place
+
+
+def _ladder(pair: Pair, spread: Real) -> tuple[list[Tail], Real]:
+    """The distance's test at each halving of the spread, and each sample's last level."""
+    (n, m), step = pair.sizes, pair.pooled.step
+    # Unequal rounding is no difference, so it needs the smooth kernel on whole steps.
+    unequal = magnitude(pair.first.step - pair.second.step) > _SAME_STEP * step
+    doublings = at_least(nearest(log2(ratio(spread, LEAST_STEPS * step))), 0.0)
+    top = in_range(choose(unequal, LEAST_STEPS * step * exp2(doublings), spread))
+    last = at_most(halvings(n, m), choose(unequal, doublings, math.inf))
+    width = choose(unequal, 0.0, choose(n + m > _BINNED_FROM, _BIN * spread, 0.0))
+    if largest(width):
+        pair = pair_of(*(_binned(side, width) for side in (pair.first, pair.second)))
+
+    kernels, index = [build_kernel("triangular"), build_kernel("spline")], choose(unequal, 1.0, 0.0)
+    tails = []
+    for level in range(int(largest(last)) + 1):
+        bandwidth = choose(level <= last, HALVINGS[level] * top, math.nan)
+        moments, own = moments_at(pair.pooled, kernels, index, bandwidth), [0 * top, 0 * top]
+        for kernel, users in kernels_in_use(kernels, index):
+            for k, side in enumerate((pair.first, pair.second)):
+                mean = side.samples.mean(kernel.core, choose(users, bandwidth, math.nan))
+                own[k] = choose(users, mean, own[k])
+        distance = pair.distance(moments.mean, *own)
+        tails.append(distance_tail(pair, distance, moments, kernels, index))
+    return tails, last
+
+
+def _binned(sample: Prepared, width: Real) -> Prepared:
+    samples = sample.samples.binned(width)
+    return Prepared(samples, samples.census(), sample.observed, sample.ties)

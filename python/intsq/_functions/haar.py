@@ -1,0 +1,109 @@
+"""The series estimators: `haar_statistic` and `haar_estimate`."""
+
+from functools import partial
+
+from numpy.typing import ArrayLike
+
+from intsq._applications import haar
+from intsq._functions import notices
+from intsq._input import options
+from intsq._input.batches import FOR_A_VARIANCE, Batch, Needs
+from intsq._input.layout import Layout
+from intsq._input.options import NanPolicy
+from intsq._input.weights import read_sample
+from intsq._method.diagnostics import Findings, tie_findings
+from intsq._method.estimator import Fit
+from intsq._method.prepared import Prepared
+from intsq._results.base import first_estimate
+from intsq._results.estimate import EstimateResult, estimate_result
+from intsq._types import Real
+
+_MOST_HAAR_LEVEL = 990
+
+
+def haar_statistic(
+    x: ArrayLike,
+    level: int,
+    *,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    axis: int | None = 0,
+    groups: ArrayLike | None = None,
+    nan_policy: NanPolicy = "raise",
+    workers: int | None = None,
+) -> Real:
+    """Laurent's orthogonal-series estimate of ∫f², with the Haar basis at a given resolution.
+
+    It is 2^level times the share of pairs that lie in one cell [k, k + 1)·2^(−level), and is
+    unbiased for the squared norm of f's projection on those cells. The cells are in the data's
+    units, so choose `level` to suit them; it may be negative. Ties count as they are.
+
+    Parameters
+    ----------
+    x : array_like
+        At least two observations.
+    level : int
+        The resolution, from −990 to 990.
+    weights, counts, axis, groups, nan_policy, workers
+        As in `estimate`.
+
+    References
+    ----------
+    Laurent (1996), as cited by Giné and Nickl.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).random(100_000)  # θ = 1
+    >>> round(intsq.haar_statistic(x, 6), 2)
+    1.0
+    """
+    level = options.integer("level", level, -_MOST_HAAR_LEVEL, _MOST_HAAR_LEVEL)
+    batch = Batch(Layout(read_sample(x, weights, counts, axis), axis, groups), nan_policy, workers)
+    statistic, _ = batch.map(Needs(2, False), partial(haar.haar_statistic, level=level))
+    return statistic
+
+
+def haar_estimate(
+    x: ArrayLike,
+    *,
+    constant: float = haar.DEFAULT_CONSTANT,
+    resolution: float | None = None,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    axis: int | None = 0,
+    groups: ArrayLike | None = None,
+    nan_policy: NanPolicy = "raise",
+    workers: int | None = None,
+) -> EstimateResult:
+    """Estimate ∫f² by the Haar series, with its level chosen by a penalty.
+
+    It is the largest over the levels of `haar_statistic` less a penalty, in the manner of Laurent
+    (2005), with which Remark 5 of the paper compares its own rule. It is here for that comparison:
+    `estimate` is usually more accurate. The result's `bandwidth` is the cells' width, and its
+    interval does not allow for their bias.
+
+    Parameters
+    ----------
+    constant : float
+        The penalty is this times √(θ·log(2ᵏ + 1)/(width·n(n − 1))), for cells that are k halvings
+        below one or two interquartile ranges.
+    x, resolution, weights, counts, axis, groups, nan_policy, workers
+        As in `estimate`.
+
+    Examples
+    --------
+    For the standard normal density θ = 0.2821.
+
+    >>> round(intsq.haar_estimate(np.random.default_rng(0).standard_normal(100_000)).estimate, 2)
+    0.28
+    """
+    constant = options.number("constant", constant)
+
+    def compute(sample: Prepared) -> tuple[Fit, Findings]:
+        return haar.fit_by_penalty(sample, constant), tie_findings(sample)
+
+    layout = Layout(read_sample(x, weights, counts, axis), axis, groups)
+    batch = Batch(layout, nan_policy, workers, resolution)
+    (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
+    notices.warn_of_ties(found, layout, notices.LEFT_OUT)
+    return estimate_result(fit, found, n, layout.labels, [None], "plain", found.in_point_masses)

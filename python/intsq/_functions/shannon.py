@@ -1,0 +1,62 @@
+"""`shannon_entropy`."""
+
+import math
+
+from numpy.typing import ArrayLike
+
+from intsq._applications.shannon import ShannonFit, fit_shannon
+from intsq._functions import notices
+from intsq._input import options
+from intsq._input.batches import FOR_A_VARIANCE, Batch
+from intsq._input.layout import Layout
+from intsq._input.options import NanPolicy
+from intsq._input.weights import read_sample
+from intsq._method.diagnostics import Findings, tie_findings
+from intsq._method.prepared import Prepared
+from intsq._results.base import first_estimate
+from intsq._results.shannon import ShannonResult
+
+
+def shannon_entropy(
+    x: ArrayLike,
+    *,
+    base: float = math.e,
+    resolution: float | None = None,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    axis: int | None = 0,
+    groups: ArrayLike | None = None,
+    nan_policy: NanPolicy = "raise",
+    workers: int | None = None,
+) -> ShannonResult:
+    """Shannon's differential entropy, −∫f·log f, with an interval.
+
+    The density at each value comes from the width of a window of about n^(1/3) neighbours. It needs
+    four independent observations, not all equal, and costs about two sorts.
+
+    Parameters
+    ----------
+    base : float
+        The logarithm's base, above 1: e gives nats, 2 gives bits.
+    x, resolution, weights, counts, axis, groups, nan_policy, workers
+        As in `estimate`. With `resolution=0`, long runs of ties give −∞.
+
+    Examples
+    --------
+    For the standard normal density it is ½·log(2πe) = 1.419, rounded or not.
+
+    >>> x = np.random.default_rng(0).standard_normal(10_000).round(1)
+    >>> low, high = intsq.shannon_entropy(x).confidence_interval()
+    >>> low < 1.419 < high
+    True
+    """
+    per_nat = 1 / math.log(options.number("base", base, 1))
+
+    def compute(sample: Prepared) -> tuple[ShannonFit, Findings]:
+        return fit_shannon(sample, per_nat), tie_findings(sample)
+
+    layout = Layout(read_sample(x, weights, counts, axis), axis, groups)
+    batch = Batch(layout, nan_policy, workers, resolution)
+    (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
+    notices.warn_of_ties(found, layout, notices.LEFT_OUT)
+    return ShannonResult._from(fit, found, n, layout.labels)

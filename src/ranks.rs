@@ -1,0 +1,82 @@
+//! Compares two samples through polynomials in their normal scores.
+
+use std::f64::consts::SQRT_2;
+
+use statrs::function::erf::erfc_inv;
+
+use crate::sample::Sample;
+
+/// Location, spread, skewness and tails.
+const DEGREES: usize = 4;
+/// A polynomial with under this share of its variance left repeats the lower ones, as ties cause.
+const DEPENDENT: f64 = 1e-9;
+
+/// Sums of the powers of the score, up to the square of the highest polynomial.
+type Powers = [f64; 2 * DEGREES + 1];
+
+/// The differences between the samples' means of each power of the score, made uncorrelated from the
+/// lowest up and scaled to unit variance. NaN for a power that the ties leave no room for.
+///
+/// The score is Φ⁻¹ of the midrank, which is first moved to lie between `margin` and 1 − `margin`.
+pub fn components(samples: [&Sample; 2], margin: f64) -> [f64; DEGREES] {
+    let samples = samples.map(Sample::compact);
+    let sizes = samples.map(|sample| sample.sizes().effective);
+    let total = sizes[0] + sizes[1];
+    // For each sample, by its weights and by how far their squares exceed them.
+    let (mut by_mass, mut by_excess) = ([Powers::default(); 2], [Powers::default(); 2]);
+    let (mut next, mut below) = ([0; 2], 0.);
+    while next[0] < samples[0].len() || next[1] < samples[1].len() {
+        let value = samples[0].padded()[next[0]].min(samples[1].padded()[next[1]]);
+        let (mut masses, mut squares) = ([0.; 2], [0.; 2]);
+        for (side, sample) in samples.iter().enumerate() {
+            while sample.padded()[next[side]] == value {
+                let entry = sample.entry(next[side]);
+                (masses[side], squares[side]) =
+                    (masses[side] + entry.mass(), squares[side] + entry.square());
+                next[side] += 1;
+            }
+        }
+        let mass = masses[0] + masses[1];
+        let place = margin + (1. - 2. * margin) * ((below + mass / 2.) / total).min(1.);
+        let (score, mut power) = (-SQRT_2 * erfc_inv(2. * place), 1.);
+        below += mass;
+        for k in 0..=2 * DEGREES {
+            for side in 0..2 {
+                by_mass[side][k] += masses[side] * power;
+                by_excess[side][k] += (squares[side] - masses[side]) * power;
+            }
+            power *= score;
+        }
+    }
+
+    let pooled: Powers = std::array::from_fn(|k| by_mass[0][k] + by_mass[1][k]);
+    let mean = |k: usize| pooled[k] / total;
+    let scatter = |sums: &Powers, j: usize, k: usize| {
+        sums[j + k] - mean(j) * sums[k] - mean(k) * sums[j] + mean(j) * mean(k) * sums[0]
+    };
+    // The exact covariance under permutation, and what weights that depend on the value add to it.
+    let mut covariance: [[f64; DEGREES]; DEGREES] = std::array::from_fn(|j| {
+        std::array::from_fn(|k| {
+            let excess =
+                |side: usize| scatter(&by_excess[side], j + 1, k + 1) / sizes[side].powi(2);
+            scatter(&pooled, j + 1, k + 1) / (total - 1.) * (total / sizes[0] / sizes[1])
+                + (excess(0) + excess(1))
+        })
+    });
+    let mut differences: [f64; DEGREES] =
+        std::array::from_fn(|k| by_mass[0][k + 1] / sizes[0] - by_mass[1][k + 1] / sizes[1]);
+    let mut found = [f64::NAN; DEGREES];
+    for k in 0..DEGREES {
+        let pivot = covariance[k];
+        if pivot[k] <= DEPENDENT * mean(2 * k + 2) * (total / sizes[0] / sizes[1]) {
+            break;
+        }
+        found[k] = differences[k] / pivot[k].sqrt();
+        for j in k + 1..DEGREES {
+            let factor = pivot[j] / pivot[k];
+            differences[j] -= factor * differences[k];
+            covariance[j].iter_mut().zip(pivot).for_each(|(own, its)| *own -= factor * its);
+        }
+    }
+    found
+}
