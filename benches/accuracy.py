@@ -12,15 +12,13 @@ import intsq
 import numpy as np
 import sampling_schemes as schemes
 from KDEpy import FFTKDE
+from KDEpy.bw_selection import improved_sheather_jones
+from KDEpy.utils import autogrid
 from known_densities import (
-    BIMODAL,
-    CLAW,
     DENSITIES,
     NORMAL,
-    SKEWED,
     Classic,
     Fractal,
-    Mixture,
     gamma,
 )
 from report import publish_table
@@ -50,12 +48,34 @@ def scipy_kde(samples):
     return values
 
 
-def kdepy_isj(x):
+def isj_bandwidth(x):
+    """KDEpy 1.1.12 scales its root by the data's range, though it found it on a wider grid."""
     try:
-        grid, density = FFTKDE(bw="ISJ").fit(x).evaluate(2**14)
+        return (
+            improved_sheather_jones(x[:, None])
+            * np.ptp(autogrid(x[:, None], 6, 2**10, 0.5))
+            / np.ptp(x)
+        )
     except ValueError:  # Its root finding can fail; such samples are left out.
         return np.nan
+
+
+def kdepy_isj(x):
+    if np.isnan(bandwidth := isj_bandwidth(x)):
+        return np.nan
+    grid, density = FFTKDE(bw=bandwidth).fit(x).evaluate(2**14)
     return np.sum(density**2) * (grid[1] - grid[0])
+
+
+def cross_validation(samples):
+    """Minus the least cross-validation score of a Gaussian estimate (Chacón and Tenreiro, 2024)."""
+    n, values = samples.shape[1], []
+    for x in samples:
+        h = stats.iqr(x) * 2.0 ** np.arange(-11, 1.6, 0.5)
+        sums = intsq.u_statistic(x, h, kernel="gaussian")
+        squared = ((n - 1) * sums[1:] + stats.norm.pdf(0) / h[1:]) / n
+        values.append(np.max(2 * sums[:-1] - squared))
+    return values
 
 
 def nearest_neighbours(x):
@@ -97,6 +117,8 @@ def integrated_square():
                     coverage(ours.confidence_interval(), truth),
                     rmse(paper.estimate, truth),
                     coverage(paper.confidence_interval(method="asymptotic"), truth),
+                    rmse(intsq.haar_estimate(samples, axis=1).estimate, truth),
+                    rmse(cross_validation(few), truth),
                     rmse(scipy_kde(few), truth),
                     rmse([kdepy_isj(x) for x in few], truth),
                     rmse([nearest_neighbours(x) for x in few], truth),
@@ -109,6 +131,8 @@ def integrated_square():
         "covers",
         "Section 4",
         "covers",
+        "Haar",
+        "CV",
         "SciPy",
         "KDEpy",
         "neighbours",
@@ -168,60 +192,8 @@ def sampling():
     publish_table("accuracy.md", "sampling", ["rows", "n", "error", "covers", "if ignored"], rows)
 
 
-def derivatives():
-    rows, rng = [], np.random.default_rng(2)
-    for name, density in {
-        "normal": NORMAL,
-        "skewed": SKEWED,
-        "bimodal": BIMODAL,
-        "claw": CLAW,
-    }.items():
-        for n in (1000, 10_000):
-            samples, row = density.draw(rng, (100, n)), [name, n]
-            for order in (1, 2, 3, 4):
-                truth = density.inner(density, order)
-                result = intsq.derivative_functional(samples, order=order, axis=1)
-                covers = coverage(result.confidence_interval(), truth)
-                row.append(f"{rmse(result.estimate, truth)} ({covers})")
-            rows.append(row)
-    publish_table(
-        "accuracy.md", "derivatives", ["density", "n", *(f"k = {k}" for k in (1, 2, 3, 4))], rows
-    )
-
-
-def two_samples():
-    rows, rng = [], np.random.default_rng(3)
-    sizes = [(100, 150), (100, 1000), (1000, 300)]
-    for name in ("normal", "Cauchy", "exponential", "uniform", "claw"):
-        draws = [[DENSITIES[name].draw(rng, (4000, size)) for size in pair] for pair in sizes]
-        rates = [np.mean(intsq.l2_distance(*pair, axis=1).pvalue < 0.05) for pair in draws]
-        rows.append([name, *(f"{100 * rate:.1f}" for rate in rates)])
-    publish_table("accuracy.md", "size", ["f = g", *(f"n = {n}, m = {m}" for n, m in sizes)], rows)
-    others = {
-        "N(0.25, 1)": Mixture((1, 0.25, 1)),
-        "N(1, 1)": Mixture((1, 1, 1)),
-        "N(0, 1.5²)": Mixture((1, 0, 1.5)),
-        "bimodal": BIMODAL,
-        "claw": CLAW,
-        "5% spike": DENSITIES["5% spike"],
-    }
-    rows = []
-    for name, other in others.items():
-        result = intsq.l2_distance(*(f.draw(rng, (2000, 1000)) for f in (NORMAL, other)), axis=1)
-        truth, power = NORMAL.distance(other), 100 * np.mean(result.pvalue < 0.05)
-        rows.append(
-            [
-                name,
-                rmse(result.estimate, truth),
-                coverage(result.confidence_interval(), truth),
-                f"{power:.0f}",
-            ]
-        )
-    publish_table("accuracy.md", "distance", ["g", "RMSE", "covers", "rejects"], rows)
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for table in (integrated_square, rough, sampling, derivatives, two_samples):
+    for table in (integrated_square, rough, sampling):
         if table.__name__ in sys.argv or len(sys.argv) == 1:
             table()

@@ -40,6 +40,13 @@ class Mixture:
     def distance(self, other):
         return self.theta + other.theta - 2 * self.inner(other)
 
+    def kde_error(self, h, n):
+        """The mean integrated squared error of a Gaussian density estimate from n observations."""
+        smoothed = Mixture(
+            *zip(self.weights, self.means, np.hypot(self.deviations, h), strict=True)
+        )
+        return (1 / (2 * math.sqrt(math.pi) * h) - smoothed.theta) / n + self.distance(smoothed)
+
 
 class Fractal:
     """The density ∏(1 + a_j·r_j(x)) on [0, 1], with Rademacher functions r_j and a_j = a·2^(−jα).

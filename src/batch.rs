@@ -320,6 +320,25 @@ impl Batch {
         each.map(Self)
     }
 
+    /// Each sample's values, end to end, and where each sample ends among them.
+    pub fn values(&self) -> Result<(Vec<f64>, Vec<i64>)> {
+        let (mut values, mut ends) = (memory::with_capacity(self.entries())?, Vec::new());
+        for sample in &self.0 {
+            values.extend_from_slice(sample.values());
+            memory::push(&mut ends, values.len() as i64)?;
+        }
+        Ok((values, ends))
+    }
+
+    /// The same samples with other values, laid out as `values` gives them.
+    pub fn with_values(&self, mut values: &[f64], executor: &Executor) -> Result<Self> {
+        require(values.len() == self.entries(), "a value for each entry")?;
+        let parts = self.0.iter().map(|sample| (sample, values.split_off(..sample.len())));
+        Self::from_each(parts, executor, |(sample, own)| {
+            sample.with_values(own.unwrap_or_default())
+        })
+    }
+
     /// The values of `ranks::components`, for each sample and its counterpart.
     pub fn rank_components(
         &self,

@@ -9,6 +9,8 @@ use crate::threads::Executor;
 
 /// A window counts as one step wide from this share of it, which allows for rounding errors.
 const WHOLE_STEP: f64 = 0.99;
+/// Beside a value with this many observations, a step could hardly be empty by chance.
+const FREQUENT: f64 = 12.;
 
 struct Windows<'a> {
     sample: &'a Sample,
@@ -36,7 +38,7 @@ impl Windows<'_> {
         let gap = gap.min(x.len() - 2);
         let half = x[gap + 1] / 2. - x[gap] / 2.;
         let own = half.min(self.step / 2.);
-        own + (half - own) / self.sample.entry(entry).count.powi(2)
+        own + (half - own) / (1. + ((self.sample.entry(entry).count - 1.) / FREQUENT).powi(4))
     }
 
     fn width(&self, low: usize, high: usize) -> f64 {
@@ -44,17 +46,19 @@ impl Windows<'_> {
         x[high] - x[low] + (self.reach(low, low.saturating_sub(1)) + self.reach(high, high))
     }
 
-    /// The least number of entries on each side, from `least` up, that makes a full window.
-    fn radius(&self, centre: usize, mut least: usize, count: f64) -> usize {
-        let room = centre.min(self.sample.len() - 1 - centre);
-        least = least.min(room / 2);
+    /// The number of entries on each side that would hold `count` observations hereabouts.
+    ///
+    /// A window that grew until it was full would stop at frequent values, and overstate f.
+    fn radius(&self, centre: usize, count: f64) -> usize {
+        let last = self.sample.len() - 1;
+        let (low, high) =
+            (centre.saturating_sub(count as usize), last.min(centre + count as usize));
+        let entries = count * (high + 1 - low) as f64 / self.totals(low, high)[0];
         // Near an end the density may be far from flat, so a window takes only half the room.
-        while least < room / 2 && self.totals(centre - least, centre + least)[0] < count {
-            least += 1;
-        }
-        least
+        ((entries / 2.) as usize).min(centre.min(last - centre) / 2)
     }
 
+    /// The least radius from this one up that spans a step. The last window's is a good `guess`.
     fn past_step(&self, centre: usize, mut radius: usize, guess: usize) -> usize {
         let room = centre.min(self.sample.len() - 1 - centre);
         let short =
@@ -74,6 +78,9 @@ impl Windows<'_> {
 /// Python's `Spacings`, for windows of `count` observations that are at least `step` wide.
 pub fn spacings(sample: &Sample, count: f64, step: f64, executor: &Executor) -> Result<[f64; 5]> {
     let sample = sample.compact();
+    let tied = sample.values().windows(2).any(|pair| pair[0] == pair[1]);
+    let distinct = tied.then(|| sample.merged(|value| value)).transpose()?;
+    let sample = distinct.as_ref().unwrap_or(sample);
     let (len, size) = (sample.len(), sample.sizes().effective);
     if len < 2 {
         return Ok([f64::NAN; 5]);
@@ -89,10 +96,10 @@ pub fn spacings(sample: &Sample, count: f64, step: f64, executor: &Executor) -> 
     // Logarithms are taken about a typical one, so that their squares do not cancel.
     let unit = windows.width(len / 4, len - 1 - len / 4);
     let parts = executor.map((0..len).step_by(SCAN), |start| {
-        let (mut sums, mut radius, mut wide) = ([0.; 6], 0usize, 0);
+        let (mut sums, mut wide) = ([0.; 6], 0);
         let (mut known, mut offset) = (f64::NAN, 0.);
         for centre in start..len.min(start + SCAN) {
-            radius = windows.radius(centre, radius.saturating_sub(1), count);
+            let radius = windows.radius(centre, count);
             wide = if step > 0. { windows.past_step(centre, radius, wide) } else { radius };
             let (low, high, entry) = (centre - wide, centre + wide, sample.entry(centre));
             let [_, mass, squares] = windows.totals(low, high);

@@ -22,9 +22,9 @@ pub fn components(samples: [&Sample; 2], margin: f64) -> [f64; DEGREES] {
     let samples = samples.map(Sample::compact);
     let sizes = samples.map(|sample| sample.sizes().effective);
     let total = sizes[0] + sizes[1];
-    // For each sample, by its weights and by how far their squares exceed them.
-    let (mut by_mass, mut by_excess) = ([Powers::default(); 2], [Powers::default(); 2]);
-    let (mut next, mut below) = ([0; 2], 0.);
+    // For each sample, by its weights and by their squares.
+    let (mut by_mass, mut by_square) = ([Powers::default(); 2], [Powers::default(); 2]);
+    let (mut next, mut below, mut inequality) = ([0; 2], 0., [0.; 2]);
     while next[0] < samples[0].len() || next[1] < samples[1].len() {
         let value = samples[0].padded()[next[0]].min(samples[1].padded()[next[1]]);
         let (mut masses, mut squares) = ([0.; 2], [0.; 2]);
@@ -33,6 +33,7 @@ pub fn components(samples: [&Sample; 2], margin: f64) -> [f64; DEGREES] {
                 let entry = sample.entry(next[side]);
                 (masses[side], squares[side]) =
                     (masses[side] + entry.mass(), squares[side] + entry.square());
+                inequality[side] += (entry.square() - entry.mass()).abs();
                 next[side] += 1;
             }
         }
@@ -43,7 +44,7 @@ pub fn components(samples: [&Sample; 2], margin: f64) -> [f64; DEGREES] {
         for k in 0..=2 * DEGREES {
             for side in 0..2 {
                 by_mass[side][k] += masses[side] * power;
-                by_excess[side][k] += (squares[side] - masses[side]) * power;
+                by_square[side][k] += squares[side] * power;
             }
             power *= score;
         }
@@ -54,14 +55,15 @@ pub fn components(samples: [&Sample; 2], margin: f64) -> [f64; DEGREES] {
     let scatter = |sums: &Powers, j: usize, k: usize| {
         sums[j + k] - mean(j) * sums[k] - mean(k) * sums[j] + mean(j) * mean(k) * sums[0]
     };
-    // The exact covariance under permutation, and what weights that depend on the value add to it.
+    // With equal weights, this is the exact covariance under permutation. Unequal ones may depend on
+    // the value, so the more they differ, the more a sample's own scatter stands in for the pool's.
+    let of_side = |side: usize, j, k| {
+        let own = (2. * inequality[side] / sizes[side]).min(1.);
+        let shared = scatter(&pooled, j, k) / (total - 1.);
+        (shared + own * (scatter(&by_square[side], j, k) / sizes[side] - shared)) / sizes[side]
+    };
     let mut covariance: [[f64; DEGREES]; DEGREES] = std::array::from_fn(|j| {
-        std::array::from_fn(|k| {
-            let excess =
-                |side: usize| scatter(&by_excess[side], j + 1, k + 1) / sizes[side].powi(2);
-            scatter(&pooled, j + 1, k + 1) / (total - 1.) * (total / sizes[0] / sizes[1])
-                + (excess(0) + excess(1))
-        })
+        std::array::from_fn(|k| of_side(0, j + 1, k + 1) + of_side(1, j + 1, k + 1))
     });
     let mut differences: [f64; DEGREES] =
         std::array::from_fn(|k| by_mass[0][k + 1] / sizes[0] - by_mass[1][k + 1] / sizes[1]);

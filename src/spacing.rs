@@ -14,6 +14,7 @@ const MOST_STRETCHES: usize = 63;
 pub struct Spacing {
     /// The interquartile range, or less where the values lie in distant clusters.
     pub spread: f64,
+    pub quartiles: f64,
     /// The distance within which the rule's number of untied pairs lie.
     pub close_gap: f64,
     pub tied: bool,
@@ -129,6 +130,7 @@ pub fn measure(sample: &Sample, rule: &Rule, executor: &Executor) -> Result<Spac
     let expected = lower_rank as f64 / (n * n * rule.typical_theta) * spread;
     Ok(Spacing {
         spread,
+        quartiles,
         // With unequal weights, it takes more pairs to count as much.
         close_gap: gap * (n / sizes.effective).max(1.).powi(2),
         tied: repeats > 0 || sizes.within_entries > 0.,

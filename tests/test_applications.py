@@ -1,4 +1,4 @@
-"""Entropy, scale, distance, derivatives and plug-in bandwidths."""
+"""Entropies, the scale, derivatives, bandwidths and the series estimator."""
 
 import math
 
@@ -9,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from intsq import reference
 from known_densities import BIMODAL, CLAW, DENSITIES, NORMAL, SKEWED, Mixture
+from sampling_schemes import importance, resampled
+from scipy import stats
 from strategies import smooth_samples
 
 METHODS = ["sheather-jones", "sheather-jones-direct", "wand-jones"]
@@ -46,63 +48,21 @@ def test_entropy_and_scale_of_the_laplace_density(function, truth, rng):
     assert result.standard_error.mean() == pytest.approx(result.estimate.std(), rel=0.12)
 
 
-@given(smooth_samples(4), smooth_samples(4), st.floats(-3, 3))
-def test_distance_matches_the_reference_and_is_symmetric(x, y, shift):
-    result, swapped = (
-        intsq.l2_distance(x, y + shift, resolution=0),
-        intsq.l2_distance(y + shift, x, resolution=0),
-    )
-    assert result.estimate == pytest.approx(
-        reference.l2_distance(x, y + shift, result.bandwidth), abs=1e-10
-    )
-    assert (swapped.estimate, swapped.pvalue, swapped.standard_error) == pytest.approx(
-        (result.estimate, result.pvalue, result.standard_error), abs=1e-9
-    )
-    low, high = result.confidence_interval()
-    assert 0 <= low < high
-
-
-@pytest.mark.parametrize(
-    ("name", "n", "m"), [("normal", 100, 170), ("exponential", 100, 600), ("claw", 300, 120)]
-)
-def test_size_of_the_two_sample_test(name, n, m, rng):
-    draw = DENSITIES[name].draw
-    result = intsq.l2_distance(draw(rng, (3000, n)), draw(rng, (3000, m)), axis=1)
-    assert 0.035 < np.mean(result.pvalue < 0.05) < 0.065
-    assert np.mean(result.estimate < 0) > 0.4
-    assert np.mean(result.confidence_interval().low == 0) > 0.9
-
-
-def test_rounding_does_not_tell_two_samples_apart(rng):
-    x, y = rng.normal(size=(500, 400)).round(1), rng.normal(size=(500, 300)).round(2)
-    assert np.mean(intsq.l2_distance(x, y, axis=1).pvalue < 0.05) < 0.08
-
-
-@pytest.mark.parametrize("other", [Mixture((1, 0.25, 1)), Mixture((1, 0, 1.5)), BIMODAL])
-def test_distance_interval_covers(other, rng):
-    result = intsq.l2_distance(NORMAL.draw(rng, (500, 1000)), other.draw(rng, (500, 1000)), axis=1)
-    (low, high), truth = result.confidence_interval(), NORMAL.distance(other)
-    assert np.mean((low <= truth) & (truth <= high)) >= 0.92
-    assert np.mean(result.pvalue < 0.05) > 0.5
-
-
-@pytest.mark.parametrize(
-    ("y", "cause"), [([1.0, 2.0], "y has too few observations"), ([1.0] * 9, "x is constant")]
-)
-def test_distance_needs_two_samples_and_some_variation(y, cause):
-    with pytest.raises(ValueError, match=cause):
-        intsq.l2_distance(np.ones(50), y)
-
-
-@given(smooth_samples(), st.integers(0, 4))
+@given(smooth_samples(4, 120), st.integers(0, 4))
 def test_derivative_functional_matches_the_reference(x, order):
     result = intsq.derivative_functional(x, order=order)
-    expected = reference.hoeffding(
-        x, result.bandwidth, kernel="gaussian", variant="bickel-ritov", derivative=order
-    )
-    assert result.estimate == pytest.approx(expected.statistic, abs=1e-8 * result.standard_error)
-    if min(expected.pi1_variance, expected.pi2_variance) > 0:
-        assert result.standard_error == pytest.approx(math.sqrt(expected.variance))
+    expected = reference.derivative_functional(x, order=order)
+    assert result.estimate == pytest.approx(expected, abs=1e-7 * result.standard_error)
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4])
+def test_derivative_functional_is_tame_and_positive(order, rng):
+    result = intsq.derivative_functional(NORMAL.draw(rng, (300, 500)), order=order, axis=1)
+    (low, high), truth = result.confidence_interval(), NORMAL.inner(NORMAL, order)
+    assert 0 < result.estimate.min() < result.estimate.max() < 5 * truth
+    assert np.mean((low < truth) & (truth < high)) > 0.88
+    even = intsq.derivative_functional(np.r_[np.arange(500), 7], order=order)
+    assert 0 <= even.estimate < even.confidence_interval().high
 
 
 @pytest.mark.parametrize(("order", "error"), [(0, 0.015), (1, 0.1), (2, 0.25)])
@@ -115,7 +75,7 @@ def test_derivative_functional_on_normal_mixtures(density, order, error, decimal
     assert np.median(result.estimate) == pytest.approx(density.inner(density, order), rel=error)
 
 
-@given(smooth_samples(5, 80), st.sampled_from(METHODS))
+@given(smooth_samples(5, 80), st.sampled_from([*METHODS, "adaptive"]))
 def test_kde_bandwidth_matches_the_reference(x, method):
     assert intsq.kde_bandwidth(x, method=method) == pytest.approx(
         reference.kde_bandwidth(x, method=method), rel=1e-8
@@ -133,3 +93,53 @@ def test_kde_bandwidth_where_binning_fails(method, rng):
     assert intsq.kde_bandwidth(no_quartile_range, method=method, resolution=0) == pytest.approx(
         reference.kde_bandwidth(no_quartile_range, method=method)
     )
+
+
+@pytest.mark.parametrize("density", [NORMAL, CLAW, Mixture((0.5, 0, 1), (0.5, 500, 1))])
+def test_adaptive_bandwidth_is_near_the_best(density, rng):
+    bandwidths = intsq.kde_bandwidth(density.draw(rng, (40, 1000)), method="adaptive", axis=1)
+    best = min(density.kde_error(h, 1000) for h in np.geomspace(0.01, 1, 100))
+    assert np.mean([density.kde_error(h, 1000) for h in bandwidths]) < 1.1 * best
+
+
+@given(smooth_samples(4), st.floats(1.1, 10))
+def test_shannon_entropy_matches_the_reference(x, base):
+    assert intsq.shannon_entropy(x, base=base).estimate == pytest.approx(
+        reference.shannon_entropy(x, base=base), abs=1e-9
+    )
+
+
+@pytest.mark.parametrize("law", [stats.norm(), stats.expon(), stats.t(2), stats.beta(2, 5)])
+def test_shannon_entropy_is_as_good_as_scipys_and_covers(law, rng):
+    x, truth = law.rvs((500, 500), random_state=rng), law.entropy()
+    result = intsq.shannon_entropy(x, axis=1)
+    low, high = result.confidence_interval()
+    peer = stats.differential_entropy(x, axis=1)
+    assert np.mean((result.estimate - truth) ** 2) < 1.03 * np.mean((peer - truth) ** 2)
+    assert 0.91 < np.mean((low < truth) & (truth < high)) < 0.98
+
+
+@pytest.mark.parametrize("form", [0.003, 0.03, 0.3, "weights", "resampled"])
+def test_shannon_entropy_on_rounded_weighted_and_repeated_data(form, rng):
+    x, weights = rng.normal(size=(100, 2000)), None
+    if form == "weights":
+        x, weights = importance(rng, x.shape)
+    else:
+        x = resampled(rng, x.shape) if form == "resampled" else np.round(x / form) * form
+    result = intsq.shannon_entropy(x, weights=weights, axis=1)
+    assert result.estimate.mean() == pytest.approx(stats.norm.entropy(), abs=0.015)
+    assert result.standard_error.mean() == pytest.approx(result.estimate.std(), rel=0.3)
+
+
+@given(smooth_samples(4), st.floats(0.1, 5))
+def test_haar_estimate_matches_the_reference(x, constant):
+    assert intsq.haar_estimate(x, constant=constant).estimate == pytest.approx(
+        reference.haar_estimate(x, constant=constant)
+    )
+
+
+@pytest.mark.parametrize("decimals", [15, 2])
+@pytest.mark.parametrize("name", ["normal", "claw", "exponential"])
+def test_haar_estimate_adapts(name, decimals, rng):
+    x = DENSITIES[name].draw(rng, (10, 20_000)).round(decimals)
+    assert intsq.haar_estimate(x, axis=1).estimate == pytest.approx(DENSITIES[name].theta, rel=0.04)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from scipy import special
 from strategies import KERNELS, SHAPES, VARIANTS, seeds
 
 EXTREMES = [0.0, -0.0, 5e-324, -5e-324, 2.3e-308, 1e-300, 1.0, 1e300, 1.797e308, -1.797e308]
@@ -81,8 +82,13 @@ CALLS = {
     ),
     "kde_bandwidth": options(
         **resolution,
-        method=st.sampled_from(["sheather-jones", "sheather-jones-direct", "wand-jones"]),
+        method=st.sampled_from(
+            ["sheather-jones", "sheather-jones-direct", "wand-jones", "adaptive"]
+        ),
     ),
+    "shannon_entropy": options(base=positive, **resolution),
+    "haar_estimate": options(constant=positive, **resolution),
+    "goodness_of_fit": options(**resolution).map(lambda rest: {"cdf": special.ndtr} | rest),
     "l2_distance": st.builds(lambda y, rest: {"y": y} | rest, columns(), options(**ordered)),
 }
 #: What may be wrong with the data, and whether it is so of these values.

@@ -10,6 +10,7 @@ import polars as pl
 import pytest
 from intsq._input import layout
 from known_densities import CLAW, DENSITIES
+from scipy import special
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::intsq.TiesWarning", "ignore::intsq.BandwidthWarning", "ignore::intsq.RoughnessWarning"
@@ -29,6 +30,10 @@ FUNCTIONS = {
     "scale": intsq.wilcoxon_scale,
     "derivative": partial(intsq.derivative_functional, order=2),
     "bandwidth": intsq.kde_bandwidth,
+    "adaptive bandwidth": partial(intsq.kde_bandwidth, method="adaptive"),
+    "Shannon": intsq.shannon_entropy,
+    "Haar selection": intsq.haar_estimate,
+    "fit": partial(intsq.goodness_of_fit, cdf=special.ndtr),
     "direct bandwidth": partial(intsq.kde_bandwidth, method="wand-jones"),
 }
 

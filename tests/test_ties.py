@@ -202,6 +202,11 @@ def test_a_stray_row_or_a_change_of_units_moves_the_answer_little(name, rng):
         assert abs(moved) < 2 * base.standard_error
 
 
+def test_arithmetic_noise_on_many_rows_does_not_pass_for_the_spread(rng):
+    x = difference_of_rounded(rng, rng.normal(size=20_000))
+    assert intsq.shannon_entropy(x).estimate == pytest.approx(1.419, abs=0.02)
+
+
 def test_a_narrow_peak_is_not_reported_as_a_step(rng):
     x = np.where(rng.random((100, 3000)) < 0.2, 0.02, 1) * rng.exponential(size=(100, 3000))
     assert np.mean(intsq.estimate(x.round(4), axis=1).resolution < 0.001) > 0.95

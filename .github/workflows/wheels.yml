@@ -51,7 +51,7 @@ jobs:
         run: |
           python -m pip install dist/*.whl pytest hypothesis
           python -m pytest -k "not dask" \
-            tests/test_{applications,arbitrary_input,crosscheck,errors,estimate}.py \
+            tests/test_{applications,arbitrary_input,crosscheck,distances,errors,estimate}.py \
             tests/test_{paper_rules,pickles,processes,repeats,sums}.py
       - uses: actions/upload-artifact@v6
         with:

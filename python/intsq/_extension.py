@@ -275,6 +275,14 @@ class Samples:
         """With each value in the middle of its cell [k, k + 1)·width. A width of 0 does nothing."""
         return self._with(self._sorted.binned(width))
 
+    def values(self) -> tuple[Floats, Integers]:
+        """Each sample's sorted values, end to end, and where each sample ends among them."""
+        return self._sorted.values()
+
+    def with_values(self, values: Floats) -> "Samples":
+        """With other values in the places of those from `values`. Each sample's must ascend."""
+        return self._with(self._sorted.with_values(values))
+
     def rank_components(self, others: "Samples", margin: Real) -> Levels:
         """Standard normal under f = g: the differences in location, spread, skewness and tails.
 

@@ -249,6 +249,16 @@ impl Samples {
         Ok(self.with(self.run(py, 1, |batch, executor| batch.binned(&widths, executor))?))
     }
 
+    fn values<'py>(&self, py: Python<'py>) -> PyResult<(Vector<'py, f64>, Vector<'py, i64>)> {
+        let (values, ends) = self.batch.values()?;
+        Ok((values.into_pyarray(py), ends.into_pyarray(py)))
+    }
+
+    fn with_values(&self, py: Python, values: PyReadonlyArray1<f64>) -> PyResult<Self> {
+        let values = values.as_slice()?;
+        Ok(self.with(self.run(py, 1, |batch, executor| batch.with_values(values, executor))?))
+    }
+
     fn rank_components<'py>(
         &self,
         others: &Self,

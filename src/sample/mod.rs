@@ -5,7 +5,7 @@ mod weights;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::memory;
 use crate::rule::Rule;
 use crate::simd::{LANES, vectorized};
@@ -176,10 +176,19 @@ impl Sample {
 
     /// With each value moved to the middle of its cell [k, k + 1)·`width`.
     pub fn binned(&self, width: f64) -> Result<Self> {
-        let middle = |value: f64| {
-            let middle = ((value / width).floor() + 0.5) * width;
-            middle.clamp(f64::MIN, f64::MAX)
-        };
+        self.merged(|value| (((value / width).floor() + 0.5) * width).clamp(f64::MIN, f64::MAX))
+    }
+
+    /// With other values, which must ascend, for the same entries.
+    pub fn with_values(&self, values: &[f64]) -> Result<Self> {
+        let usable = values.is_sorted() && values.iter().all(|value| value.is_finite());
+        require(usable && values.len() == self.len(), "an ascending value for each entry")?;
+        let entries = self.entries().zip(values).map(|(entry, &value)| Entry { value, ..entry });
+        Ok(Self { evenness: self.evenness, ..Self::from_entries(entries, self.len())? })
+    }
+
+    /// With one entry for all the values that `middle` takes to one.
+    pub fn merged(&self, middle: impl Fn(f64) -> f64) -> Result<Self> {
         let mut rest = self.entries().peekable();
         let cells = std::iter::from_fn(|| {
             let (value, mut mass, mut square) = (middle(rest.peek()?.value), 0., 0.);

@@ -52,24 +52,26 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
     let sample = sample.compact();
     let exact = Atoms::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
     let distinct = exact.len();
-    let all = near::merge(&exact, spacing.spread, rule)?.unwrap_or(exact);
+    // Where near-copies are very many, the spread has measured their noise.
+    let spread = spacing.spread.max(spacing.quartiles * rule.noise_width.powi(2));
+    let all = near::merge(&exact, spread, rule)?.unwrap_or(exact);
     if all.len() < 2 || !(all.ties > 0. || spacing.even) {
         return untouched(as_stated);
     }
-    let read = |atoms: &Atoms, counted: &Sample, spacing| {
+    let read = |atoms: &Atoms, counted: &Sample| {
+        let spacing = counted.spacing(rule, executor)?;
         Reader { atoms, counted, spacing, rule, executor }.read(stated)
     };
     let as_given = all.len() == distinct && sample.weights.as_ref().is_none_or(|w| w.equal);
     let counted = (!as_given).then(|| all.to_sample()).transpose()?;
-    let mut recording = read(&all, counted.as_ref().unwrap_or(sample), spacing)?;
+    let mut recording = read(&all, counted.as_ref().unwrap_or(sample))?;
     let masses = masses::find(&all, recording.step, rule)?;
     let mut left = memory::collect(all.counts.iter().copied())?;
     masses.iter().for_each(|mass| left[mass.atom] -= mass.excess);
     let mut rest = None;
     if !masses.is_empty() {
         let atoms = Atoms::new(all.values.iter().copied().zip(left.iter().copied()))?;
-        let counted = atoms.to_sample()?;
-        recording = read(&atoms, &counted, counted.spacing(rule, executor)?)?;
+        recording = read(&atoms, &atoms.to_sample()?)?;
         rest = Some(atoms);
     }
     let tallest = (0..all.len()).fold(0, |best, k| if left[k] > left[best] { k } else { best });
@@ -139,8 +141,12 @@ impl Reader<'_> {
         let (n, ties) = (atoms.observations, atoms.ties);
         let (balance, step, rounding) =
             if stated > 0. { (self.balance_at(stated)?, stated, 1.) } else { self.find_step()? };
-        // A few distinct values are more likely a coarse scale than a small sample copied.
-        let many = ramp(n * n / (ties + n), rule.few_values / 2., rule.few_values);
+        // A few distinct values are more likely a coarse scale than a small sample copied, unless
+        // most of them come only once or twice.
+        let (effective, few) = (n * n / (ties + n), rule.few_values);
+        let mostly_distinct = ramp(atoms.len() as f64 / n, 1. / 3., 0.5);
+        let many = ramp(effective, few / 2., few)
+            .max(mostly_distinct * ramp(effective, few / 4., few / 3.));
         let mut sure = balance.sure_surplus(rule);
         if !atoms.on_lattice(balance.scale, rule)
             && !atoms.on_lattice(step.min(atoms.least_gap()), rule)

@@ -28,7 +28,7 @@ from intsq._values import (
 )
 
 #: The penalty's factor. It gave the least error over the densities of the accuracy page.
-DEFAULT_CONSTANT = 2.0
+DEFAULT_CONSTANT = 1.5
 #: The widest cells are between half this many spreads and this many.
 _WIDEST = 2.0
 

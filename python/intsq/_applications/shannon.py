@@ -1,12 +1,13 @@
 """Shannon's entropy, as the mean of −log f over the sample, with f from each value's neighbours."""
 
+import math
 from typing import NamedTuple
 
 from intsq._method.estimator import Measured
 from intsq._method.interval import Limits, quantile
 from intsq._method.prepared import Prepared
 from intsq._types import Real
-from intsq._values import at_least, cube_root, exp, log, nearest, root
+from intsq._values import at_least, choose, cube_root, exp, log, magnitude, nearest, root
 
 #: A window has n^(1/3) times this many neighbours on each side. More would smooth away the tails.
 _NEIGHBOURS = 0.5
@@ -30,6 +31,8 @@ def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
     of_density = at_least(found.variance - found.noise - found.squared_noise / 2, 0.0)
     variance = (of_density + (found.noise + found.squared_noise) / 3) / n + _FROM_THE_ENDS / (n * n)
     width = exp(found.mean) * (found.window / n)
+    # Gaps beyond the range of doubles leave no answer.
+    entropy = choose(magnitude(entropy) + variance < math.inf, entropy, math.nan)
     return ShannonFit(Measured(per_nat * entropy, per_nat * root(variance)), width, n)
 
 

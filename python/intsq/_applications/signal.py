@@ -38,9 +38,14 @@ def finest_signal(sample: Prepared, order: int, diagonals: Real) -> Signal:
         for level, share in enumerate(SHRINKING)
     ]
     means = sample.samples.means(kernel.core, bandwidths)
+    return Signal(bandwidths, means, last_telling(sample, order, means, diagonals))
+
+
+def last_telling(sample: Prepared, order: int, means: Levels, diagonals: Real) -> Real:
     doubtful = 0.0 if sample.ties is None else TIE_MARGIN * sample.ties.doubtful
-    needed = kernel.at_zero * (diagonals / sample.census.effective + doubtful)
-    chosen: Real = _FALLBACK + 0 * top
+    at_zero = build_kernel("gaussian", derivative=order).at_zero
+    needed = at_zero * (diagonals / sample.census.effective + doubtful)
+    chosen: Real = _FALLBACK + 0 * means[0]
     for level, mean in enumerate(means):
         chosen = choose(mean >= needed, level + 0.0, chosen)
-    return Signal(bandwidths, means, chosen)
+    return chosen

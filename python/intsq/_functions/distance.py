@@ -6,11 +6,11 @@ from typing import Protocol, TypeAlias
 from numpy.typing import ArrayLike
 
 from intsq._applications.two_sample.distance import DistanceFit, equality_of, fit_distance
-from intsq._applications.two_sample.uniform import fit_to_uniform
+from intsq._applications.two_sample.uniform import fit_to_distribution
 from intsq._functions import notices
 from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch
-from intsq._input.cdf import through_cdf
+from intsq._input.cdf import read_cdf
 from intsq._input.layout import Layout
 from intsq._input.options import Dependence, NanPolicy
 from intsq._input.pooling import pooled_layout
@@ -101,6 +101,7 @@ def goodness_of_fit(
     x: ArrayLike,
     cdf: Callable[[Floats], ArrayLike] | _Distribution,
     *,
+    resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
     axis: int | None = 0,
@@ -118,8 +119,8 @@ def goodness_of_fit(
     ----------
     cdf : callable or distribution
         A function that takes an array, or an object with such a `cdf` method, as SciPy's have.
-    x, weights, counts, axis, groups, nan_policy, workers
-        As in `estimate`. The result's `bandwidth` and `resolution` are on the scale of u.
+    x, resolution, weights, counts, axis, groups, nan_policy, workers
+        As in `estimate`. The result's `bandwidth` is on the scale of u.
 
     Examples
     --------
@@ -131,12 +132,13 @@ def goodness_of_fit(
     >>> low < 0.284 < high, result.pvalue < 1e-6, result.difference
     (True, True, 'location')
     """
+    function = read_cdf(cdf)
 
     def compute(sample: Prepared) -> tuple[DistanceFit, Findings]:
-        return fit_to_uniform(sample), tie_findings(sample)
+        return fit_to_distribution(sample, function), tie_findings(sample)
 
-    layout = Layout(through_cdf(read_sample(x, weights, counts, axis), cdf), axis, groups)
-    needs = FOR_A_VARIANCE._replace(variation=False)
-    (fit, found), n = Batch(layout, nan_policy, workers, None).map(needs, compute, first_estimate)
-    notices.warn_of_ties(found, layout, notices.TESTED, "cdf(x) of ")
+    layout = Layout(read_sample(x, weights, counts, axis), axis, groups)
+    batch, needs = Batch(layout, nan_policy, workers, resolution), FOR_A_VARIANCE
+    (fit, found), n = batch.map(needs._replace(variation=False), compute, first_estimate)
+    notices.warn_of_ties(found, layout, notices.TESTED)
     return DistanceResult._from(fit, found, n, layout.labels, pvalue=fit.pvalue)

@@ -38,7 +38,7 @@ _DISTORTED = (
 )
 
 
-def warn_of_ties(found: Findings, layout: Layout, treatment: str, prefix: str = "") -> None:
+def warn_of_ties(found: Findings, layout: Layout, treatment: str) -> None:
     """`treatment` says what became of a point mass, which outranks the other findings."""
     if found is NOTHING_FOUND or not anywhere(found.heavy_mass | found.coarse | found.distorted):
         return
@@ -56,7 +56,7 @@ def warn_of_ties(found: Findings, layout: Layout, treatment: str, prefix: str = 
             value, share, step = (
                 np.ravel(each)[first] for each in (found.top_value, found.top_share, found.step)
             )
-            name, shown = prefix + layout.name(first), f"the value {value + 0.0:.12g}"
+            name, shown = layout.name(first), f"the value {value + 0.0:.12g}"
             messages.append(
                 message.format(name=name, value=shown, share=share, step=step, treatment=treatment)
             )

@@ -39,7 +39,7 @@ def shannon_entropy(
     base : float
         The logarithm's base, above 1: e gives nats, 2 gives bits.
     x, resolution, weights, counts, axis, groups, nan_policy, workers
-        As in `estimate`. With `resolution=0`, long runs of ties give −∞.
+        As in `estimate`.
 
     Examples
     --------

@@ -51,7 +51,8 @@ def _amounts(column: Column, given: Any, option: str, axis: int | None, name: st
             "counts must be whole numbers",
             "pass other amounts as weights=",
         )
-        if np.any(amounts.sum(axis=axis) > EXACT_INTEGERS):
+        along = None if axis is None else options.axis(axis, amounts.ndim)
+        if np.any(amounts.sum(axis=along) > EXACT_INTEGERS):
             raise ValueError("counts must add up to at most 2**53 in a sample; use coarser units")
     return amounts
 

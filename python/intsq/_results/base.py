@@ -115,6 +115,9 @@ class IntervalResult(Result, ABC):
         return {
             name: value
             for name, value in (lines | {"groups": self.groups}).items()
-            if name not in usual
-            or np.any(np.abs(np.subtract(getattr(self, name), usual[name])) > 0)
+            if name not in usual or _differs(getattr(self, name), usual[name])
         }
+
+
+def _differs(value: Real, usual: ArrayLike) -> bool:
+    return bool(np.any((value != usual) & (value == value)))

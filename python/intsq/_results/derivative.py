@@ -28,5 +28,5 @@ class DerivativeResult(SelectedResult):
     def confidence_interval(
         self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
     ) -> ConfidenceInterval:
-        """The normal intervals about the estimate and about it plus its likely bias, cut at zero."""
+        """The normal intervals about the estimate, with and without its likely bias, joined."""
         return interval(derivative_limits, self._fit, confidence_level, alternative)

@@ -5,30 +5,37 @@ ties or of missing values. Equation and section numbers are those of Giné and N
 """
 
 from intsq.reference._applications import (
+    haar_estimate,
     haar_statistic,
-    kde_bandwidth,
-    l2_distance,
     renyi_entropy,
+    shannon_entropy,
     wilcoxon_scale,
 )
 from intsq.reference._default_rule import Estimate, estimate
+from intsq.reference._distances import goodness_of_fit, l2_distance, rank_components
 from intsq.reference._kernels import kernel_values
 from intsq.reference._section_4 import Selection, gine_nickl
+from intsq.reference._smoothing import derivative_functional, kde_bandwidth
 from intsq.reference._sums import Hoeffding, hoeffding, pair_terms, u_statistic
 
 __all__ = [
     "Estimate",
     "Hoeffding",
     "Selection",
+    "derivative_functional",
     "estimate",
     "gine_nickl",
+    "goodness_of_fit",
+    "haar_estimate",
     "haar_statistic",
     "hoeffding",
     "kde_bandwidth",
     "kernel_values",
     "l2_distance",
     "pair_terms",
+    "rank_components",
     "renyi_entropy",
+    "shannon_entropy",
     "u_statistic",
     "wilcoxon_scale",
 ]

@@ -24,7 +24,8 @@ class Estimate(NamedTuple):
     extrapolated: float
 
 
-def _spread(x: Floats) -> float:
+def spread(x: Floats) -> float:
+    """Of a sorted sample, as is `close_gap`."""
     n = len(x)
     places = min(max(2 * math.isqrt(n), 16), n // 2)
     lengths = x[places:] - x[:-places]
@@ -34,11 +35,14 @@ def _spread(x: Floats) -> float:
     return float(min(np.ptp(np.percentile(x, [25, 75])), 0.43 * typical))
 
 
+def close_gap(x: Floats) -> float:
+    return float(np.sort(np.diff(x))[min(30, len(x) // 2) - 1])
+
+
 def _grid(x: Floats) -> list[float]:
-    n = len(x)
-    close_gap = np.sort(np.diff(x))[min(30, n // 2) - 1]
-    grid = [_spread(x) * min(5 * n ** (-1 / 3), 200 * math.log(n) / n)]
-    while grid[-1] / 2 >= close_gap and len(grid) < 128:
+    n, finest = len(x), close_gap(x)
+    grid = [spread(x) * min(5 * n ** (-1 / 3), 200 * math.log(n) / n)]
+    while grid[-1] / 2 >= finest and len(grid) < 128:
         grid.append(grid[-1] / 2)
     return grid
 

@@ -97,9 +97,10 @@ def fit_distance(
     test = test or _test(pair, grid, selection, rank_bin)
     # A constant sample is one point mass, at an infinite distance from any density.
     constant = (first.census.extent == 0) | (second.census.extent == 0)
+    error = root(at_least(variance.total, variance.degenerate)) / bandwidth
     value = choose(constant, math.inf, value)
     return DistanceFit(
-        Measured(value, root(at_least(variance.total, variance.degenerate)) / bandwidth),
+        Measured(value, choose(constant, math.inf, error)),
         Measured(value, null_error / bandwidth),
         Measured(choose(constant, math.inf, at_level(path.statistics, finer)), finer_error),
         slope / bandwidth,
@@ -123,7 +124,9 @@ def _test(pair: Pair, grid: HalvingGrid, selection: Selection, rank_bin: Real) -
     moments = moments_at(pair.pooled, own_kernels(), index, bandwidth)
     chosen = distance_tail(pair, value * bandwidth, moments, own_kernels(), index)
     whole = pair
-    if pair.first.whole or pair.second.whole:
+    if pair.pooled.ties and anywhere(pair.pooled.ties.excluded):
+        # A mass that only one sample was large enough to show would pass for a difference.
+        chosen = chosen._replace(value=choose(pair.pooled.ties.excluded > 0, 0.0, chosen.value))
         whole = pair_of(pair.first.with_point_masses(), pair.second.with_point_masses())
     return combined_test(whole, pair.pooled.spacing.spread, chosen, grid.levels, rank_bin)
 

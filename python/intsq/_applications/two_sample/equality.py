@@ -9,12 +9,15 @@ from typing import NamedTuple
 
 from intsq._applications.two_sample.null_law import Tail, distance_tail
 from intsq._applications.two_sample.pair import Pair, pair_of
+from intsq._extension import Moments
+from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import build_kernel
 from intsq._method.grid import HALVINGS, LEAST_STEPS
 from intsq._method.prepared import Prepared
 from intsq._method.variance import kernels_in_use, moments_at
 from intsq._types import Levels, Real
 from intsq._values import (
+    anywhere,
     arccotangent,
     at_least,
     at_most,
@@ -35,9 +38,9 @@ from intsq._values import (
 #: What the rank components measure, and then what the narrow bandwidths do.
 KINDS = ("location", "spread", "skewness", "tails", "local")
 #: The weights of the tests on the first 1, 2 and 4 components,
-_RANK_WEIGHTS = {1: 0.2, 2: 0.15, 4: 0.15}
+_RANK_WEIGHTS = {1: 0.16, 2: 0.11, 4: 0.15}
 #: of all the bandwidths from the spread down, and of the one that the estimate chose.
-_LADDER_WEIGHT, _CHOSEN_WEIGHT = 0.46, 0.04
+_LADDER_WEIGHT, _CHOSEN_WEIGHT = 0.55, 0.03
 #: Scores stop this many rows of the smaller sample from each end, which keeps their tails light.
 _MARGIN_ROWS, _MOST_MARGIN = 2.0, 0.25
 #: The bandwidths halve at most this often. Finer detail is left to the one that the estimate chose.
@@ -49,6 +52,8 @@ _LOCAL_FROM = 2
 _BINNED_FROM, _BIN = 1 << 14, HALVINGS[MOST_HALVINGS + 3]
 #: A p-value near 1 would cancel a small one, so each is cut here. The factor pays for that.
 _MOST_PVALUE, _LEAST_PVALUE, _PRICE = 0.9, 1e-300, 1.15
+#: Weights can change a variance once the effective size is under this share of the rows.
+_WEIGHTED = 0.9
 #: Steps that differ by less than this share are one step.
 _SAME_STEP = 1e-6
 
@@ -131,14 +136,28 @@ def _ladder(pair: Pair, spread: Real) -> tuple[list[Tail], Real]:
     tails = []
     for level in range(int(largest(last)) + 1):
         bandwidth = choose(level <= last, HALVINGS[level] * top, math.nan)
-        moments, own = moments_at(pair.pooled, kernels, index, bandwidth), [0 * top, 0 * top]
-        for kernel, users in kernels_in_use(kernels, index):
-            for k, side in enumerate((pair.first, pair.second)):
-                mean = side.samples.mean(kernel.core, choose(users, bandwidth, math.nan))
-                own[k] = choose(users, mean, own[k])
-        distance = pair.distance(moments.mean, *own)
-        tails.append(distance_tail(pair, distance, moments, kernels, index))
+        moments = moments_at(pair.pooled, kernels, index, bandwidth)
+        first, second = (
+            _side(side, moments, kernels, index, bandwidth) for side in (pair.first, pair.second)
+        )
+        distance = pair.distance(moments.mean, first.mean, second.mean)
+        variances = first.pi2_variance, second.pi2_variance
+        tails.append(distance_tail(pair, distance, moments, kernels, index, variances))
     return tails, last
+
+
+def _side(
+    sample: Prepared, pooled: Moments, kernels: list[Kernel], index: Real, bandwidth: Real
+) -> Moments:
+    """A sample's own mean, with the pool's variances unless its weights make its own larger."""
+    mean, variance = 0 * bandwidth, pooled.pi2_variance
+    for kernel, users in kernels_in_use(kernels, index):
+        own = sample.samples.mean(kernel.core, choose(users, bandwidth, math.nan))
+        mean = choose(users, own, mean)
+    if anywhere(weighted := sample.census.effective < _WEIGHTED * sample.observed):
+        found = moments_at(sample, kernels, index, choose(weighted, bandwidth, math.nan))
+        variance = at_least(variance, found.pi2_variance)
+    return pooled._replace(mean=mean, pi2_variance=variance)
 
 
 def _binned(sample: Prepared, width: Real) -> Prepared:

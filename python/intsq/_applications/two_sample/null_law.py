@@ -46,14 +46,21 @@ def _cubic_constants(kernel: Kernel) -> tuple[float, float, float]:
 
 
 def distance_tail(
-    pair: Pair, distance: Real, moments: Moments, kernels: Sequence[Kernel], index: Real
+    pair: Pair,
+    distance: Real,
+    moments: Moments,
+    kernels: Sequence[Kernel],
+    index: Real,
+    own: tuple[Real, Real] | None = None,
 ) -> Tail:
     """For h times the distance, from the pool's `moments` with the kernel at `index`.
 
+    `own` are the samples' π₂ variances, where weights make them differ from the pool's.
     The variance under permutation is exact, and the skewness is estimated. The law is that of a sum
     of chi-squares, so a normal tail would be too thin.
     """
-    mean, variance = moments.mean, pair.null_variance(*[moments.pi2_variance] * 3)
+    first, second = own or (moments.pi2_variance, moments.pi2_variance)
+    mean, variance = moments.mean, pair.null_variance(first, second, root(first) * root(second))
     score = choose((variance > 0) & (mean > 0), ratio(distance, root(variance)), math.nan)
 
     # The third cumulant comes from triangles of close points, through ∫f³, and from single pairs.
