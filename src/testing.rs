@@ -26,8 +26,10 @@ pub fn samples(n: usize) -> Vec<(&'static str, Vec<f64>)> {
 }
 
 pub fn on_threads<T: Send>(workers: usize, job: impl FnOnce(&Executor) -> Result<T> + Send) -> T {
-    let pool = threads::pool(Some(workers), usize::MAX);
-    threads::run(pool.as_deref(), &|| false, job).expect("the job should succeed")
+    // The shared pools would run serially while another test has them.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(workers).build().unwrap();
+    threads::run(Some(&pool).filter(|_| workers > 1), &|| false, job)
+        .expect("the job should succeed")
 }
 
 pub fn sorted(values: &[f64]) -> Sample {

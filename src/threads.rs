@@ -5,8 +5,7 @@
 
 use std::num::NonZero;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -48,7 +47,8 @@ pub fn pool(workers: Option<usize>, work: usize) -> Option<Arc<ThreadPool>> {
         *owner = std::process::id();
     }
     if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == count) {
-        return Some(pool.clone());
+        // Queueing behind another thread's job could take any time, and its cores are busy anyway.
+        return (Arc::strong_count(pool) == 1).then(|| pool.clone());
     }
     let builder = ThreadPoolBuilder::new().num_threads(count);
     let pool = Arc::new(builder.thread_name(|i| format!("intsq-{i}")).build().ok()?);
@@ -81,20 +81,36 @@ pub fn run<T: Send>(
     let Some(pool) = pool else {
         return job(executor);
     };
-    let (sender, receiver) = channel();
+    // Not a channel: on Apple systems its timed wait parks the thread on a dispatch semaphore,
+    // which does not survive `fork`.
+    let (finished, wake, mut result) = (Mutex::new(false), Condvar::new(), Err(Error::Interrupted));
     pool.in_place_scope(|scope| {
-        scope.spawn(move |_| drop(sender.send(job(executor))));
+        scope.spawn(|_| {
+            let _even_on_a_panic = Finish(&finished, &wake);
+            result = job(executor);
+        });
         loop {
-            match receiver.recv_timeout(POLL_INTERVAL) {
-                Ok(result) => return result,
-                Err(RecvTimeoutError::Timeout) if !interrupted() => {}
-                Err(_) => {
-                    executor.stopped.store(true, Relaxed);
-                    return Err(Error::Interrupted);
-                }
+            let done = finished.lock().unwrap_or_else(PoisonError::into_inner);
+            let waited = wake.wait_timeout_while(done, POLL_INTERVAL, |done| !*done);
+            if !waited.unwrap_or_else(PoisonError::into_inner).1.timed_out() {
+                break;
+            }
+            if interrupted() {
+                break executor.stopped.store(true, Relaxed);
             }
         }
-    })
+    });
+    result
+}
+
+/// Wakes the waiting thread when it is dropped.
+struct Finish<'a>(&'a Mutex<bool>, &'a Condvar);
+
+impl Drop for Finish<'_> {
+    fn drop(&mut self) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = true;
+        self.1.notify_one();
+    }
 }
 
 impl Executor<'_> {

@@ -38,6 +38,7 @@ def options(**valid):
     """Mostly valid choices, with at most one of them spoilt."""
     valid |= {
         "nan_policy": st.sampled_from(["raise", "omit", "propagate"]),
+        "degenerate_policy": st.sampled_from(["raise", "nan"]),
         "workers": st.sampled_from([None, 1, 3]),
         "axis": st.sampled_from([0, -1, None]),
     }
@@ -147,7 +148,7 @@ def check(name, x, arguments):
         excused = arguments.get("nan_policy") == "propagate" or any(
             w.category is intsq.DegenerateSampleWarning for w in caught
         )
-        assert np.all(answered) or excused
+        assert np.all(answered) or excused or arguments.get("degenerate_policy") == "nan"
         if hasattr(result, "confidence_interval"):
             low, high = result.confidence_interval()
             assert np.all((low <= high) | ~answered)

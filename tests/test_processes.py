@@ -31,6 +31,7 @@ def run(code, **environment):
         timeout=120,
     )
     assert done.returncode == 0, done.stderr
+    assert "panicked" not in done.stderr
     return done.stdout.split()
 
 
@@ -93,6 +94,47 @@ def test_ctrl_c_stops_a_call_that_would_take_hours(workers):
             print(intsq.estimate(x) == before)
     """
     assert run(code) == ["True"]
+
+
+def test_a_long_call_does_not_hold_up_another_thread():
+    """The long call would take hours, and its daemon thread is still in it at exit."""
+    code = """
+        import threading, time
+        def long():
+            intsq.hoeffding(x, np.full(200_000, 1e-5), kernel="sinc", workers=2)
+        threading.Thread(target=long, daemon=True).start()
+        time.sleep(0.5)
+        print(intsq.estimate(x, workers=2).n)
+        class Slow:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.3)
+        keeps_the_exit_going = Slow()
+    """
+    assert run(code) == ["200000"]
+
+
+def test_input_that_another_thread_changes_gives_an_answer_or_an_error():
+    code = """
+        import threading, warnings
+        warnings.simplefilter("ignore")
+        states, done = [x.copy(), 5 * x[::-1], np.where(x > 2, np.nan, x)], threading.Event()
+        def write():
+            while not done.is_set():
+                for state in states:
+                    x[:] = state
+        threading.Thread(target=write).start()
+        try:
+            for call in range(100):
+                try:
+                    intsq.hoeffding(x, 0.1, per_observation=call % 2 > 0, nan_policy="omit")
+                    intsq.estimate(x, nan_policy="omit")
+                except ValueError as error:
+                    assert "changed during the call" in str(error), error
+        finally:
+            done.set()
+        print(call)
+    """
+    assert run(code) == ["99"]
 
 
 @linux

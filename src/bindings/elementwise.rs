@@ -4,7 +4,10 @@
 //! NaN. These do neither, so Python's formulas can serve one sample and a block alike.
 
 use numpy::ndarray::ArrayD;
-use numpy::{IntoPyArray, PyArrayDyn, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods};
+use numpy::{
+    IntoPyArray, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArray,
+    PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat};
 
@@ -25,19 +28,41 @@ fn number(value: &Value) -> PyResult<Option<f64>> {
     if value.is_instance_of::<PyUntypedArray>() { Ok(None) } else { value.extract().map(Some) }
 }
 
-/// The entries of an array of doubles or booleans, in C order.
-fn entries(array: &Value) -> PyResult<Vec<f64>> {
-    if let Ok(truths) = array.cast::<PyArrayDyn<bool>>() {
-        return Ok(memory::collect(
-            truths.try_readonly()?.as_array().iter().map(|&t| f64::from(t)),
-        )?);
+/// An operand's entries in C order. Contiguous doubles are borrowed.
+enum Entries<'py> {
+    Borrowed(PyReadonlyArrayDyn<'py, f64>),
+    Copied(Vec<f64>),
+}
+
+impl<'py> Entries<'py> {
+    /// For an array of doubles or booleans.
+    fn of(array: &Value<'py>) -> PyResult<Self> {
+        if let Ok(truths) = array.cast::<PyArrayDyn<bool>>() {
+            let truths = truths.try_readonly()?;
+            let (view, mut copy) = (truths.as_array(), memory::with_capacity(truths.len())?);
+            let view = view.as_standard_layout();
+            copy.extend(view.as_slice().unwrap_or_default().iter().map(|&truth| f64::from(truth)));
+            return Ok(Self::Copied(copy));
+        }
+        let doubles = array.cast::<PyArrayDyn<f64>>()?.try_readonly()?;
+        if doubles.is_c_contiguous() && doubles.as_slice().is_ok() {
+            return Ok(Self::Borrowed(doubles));
+        }
+        Ok(Self::Copied(memory::collect(doubles.as_array().iter().copied())?))
     }
-    let doubles = array.cast::<PyArrayDyn<f64>>()?.try_readonly()?;
-    let view = doubles.as_array();
-    let view = view.as_standard_layout();
-    let mut entries = memory::with_capacity(view.len())?;
-    entries.extend_from_slice(view.as_slice().unwrap_or_default());
-    Ok(entries)
+
+    fn slice(&self) -> &[f64] {
+        match self {
+            Self::Borrowed(doubles) => doubles.as_slice().unwrap_or_default(),
+            Self::Copied(copy) => copy,
+        }
+    }
+}
+
+fn shaped<'py>(py: Python<'py>, shape: &[usize], entries: Vec<f64>) -> PyResult<Value<'py>> {
+    let array =
+        ArrayD::from_shape_vec(shape, entries).map_err(|_| Error::Invalid("a bad shape"))?;
+    Ok(array.into_pyarray(py).into_any())
 }
 
 #[inline]
@@ -51,7 +76,8 @@ fn apply<'py, const N: usize>(
         match number(operand)? {
             Some(value) => numbers[place] = value,
             None => {
-                arrays.push((place, operand.cast::<PyUntypedArray>()?.shape(), entries(operand)?))
+                let shape = operand.cast::<PyUntypedArray>()?.shape();
+                arrays.push((place, shape, Entries::of(operand)?));
             }
         }
     }
@@ -59,14 +85,13 @@ fn apply<'py, const N: usize>(
         return Ok(PyFloat::new(py, function(numbers)).into_any());
     };
     require(arrays.iter().all(|array| array.1 == shape), "arrays must have one shape")?;
-    let mut results = memory::with_capacity(first.len())?;
-    results.extend((0..first.len()).map(|index| {
-        arrays.iter().for_each(|(place, _, entries)| numbers[*place] = entries[index]);
-        function(numbers)
-    }));
-    let array =
-        ArrayD::from_shape_vec(shape, results).map_err(|_| Error::Invalid("a bad shape"))?;
-    Ok(array.into_pyarray(py).into_any())
+    // A number is an array whose index is always masked to zero.
+    let mut columns = numbers.each_ref().map(|number| (std::slice::from_ref(number), 0));
+    arrays.iter().for_each(|(place, _, entries)| columns[*place] = (entries.slice(), usize::MAX));
+    let mut results = memory::with_capacity(first.slice().len())?;
+    let row = |index: usize| std::array::from_fn(|k| columns[k].0[index & columns[k].1]);
+    results.extend((0..first.slice().len()).map(|index| function(row(index))));
+    shaped(py, shape, results)
 }
 
 macro_rules! elementwise {
@@ -118,7 +143,7 @@ pub fn at_level<'py>(values: &Value<'py>, level: &Value<'py>) -> PyResult<Value<
         let unknown = || Ok(PyFloat::new(values.py(), f64::NAN).into_any());
         return if level.is_nan() { unknown() } else { values.get_item(level as usize) };
     }
-    let deepest = entries(level)?.into_iter().fold(0., f64::max) as usize;
+    let deepest = Entries::of(level)?.slice().iter().copied().fold(0., f64::max) as usize;
     let unknown = apply([level], |_| f64::NAN)?;
     (0..=deepest).try_fold(unknown, |chosen, k| {
         apply(

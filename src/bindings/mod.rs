@@ -45,8 +45,11 @@ fn compute<T: Send>(
     // Taken while attached: Python cannot fork then, so no child inherits the pools' lock held.
     let pool = threads::pool(workers, work);
     let signal = OnceLock::new();
-    let interrupted =
-        || Python::attach(|py| py.check_signals()).map_err(|error| signal.set(error)).is_err();
+    // An interpreter that is shutting down lets no thread attach, and has no use for the answer.
+    let interrupted = || {
+        let checked = Python::try_attach(|py| py.check_signals());
+        checked.is_none_or(|outcome| outcome.map_err(|error| signal.set(error)).is_err())
+    };
     let result = py.detach(|| threads::run(pool.as_deref(), &interrupted, job));
     signal.into_inner().map_or_else(|| Ok(result?), Err)
 }

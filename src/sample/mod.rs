@@ -5,7 +5,7 @@ mod weights;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use crate::error::{Result, require};
+use crate::error::{CHANGED, Result, require};
 use crate::memory;
 use crate::rule::Rule;
 use crate::simd::{LANES, vectorized};
@@ -76,6 +76,14 @@ impl Sample {
             finite.extend(values.iter().copied().filter(|value| value.is_finite()));
             Self::of(sorted(&finite, PADDING, executor)?, None)?
         };
+        // The input is read more than once, and another thread may have written to it in between.
+        let x = sample.padded();
+        let disorder = executor.sum((0..sample.len()).step_by(SCAN), |start| {
+            let part = &x[start..=sample.len().min(start + SCAN)];
+            let in_order = |(a, b): &(&f64, &f64)| (**a <= **b) & a.is_finite();
+            Ok(vectorized!(_isa => part.len() - 1 - part.iter().zip(&part[1..]).filter(in_order).count()) as f64)
+        })?;
+        require(disorder == 0., CHANGED)?;
         let nans = if others == 0 { 0 } else { values.iter().filter(|v| v.is_nan()).count() };
         Ok(Self { nans, infinities: others.saturating_sub(nans), ..sample })
     }

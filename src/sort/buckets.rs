@@ -1,7 +1,7 @@
 //! Assigns values to ordered buckets of about equal size, from a draw of the sample.
 
 use super::slots;
-use crate::error::Result;
+use crate::error::{CHANGED, Result, require};
 use crate::simd::vectorized;
 
 const LEVELS: usize = 8;
@@ -44,6 +44,7 @@ impl Buckets {
         const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
         let position = |k: u64| (u128::from(k.wrapping_mul(GOLDEN)) * input.len() as u128) >> 64;
         let mut drawn: Vec<f64> = (0..DRAWS as u64).map(|k| input[position(k) as usize]).collect();
+        require(drawn.iter().all(|value| value.is_finite()), CHANGED)?;
         slots::sort(&mut drawn)?;
         Ok(Self::cells(&drawn).unwrap_or_else(|| Self::tree(&drawn)))
     }

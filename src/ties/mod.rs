@@ -74,7 +74,8 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
         recording = read(&atoms, &atoms.to_sample()?)?;
         rest = Some(atoms);
     }
-    let tallest = (0..all.len()).fold(0, |best, k| if left[k] > left[best] { k } else { best });
+    let most = left.iter().fold(0., |most, &count| if count > most { count } else { most });
+    let tallest = left.iter().position(|&count| count == most).unwrap_or(0);
     let top = masses.first().map_or(tallest, |mass| mass.atom);
     (recording.top_value, recording.top_count) = (all.values[top], all.counts[top]);
     recording.excluded = masses.iter().map(|mass| mass.excess).sum();
@@ -192,7 +193,7 @@ impl Reader<'_> {
             (step, rounding) = (atoms.least_gap(), 1.);
         }
         let finest = if rounding > 0. { step } else { 0. };
-        let mut coarser = period::find(atoms, &base, finest, spacing.spread, rule);
+        let coarser = period::find(atoms, &base, finest, spacing.spread, rule);
         if base.surplus() > rule.doubtful * base.noise {
             // Heaps need not be evenly spaced, as after a transformation; then only they show it.
             let heaps = atoms.tallest()?;
@@ -205,7 +206,7 @@ impl Reader<'_> {
                     || fall > rule.certain * wide.noise_with(base.copies(), rule);
                 let weighty = fall / wide.close >= rule.least_power * between / spacing.spread;
                 if clear && weighty && fall > base.surplus() / 2. {
-                    coarser = between;
+                    return Ok((wide, between, 1.));
                 }
             }
         }

@@ -16,7 +16,7 @@ from intsq._values import at_least, choose, in_range
 #: On a lattice, the sums of the Gaussian's derivatives are exact from this many steps up.
 PILOT_STEPS = 1.25
 #: Bandwidths run from this many spreads, in quarter octaves, as the noise grows very fast.
-_WIDEST, _LEVELS = 2.0, 29
+_WIDEST, _LEVELS = 2.0, 45
 SHRINKING = [2 ** (-level / 4) for level in range(_LEVELS)]
 #: The level of one spread, which serves where nothing stands out.
 _FALLBACK = 4.0

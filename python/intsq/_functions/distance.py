@@ -11,10 +11,9 @@ from intsq._functions import notices
 from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch
 from intsq._input.cdf import read_cdf
-from intsq._input.layout import Layout
-from intsq._input.options import Dependence, NanPolicy
+from intsq._input.layout import read_layout
+from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._input.pooling import pooled_layout
-from intsq._input.weights import read_sample
 from intsq._method.dependence import order_matters, thinned, two_with_dependence
 from intsq._method.diagnostics import Findings, either, tie_findings
 from intsq._method.prepared import Prepared
@@ -38,9 +37,10 @@ def l2_distance(
     counts: _OneEach = None,
     dependence: Dependence = None,
     clusters: ArrayLike | tuple[ArrayLike, ArrayLike] | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | tuple[ArrayLike, ArrayLike] | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> DistanceResult:
     """Estimate ∫(f − g)² from independent samples of f and g, and test whether f = g.
@@ -63,7 +63,7 @@ def l2_distance(
     groups, clusters : pair of array_like, array_like or None
         `(x_labels, y_labels)`, or one column of labels if it fits both. A cluster may have rows
         in both samples. Under dependence, the p-value uses only rows that are far enough apart.
-    resolution, axis, nan_policy, workers
+    All other options
         As in `estimate`. Point masses are left out of the distance, but count in the p-value.
 
     Examples
@@ -78,7 +78,7 @@ def l2_distance(
     """
     dependent = options.dependent(dependence, clusters)
     layout = pooled_layout(x, y, weights, counts, axis, groups, clusters)
-    batch = Batch(layout, nan_policy, workers, resolution)
+    batch = Batch(layout, nan_policy, degenerate_policy, workers, resolution)
     step = batch.resolution
 
     def compute(first: Prepared, second: Prepared) -> tuple[DistanceFit, Findings]:
@@ -94,7 +94,7 @@ def l2_distance(
     (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
     notices.warn_of_ties(found, layout, notices.TESTED)
     notices.warn_of_interval(found, layout)
-    return DistanceResult._from(fit, found, n, layout.labels, pvalue=fit.pvalue)
+    return DistanceResult._from(fit, found, n, layout, pvalue=fit.pvalue)
 
 
 def goodness_of_fit(
@@ -104,9 +104,10 @@ def goodness_of_fit(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> DistanceResult:
     """Test whether x has a given continuous distribution, and estimate how far from it x is.
@@ -119,7 +120,7 @@ def goodness_of_fit(
     ----------
     cdf : callable or distribution
         A function that takes an array, or an object with such a `cdf` method, as SciPy's have.
-    x, resolution, weights, counts, axis, groups, nan_policy, workers
+    x, and all other options
         As in `estimate`. The result's `bandwidth` is on the scale of u.
 
     Examples
@@ -137,8 +138,8 @@ def goodness_of_fit(
     def compute(sample: Prepared) -> tuple[DistanceFit, Findings]:
         return fit_to_distribution(sample, function), tie_findings(sample)
 
-    layout = Layout(read_sample(x, weights, counts, axis), axis, groups)
-    batch, needs = Batch(layout, nan_policy, workers, resolution), FOR_A_VARIANCE
+    layout = read_layout(x, weights, counts, axis, groups)
+    batch, needs = Batch(layout, nan_policy, degenerate_policy, workers, resolution), FOR_A_VARIANCE
     (fit, found), n = batch.map(needs._replace(variation=False), compute, first_estimate)
     notices.warn_of_ties(found, layout, notices.TESTED)
-    return DistanceResult._from(fit, found, n, layout.labels, pvalue=fit.pvalue)
+    return DistanceResult._from(fit, found, n, layout, pvalue=fit.pvalue)

@@ -10,10 +10,9 @@ from intsq._functions import notices
 from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch
 from intsq._input.kernels import Variant, find_kernel
-from intsq._input.layout import Layout
-from intsq._input.options import Dependence, NanPolicy
+from intsq._input.layout import read_layout
+from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._input.rules import GineNickl, KnownSmoothness
-from intsq._input.weights import read_sample
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import KernelLike
 from intsq._method import paper_rules
@@ -44,9 +43,10 @@ def estimate(
     counts: ArrayLike | None = None,
     dependence: Dependence = None,
     clusters: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> EstimateResult:
     """Estimate θ = ∫f² from observations of a one-dimensional density f.
@@ -80,12 +80,15 @@ def estimate(
     clusters : array_like or None
         A label for each observation along the axis. Rows may depend on one another within a label,
         and are independent between labels. At least four are needed.
-    axis : int or None
-        The axis along which the observations of a sample lie. None pools the whole array.
+    axis : int, tuple of int or None
+        The axis or axes along which the observations of a sample lie. None pools the whole array.
     groups : array_like or None
         A label for each observation along the axis. Each label is a sample.
     nan_policy : {"raise", "omit", "propagate"}
         What NaN and nulls lead to: an error, being left out, or a NaN result.
+    degenerate_policy : {"raise", "nan"}
+        What a sample with no answer, such as a constant one, leads to. "raise" gives an error, or
+        in a batch NaN and a warning. "nan" always gives NaN, silently.
     workers : int or None
         The most threads to use; None uses all available cores. The result does not depend on it.
 
@@ -131,8 +134,8 @@ def estimate(
             bandwidth = options.number(name, bandwidth, LEAST_BANDWIDTH, MOST_BANDWIDTH)
         compute = partial(_to_the_letter, function, bandwidth, options.resolution(resolution))
         treatment, resolution = notices.LEFT_IN, 0
-    layout = Layout(read_sample(x, weights, counts, axis), axis, groups, clusters)
-    batch = Batch(layout, nan_policy, workers, resolution)
+    layout = read_layout(x, weights, counts, axis, groups, clusters)
+    batch = Batch(layout, nan_policy, degenerate_policy, workers, resolution)
     if dependent:
         in_order = partial(_as_dependent, compute, batch.resolution)
     else:
@@ -143,7 +146,7 @@ def estimate(
     if names is not OWN_KERNELS or dependent:
         notices.warn_of_bandwidth(found, fit.estimate.value, layout)
     excluded = found.in_point_masses * (treatment is notices.LEFT_OUT)
-    return estimate_result(fit, found, n, layout.labels, names, variant, excluded)
+    return estimate_result(fit, found, n, layout, names, variant, excluded)
 
 
 def _as_independent(compute: Callable[[Prepared], _Outcome], sample: Prepared) -> _Outcome:

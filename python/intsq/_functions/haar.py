@@ -8,9 +8,8 @@ from intsq._applications import haar
 from intsq._functions import notices
 from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch, Needs
-from intsq._input.layout import Layout
-from intsq._input.options import NanPolicy
-from intsq._input.weights import read_sample
+from intsq._input.layout import read_layout
+from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
 from intsq._method.diagnostics import Findings, tie_findings
 from intsq._method.estimator import Fit
 from intsq._method.prepared import Prepared
@@ -27,9 +26,10 @@ def haar_statistic(
     *,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> Real:
     """Laurent's orthogonal-series estimate of ∫f², with the Haar basis at a given resolution.
@@ -44,7 +44,7 @@ def haar_statistic(
         At least two observations.
     level : int
         The resolution, from −990 to 990.
-    weights, counts, axis, groups, nan_policy, workers
+    All other options
         As in `estimate`.
 
     References
@@ -58,7 +58,9 @@ def haar_statistic(
     1.0
     """
     level = options.integer("level", level, -_MOST_HAAR_LEVEL, _MOST_HAAR_LEVEL)
-    batch = Batch(Layout(read_sample(x, weights, counts, axis), axis, groups), nan_policy, workers)
+    batch = Batch(
+        read_layout(x, weights, counts, axis, groups), nan_policy, degenerate_policy, workers
+    )
     statistic, _ = batch.map(Needs(2, False), partial(haar.haar_statistic, level=level))
     return statistic
 
@@ -70,9 +72,10 @@ def haar_estimate(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> EstimateResult:
     """Estimate ∫f² by the Haar series, with its level chosen by a penalty.
@@ -87,7 +90,7 @@ def haar_estimate(
     constant : float
         The penalty is this times √(θ·log(2ᵏ + 1)/(width·n(n − 1))), for cells that are k halvings
         below one or two interquartile ranges.
-    x, resolution, weights, counts, axis, groups, nan_policy, workers
+    x, and all other options
         As in `estimate`.
 
     Examples
@@ -102,8 +105,8 @@ def haar_estimate(
     def compute(sample: Prepared) -> tuple[Fit, Findings]:
         return haar.fit_by_penalty(sample, constant), tie_findings(sample)
 
-    layout = Layout(read_sample(x, weights, counts, axis), axis, groups)
-    batch = Batch(layout, nan_policy, workers, resolution)
+    layout = read_layout(x, weights, counts, axis, groups)
+    batch = Batch(layout, nan_policy, degenerate_policy, workers, resolution)
     (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
     notices.warn_of_ties(found, layout, notices.LEFT_OUT)
-    return estimate_result(fit, found, n, layout.labels, [None], "plain", found.in_point_masses)
+    return estimate_result(fit, found, n, layout, [None], "plain", found.in_point_masses)

@@ -8,9 +8,8 @@ from intsq._applications.shannon import ShannonFit, fit_shannon
 from intsq._functions import notices
 from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch
-from intsq._input.layout import Layout
-from intsq._input.options import NanPolicy
-from intsq._input.weights import read_sample
+from intsq._input.layout import read_layout
+from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
 from intsq._method.diagnostics import Findings, tie_findings
 from intsq._method.prepared import Prepared
 from intsq._results.base import first_estimate
@@ -24,9 +23,10 @@ def shannon_entropy(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> ShannonResult:
     """Shannon's differential entropy, −∫f·log f, with an interval.
@@ -38,7 +38,7 @@ def shannon_entropy(
     ----------
     base : float
         The logarithm's base, above 1: e gives nats, 2 gives bits.
-    x, resolution, weights, counts, axis, groups, nan_policy, workers
+    x, and all other options
         As in `estimate`.
 
     Examples
@@ -55,8 +55,8 @@ def shannon_entropy(
     def compute(sample: Prepared) -> tuple[ShannonFit, Findings]:
         return fit_shannon(sample, per_nat), tie_findings(sample)
 
-    layout = Layout(read_sample(x, weights, counts, axis), axis, groups)
-    batch = Batch(layout, nan_policy, workers, resolution)
+    layout = read_layout(x, weights, counts, axis, groups)
+    batch = Batch(layout, nan_policy, degenerate_policy, workers, resolution)
     (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
     notices.warn_of_ties(found, layout, notices.LEFT_OUT)
-    return ShannonResult._from(fit, found, n, layout.labels)
+    return ShannonResult._from(fit, found, n, layout)

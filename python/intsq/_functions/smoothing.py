@@ -10,9 +10,8 @@ from intsq._applications.derivatives import DerivativeFit, fit_derivative
 from intsq._functions import notices
 from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch, Needs
-from intsq._input.layout import Layout
-from intsq._input.options import NanPolicy
-from intsq._input.weights import read_sample
+from intsq._input.layout import read_layout
+from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
 from intsq._kernels.catalogue import MOST_DERIVATIVE
 from intsq._method.diagnostics import Findings, tie_findings
 from intsq._method.prepared import Prepared
@@ -28,9 +27,10 @@ def derivative_functional(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> DerivativeResult:
     """Estimate ∫(f⁽ᵏ⁾)², with a bandwidth chosen from the data and a standard error.
@@ -44,7 +44,7 @@ def derivative_functional(
     ----------
     order : int
         k, from 0 to 6.
-    x, resolution, weights, counts, axis, groups, nan_policy, workers
+    x, and all other options
         As in `estimate`.
 
     Examples
@@ -61,14 +61,15 @@ def derivative_functional(
         return fit_derivative(sample, order), tie_findings(sample)
 
     batch = Batch(
-        layout := Layout(read_sample(x, weights, counts, axis), axis, groups),
+        layout := read_layout(x, weights, counts, axis, groups),
         nan_policy,
+        degenerate_policy,
         workers,
         resolution,
     )
     (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
     notices.warn_of_ties(found, layout, notices.LEFT_OUT)
-    return DerivativeResult._from(fit, found, n, layout.labels, order=order)
+    return DerivativeResult._from(fit, found, n, layout, order=order)
 
 
 def kde_bandwidth(
@@ -80,9 +81,10 @@ def kde_bandwidth(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> Real:
     """A plug-in bandwidth for a Gaussian kernel density estimate: the kernel's standard deviation.
@@ -100,7 +102,7 @@ def kde_bandwidth(
         "adaptive" is the first, or less where the data show narrow or distant modes.
     resolution : float or None
         The rounding step. None finds it, and 0 takes ties as they are, which gives R's formula.
-    x, weights, counts, axis, groups, nan_policy, workers
+    x, and all other options
         As in `estimate`. Groups come in the order of their sorted labels.
 
     Examples
@@ -113,7 +115,11 @@ def kde_bandwidth(
     """
     options.one_of("method", method, plug_in.METHODS)
     batch = Batch(
-        Layout(read_sample(x, weights, counts, axis), axis, groups), nan_policy, workers, resolution
+        read_layout(x, weights, counts, axis, groups),
+        nan_policy,
+        degenerate_policy,
+        workers,
+        resolution,
     )
     compute = partial(plug_in.plug_in_bandwidth, method=method)
     bandwidth, _ = batch.map(Needs(2, True, effective=1.999), compute, lambda found: found)

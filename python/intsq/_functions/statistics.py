@@ -10,9 +10,8 @@ from intsq._input import options
 from intsq._input.batches import Batch, Needs
 from intsq._input.joining import PerRow
 from intsq._input.kernels import Variant, find_kernel
-from intsq._input.layout import Layout
-from intsq._input.options import NanPolicy
-from intsq._input.weights import read_sample
+from intsq._input.layout import Layout, read_layout
+from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
 from intsq._kernels.catalogue import KernelLike
 from intsq._method.prepared import Prepared
 from intsq._method.variance import Decomposition, per_bandwidth, with_units
@@ -53,9 +52,10 @@ def u_statistic(
     variant: Variant = "plain",
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> Real:
     """T_n(h) = 2/(n(n − 1)h) · Σ_{i<j} K((x_i − x_j)/h), equation (1), with no treatment of ties.
@@ -77,7 +77,7 @@ def u_statistic(
         k from 0 to 6 estimates ∫(f⁽ᵏ⁾)², with the kernel (−1)ᵏK⁽²ᵏ⁾ and h^(2k+1) for h.
     variant : {"plain", "convolved", "bickel-ritov"}
         The kernel K, K∗K (Remark 1) or 2K − K∗K (Remark 2).
-    weights, counts, axis, groups, nan_policy, workers
+    All other options
         As in `estimate`. Groups come in the order of their sorted labels.
 
     Examples
@@ -98,7 +98,10 @@ def u_statistic(
         ]
 
     batch = Batch(
-        layout := Layout(read_sample(x, weights, counts, axis), axis, groups), nan_policy, workers
+        layout := read_layout(x, weights, counts, axis, groups),
+        nan_policy,
+        degenerate_policy,
+        workers,
     )
     statistics, _ = batch.map(Needs(2, False), compute)
     return _shaped_as(bandwidths, statistics, layout)
@@ -114,9 +117,10 @@ def hoeffding(
     per_observation: bool = False,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> HoeffdingResult:
     """T_n(h) with unbiased estimates of the variances in its Hoeffding decomposition (2).
@@ -160,7 +164,10 @@ def hoeffding(
         return _Decomposed(parts, projections, levels, sample.census.effective, spread)
 
     batch = Batch(
-        layout := Layout(read_sample(x, weights, counts, axis), axis, groups), nan_policy, workers
+        layout := read_layout(x, weights, counts, axis, groups),
+        nan_policy,
+        degenerate_policy,
+        workers,
     )
     (parts, projections, used, effective, _), n = batch.map(
         _FOR_HOEFFDING, compute, attrgetter("answer")
@@ -171,6 +178,4 @@ def hoeffding(
         pi1 = pi1.reshape(layout.input_shape + bandwidths.shape)
     by_field = ([getattr(part, name) for part in parts] for name in Decomposition._fields)
     whole = Decomposition._make(_shaped_as(bandwidths, values, layout) for values in by_field)
-    return hoeffding_result(
-        whole, _shaped_as(bandwidths, used, layout), n, effective, layout.labels, pi1
-    )
+    return hoeffding_result(whole, _shaped_as(bandwidths, used, layout), n, effective, layout, pi1)

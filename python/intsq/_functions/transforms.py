@@ -8,7 +8,7 @@ from intsq._applications.transforms import WILCOXON_SCALE, entropy_in
 from intsq._functions.estimate import Bandwidth, estimate
 from intsq._input import options
 from intsq._input.kernels import Variant
-from intsq._input.options import Dependence, NanPolicy
+from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._kernels.catalogue import KernelLike
 from intsq._results.transformed import TransformedResult, transformed
 
@@ -25,9 +25,10 @@ def renyi_entropy(
     counts: ArrayLike | None = None,
     dependence: Dependence = None,
     clusters: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> TransformedResult:
     """Rényi's entropy of order 2, −log ∫f², with an interval.
@@ -62,6 +63,7 @@ def renyi_entropy(
         axis=axis,
         groups=groups,
         nan_policy=nan_policy,
+        degenerate_policy=degenerate_policy,
         workers=workers,
     )
     return transformed(theta, transform)
@@ -78,9 +80,10 @@ def wilcoxon_scale(
     counts: ArrayLike | None = None,
     dependence: Dependence = None,
     clusters: ArrayLike | None = None,
-    axis: int | None = 0,
+    axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> TransformedResult:
     """The scale τ = 1/(√12·∫f²) of Wilcoxon's rank methods, with an interval.
@@ -111,6 +114,7 @@ def wilcoxon_scale(
         axis=axis,
         groups=groups,
         nan_policy=nan_policy,
+        degenerate_policy=degenerate_policy,
         workers=workers,
     )
     return transformed(theta, WILCOXON_SCALE)

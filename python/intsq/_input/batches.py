@@ -38,13 +38,20 @@ FOR_A_VARIANCE = Needs(size=4, variation=True, effective=3.999)
 class Batch:
     """The samples of one call, with the options that all functions share."""
 
-    __slots__ = ("layout", "nan_policy", "resolution", "workers")
+    __slots__ = ("layout", "nan_policy", "quiet", "resolution", "workers")
 
     def __init__(
-        self, layout: Layout, nan_policy: object, workers: object, resolution: object = 0
+        self,
+        layout: Layout,
+        nan_policy: object,
+        degenerate_policy: object,
+        workers: object,
+        resolution: object = 0,
     ) -> None:
         self.layout = layout
         self.nan_policy = options.one_of("nan_policy", nan_policy, options.NAN_POLICIES)
+        policy = options.one_of("degenerate_policy", degenerate_policy, options.DEGENERATE_POLICIES)
+        self.quiet = policy == "nan"
         self.workers = None if workers is None else options.worker_count(workers)
         self.resolution = None if resolution is None else options.resolution(resolution)
 
@@ -68,9 +75,8 @@ class Batch:
             small = census.observations < needs.size or census.effective < needs.effective
             if not (refused or small or (needs.variation and not census.extent)):
                 record = compute(prepare(samples, census, self.resolution))
-                if answer and math.isnan(answer(record)):
-                    raise ValueError(f"the sample {needs.failure}")
-                return record, int(census.observations)
+                if not (answer and math.isnan(answer(record))):
+                    return record, int(census.observations)
         # Samples with no answer carry NaN through the formulas, and extreme units overflow.
         with np.errstate(all="ignore"):
             return self._in_blocks(needs, compute, answer)
@@ -99,7 +105,8 @@ class Batch:
             usables.append(usable)
             sizes.append(size)
             del sides
-        faults.report()
+        if not self.quiet:
+            faults.report()
         counts, shape = np.concatenate(sizes), self.layout.shape
         return join(parts, usables, shape), counts.reshape(shape) if shape else int(counts[0])
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from intsq._input.frames import decoded, frame_columns
 from intsq._types import Booleans, Integers
 
 #: Doubles hold every integer up to this.
@@ -47,6 +48,11 @@ class Column(NamedTuple):
 def read_column(x: Any, name: str = "x") -> Column:
     if type(x) is np.ndarray and x.dtype.kind in "fiu" and x.ndim:
         return Column(x)
+    if columns := frame_columns(x):
+        return _side_by_side(
+            [read_column(own, f"{name}[{label!r}]") for label, own in columns], name
+        )
+    x = decoded(x)
     column = _nullable_integers(x) or _masked_array(x) or Column(_array(x, name))
     values = column.values
     if values.ndim == 0:
@@ -61,9 +67,38 @@ def read_column(x: Any, name: str = "x") -> Column:
     return column
 
 
+def concatenate(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    """Joins along the last axis, as objects where NumPy would round integers or make them text."""
+    kinds = {part.dtype.kind for part in parts}
+    large = (
+        part.dtype.kind in "iu"
+        and part.size
+        and max(int(part.max()), -int(part.min())) > EXACT_INTEGERS
+        for part in parts
+    )
+    lossy = len(kinds) > 1 and (not kinds <= set("fiub") or any(large))
+    return np.concatenate(parts, axis=-1, dtype=object if lossy else None)
+
+
+def _side_by_side(columns: list[Column], name: str) -> Column:
+    """A frame's columns, each read in its own type."""
+    if any(column.values.ndim > 1 for column in columns):
+        raise TypeError(f"{name} has a column of lists; pass one number in each cell")
+    shape = len(columns), len(columns[0].values)
+    joined = Column(concatenate([column.values for column in columns]).reshape(shape).T)
+    joined = _objects(joined, name) if joined.values.dtype.kind == "O" else joined
+    if all(column.null is None for column in columns):
+        return joined
+    nulls = [np.zeros(shape[1], bool) if own.null is None else own.null for own in columns]
+    return joined._replace(
+        null=np.transpose(nulls) | (False if joined.null is None else joined.null)
+    )
+
+
 def _array(x: Any, name: str) -> NDArray[Any]:
     try:
-        values = np.asarray(x)
+        # NumPy's own search for a way to convert a pandas column takes longer than the estimate.
+        values = np.asarray(x.to_numpy() if hasattr(type(x), "iloc") else x)
     except ValueError as error:
         raise ValueError(
             f"{name} is not a rectangular array ({error}); for samples of unequal size, "
@@ -90,8 +125,8 @@ def _masked_array(x: Any) -> Column | None:
 
 def _nullable_integers(x: Any) -> Column | None:
     """Integer columns with nulls, which their libraries would round to doubles on the way out."""
-    kind = str(getattr(x, "dtype", None) or getattr(x, "type", ""))
-    if not kind.lower().startswith(("int64", "uint64")):
+    kind = getattr(x, "dtype", None) or getattr(x, "type", "")
+    if isinstance(kind, np.dtype) or not str(kind).lower().startswith(("int64", "uint64")):
         return None
     if hasattr(x, "fill_null"):  # Polars and Arrow
         return Column(np.asarray(x.fill_null(0)), null=np.asarray(x.is_null()))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intsq._extension import order_by_code
+from intsq._input.frames import decoded
 from intsq._types import Integers
 
 _MISSING = "{} holds missing labels; drop those rows, or give them a label of their own"
@@ -36,7 +37,9 @@ def read_labels(groups: Any, length: int, name: str = "groups") -> NDArray[Any]:
         if labels.dtype.kind == "f" and isinstance(groups[0], int):
             labels = np.array(groups, dtype=object)
     else:
-        labels = np.asarray(groups)
+        labels = np.asarray(decoded(groups))
+    # NumPy's own strings can hold a missing value, which only shows as an object.
+    labels = labels.astype(object) if labels.dtype.kind == "T" else labels
     if labels.shape != (length,):
         raise ValueError(
             f"{name} must hold one label for each of the {length} observations along the axis; "
@@ -46,6 +49,21 @@ def read_labels(groups: Any, length: int, name: str = "groups") -> NDArray[Any]:
     if masked or (labels.dtype.kind in "fcmM" and np.any(labels != labels)):
         raise ValueError(_MISSING.format(name))
     return labels
+
+
+def read_groups(groups: Any, length: int, name: str = "groups") -> Grouping:
+    categorical = getattr(groups, "array", groups) if hasattr(type(groups), "iloc") else groups
+    if not hasattr(type(categorical), "categories") or not hasattr(type(categorical), "isna"):
+        return group_by(read_labels(groups, length, name), name)
+    # A pandas categorical has its codes already. Only its few categories need sorting.
+    codes = read_labels(categorical.codes, length, name).astype(np.int64)
+    if np.any(codes < 0):
+        raise ValueError(_MISSING.format(name))
+    used = np.flatnonzero(np.bincount(codes, minlength=1))
+    categories = group_by(read_labels(categorical.categories[used], len(used), name), name)
+    ranks = np.zeros(len(categorical.categories), np.int64)
+    ranks[used] = categories.codes()
+    return Grouping(categories.labels, *order_by_code(ranks[codes], len(used)))
 
 
 def group_by(labels: NDArray[Any], name: str = "groups") -> Grouping:
@@ -70,6 +88,12 @@ def group_by(labels: NDArray[Any], name: str = "groups") -> Grouping:
     return Grouping(distinct, *order_by_code(codes, len(distinct)))
 
 
+def _is_missing(label: object) -> bool:
+    if isinstance(label, tuple):
+        return any(map(_is_missing, label))
+    return label is None or type(label).__name__ == "NAType" or label != label
+
+
 def _code_objects(labels: NDArray[Any], name: str) -> tuple[NDArray[Any], Integers]:
     items = labels.tolist()
     try:
@@ -78,9 +102,7 @@ def _code_objects(labels: NDArray[Any], name: str) -> tuple[NDArray[Any], Intege
         raise TypeError(
             f"{name} must hold hashable labels, such as numbers or text: {error}"
         ) from None
-    if any(
-        label is None or type(label).__name__ == "NAType" or label != label for label in distinct
-    ):
+    if any(map(_is_missing, distinct)):
         raise ValueError(_MISSING.format(name))
     with contextlib.suppress(TypeError):
         distinct = sorted(distinct)

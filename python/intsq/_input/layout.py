@@ -10,7 +10,10 @@ from numpy.typing import NDArray
 
 from intsq._input import options
 from intsq._input.containers import Column
-from intsq._input.groups import Grouping, group_by, read_labels
+from intsq._input.frames import aligned, column_names
+from intsq._input.groups import Grouping, read_groups
+from intsq._input.options import Axis
+from intsq._input.weights import read_sample
 from intsq._types import Floats, Integers, Labels, Truth
 
 #: A batch goes to the core in blocks of about this size, which bounds its working memory.
@@ -22,33 +25,52 @@ def each_array(column: Column, change: Callable[[NDArray[Any]], NDArray[Any]]) -
     return Column._make(None if array is None else change(array) for array in column)
 
 
-def axis_last(column: Column, axis: int | None) -> Column:
+def axis_last(column: Column, axis: Axis) -> Column:
     """The column with its observations along the last axis."""
-    if axis is None:
-        return each_array(column, np.ravel)
-    ndim = column.values.ndim
-    index = options.axis(axis, ndim)
-    return column if index == ndim - 1 else each_array(column, lambda a: np.moveaxis(a, index, -1))
+    shape = column.values.shape
+    along = options.axes(axis, len(shape))
+    others = [k for k in range(len(shape)) if k not in along]
+    joined = *(shape[k] for k in others), math.prod(shape[k] for k in along)
+    return each_array(column, lambda array: array.transpose(*others, *along).reshape(joined))
+
+
+def names_along(x: Any, axis: Axis) -> Labels | None:
+    """A frame's column names, if its columns are the samples."""
+    names = column_names(x)
+    return names if names is not None and options.axes(axis, 2) == (0,) else None
+
+
+def read_layout(
+    x: Any, weights: Any, counts: Any, axis: Axis, groups: Any, clusters: Any = None
+) -> "Layout":
+    column = read_sample(x, weights, counts, axis)
+    if type(x) is np.ndarray:
+        return Layout(column, axis, groups, clusters)
+    return Layout(
+        column, axis, aligned(groups, x, axis), aligned(clusters, x, axis), names_along(x, axis)
+    )
 
 
 class Layout:
     """The samples along `axis`, or in the groups along it. `shape` is that of a result."""
 
-    __slots__ = ("axis", "column", "grouping", "input_shape", "labels", "shape")
+    __slots__ = ("axis", "column", "columns", "grouping", "input_shape", "labels", "shape")
 
-    def __init__(self, column: Column, axis: int | None, groups: Any, clusters: Any = None) -> None:
-        self.input_shape, self.axis = column.values.shape, axis
+    def __init__(
+        self, column: Column, axis: Axis, groups: Any, clusters: Any, columns: Labels | None = None
+    ) -> None:
+        self.input_shape, self.axis, self.columns = column.values.shape, axis, columns
         in_place = type(axis) is int and axis == 0 and len(self.input_shape) == 1
         self.column = column if in_place else axis_last(column, axis)
-        self.shape: tuple[int, ...] = self.column.values.shape[:-1]
+        shape = self.column.values.shape
+        self.shape: tuple[int, ...] = shape[:-1]
         if clusters is not None:
-            shape = self.column.values.shape
-            codes = group_by(read_labels(clusters, shape[-1], "clusters"), "clusters").codes()
+            codes = read_groups(clusters, shape[-1], "clusters").codes()
             self.column = self.column._replace(clusters=np.broadcast_to(codes, shape))
         self.grouping: Grouping | None = None
         self.labels: Labels | None = None
         if groups is not None:
-            self.grouping = group_by(read_labels(groups, self.column.values.shape[-1]))
+            self.grouping = read_groups(groups, shape[-1])
             self.labels = self.grouping.labels
             self.shape += (len(self.labels),)
 
@@ -102,24 +124,27 @@ class Layout:
         if self.grouping is not None and self.grouping.order is not None:
             rows, grouped = np.empty_like(rows), rows
             rows[..., self.grouping.order] = grouped
-        return (
-            rows.reshape(self.input_shape)
-            if self.axis is None
-            else np.moveaxis(rows, -1, self.axis)
-        )
+        along = options.axes(self.axis, len(self.input_shape))
+        order = [*(k for k in range(len(self.input_shape)) if k not in along), *along]
+        return rows.reshape([self.input_shape[k] for k in order]).transpose(np.argsort(order))
 
     def name(self, index: int) -> str:
         """How a message refers to a sample, given its place in the flattened result."""
         if not self.shape:
             return "the sample"
         place = [int(i) for i in np.unravel_index(index, self.shape)]
-        if self.labels is None:
+        group = "" if self.labels is None else f"group {_quoted(self.labels[place.pop()])}"
+        if self.columns is not None:
+            return f"{group} of " * bool(group) + f"column {_quoted(self.columns[place[0]])}"
+        if not group:
             return f"sample {place[0] if len(place) == 1 else tuple(place)}"
-        label = self.labels[place.pop()]
-        shown = repr(str(label)) if isinstance(label, str) else str(label)
-        return f"group {shown}" + (f" at {tuple(place)}" if place else "")
+        return group + (f" at {tuple(place)}" if place else "")
 
     def names(self, flagged: Truth) -> str:
         indices = np.flatnonzero(flagged)
         more = len(indices) - _NAMES_SHOWN
         return ", ".join(map(self.name, indices[:_NAMES_SHOWN])) + f" and {more} more" * (more > 0)
+
+
+def _quoted(label: object) -> str:
+    return repr(str(label)) if isinstance(label, str) else str(label)

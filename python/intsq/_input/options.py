@@ -13,6 +13,9 @@ from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH
 
 NanPolicy: TypeAlias = Literal["raise", "omit", "propagate"]
 Dependence: TypeAlias = Literal["serial"] | None
+DegeneratePolicy: TypeAlias = Literal["raise", "nan"]
+Axis: TypeAlias = int | tuple[int, ...] | None
+DEGENERATE_POLICIES = ("raise", "nan")
 NAN_POLICIES = ("raise", "omit", "propagate")
 
 
@@ -49,11 +52,18 @@ def integer(name: str, value: object, least: int, most: int, other: str = "") ->
     raise error(f"{name} must be an integer from {least} to {most}{other}; got {value!r}")
 
 
-def axis(value: object, dimensions: int) -> int:
-    """Counted from the front."""
-    return (
-        integer("axis", value, -dimensions, dimensions - 1, " for this input, or None") % dimensions
+def axes(value: object, dimensions: int) -> tuple[int, ...]:
+    """One axis, several or all, counted from the front."""
+    if value is None:
+        return tuple(range(dimensions))
+    other = " for this input, a tuple of them, or None"
+    each = value if isinstance(value, tuple) and value else (value,)
+    found = tuple(
+        integer("axis", one, -dimensions, dimensions - 1, other) % dimensions for one in each
     )
+    if len(set(found)) < len(found):
+        raise ValueError(f"axis must be a tuple that names no axis twice; got {value!r}")
+    return found
 
 
 def worker_count(workers: object) -> int:

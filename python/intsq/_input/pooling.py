@@ -4,20 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from intsq._input.containers import EXACT_INTEGERS, Column, read_column
+from intsq._input.containers import Column, concatenate, read_column
+from intsq._input.frames import aligned, pairing
 from intsq._input.groups import read_labels
-from intsq._input.layout import Layout, axis_last
+from intsq._input.layout import Layout, axis_last, each_array, names_along
+from intsq._input.options import Axis
 from intsq._input.weights import read_sample
 
 
 def pooled_layout(
-    x: Any, y: Any, weights: Any, counts: Any, axis: int | None, groups: Any, clusters: Any
+    x: Any, y: Any, weights: Any, counts: Any, axis: Axis, groups: Any, clusters: Any
 ) -> Layout:
     amounts = zip(_one_each("weights", weights), _one_each("counts", counts), strict=True)
     first, second = (
         axis_last(read_sample(values, *own, axis, name), axis)
         for values, own, name in zip((x, y), amounts, "xy", strict=True)
     )
+    if (order := pairing(x, y, axis)) is not None:
+        second = each_array(second, lambda array: array[order])
     lengths = first.values.shape[-1], second.values.shape[-1]
     try:
         shape = np.broadcast_shapes(first.values.shape[:-1], second.values.shape[:-1])
@@ -31,7 +35,7 @@ def pooled_layout(
         parts = (
             np.broadcast_to(part, (*shape, n)) for part, n in zip((a, b), lengths, strict=True)
         )
-        return _concatenate(*parts)
+        return concatenate([*parts])
 
     def optional(a: Any, b: Any, otherwise: float) -> Any:
         if a is None and b is None:
@@ -51,12 +55,13 @@ def pooled_layout(
         optional(first.counts, second.counts, 1.0),
         np.broadcast_to(np.arange(sum(lengths)) < lengths[0], values.shape),
     )
-    return Layout(
-        column,
-        -1,
-        _pooled_labels(groups, lengths, "groups"),
-        _pooled_labels(clusters, lengths, "clusters"),
+    labels = (
+        _pooled_labels(given, (x, y), axis, lengths, name)
+        for name, given in (("groups", groups), ("clusters", clusters))
     )
+    names = (names_along(each, axis) for each in (x, y))
+    fitting = next((each for each in names if each is not None and each.shape == shape), None)
+    return Layout(column, -1, next(labels), next(labels), fitting)
 
 
 def _one_each(option: str, given: Any) -> tuple[Any, Any]:
@@ -70,22 +75,17 @@ def _one_each(option: str, given: Any) -> tuple[Any, Any]:
     return given[0], given[1]
 
 
-def _pooled_labels(labels: Any, lengths: tuple[int, int], name: str) -> Any:
+def _pooled_labels(
+    labels: Any, samples: tuple[Any, Any], axis: Axis, lengths: tuple[int, int], name: str
+) -> Any:
     if labels is None:
         return None
     paired = isinstance(labels, tuple | list) and len(labels) == 2
-    if paired and all(hasattr(each, "__len__") and not isinstance(each, str) for each in labels):
-        return _concatenate(*map(read_labels, labels, lengths, (name, name)))
-    if lengths[0] != lengths[1]:
-        raise ValueError(f"x and y differ in length, so {name} must be a pair (x_labels, y_labels)")
-    return np.tile(read_labels(labels, lengths[0], name), 2)
-
-
-def _concatenate(a: Any, b: Any) -> Any:
-    """Joins along the last axis, as objects where NumPy would round integers or make them text."""
-    kinds = {a.dtype.kind, b.dtype.kind}
-    lossy = len(kinds) > 1 and (
-        not kinds <= set("fiub")
-        or any(p.dtype.kind in "iu" and p.size and np.abs(p).max() > EXACT_INTEGERS for p in (a, b))
-    )
-    return np.concatenate([a, b], axis=-1, dtype=object if lossy else None)
+    if not (paired and all(hasattr(own, "__len__") and not isinstance(own, str) for own in labels)):
+        if lengths[0] != lengths[1]:
+            raise ValueError(
+                f"x and y differ in length, so {name} must be a pair (x_labels, y_labels)"
+            )
+        labels = labels, labels
+    each = zip(labels, samples, lengths, strict=True)
+    return concatenate([read_labels(aligned(own, x, axis), n, name) for own, x, n in each])

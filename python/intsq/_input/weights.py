@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from intsq._input import options
 from intsq._input.containers import EXACT_INTEGERS, Column, read_column
+from intsq._input.frames import aligned
+from intsq._input.options import Axis
 
 
-def read_sample(x: Any, weights: Any, counts: Any, axis: int | None, name: str = "x") -> Column:
+def read_sample(x: Any, weights: Any, counts: Any, axis: Axis, name: str = "x") -> Column:
     """A row whose weight or count is zero, or masked, becomes a masked row."""
     column = read_column(x, name)
     if weights is None and counts is None:
@@ -17,13 +19,13 @@ def read_sample(x: Any, weights: Any, counts: Any, axis: int | None, name: str =
     masked, found = column.masked, {}
     for option, given in (("weights", weights), ("counts", counts)):
         if given is not None:
-            found[option] = amounts = _amounts(column, given, option, axis, name)
+            found[option] = amounts = _amounts(column, aligned(given, x, axis), option, axis, name)
             if not amounts.all():
                 masked = (amounts == 0) if masked is None else masked | (amounts == 0)
     return column._replace(masked=masked, weights=found.get("weights"), counts=found.get("counts"))
 
 
-def _amounts(column: Column, given: Any, option: str, axis: int | None, name: str) -> NDArray[Any]:
+def _amounts(column: Column, given: Any, option: str, axis: Axis, name: str) -> NDArray[Any]:
     if np.isscalar(given):
         raise ValueError(f"{option} must hold a number for each observation; got {given!r}")
     own = read_column(given, option)
@@ -51,24 +53,23 @@ def _amounts(column: Column, given: Any, option: str, axis: int | None, name: st
             "counts must be whole numbers",
             "pass other amounts as weights=",
         )
-        along = None if axis is None else options.axis(axis, amounts.ndim)
-        if np.any(amounts.sum(axis=along) > EXACT_INTEGERS):
+        if np.any(amounts.sum(axis=options.axes(axis, amounts.ndim)) > EXACT_INTEGERS):
             raise ValueError("counts must add up to at most 2**53 in a sample; use coarser units")
     return amounts
 
 
 def _shaped(
-    amounts: NDArray[Any], shape: tuple[int, ...], option: str, axis: int | None, name: str
+    amounts: NDArray[Any], shape: tuple[int, ...], option: str, axis: Axis, name: str
 ) -> NDArray[Any]:
     if amounts.shape == shape:
         return amounts
-    if axis is not None:
-        along = options.axis(axis, len(shape))
-        if amounts.shape == (shape[along],):
-            amounts = np.expand_dims(amounts, [k for k in range(len(shape)) if k != along])
-        fits = amounts.ndim == len(shape) and amounts.shape[along] == shape[along]
-        if fits and all(own in (1, full) for own, full in zip(amounts.shape, shape, strict=True)):
-            return np.broadcast_to(amounts, shape)
+    along = options.axes(axis, len(shape))
+    if amounts.shape == tuple(shape[k] for k in along):
+        others = [k for k in range(len(shape)) if k not in along]
+        amounts = np.expand_dims(amounts.transpose(np.argsort(along)), others)
+    fits = amounts.ndim == len(shape) and all(amounts.shape[k] == shape[k] for k in along)
+    if fits and all(own in (1, full) for own, full in zip(amounts.shape, shape, strict=True)):
+        return np.broadcast_to(amounts, shape)
     raise ValueError(
         f"{option} must have the shape of {name}, {shape}, or one entry for each observation along "
         f"the axis; got shape {amounts.shape}"

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
@@ -16,11 +17,12 @@ from intsq._method.estimator import Fit
 from intsq._method.interval import Limits, asymptotic_limits, hoeffding_limits, sobolev_limits
 from intsq._method.variance import with_units
 from intsq._results import format_1
+from intsq._results.base import Named
 from intsq._results.hoeffding import HoeffdingResult, hoeffding_result
 from intsq._results.interval import Alternative, ConfidenceInterval, interval
 from intsq._results.selected import SelectedResult
 from intsq._storage import public
-from intsq._types import Labels, Real, Truth, Whole
+from intsq._types import Real, Truth, Whole
 from intsq._values import whole
 
 if TYPE_CHECKING:
@@ -50,6 +52,7 @@ class EstimateResult(SelectedResult):
     hoeffding : The `HoeffdingResult` at the chosen bandwidth.
     path : The `SelectionPath`.
     groups : The labels along the last axis of samples, or None.
+    columns : A data frame's column names, along the first axis of samples, or None.
     """
 
     _fit: Fit
@@ -75,7 +78,9 @@ class EstimateResult(SelectedResult):
             parts = with_units(self._fit.moments, self._fit.census, self.bandwidth)
         parts = parts._replace(statistic=self.estimate)
         sizes = self.n - self.excluded, self.effective_size
-        return hoeffding_result(parts, self.bandwidth, *sizes, self.groups)
+        return hoeffding_result(
+            parts, self.bandwidth, *sizes, SimpleNamespace(labels=self.groups, columns=self.columns)
+        )
 
     def confidence_interval(
         self,
@@ -137,7 +142,7 @@ def estimate_result(
     fit: Fit,
     found: Findings,
     n: Whole,
-    groups: Labels | None,
+    named: Named,
     kernels: Sequence[KernelLike | None],
     variant: str,
     excluded: Real,
@@ -145,5 +150,5 @@ def estimate_result(
     index, names = whole(fit.kernel, -1), (*kernels, None)
     kernel = names[index] if isinstance(index, int) else np.array(names, object)[index]
     return EstimateResult._from(
-        fit, found, n, groups, excluded=whole(excluded, 0), kernel=kernel, variant=variant
+        fit, found, n, named, excluded=whole(excluded, 0), kernel=kernel, variant=variant
     )

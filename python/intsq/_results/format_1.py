@@ -47,7 +47,7 @@ def path(state: State) -> State:
 
 
 def hoeffding(state: State) -> State:
-    return state | {"effective_size": _number(state["n"])}
+    return state | {"effective_size": _number(state["n"]), "columns": None}
 
 
 def _with_fit(state: State, fit: State, size: Real) -> State:
@@ -56,7 +56,7 @@ def _with_fit(state: State, fit: State, size: Real) -> State:
     verdict = _number(details.get("tie_verdict", 0.0))
     excluded = _number(state.get("excluded", 1.0))
     found = {"in_point_masses": excluded * (verdict == 1), "coarse": verdict == 2}
-    return state | {"_fit": fit, "_found": found, "effective_size": size}
+    return state | {"_fit": fit, "_found": found, "effective_size": size, "columns": None}
 
 
 def estimate(state: State) -> State:
@@ -90,6 +90,6 @@ def transformed(state: State) -> State:
     transform = {"kind": state["_function"], "factor": state["_factor"]}
     return (
         state
-        | {name: theta[name] for name in ("effective_size", "_found")}
+        | {name: theta[name] for name in ("effective_size", "columns", "_found")}
         | {"_transform": transform}
     )

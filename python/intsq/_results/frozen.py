@@ -39,11 +39,13 @@ class Frozen(Stored):
     def _lines(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in self._shown}
 
-    def __repr__(self) -> str:
+    def _text(self) -> list[str]:
         shown = {name: value for name, value in self._lines().items() if value is not None}
         width = max(map(len, shown))
-        lines = (f"  {name:{width}}  {text(value)}" for name, value in shown.items())
-        return "\n".join([type(self).__name__, *lines])
+        return [f"{name:{width}}  {text(value)}" for name, value in shown.items()]
+
+    def __repr__(self) -> str:
+        return "\n  ".join([type(self).__name__, *self._text()])
 
 
 def _same(a: object, b: object) -> bool:
@@ -59,6 +61,4 @@ def text(value: object) -> str:
     if isinstance(value, ndarray):
         shown = np.array2string(value, precision=4, threshold=6, edgeitems=2, max_line_width=999)
         return " ".join(shown.split())
-    if isinstance(value, tuple):
-        return " to ".join(map(text, value))
     return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from intsq._method.variance import Decomposition
 from intsq._results import format_1
-from intsq._results.base import Result
+from intsq._results.base import Named, Result
 from intsq._storage import public
 from intsq._types import Floats, Labels, Real, Whole
 
@@ -29,6 +29,7 @@ class HoeffdingResult(Result):
     n : The number of observations behind the statistic.
     effective_size : (Σw)²/Σw², which is n without weights.
     groups : The labels along the last axis of samples, or None.
+    columns : A data frame's column names, along the first axis of samples, or None.
     pi1 : Each observation's estimated π₁, shaped as the input; None unless asked for.
     """
 
@@ -40,6 +41,7 @@ class HoeffdingResult(Result):
     n: Whole
     effective_size: Real
     groups: Labels | None
+    columns: Labels | None
     pi1: Floats | None
 
     _columns = (
@@ -51,7 +53,6 @@ class HoeffdingResult(Result):
         "n",
         "effective_size",
     )
-    _shown = (*_columns, "groups")
     _from_format_1 = staticmethod(format_1.hoeffding)
 
     def _table(self) -> dict[str, ArrayLike]:
@@ -70,7 +71,7 @@ def hoeffding_result(
     bandwidth: Real,
     n: Whole,
     effective_size: Real,
-    groups: Labels | None,
+    named: Named,
     pi1: Floats | None = None,
 ) -> HoeffdingResult:
     return HoeffdingResult._of(
@@ -78,6 +79,7 @@ def hoeffding_result(
         bandwidth=bandwidth,
         n=n,
         effective_size=effective_size,
-        groups=groups,
+        groups=named.labels,
+        columns=named.columns,
         pi1=pi1,
     )

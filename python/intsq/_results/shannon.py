@@ -23,6 +23,9 @@ class ShannonResult(IntervalResult):
 
     _fit: ShannonFit
 
+    def _title(self) -> str:
+        return "Shannon entropy"
+
     def confidence_interval(
         self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
     ) -> ConfidenceInterval:

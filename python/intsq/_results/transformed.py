@@ -40,6 +40,9 @@ class TransformedResult(IntervalResult):
         with np.errstate(all="ignore"):
             return self._transform.of(self.integrated_square.extrapolated)
 
+    def _title(self) -> str:
+        return "Renyi entropy" if self._transform.kind == "entropy" else "Wilcoxon scale"
+
     def _headline(self) -> dict[str, Real]:
         return {**super()._headline(), "extrapolated": self.extrapolated}
 
@@ -79,6 +82,7 @@ def transformed(result: EstimateResult, transform: Transform) -> TransformedResu
         _found=result._found,
         resolution=result.resolution,
         groups=result.groups,
+        columns=result.columns,
         integrated_square=result,
         _transform=transform,
     )

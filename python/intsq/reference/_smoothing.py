@@ -16,7 +16,7 @@ def _finest_signal(x: Floats, order: int, diagonals: float) -> float:
         spread(np.sort(x)),
         kernel_values([0.0], kernel="gaussian", derivative=order)[0],
     )
-    for g in 2 * scale * 2 ** (-np.arange(29)[::-1] / 4):
+    for g in 2 * scale * 2 ** (-np.arange(45)[::-1] / 4):
         mean = u_statistic(x, g, kernel="gaussian", derivative=order) * g ** (2 * order + 1)
         if len(x) * mean >= diagonals * at_zero:
             return float(g)
