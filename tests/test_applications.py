@@ -95,7 +95,10 @@ def test_kde_bandwidth_where_binning_fails(method, rng):
     )
 
 
-@pytest.mark.parametrize("density", [NORMAL, CLAW, DENSITIES["5% spike"], Mixture((0.5, 0, 1), (0.5, 500, 1))])
+@pytest.mark.parametrize(
+    "density",
+    [NORMAL, CLAW, Mixture((0.9, 0, 1), (0.1, 1, 0.003)), Mixture((0.5, 0, 1), (0.5, 500, 1))],
+)
 def test_adaptive_bandwidth_is_near_the_best(density, rng):
     bandwidths = intsq.kde_bandwidth(density.draw(rng, (40, 1000)), method="adaptive", axis=1)
     best = min(density.kde_error(h, 1000) for h in np.geomspace(0.001, 1, 150))

@@ -1,5 +1,7 @@
 """Data frames, pandas labels, several axes, and results inside other libraries' pipelines."""
 
+import json
+
 import intsq
 import numpy as np
 import pandas as pd
@@ -148,3 +150,12 @@ def test_results_and_their_fields_are_statistics_for_scipy(method):
         (X, Y + 1), intsq.l2_distance, n_resamples=49, alternative="greater"
     )
     assert test.pvalue == 1 / 50
+
+
+def test_fields_stay_python_floats_that_scipy_accepts():
+    def difference(a, b):
+        return intsq.estimate(a).estimate - intsq.u_statistic(b, 0.5)
+
+    assert stats.permutation_test((X, 3 * Y), difference, n_resamples=39).pvalue == 2 / 40
+    estimate = intsq.estimate(X).estimate
+    assert json.dumps([estimate, estimate > 0]) == f"[{estimate!r}, true]"

@@ -84,8 +84,10 @@ impl Sample {
             Ok(vectorized!(_isa => part.len() - 1 - part.iter().zip(&part[1..]).filter(in_order).count()) as f64)
         })?;
         require(disorder == 0., CHANGED)?;
-        let nans = if others == 0 { 0 } else { values.iter().filter(|v| v.is_nan()).count() };
-        Ok(Self { nans, infinities: others.saturating_sub(nans), ..sample })
+        let count = |kind: fn(f64) -> bool| values.iter().filter(|value| kind(**value)).count();
+        let (nans, infinities) =
+            if others == 0 { (0, 0) } else { (count(f64::is_nan), count(f64::is_infinite)) };
+        Ok(Self { nans, infinities, ..sample })
     }
 
     fn weighted(input: Input, executor: &Executor) -> Result<Self> {

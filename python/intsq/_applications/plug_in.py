@@ -6,7 +6,7 @@ The numbers in the formulas are those of R's `bw.SJ` and `KernSmooth::dpik`.
 import math
 from collections.abc import Callable
 
-from intsq._applications.signal import PILOT_STEPS, finest_signal
+from intsq._applications.signal import PILOT_STEPS, finest_signal, last_telling
 from intsq._kernels.catalogue import build_kernel
 from intsq._method.prepared import Prepared
 from intsq._types import Real
@@ -30,6 +30,8 @@ METHODS = ("sheather-jones", "sheather-jones-direct", "wand-jones", "adaptive")
 LEAST_STEPS = 0.6
 #: The adaptive method reads ∫(f″)² where its sum is this many times its diagonal.
 _ADAPTIVE_DIAGONALS = 3.0
+#: Two octaves finer the noise is far less, so this many show a peak that holds few rows.
+_PEAK_DIAGONALS, _PEAK_LEVELS = 1.2, 8
 #: Copies of a typical row. Up to the first they hardly move R's formula, which is then kept as it
 #: is. From the second they count in full as weights.
 _COPIES = 0.3, 0.6
@@ -56,6 +58,8 @@ def _adaptive(sample: Prepared) -> Real:
         sample.census.effective,
         finest_signal(sample, 2, _ADAPTIVE_DIAGONALS),
     )
+    peak = last_telling(sample, 2, means, _PEAK_DIAGONALS)
+    level = choose(peak >= level + _PEAK_LEVELS, peak, level)
     diagonal = build_kernel("gaussian", derivative=2).at_zero
     curvature = ((n - 1) * at_level(means, level) + diagonal) / n
     own = at_level(bandwidths, level) * power(2 * math.sqrt(math.pi) * n * curvature, -1 / 5)

@@ -19,6 +19,7 @@ from intsq._method.diagnostics import Findings, either, tie_findings
 from intsq._method.prepared import Prepared
 from intsq._results.base import first_estimate
 from intsq._results.distance import DistanceResult
+from intsq._results.numeric import as_statistic
 from intsq._types import Floats
 
 _OneEach: TypeAlias = tuple[ArrayLike | None, ArrayLike | None] | None
@@ -94,7 +95,7 @@ def l2_distance(
     (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
     notices.warn_of_ties(found, layout, notices.TESTED)
     notices.warn_of_interval(found, layout)
-    return DistanceResult._from(fit, found, n, layout, pvalue=fit.pvalue)
+    return DistanceResult._from(fit, found, n, layout, pvalue=as_statistic(fit.pvalue))
 
 
 def goodness_of_fit(
@@ -142,4 +143,4 @@ def goodness_of_fit(
     batch, needs = Batch(layout, nan_policy, degenerate_policy, workers, resolution), FOR_A_VARIANCE
     (fit, found), n = batch.map(needs._replace(variation=False), compute, first_estimate)
     notices.warn_of_ties(found, layout, notices.TESTED)
-    return DistanceResult._from(fit, found, n, layout, pvalue=fit.pvalue)
+    return DistanceResult._from(fit, found, n, layout, pvalue=as_statistic(fit.pvalue))

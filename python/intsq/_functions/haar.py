@@ -15,6 +15,7 @@ from intsq._method.estimator import Fit
 from intsq._method.prepared import Prepared
 from intsq._results.base import first_estimate
 from intsq._results.estimate import EstimateResult, estimate_result
+from intsq._results.numeric import as_statistic
 from intsq._types import Real
 
 _MOST_HAAR_LEVEL = 990
@@ -62,7 +63,7 @@ def haar_statistic(
         read_layout(x, weights, counts, axis, groups), nan_policy, degenerate_policy, workers
     )
     statistic, _ = batch.map(Needs(2, False), partial(haar.haar_statistic, level=level))
-    return statistic
+    return as_statistic(statistic)
 
 
 def haar_estimate(

@@ -17,6 +17,7 @@ from intsq._method.diagnostics import Findings, tie_findings
 from intsq._method.prepared import Prepared
 from intsq._results.base import first_estimate
 from intsq._results.derivative import DerivativeResult
+from intsq._results.numeric import as_statistic
 from intsq._types import Real
 
 
@@ -123,4 +124,4 @@ def kde_bandwidth(
     )
     compute = partial(plug_in.plug_in_bandwidth, method=method)
     bandwidth, _ = batch.map(Needs(2, True, effective=1.999), compute, lambda found: found)
-    return bandwidth
+    return as_statistic(bandwidth)

@@ -16,6 +16,7 @@ from intsq._kernels.catalogue import KernelLike
 from intsq._method.prepared import Prepared
 from intsq._method.variance import Decomposition, per_bandwidth, with_units
 from intsq._results.hoeffding import HoeffdingResult, hoeffding_result
+from intsq._results.numeric import as_statistic
 from intsq._types import Floats, Levels, Real
 from intsq._values import stacked
 
@@ -104,7 +105,7 @@ def u_statistic(
         workers,
     )
     statistics, _ = batch.map(Needs(2, False), compute)
-    return _shaped_as(bandwidths, statistics, layout)
+    return as_statistic(_shaped_as(bandwidths, statistics, layout))
 
 
 def hoeffding(

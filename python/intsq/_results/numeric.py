@@ -1,42 +1,80 @@
-"""Lets a result stand in for its estimate, as SciPy's resampling and xarray's reductions need."""
+"""Lets results and their fields serve as statistics, as SciPy's resampling and xarray need."""
 
 import operator
 from collections.abc import Callable
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from intsq._types import Real
 
+_Value = TypeVar("_Value")
+
 
 def _operation(
     function: Callable[[Real, Real], Real], reflected: bool = False
-) -> Callable[["Numeric", ArrayLike], Real]:
-    def apply(self: "Numeric", other: ArrayLike) -> Real:
-        value = np.asarray(other, dtype=np.float64)
-        return function(value, self.estimate) if reflected else function(self.estimate, value)
+) -> Callable[["_Arithmetic", ArrayLike], Real]:
+    def apply(self: "_Arithmetic", other: ArrayLike) -> Real:
+        given = cast(Real, other._plain() if isinstance(other, _Arithmetic) else other)
+        return as_statistic(function(*(self._plain(), given)[:: -1 if reflected else 1]))
 
     return apply
 
 
-class Numeric:
-    estimate: Real
+class _Arithmetic:
+    __slots__ = ()
+    dtype = np.dtype(np.float64)
 
-    def __float__(self) -> float:
-        if isinstance(self.estimate, np.ndarray):
-            raise TypeError("a batch has an estimate for each sample; use result.estimate")
-        return self.estimate
-
-    def __array__(
-        self, dtype: DTypeLike | None = None, copy: bool | None = None
-    ) -> NDArray[np.generic]:
-        return np.array(self.estimate, dtype=dtype)
+    def _plain(self) -> Real:
+        raise NotImplementedError
 
     def __neg__(self) -> Real:
-        return -self.estimate
+        return as_statistic(-self._plain())
+
+    def __abs__(self) -> Real:
+        return as_statistic(cast(Real, abs(self._plain())))
 
     __add__ = __radd__ = _operation(operator.add)
     __mul__ = __rmul__ = _operation(operator.mul)
     __sub__, __rsub__ = _operation(operator.sub), _operation(operator.sub, reflected=True)
     __truediv__ = _operation(operator.truediv)
     __rtruediv__ = _operation(operator.truediv, reflected=True)
+    __pow__ = _operation(operator.pow)
+
+
+class _Number(_Arithmetic, float):  # type: ignore[misc]
+    """A float with a `dtype`. NumPy's own would print otherwise, and compare to no Python bool."""
+
+    __slots__ = ()
+    #: Code that sorts values by their type's module should take this for the plain number it is.
+    __module__ = "builtins"
+
+    def _plain(self) -> float:
+        return float(self)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return float, (float(self),)
+
+
+def as_statistic(value: _Value) -> _Value:
+    return cast(_Value, _Number(cast(float, value))) if type(value) is float else value
+
+
+class Numeric(_Arithmetic):
+    """Stands in for its estimate."""
+
+    estimate: Real
+
+    def _plain(self) -> Real:
+        return self.estimate if isinstance(self.estimate, np.ndarray) else float(self.estimate)
+
+    def __float__(self) -> float:
+        if isinstance(self.estimate, np.ndarray):
+            raise TypeError("a batch has an estimate for each sample; use result.estimate")
+        return float(self.estimate)
+
+    def __array__(
+        self, dtype: DTypeLike | None = None, copy: bool | None = None
+    ) -> NDArray[np.generic]:
+        return np.array(self.estimate, dtype=dtype)

@@ -44,7 +44,8 @@ def kde_bandwidth(x: ArrayLike, *, method: str = "sheather-jones") -> float:
     """The plug-in bandwidths of Sheather and Jones and of Wand and Jones, diagonal included."""
     x = clean_sample(x, 2)
     if method == "adaptive":
-        n, g = len(x), _finest_signal(x, 2, 3)
+        n, g, peak = len(x), _finest_signal(x, 2, 3), _finest_signal(x, 2, 1.2)
+        g = peak if peak < g / 3.9 else g
         curvature = kernel_derivative((x[:, None] - x) / g, "gaussian", 4).mean() / g**5
         return min(kde_bandwidth(x), math.pow(2 * math.sqrt(math.pi) * n * curvature, -1 / 5))
     n, deviation = len(x), float(np.std(x, ddof=1))
