@@ -10,8 +10,9 @@ if TYPE_CHECKING:
     from intsq._results.estimate import EstimateResult
 
 _CURVE, _BAND, _CHOICE, _TAIL = "#1f4e79", "#9db9d3", "#c2510f", "#2e7d4f"
-#: The view stops where the tolerance is this many times the height of what matters.
-_NOISY = 2.0
+#: The view stops where the tolerance is this many times the height of what matters, which a
+#: rising curve makes taller.
+_NOISY, _NOISY_BESIDE_A_RISE = 2.0, 0.4
 
 
 def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
@@ -60,7 +61,8 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
         ax.axvline(step, color="0.35", linestyle=":", linewidth=1.2, label=label)
 
     # The finest levels are nearly all noise, and would flatten the part that decides.
-    telling = ~(tolerance > _NOISY * np.ptp([low, top, *statistics[: chosen + 2]]))
+    noisy = _NOISY_BESIDE_A_RISE if limit > estimate else _NOISY
+    telling = ~(tolerance > noisy * np.ptp([low, top, *statistics[: chosen + 2]]))
     telling[: chosen + 2] = True
     reach = np.nanmax(tolerance[telling])
     shown = [low, top, *statistics[telling], estimate - reach, estimate + reach]
