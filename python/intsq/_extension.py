@@ -186,13 +186,18 @@ class Moments(NamedTuple):
     pi2_variance: Real
 
 
+#: Builds a record from all of its fields, in half the time of its own constructor.
+_record = tuple.__new__
+
+
 class Samples:
     """Sorted copies of the finite values of `rows`."""
 
-    __slots__ = ("_sorted", "_spacing", "rows", "workers")
+    __slots__ = ("_census", "_sorted", "_spacing", "rows", "workers")
 
     def __init__(self, rows: Rows, workers: int | None, core: _core.Samples | None = None) -> None:
         self.rows, self.workers = rows, workers
+        self._census: Census | None = None
         self._spacing: Spacing | None = None
         self._sorted = core or _core.Samples(
             rows.values, rows.weights, rows.counts, rows.bounds, workers
@@ -219,12 +224,15 @@ class Samples:
         return self._with(self._sorted.pool(others._sorted))
 
     def census(self) -> Census:
-        return Census(*self._sorted.census())
+        """Counted once, on first need."""
+        if self._census is None:
+            self._census = _record(Census, (*self._sorted.census(), math.inf))
+        return self._census
 
     def spacing(self, rule: Rule) -> Spacing:
         """Measured once, on first need."""
         if self._spacing is None:
-            self._spacing = Spacing(*self._sorted.spacing(rule))
+            self._spacing = _record(Spacing, self._sorted.spacing(rule))
         return self._spacing
 
     def scales(self) -> Scales:
@@ -245,7 +253,7 @@ class Samples:
 
     def order(self, rule: Rule, glance: bool) -> Order:
         """A `glance` costs next to nothing, and ignores a row that repeats the one before it."""
-        return Order(*self._sorted.order(glance, rule, self.rows.values, self.rows.bounds))
+        return _record(Order, self._sorted.order(glance, rule, self.rows.values, self.rows.bounds))
 
     def means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         """The kernel's mean over pairs, at each bandwidth."""
@@ -256,7 +264,7 @@ class Samples:
         return mean
 
     def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments:
-        return Moments(*self._sorted.hoeffding(kernel, (bandwidth,)))
+        return _record(Moments, self._sorted.hoeffding(kernel, (bandwidth,)))
 
     def moments_along(self, kernel: CoreKernel, bandwidths: Levels) -> list[Moments]:
         table, levels = self._sorted.hoeffding(kernel, bandwidths), len(bandwidths)

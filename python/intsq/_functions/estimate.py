@@ -18,7 +18,13 @@ from intsq._kernels.catalogue import KernelLike
 from intsq._method import paper_rules
 from intsq._method.default_rule import fit_by_default, fit_with_kernel
 from intsq._method.dependence import order_matters, with_dependence
-from intsq._method.diagnostics import Findings, literal_findings, tie_findings, unsuited_units
+from intsq._method.diagnostics import (
+    NOTHING_FOUND,
+    Findings,
+    literal_findings,
+    tie_findings,
+    unsuited_units,
+)
 from intsq._method.drift import NO_DRIFT
 from intsq._method.estimator import Fit
 from intsq._method.path import OWN_KERNELS
@@ -141,8 +147,9 @@ def estimate(
     else:
         in_order = partial(_as_independent, compute)
     (fit, found), n = batch.map(needs, in_order, first_estimate)
-    notices.warn_of_ties(found, layout, treatment)
-    notices.warn_of_interval(found, layout)
+    if found is not NOTHING_FOUND:
+        notices.warn_of_ties(found, layout, treatment)
+        notices.warn_of_interval(found, layout)
     if names is not OWN_KERNELS or dependent:
         notices.warn_of_bandwidth(found, fit.estimate.value, layout)
     excluded = found.in_point_masses * (treatment is notices.LEFT_OUT)

@@ -83,8 +83,8 @@ def haar_estimate(
 
     It is the largest over the levels of `haar_statistic` less a penalty, in the manner of Laurent
     (2005), with which Remark 5 of the paper compares its own rule. It is about as accurate as
-    `estimate`, but depends on where the cells fall. The result's `bandwidth` is the cells' width, and its
-    interval does not allow for their bias.
+    `estimate`, but depends on where the cells fall. The result's `bandwidth` is the cells' width,
+    and its interval does not allow for their bias.
 
     Parameters
     ----------

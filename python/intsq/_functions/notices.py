@@ -3,7 +3,7 @@
 import numpy as np
 
 from intsq._input.layout import Layout
-from intsq._method.diagnostics import NOTHING_FOUND, Findings
+from intsq._method.diagnostics import Findings
 from intsq._types import Real
 from intsq._values import anywhere, unless
 from intsq._warnings import BandwidthWarning, DependenceWarning, RoughnessWarning, TiesWarning, warn
@@ -40,7 +40,7 @@ _DISTORTED = (
 
 def warn_of_ties(found: Findings, layout: Layout, treatment: str) -> None:
     """`treatment` says what became of a point mass, which outranks the other findings."""
-    if found is NOTHING_FOUND or not anywhere(found.heavy_mass | found.coarse | found.distorted):
+    if not anywhere(found.heavy_mass | found.coarse | found.distorted):
         return
     messages, otherwise = [], unless(found.heavy_mass)
     for message, samples in (
@@ -83,8 +83,6 @@ def warn_of_bandwidth(found: Findings, estimate: Real, layout: Layout) -> None:
 
 
 def warn_of_interval(found: Findings, layout: Layout) -> None:
-    if found is NOTHING_FOUND:
-        return
     if anywhere(found.unbounded):
         warn(
             f"the estimate for {layout.names(found.unbounded)} keeps rising as the bandwidth "

@@ -22,6 +22,8 @@ _LEAST_CORRECTED_LEVEL = 3
 #: The fit spans this many levels above ĥ and below it. Finer ones add only noise.
 _ABOVE, _BELOW = 6, 4
 _STEPS = np.arange(-_ABOVE, _BELOW)
+_IDENTITY = np.eye(len(_STEPS))
+_BEFORE, _AFTER = [math.nan] * _ABOVE, [math.nan] * _BELOW
 #: A smooth density has one of the first two ratios, and one with θ = ∞ has 1 or more.
 _RATIOS = np.r_[0.2, 0.35, np.linspace(0.45, 0.93, 17), 1.0, 1.1, 1.22, 1.36, 1.52, 1.7, 1.9]
 _SETTLED, _INFINITE = _RATIOS < 0.4, _RATIOS >= 1
@@ -96,12 +98,12 @@ def fit_drift(evidence: Evidence) -> Drift:
     shape = np.shape(evidence.level)
 
     def chosen(value: Real) -> Floats:
-        return np.asarray(np.broadcast_to(value, shape).ravel()[rows], float)
+        return stacked([value], shape).ravel()[rows]
 
     level, unit = chosen(evidence.level).astype(np.int64), chosen(centre)
     with np.errstate(all="ignore"):
         statistics, noise, bandwidths = (
-            _about(level, stacked([*map(chosen, values)], level.shape))
+            _about(level, stacked([*_BEFORE, *values, *_AFTER], shape), rows)
             for values in (evidence.path.statistics, evidence.noise, evidence.path.bandwidths)
         )
         profile = _profile(
@@ -128,13 +130,16 @@ def fit_drift(evidence: Evidence) -> Drift:
         everyone[rows[kept]] = values
         return everyone
 
+    def by_ratio(table: Floats) -> Levels:
+        return [*map(for_all, table.T)] if shape else table[0].tolist()
+
     infinite = np.where(unsettled > _OPEN, misfits[:, _INFINITE].min(axis=1), math.inf)
     # A few noisy increments fit any ratio. So weak evidence may double the estimate, and no more.
     doublings = 1 + np.minimum(unsettled / _OPEN, _MOST_DOUBLINGS)
     return Drift(
-        misfits=[*map(for_all, misfits.T)],
-        limits=[*map(for_all, limits.T)],
-        errors=[*map(for_all, errors.T)],
+        misfits=by_ratio(misfits),
+        limits=by_ratio(limits),
+        errors=by_ratio(errors),
         ceiling=for_all(value, math.inf) * exp2(for_all(doublings, 0.0)),
         infinite_misfit=for_all(infinite, math.inf),
         bias=for_all(bias, 0.0),
@@ -152,10 +157,10 @@ class _Profile(NamedTuple):
     acceptable: Booleans
 
 
-def _about(level: Integers, table: Floats) -> Floats:
-    """The columns of the fit's window about each row's level, with NaN off the grid."""
-    padded = np.pad(table, [(0, 0), (_ABOVE, _BELOW)], constant_values=np.nan)
-    return np.take_along_axis(padded, level[:, None] + np.arange(len(_STEPS) + 1), axis=1)
+def _about(level: Integers, padded: Floats, rows: Integers) -> Floats:
+    """The fit's window about the level of each of these samples."""
+    window = level[:, None] + np.arange(len(_STEPS) + 1)
+    return np.asarray(padded.reshape(-1, padded.shape[-1])[rows[:, None], window])
 
 
 @cache
@@ -182,7 +187,7 @@ def _covariances(
     between = (
         np.diff(of_levels, axis=1)
         + _outer(linear) * _LINEAR_CORRELATION ** np.abs(_STEPS[:, None] - _STEPS)
-        + _outer(_WOBBLE * increments * above) * np.eye(len(_STEPS))
+        + _outer(_WOBBLE * increments * above) * _IDENTITY
     )
     shared = linear_error[:, None] * linear * _LINEAR_CORRELATION ** (1 + np.abs(_STEPS))
     return between, of_levels[:, _ABOVE] + shared
@@ -198,11 +203,9 @@ def _profile(
     )
     between, with_centre = _covariances(increments, noise, doubt, linear_error)
     usable = np.asarray(np.isfinite(between).all(axis=(1, 2)))
-    between = np.where(_outer(used * 1.0) * usable[:, None, None], between, np.eye(len(_STEPS)))
+    between = np.where(_outer(used * 1.0) * usable[:, None, None], between, _IDENTITY)
     # The ridge keeps a path with no noise at some level from making the matrix singular.
-    precision = np.linalg.inv(
-        between * (1 + 1e-9 * np.eye(len(_STEPS))) + 1e-30 * np.eye(len(_STEPS))
-    )
+    precision = np.linalg.inv(between * (1 + 1e-9 * _IDENTITY) + 1e-30 * _IDENTITY)
 
     curves = _RATIOS[:, None] ** _STEPS * used[:, None, :]
     weighted = curves @ precision

@@ -55,7 +55,7 @@ def fit_selection(
     path, level = selection.path, selection.level
     bandwidth, value = at_level(path.bandwidths, level), at_level(path.statistics, level)
     # In a tiny sample, the negative part of the default rule's kernel can outweigh the rest.
-    replaced = len(kernels) > TRIANGULAR and anywhere(value <= 0)
+    replaced = anywhere(value <= 0) and len(kernels) > TRIANGULAR
     if replaced:
         kernel = choose(value <= 0, TRIANGULAR, kernel)
     moments = moments_at(sample, kernels, kernel, bandwidth)

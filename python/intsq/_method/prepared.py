@@ -6,7 +6,7 @@ from intsq._extension import Census, Samples, Spacing, Ties
 from intsq._kernels.catalogue import build_kernel
 from intsq._method.recording import RULE
 from intsq._types import Real
-from intsq._values import LEAST_BANDWIDTH, anywhere
+from intsq._values import LEAST_BANDWIDTH, anywhere, magnitude
 
 
 class Prepared(NamedTuple):
@@ -53,5 +53,8 @@ def prepare(samples: Samples, census: Census, resolution: float | None) -> Prepa
     if resolution == 0 or (resolution is None and not anywhere(samples.spacing(RULE).suspect)):
         return Prepared(samples, census, census.observations)
     kept, whole, ties = samples.examine_ties(resolution or 0.0, RULE)
+    found = ties.step + ties.rounded + magnitude(ties.copied) + ties.doubtful + ties.excluded
+    if not anywhere((found > 0) | (census.extent == 0)):
+        return Prepared(samples, census, census.observations)
     masses = whole if anywhere(ties.excluded) else None
     return Prepared(kept, kept.census(), census.observations, ties, masses, samples)

@@ -58,7 +58,7 @@ class _Number(_Arithmetic, float):  # type: ignore[misc]
 
 
 def as_statistic(value: _Value) -> _Value:
-    return cast(_Value, _Number(cast(float, value))) if type(value) is float else value
+    return _Number(value) if type(value) is float else value  # type: ignore[arg-type, return-value]
 
 
 class Numeric(_Arithmetic):
