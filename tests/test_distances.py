@@ -141,6 +141,15 @@ def test_size_of_the_fit_test(form, shape, rng):
     assert np.mean(pvalues < 0.05) < 0.05 + 3 * math.sqrt(0.05 / len(x))
 
 
+def test_fit_allows_for_rounding_at_an_edge_and_in_huge_histograms(rng):
+    x = rng.exponential(size=(200, 2000)).round(1)
+    assert np.mean(intsq.goodness_of_fit(x, stats.expon, axis=1).pvalue < 0.05) < 0.09
+    values = np.arange(-700, 701) / 100
+    counts = rng.poisson(1e11 * np.diff(stats.norm.cdf(np.arange(-700.5, 701) / 100)))
+    assert intsq.goodness_of_fit(values, stats.norm, counts=counts).pvalue > 0.01
+    assert intsq.goodness_of_fit(values, stats.norm(1e-4), counts=counts).pvalue < 1e-6
+
+
 def test_fit_interval_covers(rng):
     """Against the uniform, the beta(2, 2) density 6u(1 − u) has the distance 6/5 − 1."""
     result = intsq.goodness_of_fit(rng.beta(2, 2, (300, 500)), lambda u: u, axis=1)

@@ -73,6 +73,11 @@ def test_chance_and_edges_are_seldom_taken_for_heaps(method, n, rng):
     assert np.mean(np.isclose(intsq.estimate(samples, axis=1).resolution, 0.02)) > 0.96
 
 
+def test_the_top_of_a_rounded_edge_is_no_point_mass(rng):
+    samples = rng.exponential(size=(500, 2000)).round(1)
+    assert not intsq.estimate(samples, axis=1).flags.point_mass.any()
+
+
 def test_interval_covers_on_rounded_data(rng):
     low, high = intsq.estimate(to(0.2, rng.normal(size=(1000, 500))), axis=1).confidence_interval()
     assert 0.93 < np.mean((low < NORMAL.theta) & (NORMAL.theta < high)) < 0.98

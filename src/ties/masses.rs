@@ -40,8 +40,9 @@ impl Mass {
         } else {
             (explained(-1).max(explained(1)), (sides[0] + sides[1]) / 2.)
         };
-        // The square root of a count has the standard deviation ½.
-        let clear = 2. * (count.sqrt() - level.sqrt()) > rule.certain;
+        // The square root of a count has the standard deviation ½, and so has a high level's.
+        let noise = (1. + level / count).sqrt() / 2.;
+        let clear = count.sqrt() - level.sqrt() > rule.certain * noise;
         let excess = if clear { (count - usual).floor() } else { count - sides[0].max(sides[1]) };
         Self { atom, excess, clear, stray }
     }

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._input.frames import decoded, frame_columns
+from intsq._input.frames import decoded, frame_columns, is_pandas
 from intsq._types import Booleans, Integers
 
 #: Doubles hold every integer up to this.
@@ -98,7 +98,7 @@ def _side_by_side(columns: list[Column], name: str) -> Column:
 def _array(x: Any, name: str) -> NDArray[Any]:
     try:
         # NumPy's own search for a way to convert a pandas column takes longer than the estimate.
-        values = np.asarray(x.to_numpy() if hasattr(type(x), "iloc") else x)
+        values = np.asarray(x.to_numpy() if is_pandas(x, "Series") else x)
     except ValueError as error:
         raise ValueError(
             f"{name} is not a rectangular array ({error}); for samples of unequal size, "

@@ -11,7 +11,7 @@ from intsq._types import Labels
 def frame_columns(x: Any) -> list[tuple[Any, Any]] | None:
     """The names and columns of a pandas, Polars or Arrow table; None for anything else."""
     kind = type(x)
-    if _is_pandas(x, "DataFrame"):
+    if is_pandas(x, "DataFrame"):
         return list(x.items())
     if hasattr(kind, "get_columns"):
         return list(zip(x.columns, x.get_columns(), strict=True))
@@ -31,7 +31,7 @@ def decoded(x: Any) -> Any:
     return x.cast(kind.value_type) if hasattr(kind, "index_type") and kind is not None else x
 
 
-def _is_pandas(x: Any, *kinds: str) -> bool:
+def is_pandas(x: Any, *kinds: str) -> bool:
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(x, tuple(getattr(pandas, kind) for kind in kinds))
 
@@ -48,7 +48,7 @@ def _reordered(given: Any, own_axis: int, labels: Any) -> Any:
 
 def aligned(given: Any, x: Any, axis: object) -> Any:
     """Labels, weights or counts in the order of x's pandas labels, if they have the same ones."""
-    if given is None or not all(_is_pandas(each, "Series", "DataFrame") for each in (given, x)):
+    if given is None or not all(is_pandas(each, "Series", "DataFrame") for each in (given, x)):
         return given
     if given.ndim == x.ndim:
         for own_axis, labels in enumerate(x.axes):
@@ -64,7 +64,7 @@ def pairing(x: Any, y: Any, axis: object) -> list[int] | None:
     if names[0] is None or names[1] is None or not isinstance(axis, int | np.integer):
         return None
     if axis % 2:
-        if not all(_is_pandas(each, "DataFrame") for each in (x, y)):
+        if not all(is_pandas(each, "DataFrame") for each in (x, y)):
             return None
         names = [x.index, y.index]
     own, other = (list(each) for each in names if each is not None)

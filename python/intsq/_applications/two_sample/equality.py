@@ -20,6 +20,7 @@ from intsq._values import (
     anywhere,
     arccotangent,
     at_least,
+    at_level,
     at_most,
     choose,
     cotangent,
@@ -74,11 +75,12 @@ def combined_test(
 ) -> Equality:
     """`chosen` is the test at a bandwidth that the labels picked from `choices`.
 
-    `rank_bin` is a width to which the first sample is binned for the ranks.
+    `rank_bin` is a width to which both samples are binned for the ranks.
     """
     n, m = pair.sizes
     margin = at_most(_MARGIN_ROWS / at_most(n, m), _MOST_MARGIN)
-    components = pair.first.samples.binned(rank_bin).rank_components(pair.second.samples, margin)
+    first, second = (side.samples.binned(rank_bin) for side in (pair.first, pair.second))
+    components = first.rank_components(second, margin)
     squares = [choose(each == each, each * each, 0.0) for each in components]
     smooth = [
         Tail(sum(0.5 * (each == each) for each in components[:count]), 0.5 * sum(squares[:count]))
@@ -129,18 +131,24 @@ def _ladder(pair: Pair, spread: Real) -> tuple[list[Tail], Real]:
     top = in_range(choose(unequal, LEAST_STEPS * step * exp2(doublings), spread))
     last = at_most(halvings(n, m), choose(unequal, doublings, math.inf))
     width = choose(unequal, 0.0, choose(n + m > _BINNED_FROM, _BIN * spread, 0.0))
+    # Ties that may be copies are no evidence. Beyond one copy a row, copies would be plain to see.
+    doubt = sum(
+        at_most(side.ties.doubtful, 1 / side.census.effective)
+        for side in (pair.first, pair.second)
+        if side.ties
+    )
     if largest(width):
         pair = pair_of(*(_binned(side, width) for side in (pair.first, pair.second)))
 
     kernels, index = [build_kernel("triangular"), build_kernel("spline")], choose(unequal, 1.0, 0.0)
-    tails = []
+    at_zero, tails = at_level([kernel.at_zero for kernel in kernels], index), []
     for level in range(int(largest(last)) + 1):
         bandwidth = choose(level <= last, HALVINGS[level] * top, math.nan)
         moments = moments_at(pair.pooled, kernels, index, bandwidth)
         first, second = (
             _side(side, moments, kernels, index, bandwidth) for side in (pair.first, pair.second)
         )
-        distance = pair.distance(moments.mean, first.mean, second.mean)
+        distance = pair.distance(moments.mean, first.mean, second.mean) - at_zero * doubt
         variances = first.pi2_variance, second.pi2_variance
         tails.append(distance_tail(pair, distance, moments, kernels, index, variances))
     return tails, last

@@ -1,9 +1,11 @@
 """The distance from a known distribution.
 
 Its cdf makes the sample uniform, and a second sample with no noise of its own stands for that.
+Where the data are rounded, the second sample is rounded in the same way.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,62 +16,80 @@ from intsq._method.prepared import Prepared
 from intsq._types import Floats, Real
 from intsq._values import anywhere, at_least, exp2, root
 
+Cdf: TypeAlias = Callable[[Floats], Floats]
+
 #: The second sample has this many observations for each of the first, so that its share of the null
-#: variance is negligible, while the sums between the two still keep twelve digits.
-_OUTNUMBERING = 1e4
+#: variance is negligible, while the sums between the two still keep thirteen digits.
+_OUTNUMBERING = 1e3
 #: It lies on this many cells for each halving's width, which the narrowest kernel smooths away.
-_CELLS_PER_WIDTH, _LEAST_CELLS = 8.0, 64
+_CELLS_PER_WIDTH, _LEAST_CELLS = 8.0, 64.0
 #: Up to this size, what uneven steps leave at the narrowest bandwidth is below the noise.
 _EVEN_ENOUGH = 300.0
+#: The last cell is open above, as all the others are.
+_BELOW_ONE = 1 - 2.0**-53
 
 
-def fit_to_distribution(sample: Prepared, cdf: Callable[[Floats], Floats]) -> DistanceFit:
+class _Probabilities(NamedTuple):
+    """The cdf at each value of one sample, and at the two ends of the value's rounding step."""
+
+    at: Floats
+    below: Floats
+    above: Floats
+
+
+def fit_to_distribution(sample: Prepared, cdf: Cdf) -> DistanceFit:
     """Ties are read on the data's own scale, where the steps are even."""
-    samples, step = _through(cdf, sample.samples, sample.step)
-    whole = sample.whole and _through(cdf, sample.whole, sample.step)[0]
+    size, single = sample.census.effective, sample.samples.rows.bounds is None
+    cells = at_least(_CELLS_PER_WIDTH * exp2(halvings(size, _OUTNUMBERING * size)), _LEAST_CELLS)
+    samples, each = _through(cdf, sample.samples, sample.step)
+    whole = sample.whole and _through(cdf, sample.whole, 0.0)[0]
+    widest = np.array([np.max(own.above - own.below) for own in each])
     # No bandwidth suits all of the uneven steps. What they leave falls as its fourth power.
-    step = step * at_least(root(root(sample.census.effective / _EVEN_ENOUGH)), 1.0)
+    step = (float(widest[0]) if single else widest) * at_least(root(root(size / _EVEN_ENOUGH)), 1.0)
     ties = sample.ties and sample.ties._replace(step=step)
-    return _fit_to_uniform(Prepared(samples, samples.census(), sample.observed, ties, whole))
+    first = Prepared(samples, samples.census(), sample.observed, ties, whole)
+
+    parts = [*map(_uniform, each, np.atleast_1d(cells), _OUTNUMBERING * np.atleast_1d(size))]
+    values, counts = np.ascontiguousarray(np.concatenate([np.empty((2, 0)), *parts], axis=1))
+    edges = np.cumsum([0, *(part.shape[1] for part in parts)], dtype=np.int64)
+    rows = Rows(values, None, counts, None if single else (edges[:-1], edges[1:]))
+    uniform, width, zero = Samples(rows, samples.workers), 1 / cells, 0 * cells
+    second = Prepared(uniform, uniform.census(), zero, Ties(width, width, *[zero] * 5))
+    fit = fit_distance(first, second, as_recorded=True, rank_bin=width)
+    return fit._replace(effective_size=size)
 
 
-def _through(cdf: Callable[[Floats], Floats], samples: Samples, step: Real) -> tuple[Samples, Real]:
-    """Each value's probability below it, and the most that one step holds in each sample."""
+def _through(cdf: Cdf, samples: Samples, step: Real) -> tuple[Samples, list[_Probabilities]]:
     x, ends = samples.values()
     lengths = np.diff(ends, prepend=0)
     if samples.rows.origins is not None:
         x = x + np.repeat(samples.rows.origins.astype(np.float64), lengths)
-    u = cdf(x)
+    below = above = at = np.clip(cdf(x), 0, _BELOW_ONE)
     if anywhere(step):
-        # Rounding adds a uniform error, so the cdf that applies is the mean over a step.
         half = np.repeat(np.broadcast_to(step, ends.shape), lengths) / 2
-        below, above = cdf(x - half), cdf(x + half)
-        u, widest = (
-            u + (below - u + (above - u)) / 6,
-            np.maximum.reduceat(above - below, ends - lengths),
-        )
-        step = float(widest[0]) if samples.rows.bounds is None else widest
-    # The last cell is open above, as all the others are.
-    u = np.clip(u, 0, 1 - 2.0**-53)
-    for start, end in zip(ends - lengths, ends, strict=True):
-        np.maximum.accumulate(u[start:end], out=u[start:end])
-    return samples.with_values(u), step
+        below, above = (np.clip(cdf(edge), 0, _BELOW_ONE) for edge in (x - half, x + half))
+    each = [
+        _Probabilities(*(np.maximum.accumulate(own[start:end]) for own in (at, below, above)))
+        for start, end in zip(ends - lengths, ends, strict=True)
+    ]
+    return samples.with_values(np.concatenate([x[:0], *(own.at for own in each)])), each
 
 
-def _fit_to_uniform(sample: Prepared) -> DistanceFit:
-    size = sample.census.effective
-    cells = _CELLS_PER_WIDTH * exp2(halvings(size, _OUTNUMBERING * size))
-    lengths = np.maximum(np.atleast_1d(cells).astype(np.int64), _LEAST_CELLS)
-    ends = np.cumsum(lengths)
-    places = np.arange(lengths.sum()) - np.repeat(ends - lengths, lengths)
-    values = (places + 0.5) / np.repeat(lengths, lengths)
-    counts = np.repeat(np.ceil(_OUTNUMBERING * size / lengths), lengths)
-    single = sample.samples.rows.bounds is None
-    rows = Rows(values, None, counts, None if single else (ends - lengths, ends))
-    samples, step = Samples(rows, sample.samples.workers), 1 / lengths
-    width = float(step[0]) if single else step
-    zero = 0 * width
-    ties = Ties(width, width, zero, zero, zero, zero, zero)
-    uniform = Prepared(samples, samples.census(), zero, ties)
-    fit = fit_distance(sample, uniform, as_recorded=True, rank_bin=width)
-    return fit._replace(effective_size=size)
+def _uniform(found: _Probabilities, cells: float, size: float) -> Floats:
+    """Values and counts: each observed step's probability on its value, and the rest on a grid."""
+    wide = found.above > found.below
+    at, below, above = (own[wide] for own in found)
+    # Values that lie closer than a step share the space between them.
+    middles = (at[:-1] + at[1:]) / 2
+    below, above = (
+        np.maximum(below, np.r_[0, middles][: len(at)]),
+        np.minimum(above, np.r_[middles, 1][: len(at)]),
+    )
+    shares, edges = np.maximum(above - below, 0), np.arange(cells + 1) / cells
+    covered = np.r_[0, np.repeat(np.r_[0, np.cumsum(shares)], 2)[1:]]
+    ends = np.r_[0, np.column_stack([below, below + shares]).ravel(), 1]
+    rest = np.maximum(np.diff(edges - np.interp(edges, ends, covered)), 0)
+    values = np.r_[at, edges[:-1] + 0.5 / cells]
+    order = np.argsort(values, kind="stable")
+    counts = np.diff(np.round(size * np.cumsum(np.r_[shares, rest][order])), prepend=0)
+    return np.array([values[order], counts])[:, counts > 0]
