@@ -64,13 +64,15 @@ def jobs():
         "estimate and interval, normal, n = 10⁶": partial(adaptive, NORMAL),
         "the same, Cauchy": partial(adaptive, cauchy),
         "the same, normal, n = 10⁷": partial(adaptive, large),
+        "the same, n = 10⁶, with weights": partial(adaptive, NORMAL, weights=rng.lognormal(size=N)),
+        "the same, as a series": partial(adaptive, NORMAL, dependence="serial"),
         "a batch of 10,000 samples of 100": partial(adaptive, ROWS, axis=1),
         "1,000 single calls at n = 100": lambda **options: [
             adaptive(x, **options) for x in ROWS[:1000]
         ],
     }
     calls = [partial(call, workers=workers) for call in table.values() for workers in (1, 2)]
-    times, unit = seconds(calls).reshape(-1, 2), sort_unit()
+    times, unit = seconds(calls, 5).reshape(-1, 2), sort_unit()
     rows = [
         [name, f"{two * 1e3:.0f}", f"{two / unit:.2f}", f"{one / two:.2f}"]
         for name, (one, two) in zip(table, times, strict=True)
@@ -146,7 +148,7 @@ def awkward_inputs():
     calls = {name: partial(adaptive, x) for name, x in inputs.items()}
     calls["groups of 50 to 500,000"] = partial(adaptive, NORMAL, groups=labels)
     calls["the same, shuffled"] = partial(adaptive, NORMAL, groups=rng.permutation(labels))
-    times = seconds(calls.values())
+    times = seconds(calls.values(), 5)
     rows = [[name, f"{time / times[0]:.2f}"] for name, time in zip(calls, times, strict=True)]
     publish_table(PAGE, "inputs", ["input, n = 10⁶", "time, relative to normal"], rows)
 
@@ -212,7 +214,7 @@ def memory(huge):
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", intsq.TiesWarning)
+    warnings.simplefilter("ignore", intsq.IntsqWarning)
     jobs()
     peers()
     awkward_inputs()

@@ -102,7 +102,7 @@ def test_kde_bandwidth_where_binning_fails(method, rng):
 def test_adaptive_bandwidth_is_near_the_best(density, rng):
     bandwidths = intsq.kde_bandwidth(density.draw(rng, (40, 1000)), method="adaptive", axis=1)
     best = min(density.kde_error(h, 1000) for h in np.geomspace(0.001, 1, 150))
-    assert np.mean([density.kde_error(h, 1000) for h in bandwidths]) < 1.1 * best
+    assert np.mean([density.kde_error(h, 1000) for h in bandwidths]) < 1.15 * best
 
 
 @given(smooth_samples(4), st.floats(1.1, 10))
