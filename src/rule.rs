@@ -21,7 +21,7 @@ rule! {
     typical_theta unlikely clumped
     noise_width noise_values noise_groups isolation
     step_pairs step_share lattice_tolerance uneven
-    doubtful certain few_values copy_caution faint_heaps
+    doubtful certain few_values copy_caution faint_heaps many_rows negligible_copies
     most_masses least_others dominance
     reach shortest_period line_height fewer_lines lowest_line least_power
     glance window least_blocks

@@ -73,6 +73,13 @@ def test_chance_and_edges_are_seldom_taken_for_heaps(method, n, rng):
     assert np.mean(np.isclose(intsq.estimate(samples, axis=1).resolution, 0.02)) > 0.96
 
 
+def test_chance_ties_in_single_precision_are_not_repeats(rng):
+    x = rng.normal(size=300_000)
+    result = intsq.estimate(x.astype(np.float32))
+    assert (result.flags.repeats, result.effective_size) == (False, 300_000)
+    assert result.estimate == pytest.approx(intsq.estimate(x).estimate, rel=1e-4)
+
+
 def test_the_top_of_a_rounded_edge_is_no_point_mass(rng):
     samples = rng.exponential(size=(500, 2000)).round(1)
     assert not intsq.estimate(samples, axis=1).flags.point_mass.any()

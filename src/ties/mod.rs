@@ -160,7 +160,9 @@ impl Reader<'_> {
             sure *= ramp(sure, faint, 2. * faint);
         }
         let surplus = rounding * sure + (1. - rounding) * ties;
-        let copied = if surplus > 0. { many * surplus } else { surplus };
+        let mut copied = if surplus > 0. { many * surplus } else { surplus };
+        let negligible = n > rule.many_rows && copied.abs() < rule.negligible_copies * n;
+        let left_in = if negligible { std::mem::take(&mut copied) } else { 0. };
         // Copies make the deficit noisy, so the ties that are left to rounding are less sure too.
         let most = balance.surplus() + rule.doubtful * balance.noise * copied.max(0.) / n;
         let pairs = n * (n - 1.);
@@ -168,7 +170,7 @@ impl Reader<'_> {
             step: if rounding > 0. { step } else { balance.scale * f64::from(many < 1.) },
             rounded: (ties - copied.max(0.)) / pairs,
             copied: copied / pairs,
-            doubtful: many * (most.min(ties) - copied.max(0.)).max(0.) / pairs,
+            doubtful: many * (most.max(left_in).min(ties) - copied.max(0.)).max(0.) / pairs,
             ..Recording::default()
         })
     }
