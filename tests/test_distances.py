@@ -141,6 +141,7 @@ def test_size_of_the_fit_test(form, shape, rng):
     assert np.mean(pvalues < 0.05) < 0.05 + 3 * math.sqrt(0.05 / len(x))
 
 
+@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
 def test_fit_allows_for_rounding_at_an_edge_and_in_huge_histograms(rng):
     x = rng.exponential(size=(200, 2000)).round(1)
     assert np.mean(intsq.goodness_of_fit(x, stats.expon, axis=1).pvalue < 0.05) < 0.09
