@@ -72,7 +72,8 @@ def assert_holds(now, then, where):
         for name, value in then.items():
             assert_holds(now[name], value, f"{where}.{name}")
     elif np.asarray(then).dtype.kind == "f":
-        np.testing.assert_allclose(now, then, rtol=1e-9, err_msg=where)
+        # The oldest SciPy gives Student's quantiles to eight digits only.
+        np.testing.assert_allclose(now, then, rtol=1e-7, err_msg=where)
     else:
         assert now == then, where
 
