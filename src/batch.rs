@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::{Result, require};
 use crate::memory::{self, split_mut};
 use crate::rule::Rule;
-use crate::sample::{Entry, Input, Sample, Sizes};
+use crate::sample::{Input, Sample, Sizes};
 use crate::spacing::{self, Ranked};
 use crate::sums::{BANDWIDTHS, Kernel, haar, ladder};
 use crate::threads::Executor;
@@ -149,7 +149,10 @@ impl Batch {
     /// The standard deviation and the interquartile range.
     pub fn scales(&self, executor: &Executor) -> Result<Table> {
         self.tabulate(executor, |sample, _| {
-            Ok([spacing::standard_deviation(sample), Ranked::new(sample)?.interquartile_range()])
+            Ok([
+                spacing::standard_deviation(sample, executor)?,
+                Ranked::new(sample)?.interquartile_range(),
+            ])
         })
     }
 
@@ -225,11 +228,7 @@ impl Batch {
 
     /// The samples with their weights squared. One with equal weights is left empty.
     pub fn squared(&self, executor: &Executor) -> Result<Self> {
-        Self::from_each(&self.0, executor, |sample| {
-            let unequal = sample.weights.as_ref().is_some_and(|weights| !weights.equal);
-            let entries = sample.entries().map(|e| Entry { weight: e.weight * e.weight, ..e });
-            Sample::from_entries(entries, if unequal { sample.len() } else { 0 })
-        })
+        Self::from_each(&self.0, executor, |sample| sample.squared(executor))
     }
 
     /// Each sample together with its counterpart.

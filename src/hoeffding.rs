@@ -1,10 +1,11 @@
 //! Unbiased estimates of the variances in Hoeffding's decomposition, equation (2) of the paper.
 
 use crate::error::{CHANGED, Result, require};
-use crate::sample::{SCAN, Sample};
+use crate::passes::SCAN;
+use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::sort::ordered;
-use crate::sums::{Rows, sum_of};
+use crate::sums::Rows;
 use crate::threads::Executor;
 
 /// The sum of `(value − centre)`, or of its square.
@@ -40,14 +41,14 @@ pub fn decompose(sample: &Sample, rows: &Rows, executor: &Executor) -> Result<[f
     let (sizes, sums) = (sample.sizes(), &rows.sums);
     let total = match &sample.weights {
         None => centred_sum::<false>(sums, 0., executor)?,
-        Some(weights) => sum_of(sums.len(), |k| weights.masses()[k] * sums[k]),
+        Some(weights) => executor.totals(sums.len(), |k| [weights.masses()[k] * sums[k]])?[0],
     };
     let mean = total / sizes.total;
     let row_scatter = match &sample.weights {
         None => centred_sum::<true>(sums, total / sizes.effective, executor)?,
-        Some(weights) => sum_of(sums.len(), |k| {
-            sample.entry(k).square() * (sums[k] - mean * weights.others(k)).powi(2)
-        }),
+        Some(weights) => executor.totals(sums.len(), |k| {
+            [sample.entry(k).square() * (sums[k] - mean * weights.others(k)).powi(2)]
+        })?[0],
     };
     let (pairs, terms) = (sizes.squared_pairs, rows.with_squared_weights.unwrap_or(total));
     let pair_scatter = rows.squares - terms * mean - (terms - mean * pairs) * mean;

@@ -7,6 +7,7 @@ mod error;
 mod grouping;
 mod hoeffding;
 mod memory;
+mod passes;
 mod ranks;
 mod rule;
 mod sample;

@@ -10,6 +10,9 @@ use crate::sample::Sample;
 const DEGREES: usize = 4;
 /// A polynomial with under this share of its variance left repeats the lower ones, as ties cause.
 const DEPENDENT: f64 = 1e-9;
+/// Neighbouring ranks share a score while they are under this share of their distance from the nearer
+/// end. Their scores would differ by less than that, and both samples are treated alike.
+const SHARED: f64 = 1. / 4096.;
 
 /// Sums of the powers of the score, up to the square of the highest polynomial.
 type Powers = [f64; 2 * DEGREES + 1];
@@ -21,21 +24,25 @@ type Powers = [f64; 2 * DEGREES + 1];
 pub fn components(samples: [&Sample; 2], margin: f64) -> [f64; DEGREES] {
     let samples = samples.map(Sample::compact);
     let sizes = samples.map(|sample| sample.sizes().effective);
-    let total = sizes[0] + sizes[1];
+    let (x, total) = (samples.map(Sample::padded), sizes[0] + sizes[1]);
     // For each sample, by its weights and by their squares.
     let (mut by_mass, mut by_square) = ([Powers::default(); 2], [Powers::default(); 2]);
     let (mut next, mut below, mut inequality) = ([0; 2], 0., [0.; 2]);
     while next[0] < samples[0].len() || next[1] < samples[1].len() {
-        let value = samples[0].padded()[next[0]].min(samples[1].padded()[next[1]]);
         let (mut masses, mut squares) = ([0.; 2], [0.; 2]);
-        for (side, sample) in samples.iter().enumerate() {
-            while sample.padded()[next[side]] == value {
-                let entry = sample.entry(next[side]);
-                (masses[side], squares[side]) =
-                    (masses[side] + entry.mass(), squares[side] + entry.square());
-                inequality[side] += (entry.square() - entry.mass()).abs();
-                next[side] += 1;
+        let (most, mut last) = (SHARED * f64::min(below, total - below), f64::NAN);
+        loop {
+            let side = usize::from(x[1][next[1]] < x[0][next[0]]);
+            let value = x[side][next[side]];
+            let full = masses[0] + masses[1] + 1. > most && value > last;
+            if full || value == f64::INFINITY {
+                break;
             }
+            let entry = samples[side].entry(next[side]);
+            (masses[side], squares[side]) =
+                (masses[side] + entry.mass(), squares[side] + entry.square());
+            inequality[side] += (entry.square() - entry.mass()).abs();
+            (next[side], last) = (next[side] + 1, value);
         }
         let mass = masses[0] + masses[1];
         let place = margin + (1. - 2. * margin) * ((below + mass / 2.) / total).min(1.);

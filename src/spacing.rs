@@ -2,10 +2,10 @@
 
 use crate::error::Result;
 use crate::memory;
+use crate::passes::SCAN;
 use crate::rule::Rule;
-use crate::sample::{SCAN, Sample};
+use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
-use crate::sums::sum_of;
 use crate::threads::Executor;
 
 const MOST_STRETCHES: usize = 63;
@@ -92,16 +92,17 @@ impl<'a> Ranked<'a> {
 }
 
 /// The standard deviation, with n − 1 in the denominator; scaled, so that no square overflows.
-pub fn standard_deviation(sample: &Sample) -> f64 {
+pub fn standard_deviation(sample: &Sample, executor: &Executor) -> Result<f64> {
     let (x, n) = (sample.values(), sample.sizes().effective);
     let [first, .., last] = *x else {
-        return f64::NAN;
+        return Ok(f64::NAN);
     };
     let centre = x[x.len() / 2] / 2.;
     let unit = (last / 2. - centre).max(centre - first / 2.).max(f64::MIN_POSITIVE);
     let (z, mass) = (|k: usize| (x[k] / 2. - centre) / unit, |k| sample.entry(k).mass());
-    let mean = sum_of(x.len(), |k| mass(k) * z(k)) / n;
-    (sum_of(x.len(), |k| mass(k) * (z(k) - mean).powi(2)) / (n - 1.)).sqrt() * unit * 2.
+    let mean = executor.totals(x.len(), |k| [mass(k) * z(k)])?[0] / n;
+    let [squares] = executor.totals(x.len(), |k| [mass(k) * (z(k) - mean).powi(2)])?;
+    Ok((squares / (n - 1.)).sqrt() * unit * 2.)
 }
 
 pub fn measure(sample: &Sample, rule: &Rule, executor: &Executor) -> Result<Spacing> {

@@ -40,7 +40,18 @@ pub fn sorted(values: &[f64]) -> Sample {
 pub fn weighted(values: &[f64], orders: f64) -> Sample {
     let mut rng = Rng::with_seed(values.len() as u64);
     let weights: Vec<_> = values.iter().map(|_| 10f64.powf(orders * rng.f64())).collect();
-    let input = Input { values, weights: Some(&weights), counts: None };
+    with_weights(values, &weights)
+}
+
+/// With one weight in a thousand that is 10¹² times the others.
+pub fn with_giants(values: &[f64]) -> Sample {
+    let weights: Vec<_> =
+        (0..values.len()).map(|k| if k % 1000 == 3 { 1e12 } else { 1. }).collect();
+    with_weights(values, &weights)
+}
+
+fn with_weights(values: &[f64], weights: &[f64]) -> Sample {
+    let input = Input { values, weights: Some(weights), counts: None };
     on_threads(2, |executor| Sample::new(input, executor))
 }
 

@@ -3,8 +3,9 @@
 use crate::error::Result;
 use crate::hoeffding::decompose;
 use crate::memory;
-use crate::sample::Sample;
-use crate::sums::{Kernel, Rows, sum_of};
+use crate::passes::scans;
+use crate::sample::{Entry, Sample};
+use crate::sums::{Kernel, Rows};
 use crate::threads::Executor;
 
 /// Both samples as one, in which each weighs as much as its effective size.
@@ -42,12 +43,29 @@ struct Side {
     towards_other: f64,
 }
 
-/// The variance of one of `values` and of their weighted mean, with a value for each entry.
-fn scatter(sample: &Sample, values: impl Fn(usize) -> f64) -> (f64, f64) {
-    let n = sample.sizes().effective;
-    let mean = sum_of(sample.len(), |k| sample.entry(k).mass() * values(k)) / n;
-    let squares = sum_of(sample.len(), |k| sample.entry(k).square() * (values(k) - mean).powi(2));
-    (squares / (n - 1.), squares / (n - 1.) / n)
+/// Sums over a sample that give the variance of values that lie about zero.
+#[derive(Clone, Copy, Default)]
+struct Scatter {
+    by_mass: f64,
+    by_square: f64,
+    squares: f64,
+}
+
+impl Scatter {
+    fn add(&mut self, entry: Entry, value: f64) {
+        self.by_mass += entry.mass() * value;
+        self.by_square += entry.square() * value;
+        self.squares += entry.square() * value * value;
+    }
+
+    /// The variance of one value, from the parts of a sample of effective size `n`.
+    fn variance(parts: impl Iterator<Item = Self> + Clone, n: f64) -> f64 {
+        let total = |sum: fn(Self) -> f64| parts.clone().map(sum).sum::<f64>();
+        let mean = total(|part| part.by_mass) / n;
+        let squares =
+            total(|part| part.squares) - mean * (2. * total(|part| part.by_square) - mean * n);
+        squares.max(0.) / (n - 1.)
+    }
 }
 
 /// For each sample its mean and π₂ variance; then the π₂ variance between them, and the variance
@@ -66,16 +84,24 @@ pub fn contrast(
         // With the observation itself, a row's sum depends on its value alone.
         let whole =
             |sample: &Sample, rows: &Rows, k| rows.sums[k] + sample.entry(k).weight * at_zero;
-        let mut place = 0;
-        let across = memory::collect(own.values().iter().enumerate().map(|(k, value)| {
-            place += pool.values()[place + 1..].iter().take_while(|other| *other <= value).count();
-            (whole(pool, &pooled, place) - whole(own, &rows, k)) / other_size
-        }))?;
+        let (moments, size) = (decompose(own, &rows, executor)?, own.sizes().effective);
+        let parts = executor.map(scans(own.len()), |entries| {
+            let (x, [mut influence, mut towards_other]) = (pool.values(), [Scatter::default(); 2]);
+            let mut place = x.partition_point(|&value| value < own.values()[entries.start]);
+            for k in entries {
+                let entry = own.entry(k);
+                place += x[place..].iter().take_while(|&&value| value < entry.value).count();
+                let across = (whole(pool, &pooled, place) - whole(own, &rows, k)) / other_size;
+                influence.add(entry, rows.sums[k] / own.others(k) - across);
+                towards_other.add(entry, across - moments[0]);
+            }
+            Ok((influence, towards_other))
+        })?;
         Ok(Side {
-            moments: decompose(own, &rows, executor)?,
+            moments,
             squares: rows.squares,
-            influence: scatter(own, |k| rows.sums[k] / own.others(k) - across[k]).1,
-            towards_other: scatter(own, |k| across[k]).0,
+            influence: Scatter::variance(parts.iter().map(|part| part.0), size) / size,
+            towards_other: Scatter::variance(parts.iter().map(|part| part.1), size),
         })
     };
     let (x, y): (Side, Side) = (side(first, second)?, side(second, first)?);

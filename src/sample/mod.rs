@@ -3,28 +3,27 @@
 mod weights;
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::error::{CHANGED, Result, require};
 use crate::memory;
+use crate::passes::{PADDING, SCAN, sum_of};
 use crate::rule::Rule;
 use crate::simd::{LANES, vectorized};
-use crate::sort::{ordered, sorted};
+use crate::sort::{count_not_finite, ordered, sorted};
 use crate::spacing::{self, Spacing};
+use crate::sums::Blocks;
 use crate::threads::Executor;
 pub use weights::{Entry, Sizes, Weights};
 
-/// Infinities after the values: vector loads may run past the end, and searches stop there.
-const PADDING: usize = 4 * LANES;
-/// Values in one task of a pass that does little with each.
-pub const SCAN: usize = 1 << 16;
 /// Values that come this often are summed faster as counts; this many probes rule most samples out.
 const REPEATS: usize = 6;
 const PROBES: usize = 16;
 
 /// Finite values in ascending order, with a count of the others that came with them.
 pub struct Sample {
-    padded: Vec<f64>,
+    /// The values, then infinities, at which searches stop.
+    padded: Arc<Vec<f64>>,
     /// `None` if each value is one observation, and all count alike.
     pub weights: Option<Weights>,
     /// From 0 to 1: how far a mean over pairs takes in each observation's pair with itself, as
@@ -32,6 +31,7 @@ pub struct Sample {
     pub evenness: f64,
     pub nans: usize,
     pub infinities: usize,
+    pub blocks: Blocks,
     counted: OnceLock<Option<Box<Sample>>>,
     spacing: OnceLock<Spacing>,
 }
@@ -63,10 +63,7 @@ pub fn leading(values: &[f64], holds: impl Fn(f64) -> bool) -> usize {
 impl Sample {
     pub fn new(input: Input, executor: &Executor) -> Result<Self> {
         let values = input.values;
-        let count_others = |values: &[f64]| {
-            Ok(vectorized!(_isa => values.iter().filter(|value| !value.is_finite()).count() as f64))
-        };
-        let others = executor.sum(values.chunks(SCAN), count_others)? as usize;
+        let others = count_not_finite(values, executor)?;
         let sample = if input.weights.is_some() || input.counts.is_some() {
             Self::weighted(input, executor)?
         } else if others == 0 {
@@ -92,20 +89,20 @@ impl Sample {
 
     fn weighted(input: Input, executor: &Executor) -> Result<Self> {
         let order = ordered(input.values, executor)?;
-        let in_order = |pick: &(dyn Fn(f64, usize) -> f64 + Sync)| {
-            let mut picked = memory::zeros(order.len() + PADDING)?;
-            picked.truncate(order.len());
-            executor.map(order.chunks(SCAN).zip(picked.chunks_mut(SCAN)), |(items, out)| {
-                out.iter_mut().zip(items).for_each(|(out, item)| *out = pick(item.value, item.row));
-                Ok(())
-            })?;
-            Ok(picked)
-        };
-        let column = |all: Option<&[f64]>| all.map(|all| in_order(&|_, row| all[row])).transpose();
-        let (values, weights, counts) =
-            (in_order(&|value, _| value)?, column(input.weights)?, column(input.counts)?);
+        let in_order = |all: &[f64]| executor.column(order.len(), |k| all[order[k].row]);
+        let [weights, counts] =
+            [input.weights, input.counts].map(|all| all.map(in_order).transpose());
+        let values = executor.column(order.len(), |k| order[k].value)?;
         drop(order);
-        Self::of(values, Weights::new(weights, counts)?)
+        Self::of(values, Weights::new(weights?, counts?, executor)?)
+    }
+
+    /// With each weight squared; empty if the weights are equal.
+    pub fn squared(&self, executor: &Executor) -> Result<Self> {
+        match self.weights.as_ref().filter(|weights| !weights.equal) {
+            Some(weights) => Ok(Self::sharing(self.padded.clone(), weights.squared(executor)?)),
+            None => Self::of(Vec::new(), None),
+        }
     }
 
     /// From entries in ascending order. Only the ratios of their weights matter.
@@ -117,21 +114,26 @@ impl Sample {
             weights.push(entry.weight);
             counts.push(entry.count);
         }
-        Self::of(values, Weights::new(Some(weights), Some(counts))?)
+        Self::of(values, Weights::new(Some(weights), Some(counts), &Executor::brief())?)
     }
 
     /// From values in ascending order.
     pub fn of(mut padded: Vec<f64>, weights: Option<Weights>) -> Result<Self> {
         memory::extend(&mut padded, &[f64::INFINITY; PADDING])?;
-        Ok(Self {
+        Ok(Self::sharing(Arc::new(padded), weights))
+    }
+
+    fn sharing(padded: Arc<Vec<f64>>, weights: Option<Weights>) -> Self {
+        Self {
             padded,
             weights,
             evenness: 0.,
             nans: 0,
             infinities: 0,
+            blocks: Blocks::default(),
             counted: OnceLock::new(),
             spacing: OnceLock::new(),
-        })
+        }
     }
 
     pub fn entry(&self, index: usize) -> Entry {
@@ -197,14 +199,19 @@ impl Sample {
         Ok(Self { evenness: self.evenness, ..Self::from_entries(entries, self.len())? })
     }
 
-    /// With one entry for all the values that `middle` takes to one.
+    /// With one entry for all the values that `middle`, which never falls, takes to one.
     pub fn merged(&self, middle: impl Fn(f64) -> f64) -> Result<Self> {
-        let mut rest = self.entries().peekable();
+        let mut start = 0;
         let cells = std::iter::from_fn(|| {
-            let (value, mut mass, mut square) = (middle(rest.peek()?.value), 0., 0.);
-            while let Some(entry) = rest.next_if(|entry| middle(entry.value) == value) {
-                (mass, square) = (mass + entry.mass(), square + entry.square());
-            }
+            let rest = &self.values()[start..];
+            let value = middle(*rest.first()?);
+            let len = leading(rest, |other| middle(other) == value).max(1);
+            let total = |part: fn(&Entry) -> f64| match self.weights {
+                Some(_) => sum_of(len, |k| part(&self.entry(start + k))),
+                None => len as f64,
+            };
+            let (mass, square) = (total(Entry::mass), total(Entry::square));
+            start += len;
             let weight = (square / mass).max(f64::MIN_POSITIVE);
             Some(Entry { value, weight, count: (mass / weight).max(1.) })
         });

@@ -2,8 +2,8 @@
 
 use crate::error::Result;
 use crate::memory;
-use crate::simd::LANES;
-use crate::sums::sum_of;
+use crate::passes::PADDING;
+use crate::threads::Executor;
 
 /// `count` observations of one value, each with this weight. The count need not be whole.
 #[derive(Clone, Copy)]
@@ -69,35 +69,54 @@ pub struct Weights {
 
 impl Weights {
     /// `None` if they make no difference.
-    pub fn new(weights: Option<Vec<f64>>, counts: Option<Vec<f64>>) -> Result<Option<Self>> {
+    pub fn new(
+        weights: Option<Vec<f64>>,
+        counts: Option<Vec<f64>>,
+        executor: &Executor,
+    ) -> Result<Option<Self>> {
         let weights = weights.filter(|all| all.iter().any(|weight| *weight != all[0]));
         let counts = counts.filter(|all| all.iter().any(|count| *count != 1.));
         let equal = weights.is_none();
         let mut masses = match (weights, &counts) {
             (None, None) => return Ok(None),
-            (None, Some(counts)) => memory::collect(counts.iter().copied())?,
-            (Some(weights), _) => scaled_masses(weights, counts.as_deref()),
+            (None, Some(counts)) => executor.column(counts.len(), |k| counts[k])?,
+            (Some(weights), _) => scaled_masses(weights, counts.as_deref(), executor)?,
         };
         let len = masses.len();
-        let heaviest = (0..len).fold(0, |best, k| if masses[k] > masses[best] { k } else { best });
-        let besides_heaviest = sum_of(len, |k| if k == heaviest { 0. } else { masses[k] });
-        memory::extend(&mut masses, &[0.; LANES])?;
+        let (heaviest, besides_heaviest) = largest_and_rest(len, |k| masses[k], executor)?;
+        memory::extend(&mut masses, &[0.; PADDING])?;
         let mut sizes = Sizes::of(besides_heaviest + masses[heaviest]);
         let all = Self { masses, counts, equal, sizes, heaviest, besides_heaviest };
-        let square = |k| all.masses[k] * all.at(k).0;
-        sizes.within_entries = sum_of(len, |k| all.masses[k] * all.twins(k));
-        if !equal {
-            sizes.observations = sum_of(len, |k| all.at(k).1);
-            sizes.total = sum_of(len, |k| all.masses[k] * all.others(k));
-            sizes.squared_rows = sum_of(len, |k| square(k) * all.others(k) * all.others(k));
-            let largest =
-                (0..len).fold(0, |best, k| if square(k) > square(best) { k } else { best });
-            let rest = sum_of(len, |k| if k == largest { 0. } else { square(k) });
-            let others = |k| if k == largest { rest } else { rest - square(k) + square(largest) };
-            sizes.squared_pairs =
-                sum_of(len, |k| square(k) * (others(k) + all.twins(k) * all.at(k).0));
+        if equal {
+            [sizes.within_entries] = executor.totals(len, |k| [all.masses[k] * all.twins(k)])?;
+            return Ok(Some(Self { sizes, ..all }));
         }
+        let square = |k: usize| all.masses[k] * all.at(k).0;
+        let (largest, rest) = largest_and_rest(len, square, executor)?;
+        let top = square(largest);
+        let [observations, total, within_entries, squared_rows, squared_pairs] =
+            executor.totals(len, |k| {
+                let ((weight, count), mass) = (all.at(k), all.masses[k]);
+                let (square, twins, others) = (mass * weight, all.twins(k), all.others(k));
+                let squared_others = rest + (top - square) + twins * weight;
+                [
+                    count,
+                    mass * others,
+                    mass * twins,
+                    square * others * others,
+                    square * squared_others,
+                ]
+            })?;
+        let sizes =
+            Sizes { observations, total, within_entries, squared_rows, squared_pairs, ..sizes };
         Ok(Some(Self { sizes, ..all }))
+    }
+
+    /// The squares of these weights, with the same counts.
+    pub fn squared(&self, executor: &Executor) -> Result<Option<Self>> {
+        let squares = executor.column(self.masses.len() - PADDING, |k| self.at(k).0.powi(2))?;
+        let counts = self.counts.as_ref().map(|all| executor.column(all.len(), |k| all[k]));
+        Self::new(Some(squares), counts.transpose()?, executor)
     }
 
     /// With zeros after them.
@@ -124,13 +143,30 @@ impl Weights {
     }
 }
 
+/// The entry with the largest value, and the sum of all the others.
+fn largest_and_rest(
+    len: usize,
+    value: impl Fn(usize) -> f64 + Sync,
+    executor: &Executor,
+) -> Result<(usize, f64)> {
+    let largest = executor.largest(len, &value)?;
+    let [rest] = executor.totals(len, |k| [if k == largest { 0. } else { value(k) }])?;
+    Ok((largest, rest))
+}
+
 /// Weights times counts, on the scale where Σw = Σw².
-fn scaled_masses(mut weights: Vec<f64>, counts: Option<&[f64]>) -> Vec<f64> {
+fn scaled_masses(
+    mut weights: Vec<f64>,
+    counts: Option<&[f64]>,
+    executor: &Executor,
+) -> Result<Vec<f64>> {
     let count = |k: usize| counts.map_or(1., |counts| counts[k]);
-    let largest = weights.iter().fold(0., |largest, weight| weight.max(largest));
-    weights.iter_mut().for_each(|weight| *weight /= largest);
-    let total = sum_of(weights.len(), |k| weights[k] * count(k));
-    let scale = total / sum_of(weights.len(), |k| weights[k] * weights[k] * count(k));
-    weights.iter_mut().enumerate().for_each(|(k, weight)| *weight *= scale * count(k));
-    weights
+    let largest = weights[executor.largest(weights.len(), |k| weights[k])?];
+    let [total, squares] = executor.totals(weights.len(), |k| {
+        let weight = weights[k] / largest;
+        [weight * count(k), weight * weight * count(k)]
+    })?;
+    let scale = total / squares;
+    executor.update(&mut weights, |k, weight| weight / largest * (scale * count(k)))?;
+    Ok(weights)
 }

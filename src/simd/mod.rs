@@ -221,6 +221,42 @@ impl<S: Isa> Vector<S> {
         }
         value
     }
+    /// The same by Estrin's scheme, whose steps need not wait for one another. `N` is at most 16.
+    #[inline(always)]
+    pub fn long_polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
+        let (mut terms, mut len, mut power) = ([self; N], N, self);
+        for (term, &coefficient) in terms.iter_mut().zip(coefficients) {
+            *term = self.0.splat(coefficient);
+        }
+        for _ in 0..4 {
+            for k in 0..N.div_ceil(2) {
+                if 2 * k + 1 < len {
+                    terms[k] = terms[2 * k] + terms[2 * k + 1] * power;
+                } else if 2 * k < len {
+                    terms[k] = terms[2 * k];
+                }
+            }
+            (len, power) = (len.div_ceil(2), power * power);
+        }
+        terms[0]
+    }
+    /// The cosine and sine of angles from −π to π, to 1e-15.
+    #[inline(always)]
+    pub fn cos_sin(self) -> (Self, Self) {
+        const fn series(first_power: usize) -> [f64; 11] {
+            let (mut terms, mut k) = ([1.; 11], 1);
+            while k < terms.len() {
+                let power = 2 * k + first_power;
+                terms[k] = -terms[k - 1] / (power * (power - 1)) as f64;
+                k += 1;
+            }
+            terms
+        }
+        let half = self * 0.5;
+        let cos = (half * half).long_polynomial(&const { series(0) });
+        let sin = (half * half).long_polynomial(&const { series(1) }) * half;
+        (self.0.splat(1.) - sin * sin * 2., sin * cos * 2.)
+    }
     /// The exponential of lanes that are not positive, to 1e-15; zero where it would be subnormal.
     #[inline(always)]
     pub fn exp(self) -> Self {
@@ -242,7 +278,7 @@ impl<S: Isa> Vector<S> {
         let octaves = rounded - ROUNDER;
         let rest = clamped - octaves * LN2_HIGH - octaves * LN2_LOW;
         let power = Self(self.0, self.0.shift_to_exponent(rounded.1));
-        (rest.polynomial(&TAYLOR) * power).only(floor.lt(self))
+        (rest.long_polynomial(&TAYLOR) * power).only(floor.lt(self))
     }
 }
 

@@ -58,9 +58,12 @@ impl Isa for V4 {
         let upper_half = self.lt(self.splat(table[7]).1, limits);
         let mut probe =
             self.select(upper_half, self.splat(INDEX_BASE + 11.).1, self.splat(INDEX_BASE + 3.).1);
-        for (up, down) in [(2., -2.), (1., -1.), (1., 0.)] {
+        for (up, down) in [(2i64, -2i64), (1, -1), (1, 0)] {
             let below = self.lt(self.look_up(table, probe), limits);
-            probe = self.add(probe, self.select(below, self.splat(up).1, self.splat(down).1));
+            // The places lie in the low bits, and integers add sooner than doubles.
+            let moves =
+                self.avx512f._mm512_mask_blend_epi64(below, cast([down; LANES]), cast([up; LANES]));
+            probe = cast(self.avx512f._mm512_add_epi64(cast(probe), moves));
         }
         probe
     }

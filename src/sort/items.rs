@@ -1,12 +1,13 @@
 //! A stable sort of values with their rows, for as many as fit in cache.
+//!
+//! Each item's place goes into the low bits of a coarse key, and the keys are sorted as doubles.
 
-use super::Item;
-use super::slots::Ruler;
+use super::{Item, slots};
 use crate::error::Result;
-use crate::memory;
+use crate::memory::{self, Scratch};
 
-/// Slots with up to this many values are left to the final insertion pass.
-const CROWDED: usize = 12;
+/// Keys keep at least half of their bits for the value.
+const LENGTHS: std::ops::Range<usize> = 20..1 << 26;
 
 fn by_comparing(items: &mut [Item]) {
     // Adding zero makes −0 equal to 0.
@@ -16,41 +17,28 @@ fn by_comparing(items: &mut [Item]) {
 
 /// The rows must ascend.
 pub fn sort(items: &mut [Item]) -> Result<()> {
-    let (low, high) = items.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), item| {
-        (
-            if item.value < low { item.value } else { low },
-            if item.value > high { item.value } else { high },
-        )
-    });
-    let fits = (CROWDED..i32::MAX as usize).contains(&items.len());
-    let Some(ruler) = fits.then(|| Ruler::new(low, high, 2 * items.len())).flatten() else {
+    let mut keys = Scratch::new(items.len())?;
+    keys.iter_mut().zip(&*items).for_each(|(key, item)| *key = item.value);
+    let range = LENGTHS.contains(&items.len()).then(|| slots::range(&keys));
+    let scaled = range.map(|(low, high)| (low, (high - low).recip()));
+    let Some((low, scale)) = scaled.filter(|(_, scale)| scale.is_normal()) else {
         by_comparing(items);
         return Ok(());
     };
-    let unsorted = memory::collect(items.iter().copied())?;
-    let mut ends = memory::zeros::<u32>(2 * items.len())?;
-    unsorted.iter().for_each(|item| ends[ruler.slot(item.value) as usize] += 1);
-    let (mut start, mut crowded) = (0, Vec::new());
-    for end in &mut ends {
-        let count = std::mem::replace(end, start);
-        if count as usize > CROWDED {
-            memory::push(&mut crowded, start as usize..(start + count) as usize)?;
-        }
-        start += count;
+    let places = items.len().next_power_of_two() as u64 - 1;
+    for (place, key) in keys.iter_mut().enumerate() {
+        *key = f64::from_bits(((*key - low) * scale + 1.).to_bits() & !places | place as u64);
     }
-    for item in unsorted {
-        let end = &mut ends[ruler.slot(item.value) as usize];
-        items[*end as usize] = item;
-        *end += 1;
+    slots::sort(&mut keys)?;
+    let mut unsorted = Vec::new();
+    memory::extend(&mut unsorted, items)?;
+    for (item, key) in items.iter_mut().zip(&*keys) {
+        *item = unsorted[(key.to_bits() & places) as usize];
     }
-    crowded.into_iter().for_each(|slot| by_comparing(&mut items[slot]));
-    for next in 1..items.len() {
-        let (item, mut place) = (items[next], next);
-        while place > 0 && item.value < items[place - 1].value {
-            items[place] = items[place - 1];
-            place -= 1;
-        }
-        items[place] = item;
+    if !items.is_sorted_by(|a, b| a.value <= b.value) {
+        // Only values that share a key can be out of order.
+        let runs = keys.chunk_by(|a, b| (a.to_bits() ^ b.to_bits()) <= places).map(<[f64]>::len);
+        memory::split_mut(items, runs).for_each(by_comparing);
     }
     Ok(())
 }

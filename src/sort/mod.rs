@@ -12,6 +12,8 @@ use std::slice::IterMut;
 
 use crate::error::Result;
 use crate::memory::{collect, split_mut, with_capacity, zeros};
+use crate::passes::SCAN;
+use crate::simd::vectorized;
 use crate::threads::Executor;
 use buckets::{BUCKETS, Buckets};
 
@@ -27,6 +29,13 @@ pub struct Item {
     pub row: usize,
 }
 
+pub fn count_not_finite(input: &[f64], executor: &Executor) -> Result<usize> {
+    let count = |part: &[f64]| {
+        Ok(vectorized!(_isa => part.iter().filter(|value| !value.is_finite()).count() as f64))
+    };
+    Ok(executor.sum(input.chunks(SCAN), count)? as usize)
+}
+
 /// The values of `input` in ascending order, with room for `spare` more.
 pub fn sorted(input: &[f64], spare: usize, executor: &Executor) -> Result<Vec<f64>> {
     distribute(input, spare, |value, _| value, slots::sort, executor)
@@ -34,7 +43,7 @@ pub fn sorted(input: &[f64], spare: usize, executor: &Executor) -> Result<Vec<f6
 
 /// The finite values of `input` in ascending order, with their rows. Equal ones keep their order.
 pub fn ordered(input: &[f64], executor: &Executor) -> Result<Vec<Item>> {
-    if input.iter().all(|value| value.is_finite()) {
+    if count_not_finite(input, executor)? == 0 {
         return distribute(input, 0, |value, row| Item { value, row }, items::sort, executor);
     }
     let rows = collect((0..input.len()).filter(|&row| input[row].is_finite()))?;

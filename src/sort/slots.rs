@@ -56,6 +56,11 @@ fn nested(values: &mut [f64], nesting: usize) -> Result<()> {
     Ok(())
 }
 
+/// The least and the greatest of at least `LANES` values.
+pub fn range(values: &[f64]) -> (f64, f64) {
+    vectorized!(isa => extremes(isa, values))
+}
+
 #[inline(always)]
 fn extremes<S: Isa>(isa: S, values: &[f64]) -> (f64, f64) {
     let mut low = isa.load(values, values.len() - LANES);

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::sum_of;
+use crate::passes::sum_of;
 use crate::sample::Sample;
 
 /// The share of pairs for which `x + shift` lies in one cell [k·width, (k + 1)·width).

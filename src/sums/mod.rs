@@ -7,17 +7,16 @@ mod polynomial;
 mod smooth;
 pub mod spectrum;
 
-use std::ops::Range;
-
 pub use polynomial::{Polynomial, ladder};
+pub use smooth::blocks::Blocks;
 pub use smooth::gaussian::Gaussian;
 
 use crate::error::Result;
-use crate::memory::{collect, zeros};
+use crate::memory::{extend, zeros};
+use crate::passes::PADDING;
 use crate::sample::Sample;
-use crate::simd::LANES;
+use crate::simd::{Isa, Vector};
 use crate::threads::Executor;
-use polynomial::Part;
 
 /// The bandwidths whose reciprocals and small multiples are still normal numbers.
 pub const BANDWIDTHS: std::ops::RangeInclusive<f64> = 1e-305..=1e305;
@@ -43,11 +42,25 @@ pub struct Rows {
 pub struct Masses<'a> {
     pub sample: &'a Sample,
     pub masses: Option<&'a [f64]>,
+    /// What is known of these masses from other bandwidths.
+    pub blocks: Option<&'a Blocks>,
 }
 
 impl<'a> From<&'a Sample> for Masses<'a> {
     fn from(sample: &'a Sample) -> Self {
-        Self { sample, masses: sample.weights.as_ref().map(|weights| weights.masses()) }
+        let masses = sample.weights.as_ref().map(|weights| weights.masses());
+        Self { sample, masses, blocks: Some(&sample.blocks) }
+    }
+}
+
+impl Masses<'_> {
+    /// The masses of eight rows.
+    #[inline(always)]
+    fn masses_from<S: Isa>(&self, isa: S, row: usize) -> Vector<S> {
+        match self.masses {
+            Some(masses) => isa.load(masses, row),
+            None => isa.splat(1.),
+        }
     }
 }
 
@@ -74,24 +87,18 @@ impl Kernel {
             sums.truncate(len);
             return Ok(Rows { sums, squares, with_squared_weights: None });
         };
-        let squared = sample.entries().map(|entry| entry.square());
-        let squared = collect(squared.chain([0.; LANES]))?;
-        let twice_weighted = Masses { sample, masses: Some(&squared) };
-        let (terms, squares) = if let Self::Polynomial(kernel) = self {
-            kernel.weighted_rows(sample, weights.masses(), h, &mut sums, executor)?;
-            let sum = |part| kernel.weighted_sum(sample, &squared, part, h, executor);
-            (2. * sum(Part::Terms)?, 2. * sum(Part::Squares)?)
-        } else {
-            let squares = self.sum(twice_weighted, h, Some(&mut sums), executor)?;
-            let terms = sum_of(len, |k| squared[k] * sums[k]);
-            if !weights.equal {
-                self.sum(sample.into(), h, Some(&mut sums), executor)?;
-            }
-            (terms, squares)
-        };
+        let mut squared = executor.column(len, |k| sample.entry(k).square())?;
+        extend(&mut squared, &[0.; PADDING])?;
+        let twice_weighted = Masses { sample, masses: Some(&squared), blocks: None };
+        let squares = self.sum(twice_weighted, h, Some(&mut sums), executor)?;
+        let [terms, within] = executor.totals(len, |k| {
+            [squared[k] * sums[k], at_zero * squared[k] * weights.twins(k) * weights.at(k).0]
+        })?;
+        if !weights.equal {
+            self.sum(sample.into(), h, Some(&mut sums), executor)?;
+        }
         sums.truncate(len);
-        sums.iter_mut().enumerate().for_each(|(k, sum)| *sum += weights.twins(k) * at_zero);
-        let within = at_zero * sum_of(len, |k| squared[k] * weights.twins(k) * weights.at(k).0);
+        executor.update(&mut sums, |k, sum| sum + weights.twins(k) * at_zero)?;
         Ok(Rows {
             sums,
             squares: squares + within * at_zero,
@@ -108,31 +115,12 @@ impl Kernel {
         rows: Option<&mut [f64]>,
         executor: &Executor,
     ) -> Result<f64> {
-        match (self, points.masses) {
-            (Self::Polynomial(kernel), None) => kernel.sum(points.sample, h, rows, executor),
-            (Self::Polynomial(kernel), Some(masses)) => {
-                kernel.weighted_sum(points.sample, masses, Part::Terms, h, executor)
-            }
-            (Self::Gaussian(kernel), _) => kernel.sum(points, h, rows, executor),
-            (Self::Sinc, _) => smooth::sinc::sum(points, h, rows, executor),
+        match self {
+            Self::Polynomial(kernel) => kernel.sum(points, h, rows, executor),
+            Self::Gaussian(kernel) => kernel.sum(points, h, rows, executor),
+            Self::Sinc => smooth::sinc::sum(points, h, rows, executor),
         }
     }
-}
-
-/// Adds the terms at 0 to `len`, in order and by halves: errors grow with the logarithm of `len`.
-pub fn sum_of(len: usize, term: impl Fn(usize) -> f64) -> f64 {
-    fn halves(terms: Range<usize>, term: &impl Fn(usize) -> f64) -> f64 {
-        if terms.len() <= 64 {
-            return terms.fold(0., |sum, k| sum + term(k));
-        }
-        let middle = terms.start + terms.len() / 2;
-        halves(terms.start..middle, term) + halves(middle..terms.end, term)
-    }
-    halves(0..len, &term)
-}
-
-pub fn pairwise_sum(terms: &[f64]) -> f64 {
-    sum_of(terms.len(), |k| terms[k])
 }
 
 /// Cuts `rows`, if there are any, into parts of these lengths; otherwise yields empty parts.

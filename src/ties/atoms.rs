@@ -5,6 +5,7 @@ use crate::memory;
 use crate::rule::Rule;
 use crate::sample::{Sample, Weights};
 use crate::spacing::weighted_quantile;
+use crate::threads::Executor;
 
 /// Summaries of the gaps look at about this many.
 const PROBES: usize = 1 << 12;
@@ -44,9 +45,12 @@ impl Atoms {
         self.values.iter().copied().zip(self.counts.iter().copied())
     }
 
-    pub fn to_sample(&self) -> Result<Sample> {
+    pub fn to_sample(&self, executor: &Executor) -> Result<Sample> {
         let counts = memory::collect(self.counts.iter().copied())?;
-        Sample::of(memory::collect(self.values.iter().copied())?, Weights::new(None, Some(counts))?)
+        Sample::of(
+            memory::collect(self.values.iter().copied())?,
+            Weights::new(None, Some(counts), executor)?,
+        )
     }
 
     /// The distance from atom `k` to the next.

@@ -63,7 +63,7 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
         Reader { atoms, counted, spacing, rule, executor }.read(stated)
     };
     let as_given = all.len() == distinct && sample.weights.as_ref().is_none_or(|w| w.equal);
-    let counted = (!as_given).then(|| all.to_sample()).transpose()?;
+    let counted = (!as_given).then(|| all.to_sample(executor)).transpose()?;
     let mut recording = read(&all, counted.as_ref().unwrap_or(sample))?;
     let masses = masses::find(&all, recording.step, rule)?;
     let mut left = memory::collect(all.counts.iter().copied())?;
@@ -71,7 +71,7 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
     let mut rest = None;
     if !masses.is_empty() {
         let atoms = Atoms::new(all.values.iter().copied().zip(left.iter().copied()))?;
-        recording = read(&atoms, &atoms.to_sample()?)?;
+        recording = read(&atoms, &atoms.to_sample(executor)?)?;
         rest = Some(atoms);
     }
     let most = left.iter().fold(0., |most, &count| if count > most { count } else { most });

@@ -7,16 +7,34 @@ use std::ops::Range;
 
 use super::Piece;
 use super::expansion::{Expansion, square};
-use super::prefix::{MOST_COLUMNS, Prefixes};
+use super::prefix::{MOST_COLUMNS, Prefixes, rough_totals};
 use crate::error::Result;
-use crate::sample::Sample;
 use crate::simd::{Isa, LANES};
+use crate::sums::Masses;
 
 /// A bound on the growth of rounding errors, relative to K(0); those seen are far smaller.
 const MOST_MAGNIFICATION: f64 = 6e4;
 const LEAST_ROWS: usize = 24;
 /// Rows to a bandwidth. With this many, close pairs outweigh the rounding errors.
 const LEAST_DENSITY: f64 = 3.;
+/// The columns may outnumber the rows, and outweigh them, this many times.
+const MOST_EXCESS: usize = 16;
+
+/// Whether the rows would still be dense if they counted only as their effective number.
+fn evenly_weighted(
+    points: Masses,
+    rows: &Range<usize>,
+    columns: &Range<usize>,
+    bandwidths: f64,
+) -> bool {
+    points.masses.is_none_or(|masses| {
+        let (own, squares) = rough_totals(&masses[rows.clone()]);
+        let least = (LEAST_DENSITY * bandwidths).max(LEAST_ROWS as f64 / 2.);
+        squares.is_normal()
+            && own * own >= least * squares
+            && rough_totals(&masses[columns.clone()]).0 <= MOST_EXCESS as f64 * own
+    })
+}
 
 /// Where the kernel changes, at `z − y = at`, and the polynomial in `y − z` that ends there.
 struct Corner {
@@ -91,10 +109,11 @@ impl Dense {
     /// The first stretch of `rows` that suits this route, as its rows and the columns they reach.
     pub fn next_stretch(
         &self,
-        sample: &Sample,
+        points: Masses,
         rows: Range<usize>,
         h: f64,
     ) -> Option<(Range<usize>, Range<usize>)> {
+        let sample = points.sample;
         let (x, mut start) = (sample.padded(), rows.start);
         while start + LEAST_ROWS <= rows.end {
             let mut count = LANES;
@@ -113,9 +132,12 @@ impl Dense {
                     } else {
                         start
                     };
-                    let columns = first..sample.rank_within(last, self.reach.1 * h);
-                    if columns.len() <= MOST_COLUMNS.min(16 * count) {
-                        return Some((start..last + 1, columns));
+                    let (own, columns) =
+                        (start..last + 1, first..sample.rank_within(last, self.reach.1 * h));
+                    if columns.len() <= MOST_COLUMNS.min(MOST_EXCESS * count)
+                        && evenly_weighted(points, &own, &columns, (x[last] - x[start]) / h)
+                    {
+                        return Some((own, columns));
                     }
                 }
             }
@@ -126,18 +148,19 @@ impl Dense {
 
     /// As `Band::sweep`, for all pieces and sides of one stretch.
     #[inline(always)]
-    pub fn sweep<S: Isa, const N: usize, const M: usize, const ROWS: bool>(
+    pub fn sweep<S: Isa, const N: usize, const M: usize, const ROWS: bool, const WEIGHTED: bool>(
         &self,
         isa: S,
-        sample: &Sample,
+        points: Masses,
         (rows, columns): (Range<usize>, Range<usize>),
         h: f64,
         out: &mut [f64],
     ) -> Result<f64> {
-        let x = sample.padded();
+        let x = points.sample.padded();
         let origin = x[rows.start] + (x[rows.end - 1] - x[rows.start]) / 2.;
-        let mut room = Prefixes::<M>::room(columns.len())?;
-        let prefixes = Prefixes::<M>::new(isa, sample, columns.clone(), origin, h, &mut room);
+        let mut room = Prefixes::<M, WEIGHTED>::room(columns.len())?;
+        let prefixes =
+            Prefixes::<M, WEIGHTED>::new(isa, points, columns.clone(), origin, h, &mut room);
         let first = rows.start - columns.start;
         let lowest = prefixes.rows(isa, first, 1).1;
         let mut cursors: Vec<_> =
@@ -155,10 +178,12 @@ impl Dense {
                     squares += corner.squares.at::<S, M>(y, &moments);
                 }
             }
+            let mass =
+                if WEIGHTED { points.masses_from(isa, rows.start + row) } else { isa.splat(1.) };
             if ROWS {
-                (sums - self.at_zero).store(out, row);
+                (sums - mass * self.at_zero).store(out, row);
             }
-            total += if ROWS { squares } else { sums }.only(isa.first(rows.len() - row));
+            total += (mass * if ROWS { squares } else { sums }).only(isa.first(rows.len() - row));
         }
         Ok(total.sum() * if ROWS { 2. } else { 1. })
     }

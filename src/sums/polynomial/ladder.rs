@@ -6,16 +6,17 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::prefix::{MOST_COLUMNS, Prefixes};
-use super::{Part, Polynomial};
+use super::Polynomial;
+use super::prefix::{MOST_COLUMNS, Prefixes, rough_totals};
 use crate::error::Result;
 use crate::memory::Scratch;
+use crate::passes::pairwise_sum;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
-use crate::sums::pairwise_sum;
+use crate::sums::Masses;
 use crate::threads::Executor;
 
-const TASK_ROWS: usize = 3 << 10;
+const TASK_ROWS: usize = 3 << 9;
 /// A level is narrow once no row reaches this many places ahead.
 const LAGS: usize = 16;
 /// Rows whose close pairs are listed together; the list stays in the first cache.
@@ -24,6 +25,8 @@ const LIST_ROWS: usize = 256;
 const MOST_SPAN: f64 = 320.;
 /// so it serves this many levels at most.
 const MOST_SHARED: usize = 10;
+/// With masses, a sum from a table is kept if its rounding errors are magnified at most this much.
+const MOST_MAGNIFICATION: f64 = 4e4;
 
 static TRIANGULAR: LazyLock<Polynomial> =
     LazyLock::new(|| Polynomial::new(vec![(0., 1., 1., vec![0., 1.])]).expect("a valid kernel"));
@@ -32,16 +35,14 @@ static TRIANGULAR: LazyLock<Polynomial> =
 ///
 /// They are over entries, each term times both masses.
 pub fn sums(sample: &Sample, top: f64, levels: usize, executor: &Executor) -> Result<Vec<f64>> {
-    if let Some(weights) = &sample.weights {
-        let level = |k: usize| {
-            let h = top / (k as f64).exp2();
-            TRIANGULAR.weighted_sum(sample, weights.masses(), Part::Terms, h, executor)
-        };
-        return executor.map(0..levels, level);
-    }
+    let points = Masses::from(sample);
     let mut parts = executor.map(sample.tasks(TASK_ROWS, top), |rows| {
         let mut sums = vec![0.; levels];
-        vectorized!(isa => all_levels(isa, sample, rows, top, &mut sums, executor))?;
+        if points.masses.is_some() {
+            vectorized!(isa => all_levels::<_, true>(isa, points, rows, top, &mut sums, executor))?;
+        } else {
+            vectorized!(isa => all_levels::<_, false>(isa, points, rows, top, &mut sums, executor))?;
+        }
         Ok(sums)
     })?;
     if parts.len() == 1 {
@@ -52,15 +53,15 @@ pub fn sums(sample: &Sample, top: f64, levels: usize, executor: &Executor) -> Re
 }
 
 #[inline(always)]
-fn all_levels<S: Isa>(
+fn all_levels<S: Isa, const WEIGHTED: bool>(
     isa: S,
-    sample: &Sample,
+    points: Masses,
     rows: Range<usize>,
     top: f64,
     mut sums: &mut [f64],
     executor: &Executor,
 ) -> Result<()> {
-    let x = sample.padded();
+    let (sample, x) = (points.sample, points.sample.padded());
     let mut spans = isa.splat(f64::INFINITY);
     for row in rows.clone().step_by(LANES) {
         spans = (isa.load(x, row + LAGS) - isa.load(x, row)).min(spans);
@@ -76,31 +77,44 @@ fn all_levels<S: Isa>(
             while levels < sums.len().min(MOST_SHARED) && fits(h / f64::from(1 << levels)) {
                 levels += 1;
             }
-            wide_levels(isa, sample, rows.clone(), end, h, &mut sums[..levels])?;
+            wide_levels::<S, WEIGHTED>(isa, points, rows.clone(), end, h, &mut sums[..levels])?;
         } else {
-            sums[0] = TRIANGULAR.task(sample, rows.clone(), h, &mut [], executor)?;
+            sums[0] = f64::NAN;
+        }
+        for (k, sum) in sums[..levels].iter_mut().enumerate().filter(|(_, sum)| sum.is_nan()) {
+            *sum =
+                TRIANGULAR.task(points, rows.clone(), h / f64::from(1 << k), &mut [], executor)?;
         }
         (sums, h) = (&mut sums[levels..], h / f64::from(1 << levels));
     }
     if !sums.is_empty() {
-        let mut list = Scratch::new(LAGS * (LIST_ROWS + LANES))?;
+        let mut list = Scratch::new(2 * LAGS * (LIST_ROWS + LANES))?;
         for start in rows.clone().step_by(LIST_ROWS) {
-            narrow_levels(isa, x, start..rows.end.min(start + LIST_ROWS), h, &mut list, sums);
+            narrow_levels::<S, WEIGHTED>(
+                isa,
+                points,
+                start..rows.end.min(start + LIST_ROWS),
+                h,
+                &mut list,
+                sums,
+            );
         }
     }
     Ok(())
 }
 
 #[inline(always)]
-fn narrow_levels<S: Isa>(
+fn narrow_levels<S: Isa, const WEIGHTED: bool>(
     isa: S,
-    x: &[f64],
+    points: Masses,
     rows: Range<usize>,
     mut h: f64,
     list: &mut [f64],
     sums: &mut [f64],
 ) {
-    let mut len = 0;
+    let (x, mut len) = (points.sample.padded(), 0);
+    // The distance of each close pair, and the product of its masses.
+    let (list, products) = list.split_at_mut(list.len() / 2);
     for row in rows.step_by(LANES) {
         let ahead = &x[row..row + LAGS + LANES];
         let (own, room) = (isa.load(ahead, 0), &mut list[len..len + LAGS * LANES]);
@@ -108,6 +122,10 @@ fn narrow_levels<S: Isa>(
         for lag in 1..LAGS {
             let distance = isa.load(ahead, lag) - own;
             let close = distance.lt(isa.splat(h));
+            if WEIGHTED {
+                let product = points.masses_from(isa, row) * points.masses_from(isa, row + lag);
+                product.append(close, products, len + added);
+            }
             added = distance.append(close, room, added);
             if lag % 4 == 3 && close.bits() == 0 {
                 break;
@@ -120,31 +138,42 @@ fn narrow_levels<S: Isa>(
             break;
         }
         isa.splat(h).store(list, len);
+        isa.splat(0.).store(products, len);
         let (mut kept, mut terms) = (0, isa.splat(0.));
         for at in (0..len).step_by(LANES) {
             let distance = isa.load(list, at);
-            terms += isa.splat(h) - distance;
-            kept = distance.append(distance.lt(isa.splat(h / 2.)), list, kept);
+            let (term, closer) = (isa.splat(h) - distance, distance.lt(isa.splat(h / 2.)));
+            if WEIGHTED {
+                let product = isa.load(products, at);
+                terms += term * h.recip() * product;
+                product.append(closer, products, kept);
+            } else {
+                terms += term;
+            }
+            kept = distance.append(closer, list, kept);
         }
-        *sum += (terms * h.recip()).sum();
+        *sum += if WEIGHTED { terms } else { terms * h.recip() }.sum();
         (len, h) = (kept, h / 2.);
     }
 }
 
 /// Levels from `top` down, all from one table of prefixes that reaches as far as `end`.
+///
+/// A level is NaN if unequal masses leave it too few digits.
 #[inline(always)]
-fn wide_levels<S: Isa>(
+fn wide_levels<S: Isa, const WEIGHTED: bool>(
     isa: S,
-    sample: &Sample,
+    points: Masses,
     rows: Range<usize>,
     end: usize,
     top: f64,
     sums: &mut [f64],
 ) -> Result<()> {
-    let x = sample.padded();
+    let x = points.sample.padded();
     let origin = x[rows.start] + (x[rows.end - 1] - x[rows.start]) / 2.;
-    let mut room = Prefixes::<2>::room(end - rows.start)?;
-    let prefixes = Prefixes::<2>::new(isa, sample, rows.start..end, origin, top, &mut room);
+    let mut room = Prefixes::<2, WEIGHTED>::room(end - rows.start)?;
+    let prefixes =
+        Prefixes::<2, WEIGHTED>::new(isa, points, rows.start..end, origin, top, &mut room);
     let lowest = prefixes.rows(isa, 0, 1).1;
     let mut levels = [(1., 0, isa.splat(0.)); MOST_SHARED];
     let levels = &mut levels[..sums.len()];
@@ -156,14 +185,21 @@ fn wide_levels<S: Isa>(
         let (y, last) = prefixes.rows(isa, row, rows.len() - row);
         let ([own_count, own_sum], real) =
             (prefixes.through(isa, row), isa.first(rows.len() - row));
+        let mass = if WEIGHTED { points.masses_from(isa, rows.start + row) } else { isa.splat(1.) };
         for (h, cursor, total) in &mut *levels {
             let limits = y + *h;
             let [count, sum] = prefixes.below(isa, cursor, limits, last + *h);
-            *total += ((count - own_count) * limits - (sum - own_sum)).only(real);
+            *total += (((count - own_count) * limits - (sum - own_sum)) * mass).only(real);
         }
     }
+    // Each row's error is in proportion to its mass and to the largest entry of the table.
+    let errors = points.masses.map_or(0., |masses| {
+        let own = rough_totals(&masses[rows.clone()]).1.max(f64::MIN_POSITIVE).sqrt();
+        own * rough_totals(&masses[rows.start..end]).0 * (1. - lowest)
+    });
     for (sum, (h, _, total)) in sums.iter_mut().zip(levels) {
-        *sum = total.sum() / *h;
+        let accurate = !WEIGHTED || errors <= MOST_MAGNIFICATION * total.sum();
+        *sum = if accurate { total.sum() / *h } else { f64::NAN };
     }
     Ok(())
 }

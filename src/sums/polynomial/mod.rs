@@ -1,7 +1,7 @@
 //! Kernels that are piecewise polynomial in |u|.
 //!
-//! `band` sums any such kernel on any rows. `dense` is faster where it applies. `weighted` is for
-//! samples with weights or counts.
+//! `band` sums any such kernel on any rows, and `weighted` does so with masses. `dense` is faster
+//! than either where it applies.
 
 mod band;
 mod dense;
@@ -14,15 +14,14 @@ mod weighted;
 
 use std::ops::Range;
 
-use super::{pairwise_sum, row_parts};
+use super::{Masses, row_parts};
 use crate::error::{Result, require};
-use crate::sample::Sample;
+use crate::passes::pairwise_sum;
 use crate::simd::{LANES, vectorized};
 use crate::threads::Executor;
 use band::{Band, Side};
 use dense::Dense;
 use expansion::{Expansion, square};
-pub use weighted::Part;
 
 const TASK_ROWS: usize = 1 << 14;
 const MOST_COEFFICIENTS: usize = 32;
@@ -53,25 +52,14 @@ macro_rules! sizes {
 
         impl Polynomial {
             /// As `Kernel::sum`, for these rows. `out` is empty if only the pair sum is wanted.
-            fn task(&self, sample: &Sample, rows: Range<usize>, h: f64, out: &mut [f64], executor: &Executor) -> Result<f64> {
+            fn task(&self, points: Masses, rows: Range<usize>, h: f64, out: &mut [f64], executor: &Executor) -> Result<f64> {
                 match (self.pieces[0].coefficients.len(), out.is_empty()) {
                     $(
-                        ($size, true) => self.sized::<$size, $size, false>(sample, rows, h, out, executor),
-                        ($size, false) => self.sized::<$size, $squared, true>(sample, rows, h, out, executor),
+                        ($size, true) => self.sized::<$size, $size, false>(points, rows, h, out, executor),
+                        ($size, false) => self.sized::<$size, $squared, true>(points, rows, h, out, executor),
                     )*
                     _ => unreachable!("the constructor takes the size from the list"),
                 }
-            }
-
-            /// `weighted::sweep`, at the size of this kernel.
-            fn weighted_sweep<const LEFT: bool>(&self, task: weighted::Task, part: Part, out: &mut [f64]) -> Result<()> {
-                self.pieces.iter().try_for_each(|piece| match (piece.coefficients.len(), part) {
-                    $(
-                        ($size, Part::Terms) => weighted::sweep::<$size, LEFT>(&task, piece, &piece.terms, out),
-                        ($size, Part::Squares) => weighted::sweep::<$squared, LEFT>(&task, piece, &piece.squares, out),
-                    )*
-                    _ => unreachable!("the constructor takes the size from the list"),
-                })
             }
         }
     };
@@ -104,61 +92,78 @@ impl Polynomial {
         central.coefficients.iter().rev().fold(0., |value, term| value * central.anchor + term)
     }
 
-    /// The rows in tasks, for this bandwidth.
-    fn tasks(&self, sample: &Sample, h: f64) -> Vec<Range<usize>> {
-        sample.tasks(TASK_ROWS, h * self.pieces[self.pieces.len() - 1].end).collect()
-    }
-
-    /// As `Kernel::sum`, without weights.
+    /// As `Kernel::sum`.
     pub fn sum(
         &self,
-        sample: &Sample,
+        points: Masses,
         h: f64,
         rows: Option<&mut [f64]>,
         executor: &Executor,
     ) -> Result<f64> {
+        let sample = points.sample;
         if sample.len() <= TASK_ROWS {
-            return self.task(sample, 0..sample.len(), h, rows.unwrap_or_default(), executor);
+            return self.task(points, 0..sample.len(), h, rows.unwrap_or_default(), executor);
         }
-        let tasks = self.tasks(sample, h);
+        let reach = h * self.pieces[self.pieces.len() - 1].end;
+        let tasks: Vec<_> = sample.tasks(TASK_ROWS, reach).collect();
         let parts = row_parts(rows, tasks.iter().map(|task| task.len().next_multiple_of(LANES)));
         let totals = executor.map(tasks.iter().zip(parts), |(task, out)| {
-            self.task(sample, task.clone(), h, out, executor)
+            self.task(points, task.clone(), h, out, executor)
         })?;
         Ok(pairwise_sum(&totals))
     }
 
-    /// Takes the dense route where it can, and bands for the rows between.
+    /// Takes the dense route where it can, and the general one for the rows between.
     #[inline(never)]
     fn sized<const N: usize, const M: usize, const ROWS: bool>(
         &self,
-        sample: &Sample,
+        points: Masses,
         rows: Range<usize>,
         h: f64,
         out: &mut [f64],
         executor: &Executor,
     ) -> Result<f64> {
         let dense = self.dense[usize::from(ROWS)].as_ref().filter(|_| N <= MOST_DENSE_COEFFICIENTS);
-        let sides = if ROWS { &[Side::Right, Side::Left][..] } else { &[Side::Right] };
         let place = |row: usize| if ROWS { row - rows.start } else { 0 };
         let (mut total, mut start) = (0., rows.start);
         while start < rows.end {
-            let stretch = dense.and_then(|dense| dense.next_stretch(sample, start..rows.end, h));
-            let between = start..stretch.as_ref().map_or(rows.end, |(rows, _)| rows.start);
-            for piece in self.pieces.iter().filter(|_| !between.is_empty()) {
-                for &side in sides {
-                    let (band, out) = (
-                        Band::new(sample, between.clone(), piece, side, h),
-                        &mut out[place(start)..],
-                    );
-                    total += vectorized!(isa => band.sweep::<_, N, M, ROWS>(isa, out, executor))?;
-                }
+            let stretch = dense.and_then(|dense| dense.next_stretch(points, start..rows.end, h));
+            let end = stretch.as_ref().map_or(rows.end, |(rows, _)| rows.start);
+            if start < end {
+                let out = &mut out[place(start)..];
+                total += self.general::<N, M, ROWS>(points, start..end, h, out, executor)?;
             }
             let (Some(dense), Some(stretch)) = (dense, stretch) else { break };
-            let out = &mut out[place(between.end)..];
+            let out = &mut out[place(end)..];
             start = stretch.0.end;
-            total +=
-                vectorized!(isa => dense.sweep::<_, N, M, ROWS>(isa, sample, stretch, h, out))?;
+            total += if points.masses.is_some() {
+                vectorized!(isa => dense.sweep::<_, N, M, ROWS, true>(isa, points, stretch, h, out))
+            } else {
+                vectorized!(isa => dense.sweep::<_, N, M, ROWS, false>(isa, points, stretch, h, out))
+            }?;
+        }
+        Ok(total)
+    }
+
+    fn general<const N: usize, const M: usize, const ROWS: bool>(
+        &self,
+        points: Masses,
+        rows: Range<usize>,
+        h: f64,
+        out: &mut [f64],
+        executor: &Executor,
+    ) -> Result<f64> {
+        if let Some(masses) = points.masses {
+            let task = weighted::Task { x: points.sample.values(), masses, rows, h };
+            return task.sum::<N, M, ROWS>(&self.pieces, out);
+        }
+        let sides = if ROWS { &[Side::Right, Side::Left][..] } else { &[Side::Right] };
+        let mut total = 0.;
+        for piece in &self.pieces {
+            for &side in sides {
+                let band = Band::new(points.sample, rows.clone(), piece, side, h);
+                total += vectorized!(isa => band.sweep::<_, N, M, ROWS>(isa, out, executor))?;
+            }
         }
         Ok(total)
     }

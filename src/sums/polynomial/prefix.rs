@@ -4,53 +4,76 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::sample::Sample;
-use crate::simd::{Isa, LANES, LOOKUP, Vector};
+use crate::simd::{Isa, LANES, LOOKUP, Vector, vectorized};
+use crate::sums::Masses;
 
 /// Longer stretches would leave the cache.
 pub const MOST_COLUMNS: usize = 1 << 17;
 
-/// Positions z = (x − origin) / h of some columns, and the sums of zᵏ before each, for 0 < k < `M`.
-pub struct Prefixes<'a, const M: usize> {
-    /// The positions, then the sums of each power; `stride` entries each.
+/// The sum of some masses, and that of their squares, to a few digits.
+pub fn rough_totals(masses: &[f64]) -> (f64, f64) {
+    let (vectors, rest) = masses.as_chunks::<LANES>();
+    let mut last = [0.; LANES];
+    last[..rest.len()].copy_from_slice(rest);
+    vectorized!(isa => {
+        let (mut total, mut squares) = (isa.splat(0.), isa.splat(0.));
+        for &vector in vectors.iter().chain([&last]) {
+            total += isa.vector(vector);
+            squares += isa.vector(vector) * isa.vector(vector);
+        }
+        (total.sum(), squares.sum())
+    })
+}
+
+/// Positions z = (x − origin) / h of some columns, and the sums of mass·zᵏ before each, for k < `M`.
+pub struct Prefixes<'a, const M: usize, const WEIGHTED: bool> {
+    /// The positions, then the sums of each power from `FIRST` on; `stride` entries each.
     table: &'a [f64],
     stride: usize,
     len: usize,
 }
 
-impl<'a, const M: usize> Prefixes<'a, M> {
+impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
+    /// Without masses, the sum for k = 0 is a column's own number.
+    const FIRST: usize = if WEIGHTED { 0 } else { 1 };
+
+    /// Which part of the table has the sums of power `k`.
+    const fn part(k: usize) -> usize {
+        k + 1 - Self::FIRST
+    }
+
     fn stride(len: usize) -> usize {
         len.next_multiple_of(LANES) + LOOKUP + LANES
     }
 
     /// Room for the table of this many columns.
     pub fn room(columns: usize) -> Result<Scratch> {
-        Scratch::new(M * Self::stride(columns))
+        Scratch::new(Self::part(M) * Self::stride(columns))
     }
 
     #[inline(always)]
     pub fn new<S: Isa>(
         isa: S,
-        sample: &Sample,
+        points: Masses,
         columns: Range<usize>,
         origin: f64,
         h: f64,
         table: &'a mut [f64],
     ) -> Self {
-        let (x, len, scale) = (&sample.padded()[columns.start..], columns.len(), h.recip());
+        let (x, len, scale) = (&points.sample.padded()[columns.start..], columns.len(), h.recip());
         let stride = Self::stride(len);
-        (1..M).for_each(|k| table[k * stride] = 0.);
+        (Self::FIRST..M).for_each(|k| table[Self::part(k) * stride] = 0.);
         let (mut totals, mut lost) = ([isa.splat(0.); M], [isa.splat(0.); M]);
         for at in (0..len).step_by(LANES) {
             let mut z = (isa.load(x, at) - origin) * scale;
             z.store(table, at);
+            let mut power = if WEIGHTED { points.masses_from(isa, columns.start + at) } else { z };
             if at + LANES > len {
-                z = z.only(isa.first(len - at));
+                (z, power) = (z.only(isa.first(len - at)), power.only(isa.first(len - at)));
             }
-            let mut power = z;
-            for k in 1..M {
+            for k in Self::FIRST..M {
                 let running = power.running_sum();
-                (totals[k] + running).store(table, k * stride + at + 1);
+                (totals[k] + running).store(table, Self::part(k) * stride + at + 1);
                 // Kahan's summation: tied values would otherwise round the same way every time.
                 let step = running.last() - lost[k];
                 let total = totals[k] + step;
@@ -78,8 +101,8 @@ impl<'a, const M: usize> Prefixes<'a, M> {
     #[inline(always)]
     pub fn through<S: Isa>(&self, isa: S, column: usize) -> [Vector<S>; M] {
         let mut moments = [isa.lane_numbers() + (column + 1) as i32 as f64; M];
-        for (k, moment) in moments.iter_mut().enumerate().skip(1) {
-            *moment = isa.load(self.table, k * self.stride + column + 1);
+        for (k, moment) in moments.iter_mut().enumerate().skip(Self::FIRST) {
+            *moment = isa.load(self.table, Self::part(k) * self.stride + column + 1);
         }
         moments
     }
@@ -119,12 +142,12 @@ impl<'a, const M: usize> Prefixes<'a, M> {
         limits: Vector<S>,
         last: f64,
     ) -> ([Vector<S>; M], usize) {
-        let ahead = &self.table[start..start + (M - 1) * self.stride + LOOKUP];
+        let ahead = &self.table[start..start + Self::part(M - 1) * self.stride + LOOKUP];
         let window = |k: usize| ahead[k * self.stride..].first_chunk::<LOOKUP>().expect("padding");
         let ranks = limits.ranks_in(window(0));
         let mut moments = [ranks.plus(start); M];
-        for (k, moment) in moments.iter_mut().enumerate().skip(1) {
-            *moment = ranks.look_up(window(k));
+        for (k, moment) in moments.iter_mut().enumerate().skip(Self::FIRST) {
+            *moment = ranks.look_up(window(Self::part(k)));
         }
         // Counted apart from the search, so that the next tile need not wait for that.
         let (low, high) = (isa.load(window(0), 0), isa.load(window(0), LANES));

@@ -1,8 +1,9 @@
 //! Each route against a double loop.
 
 use super::*;
+use crate::sample::Sample;
 use crate::sums::Kernel;
-use crate::testing::{Expected, check_kernel, on_threads, samples, sorted, weighted};
+use crate::testing::{Expected, check_kernel, on_threads, samples, sorted, weighted, with_giants};
 
 struct Case {
     name: &'static str,
@@ -44,7 +45,7 @@ fn check(
 
 fn check_one_task(case: &Case, sample: &Sample, h: f64) {
     check(case, sample, h, |rows, executor| {
-        case.kernel.task(sample, 0..sample.len(), h, rows.unwrap_or_default(), executor)
+        case.kernel.task(sample.into(), 0..sample.len(), h, rows.unwrap_or_default(), executor)
     });
 }
 
@@ -67,11 +68,29 @@ fn dense_stretches_match_a_double_loop() {
             let sample = sorted(&values);
             for h in [0.125, 0.7] {
                 for dense in &case.kernel.dense {
-                    let stretch = dense.as_ref().unwrap().next_stretch(&sample, 0..sample.len(), h);
+                    let stretch =
+                        dense.as_ref().unwrap().next_stretch((&sample).into(), 0..sample.len(), h);
                     assert!(stretch.is_some(), "{name} should take the dense route");
                 }
                 check_one_task(case, &sample, h);
             }
+        }
+    }
+}
+
+#[test]
+fn dense_stretches_take_like_masses_and_leave_giants_to_the_queues() {
+    let values = &samples(2501)[0].1;
+    for Case { name, kernel, formula } in kernels().into_iter().skip(1).take(2) {
+        let taken = |sample: &Sample| {
+            let dense = kernel.dense[1].as_ref().unwrap();
+            dense.next_stretch(sample.into(), 0..sample.len(), 0.7).is_some()
+        };
+        let (alike, giants) = (weighted(values, 1.), with_giants(values));
+        assert_eq!([taken(&alike), taken(&giants)], [true, false]);
+        let kernel = Kernel::Polynomial(kernel.into());
+        for (sample, h) in [(&alike, 0.7), (&alike, 0.01), (&giants, 0.7), (&giants, 0.01)] {
+            check_kernel(&kernel, sample, h, &Expected::new(sample, h, 1., formula), name);
         }
     }
 }
@@ -97,7 +116,7 @@ fn threaded_tasks_on_untied_data_match_a_double_loop() {
             for h in [2e-5, 4e-3] {
                 assert!(sample.tasks(TASK_ROWS, h).count() > 3);
                 check(&case, &sample, h, |rows, executor| {
-                    case.kernel.sum(&sample, h, rows, executor)
+                    case.kernel.sum((&sample).into(), h, rows, executor)
                 });
             }
         }
@@ -107,7 +126,9 @@ fn threaded_tasks_on_untied_data_match_a_double_loop() {
 #[test]
 fn every_level_of_the_ladder_matches_a_double_loop() {
     for (name, values) in [samples(50), samples(7001)].concat() {
-        for sample in [sorted(&values), weighted(&values, 3.)] {
+        for sample in
+            [sorted(&values), weighted(&values, 1.), weighted(&values, 20.), with_giants(&values)]
+        {
             let sums = on_threads(3, |executor| ladder::sums(&sample, 0.25, 20, executor));
             for level in [0, 1, 5, 9, 10, 14, 19] {
                 let h = 0.25 / f64::from(1 << level);

@@ -6,74 +6,48 @@
 
 use std::ops::Range;
 
+use super::Piece;
 use super::band::farthest;
 use super::expansion::Expansion;
-use super::{Piece, Polynomial};
 use crate::error::Result;
-use crate::memory::{self, Scratch, split_mut};
-use crate::sample::Sample;
-use crate::sums::{pairwise_sum, sum_of};
-use crate::threads::Executor;
+use crate::memory::{self, Scratch};
+use crate::passes::sum_of;
 
 /// Columns in a stack before its sums are formed afresh, which bounds the growth of rounding errors.
 const SETTLE: usize = 1024;
 
-/// The kernel, or its square.
-#[derive(Clone, Copy)]
-pub enum Part {
-    Terms,
-    Squares,
-}
-
 pub struct Task<'a> {
-    x: &'a [f64],
-    masses: &'a [f64],
-    rows: Range<usize>,
-    h: f64,
+    pub x: &'a [f64],
+    pub masses: &'a [f64],
+    pub rows: Range<usize>,
+    pub h: f64,
 }
 
-impl Polynomial {
-    /// The sum over `i < j` of both masses times the part.
-    pub fn weighted_sum(
+impl Task<'_> {
+    /// As `Band::sweep`, for all pieces and sides. It overwrites the rows in `out`.
+    pub(super) fn sum<const N: usize, const M: usize, const ROWS: bool>(
         &self,
-        sample: &Sample,
-        masses: &[f64],
-        part: Part,
-        h: f64,
-        executor: &Executor,
-    ) -> Result<f64> {
-        let totals = executor.map(self.tasks(sample, h), |rows| {
-            let (mut sums, own) = (Scratch::new(rows.len())?, &masses[rows.clone()]);
-            sums.fill(0.);
-            self.weighted_sweep::<false>(
-                Task { x: sample.values(), masses, rows, h },
-                part,
-                &mut sums,
-            )?;
-            Ok(sum_of(own.len(), |k| own[k] * sums[k]))
-        })?;
-        Ok(pairwise_sum(&totals))
-    }
-
-    /// Adds to each row the sum over the others of their mass times the kernel.
-    pub fn weighted_rows(
-        &self,
-        sample: &Sample,
-        masses: &[f64],
-        h: f64,
+        pieces: &[Piece],
         out: &mut [f64],
-        executor: &Executor,
-    ) -> Result<()> {
-        let tasks = self.tasks(sample, h);
-        executor.map(
-            tasks.iter().zip(split_mut(out, tasks.iter().map(Range::len))),
-            |(rows, out)| {
-                let task = || Task { x: sample.values(), masses, rows: rows.clone(), h };
-                self.weighted_sweep::<false>(task(), Part::Terms, out)?;
-                self.weighted_sweep::<true>(task(), Part::Terms, out)
-            },
-        )?;
-        Ok(())
+    ) -> Result<f64> {
+        let (mut totals, own) = (Scratch::new(self.rows.len())?, &self.masses[self.rows.clone()]);
+        totals.fill(0.);
+        if ROWS {
+            out[..own.len()].fill(0.);
+        }
+        for piece in pieces {
+            if ROWS {
+                sweep::<N, false>(self, piece, &piece.terms, out)?;
+                sweep::<N, true>(self, piece, &piece.terms, out)?;
+            }
+            sweep::<M, false>(
+                self,
+                piece,
+                if ROWS { &piece.squares } else { &piece.terms },
+                &mut totals,
+            )?;
+        }
+        Ok(sum_of(own.len(), |k| own[k] * totals[k]) * if ROWS { 2. } else { 1. })
     }
 }
 
@@ -157,7 +131,7 @@ impl<const N: usize> Stack<N> {
 }
 
 /// Adds to `out` each row's sum over its columns in one piece, on the left or on the right.
-pub fn sweep<const N: usize, const LEFT: bool>(
+fn sweep<const N: usize, const LEFT: bool>(
     task: &Task,
     piece: &Piece,
     polynomial: &Expansion,

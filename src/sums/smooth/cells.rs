@@ -5,16 +5,18 @@
 
 use std::ops::Range;
 
-use super::chebyshev::{AtNodes, Interpolant, Moments, NODES, TABLES};
+use super::blocks::{BLOCK, Frame};
+use super::chebyshev::{AtNodes, Interpolant, NODES, TABLES};
 use crate::error::Result;
 use crate::memory;
+use crate::passes::{pairwise_sum, sum_of};
 use crate::sample::leading;
 use crate::simd::{Isa, LANES, Vector, vectorized};
-use crate::sums::{Masses, pairwise_sum, sum_of};
+use crate::sums::Masses;
 use crate::threads::Executor;
 
 /// Points of a dense cell in one task.
-const TASK_POINTS: usize = 1 << 13;
+const TASK_POINTS: usize = 1 << 14;
 /// A dense cell sums each value with itself too, and takes that off again. With this many values of
 /// like mass, what is left outweighs the rounding error.
 const LEAST_EFFECTIVE: f64 = 6.;
@@ -55,13 +57,12 @@ pub struct Potentials {
 
 pub struct Cells<'a> {
     x: &'a [f64],
-    masses: Option<&'a [f64]>,
+    all: Masses<'a>,
     /// Where each cell starts, then the sample's length.
     starts: Vec<usize>,
     /// The dense cells, ascending, and the weights at their nodes.
     dense: Vec<usize>,
     weights: Vec<AtNodes>,
-    width: f64,
 }
 
 /// The most leading masses that count as `LEAST_EFFECTIVE` equal ones.
@@ -92,23 +93,14 @@ impl<'a> Cells<'a> {
             start = n.min(start + stride);
             memory::push(&mut starts, start)?;
         }
-        let mut cells = Self { x, masses, starts, dense, weights: Vec::new(), width };
+        let mut cells = Self { x, all: points, starts, dense, weights: Vec::new() };
         cells.weights = executor.map(&cells.dense, |&cell| cells.node_weights(cell, executor))?;
         Ok(cells)
     }
 
-    /// The length over which a dense cell's nodes lie. A heavy value may have cut it short.
-    fn width(&self, cell: usize) -> f64 {
-        let extent = self.x[self.starts[cell + 1] - 1] - self.low(cell);
-        if self.masses.is_some() { extent.max(f64::MIN_POSITIVE) } else { self.width }
-    }
-
-    #[inline(always)]
-    fn masses_from<S: Isa>(&self, isa: S, row: usize) -> Vector<S> {
-        match self.masses {
-            Some(masses) => isa.load(masses, row),
-            None => isa.splat(1.),
-        }
+    /// The interval over which a dense cell's nodes lie.
+    fn frame(&self, cell: usize) -> Frame {
+        Frame::of(self.x, self.rows(cell..cell + 1))
     }
 
     pub fn len(&self) -> usize {
@@ -131,7 +123,7 @@ impl<'a> Cells<'a> {
     /// The cell's upper end, as a base and an offset.
     pub fn high(&self, cell: usize) -> (f64, f64) {
         if self.is_dense(cell) {
-            (self.low(cell), self.width(cell))
+            (self.low(cell), self.frame(cell).width)
         } else {
             (self.x[self.starts[cell + 1] - 1], 0.)
         }
@@ -147,14 +139,14 @@ impl<'a> Cells<'a> {
         if self.is_dense(cell) {
             let weights = self.weights[self.dense.partition_point(|&dense| dense < cell)];
             return Points {
-                positions: Positions::nodes(self.low(cell), self.width(cell)),
+                positions: Positions::nodes(self.low(cell), self.frame(cell).width),
                 weights,
                 len: NODES,
             };
         }
         let own = &self.x[self.rows(cell..cell + 1)];
         let bases = std::array::from_fn(|k| own[k.min(own.len() - 1)]);
-        let mass = |k: usize| self.masses.map_or(1., |masses| masses[self.starts[cell] + k]);
+        let mass = |k: usize| self.all.masses.map_or(1., |masses| masses[self.starts[cell] + k]);
         let weights = std::array::from_fn(|k| if k < own.len() { mass(k) } else { 0. });
         Points { positions: Positions { bases, offsets: [0.; NODES] }, weights, len: own.len() }
     }
@@ -166,27 +158,15 @@ impl<'a> Cells<'a> {
         !self.is_dense(cell)
     }
 
-    /// What maps a dense cell to [−1, 1].
-    fn frame(&self, cell: usize) -> (f64, f64) {
-        (self.low(cell), 2. / self.width(cell))
-    }
-
-    #[inline(always)]
-    fn coordinates<S: Isa>(&self, isa: S, (low, scale): (f64, f64), row: usize) -> Vector<S> {
-        ((isa.load(self.x, row) - low) * scale - 1.).min(isa.splat(1.))
-    }
-
     fn node_weights(&self, cell: usize, executor: &Executor) -> Result<AtNodes> {
         let (rows, frame) = (self.rows(cell..cell + 1), self.frame(cell));
-        let parts = executor.map(rows.clone().step_by(TASK_POINTS), |start| {
-            let end = rows.end.min(start + TASK_POINTS);
-            Ok(vectorized!(isa => {
-                let mut moments = Moments::new(isa);
-                for row in (start..end).step_by(LANES) {
-                    moments.add(self.coordinates(isa, frame, row), self.masses_from(isa, row).only(isa.first(end - row)));
-                }
-                moments.node_weights()
-            }))
+        if rows.len() <= TASK_POINTS {
+            return Ok(frame.node_weights(self.all, rows));
+        }
+        let starts = (rows.start - rows.start % BLOCK..rows.end).step_by(TASK_POINTS);
+        let parts = executor.map(starts, |start| {
+            Ok(frame
+                .node_weights(self.all, start.max(rows.start)..rows.end.min(start + TASK_POINTS)))
         })?;
         Ok(std::array::from_fn(|node| parts.iter().map(|weights| weights[node]).sum()))
     }
@@ -196,7 +176,7 @@ impl<'a> Cells<'a> {
         let weighted: AtNodes = std::array::from_fn(|k| points.weights[k] * potential[k]);
         let rows = if self.is_dense(cell) { self.rows(cell..cell + 1) } else { 0..0 };
         let squared = |masses: &[f64]| sum_of(rows.len(), |k| masses[rows.start + k].powi(2));
-        pairwise_sum(&weighted) - self.masses.map_or(rows.len() as f64, squared) * at_zero
+        pairwise_sum(&weighted) - self.all.masses.map_or(rows.len() as f64, squared) * at_zero
     }
 
     /// Writes the row sums of a cell, and returns its sum of squares.
@@ -214,8 +194,8 @@ impl<'a> Cells<'a> {
             executor.map(firsts.zip(out.chunks_mut(TASK_POINTS)), |(first, out)| {
                 vectorized!(isa => for (k, out) in out.chunks_mut(LANES).enumerate() {
                     let row = first + k * LANES;
-                    let sums = interpolant.at(isa, self.coordinates(isa, frame, row));
-                    let own = self.masses_from(isa, row) * at_zero;
+                    let sums = interpolant.at(isa, frame.coordinates(isa, isa.load(self.x, row) - frame.low));
+                    let own = self.all.masses_from(isa, row) * at_zero;
                     out.copy_from_slice(&(sums - own).to_array()[..out.len()]);
                 });
                 Ok(())

@@ -49,12 +49,18 @@ impl<S: Isa> Moments<S> {
         Self([isa.splat(0.); NODES])
     }
 
+    /// Several vectors at once hide the latency of the recurrence.
     #[inline(always)]
-    pub fn add(&mut self, z: Vector<S>, weights: Vector<S>) {
-        let (twice, mut this, mut next) = (z + z, weights, weights * z);
+    pub fn add<const N: usize>(&mut self, z: [Vector<S>; N], weights: [Vector<S>; N]) {
+        let (mut twice, mut this, mut next) = (z, weights, weights);
+        for k in 0..N {
+            (twice[k], next[k]) = (z[k] + z[k], weights[k] * z[k]);
+        }
         for moment in &mut self.0 {
-            *moment += this;
-            (this, next) = (next, twice * next - this);
+            for k in 0..N {
+                *moment += this[k];
+                (this[k], next[k]) = (next[k], twice[k] * next[k] - this[k]);
+            }
         }
     }
 

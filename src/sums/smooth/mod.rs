@@ -1,8 +1,10 @@
 //! Kernels that are smooth everywhere and have no end.
 
+pub mod blocks;
 mod cells;
 mod chebyshev;
 pub mod gaussian;
 pub mod sinc;
 #[cfg(test)]
 mod tests;
+mod waves;

@@ -98,7 +98,7 @@ impl Tree<'_> {
             let mut moments = Moments::new(isa);
             for (positions, charges) in &sources {
                 for at in (0..NODES).step_by(LANES) {
-                    moments.add(self.coordinates(isa, &group, positions, at), isa.load(&charges[charge], at));
+                    moments.add([self.coordinates(isa, &group, positions, at)], [isa.load(&charges[charge], at)]);
                 }
             }
             group.charges[charge] = moments.node_weights();

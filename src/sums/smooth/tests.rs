@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_1_PI;
 
+use super::blocks::BLOCK;
 use crate::sums::{Gaussian, Kernel};
 use crate::testing::{Expected, check_kernel, samples, sorted, weighted};
 
@@ -20,8 +21,23 @@ fn check(kernel: &Kernel, n: usize, bandwidths: &[f64], reach: f64, formula: fn(
 fn a_gaussian_and_its_derivative_match_a_double_loop() {
     let plain = Kernel::Gaussian(Gaussian::new(vec![(1., vec![1.])]).unwrap());
     check(&plain, 2001, &[1e-4, 0.01, 3.], 40., |u| (-u * u / 2.).exp());
+    check(&plain, 150, &[0.01, 0.5], 40., |u| (-u * u / 2.).exp());
     let second = Kernel::Gaussian(Gaussian::new(vec![(2., vec![1., -0.5])]).unwrap());
     check(&second, 1001, &[1e-3, 0.3], 60., |u| (1. - u * u / 2.) * (-u * u / 4.).exp());
+}
+
+#[test]
+fn blocks_stand_in_for_their_rows_at_every_bandwidth() {
+    let kernel = Kernel::Gaussian(Gaussian::new(vec![(1., vec![1., -1.])]).unwrap());
+    for (name, values) in &samples(5 * BLOCK + 3)[..4] {
+        for sample in [sorted(values), weighted(values, 1.)] {
+            for h in [0.1, 0.4, 30.] {
+                let expected =
+                    Expected::new(&sample, h, 40., |u| (1. - u * u) * (-u * u / 2.).exp());
+                check_kernel(&kernel, &sample, h, &expected, name);
+            }
+        }
+    }
 }
 
 #[test]
