@@ -6,6 +6,7 @@ mod entropy;
 mod error;
 mod grouping;
 mod hoeffding;
+mod laws;
 mod memory;
 mod passes;
 mod ranks;
@@ -27,7 +28,8 @@ mod _core {
     #[pymodule_export]
     use crate::bindings::elementwise::{
         anywhere, arccotangent, at_least, at_level, at_most, choose, cotangent, cube_root, exp,
-        exp2, floor, hypot, log, log_gamma, log2, nearest, octave, power, ratio, root, sign,
+        exp2, floor, gamma_tail, hypot, log, log_gamma, log2, nearest, octave, power, ratio, root,
+        sign, student_quantile,
     };
     #[pymodule_export]
     use crate::bindings::samples::{Kernel, Rule, Samples};

@@ -1,9 +1,6 @@
 //! Compares two samples through polynomials in their normal scores.
 
-use std::f64::consts::SQRT_2;
-
-use statrs::function::erf::erfc_inv;
-
+use crate::laws::normal_quantile;
 use crate::sample::Sample;
 
 /// Location, spread, skewness and tails.
@@ -46,7 +43,7 @@ pub fn components(samples: [&Sample; 2], margin: f64) -> [f64; DEGREES] {
         }
         let mass = masses[0] + masses[1];
         let place = margin + (1. - 2. * margin) * ((below + mass / 2.) / total).min(1.);
-        let (score, mut power) = (-SQRT_2 * erfc_inv(2. * place), 1.);
+        let (score, mut power) = (-normal_quantile(place), 1.);
         below += mass;
         for k in 0..=2 * DEGREES {
             for side in 0..2 {

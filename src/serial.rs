@@ -4,12 +4,69 @@
 //! is well above the correlation time τ. So B doubles until it is.
 
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{self, Scratch};
 use crate::rule::Rule;
 use crate::sample::Sample;
+use crate::simd::{Isa, LANES, vectorized};
 
 /// The shortest blocks, unless the sample is too small for them.
 const FIRST_ROWS: usize = 4;
+/// Rows that are scored together; whole blocks of any first length, and whole vectors.
+const RUN: usize = 120;
+
+/// What one pass over the rows gives, apart from its blocks.
+#[derive(Default)]
+struct Tally {
+    rises: usize,
+    falls: usize,
+    /// The count of rows, and the sums of their scores and of the scores' magnitudes.
+    totals: [f64; 3],
+    squares: f64,
+}
+
+/// Fills `blocks` with the `totals` of each `first_rows` rows. `standard` is a centre and a factor.
+#[inline(always)]
+fn score<S: Isa>(
+    isa: S,
+    values: &[f64],
+    standard: (f64, f64),
+    glance: bool,
+    first_rows: usize,
+    blocks: &mut [[f64; 3]],
+) -> Tally {
+    let (mut tally, mut sums) = (Tally::default(), [isa.splat(0.); 4]);
+    // The row before the run, then the run.
+    let (mut run, mut parts) = ([f64::NAN; RUN + 1], [[0.; RUN]; 3]);
+    for (rows, blocks) in values.chunks(RUN).zip(blocks.chunks_mut(RUN / first_rows)) {
+        run[0] = run[RUN];
+        run[1..=rows.len()].copy_from_slice(rows);
+        run[rows.len() + 1..].fill(f64::NAN);
+        for at in (0..rows.len().next_multiple_of(first_rows)).step_by(LANES) {
+            let (last, value) = (isa.load(&run, at), isa.load(&run, at + 1));
+            tally.rises += last.lt(value).count();
+            tally.falls += value.lt(last).count();
+            let mut counted = isa.splat(1.).only(value.le(value));
+            if glance {
+                counted = counted - counted.only(last.le(value).and(value.le(last)));
+            }
+            let score = ((value - standard.0) * standard.1).max(isa.splat(-1.)).min(isa.splat(1.))
+                * counted;
+            for (k, part) in [counted, score, score.max(score * -1.)].into_iter().enumerate() {
+                part.store(&mut parts[k], at);
+                sums[k] += part;
+            }
+            sums[3] += score * score;
+        }
+        for (k, part) in parts.iter().enumerate() {
+            for (block, start) in blocks.iter_mut().zip((0..).step_by(first_rows)) {
+                let row =
+                    |offset: usize| if offset < first_rows { part[start + offset] } else { 0. };
+                block[k] = (0..FIRST_ROWS).map(row).sum();
+            }
+        }
+    }
+    Tally { totals: [sums[0].sum(), sums[1].sum(), sums[2].sum()], squares: sums[3].sum(), ..tally }
+}
 
 /// Python's `Order`. `values` are the sample's rows as they came, NaN included.
 ///
@@ -17,6 +74,9 @@ const FIRST_ROWS: usize = 4;
 pub fn examine(sample: &Sample, values: &[f64], glance: bool, rule: &Rule) -> Result<[f64; 3]> {
     let skipped = if glance { values.len().saturating_sub(rule.glance as usize) / 2 } else { 0 };
     let (values, x) = (&values[skipped..values.len() - skipped], sample.values());
+    let present = || memory::collect(values.iter().copied().filter(|value| !value.is_nan()));
+    let present = (sample.nans > 0).then(present).transpose()?;
+    let values = present.as_deref().unwrap_or(values);
     let Some(&median) = x.get(x.len() / 2) else { return Ok([f64::NAN; 3]) };
     let quartiles = x[x.len() * 3 / 4] - x[x.len() / 4];
     let scale = if quartiles > 0. { quartiles } else { x[x.len() - 1] - x[0] }.recip();
@@ -25,20 +85,8 @@ pub fn examine(sample: &Sample, values: &[f64], glance: bool, rule: &Rule) -> Re
     let first_rows = (values.len() / (2 * rule.least_blocks as usize)).clamp(2, FIRST_ROWS);
     let mut room = Scratch::new(3 * values.len().div_ceil(first_rows))?;
     let (blocks, _) = room.as_chunks_mut::<3>();
-    let (mut last, mut rises, mut falls) = (f64::NAN, 0usize, 0usize);
-    let (mut totals, mut squares) = ([0.; 3], 0.);
-    for (block, rows) in blocks.iter_mut().zip(values.chunks(first_rows)) {
-        *block = [0.; 3];
-        for &value in rows.iter().filter(|value| !value.is_nan()) {
-            (rises, falls) = (rises + usize::from(value > last), falls + usize::from(value < last));
-            if std::mem::replace(&mut last, value) != value || !glance {
-                let score = ((value - median) * scale).clamp(-1., 1.);
-                *block = [block[0] + 1., block[1] + score, block[2] + score.abs()];
-                squares += score * score;
-            }
-        }
-        totals = std::array::from_fn(|k| totals[k] + block[k]);
-    }
+    let Tally { rises, falls, totals, squares } =
+        vectorized!(isa => score(isa, values, (median, scale), glance, first_rows, blocks));
     let means = totals.map(|total| total / totals[0]);
     let (mut len, mut time, mut evidence) = (blocks.len(), 1f64, 0f64);
     loop {

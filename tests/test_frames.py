@@ -33,6 +33,15 @@ def test_options_with_the_same_pandas_labels_are_aligned(option, rng):
         assert intsq.estimate(x, **{option: given.set_axis(index)}) == expected
 
 
+def test_a_tuple_of_one_axis_aligns_and_pairs_as_that_axis_does(rng):
+    frame, weights = pd.DataFrame({"a": X, "b": 3 * X}), pd.Series(rng.random(240))
+    expected = intsq.estimate(frame, weights=weights)
+    assert intsq.estimate(frame, weights=weights[::-1], axis=(0,)) == expected
+    assert intsq.l2_distance(frame, frame[["b", "a"]] + 1, axis=(0,)) == intsq.l2_distance(
+        frame, frame + 1
+    )
+
+
 @pytest.mark.parametrize("frame", FRAMES)
 def test_two_frames_pair_their_columns_by_name(frame):
     result = intsq.l2_distance(frame({"a": X, "b": 3 * X}), frame({"b": 3 * Y, "a": Y}))
@@ -153,9 +162,11 @@ def test_results_and_their_fields_are_statistics_for_scipy(method):
 
 
 def test_fields_stay_python_floats_that_scipy_accepts():
-    def difference(a, b):
-        return intsq.estimate(a).estimate - intsq.u_statistic(b, 0.5)
+    def difference(a, b, axis):
+        return intsq.renyi_entropy(b, axis=axis).estimate + intsq.u_statistic(a, 0.5, axis=axis)
 
     assert stats.permutation_test((X, 3 * Y), difference, n_resamples=39).pvalue == 2 / 40
-    estimate = intsq.estimate(X).estimate
-    assert json.dumps([estimate, estimate > 0]) == f"[{estimate!r}, true]"
+    assert type(intsq.estimate(X).estimate) is type(intsq.kde_bandwidth(X)) is float
+    for axis in (0, -1):
+        estimate = intsq.estimate(X, axis=axis).estimate
+        assert json.dumps([estimate, estimate > 0]) == f"[{estimate!r}, true]"

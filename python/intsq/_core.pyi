@@ -23,6 +23,7 @@ __all__ = [
     "exp2",
     "floor",
     "force_vector_path",
+    "gamma_tail",
     "hypot",
     "log",
     "log2",
@@ -34,6 +35,7 @@ __all__ = [
     "ratio",
     "root",
     "sign",
+    "student_quantile",
     "vector_paths",
 ]
 
@@ -114,6 +116,12 @@ def ratio(top: _Real, bottom: _Real, /) -> _Real:
 
 def octave(value: _Real, /) -> _Real:
     """⌊log₂ value⌋, exactly; −1 for zero, infinity and NaN."""
+
+def gamma_tail(shape: _Real, value: _Real, /) -> _Real:
+    """The probability that a gamma variable of unit scale exceeds the value."""
+
+def student_quantile(tail: _Real, freedom: _Real, /) -> _Real:
+    """The value that Student's variable exceeds with this probability."""
 
 def power(base: _Real, exponent: _Real, /) -> _Real: ...
 def hypot(first: _Real, second: _Real, /) -> _Real: ...

@@ -22,6 +22,7 @@ from intsq._core import (
     exp,
     exp2,
     floor,
+    gamma_tail,
     hypot,
     log,
     log2,
@@ -33,6 +34,7 @@ from intsq._core import (
     ratio,
     root,
     sign,
+    student_quantile,
 )
 from intsq._core import Kernel as CoreKernel
 from intsq._types import Booleans, Floats, Integers, Labels, Levels, Real
@@ -62,6 +64,7 @@ __all__ = [
     "exp",
     "exp2",
     "floor",
+    "gamma_tail",
     "hypot",
     "log",
     "log2",
@@ -73,6 +76,7 @@ __all__ = [
     "ratio",
     "root",
     "sign",
+    "student_quantile",
 ]
 
 
@@ -260,7 +264,7 @@ class Samples:
         return self._sorted.means(kernel, bandwidths)
 
     def mean(self, kernel: CoreKernel, bandwidth: Real) -> Real:
-        (mean,) = self._sorted.means(kernel, (bandwidth,))
+        (mean,) = self.means(kernel, (bandwidth,))
         return mean
 
     def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments:

@@ -5,11 +5,12 @@ functions here for those, except for powers of two, which are exact.
 """
 
 import math
-from collections.abc import Callable
-from typing import cast
+from collections.abc import Callable, Sequence
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy import ndarray
+from numpy.typing import NDArray
 
 from intsq._extension import (
     anywhere,
@@ -23,6 +24,7 @@ from intsq._extension import (
     exp,
     exp2,
     floor,
+    gamma_tail,
     hypot,
     log,
     log2,
@@ -33,6 +35,7 @@ from intsq._extension import (
     ratio,
     root,
     sign,
+    student_quantile,
 )
 from intsq._types import Floats, Levels, Real, Truth, Whole
 
@@ -50,6 +53,7 @@ __all__ = [
     "exp",
     "exp2",
     "floor",
+    "gamma_tail",
     "hypot",
     "in_range",
     "largest",
@@ -58,6 +62,7 @@ __all__ = [
     "log2",
     "log_gamma",
     "magnitude",
+    "named",
     "nearest",
     "octave",
     "power",
@@ -66,9 +71,12 @@ __all__ = [
     "root",
     "sign",
     "stacked",
+    "student_quantile",
     "unless",
     "whole",
 ]
+
+_Name = TypeVar("_Name")
 
 #: Beyond these, 1/h or the kernel's support leaves the range of a double.
 LEAST_BANDWIDTH, MOST_BANDWIDTH = 1e-300, 1e300
@@ -114,6 +122,13 @@ def stacked(values: Levels, shape: tuple[int, ...]) -> Floats:
     for level, value in enumerate(values):
         table[..., level] = value
     return table
+
+
+def named(index: Real, names: Sequence[_Name]) -> _Name | NDArray[np.object_] | None:
+    """The name at each sample's index; None for a sample that has no answer."""
+    if isinstance(index, float):
+        return names[int(index)] if index == index else None
+    return np.array((*names, None), object).take(np.asarray(whole(index, -1)))
 
 
 def whole(value: Real, otherwise: Whole) -> Whole:

@@ -12,12 +12,15 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat};
 
 use crate::error::{Error, require};
-use crate::memory;
+use crate::{laws, memory};
 
 type Value<'py> = Bound<'py, PyAny>;
 
+/// Entries that are computed together.
+const RUN: usize = 256;
+
 /// The value as a number, with true as 1; `None` for an array.
-#[inline]
+#[inline(always)]
 fn number(value: &Value) -> PyResult<Option<f64>> {
     if let Ok(float) = value.cast_exact::<PyFloat>() {
         return Ok(Some(float.value()));
@@ -65,33 +68,46 @@ fn shaped<'py>(py: Python<'py>, shape: &[usize], entries: Vec<f64>) -> PyResult<
     Ok(array.into_pyarray(py).into_any())
 }
 
-#[inline]
+#[inline(always)]
 fn apply<'py, const N: usize>(
     operands: [&Value<'py>; N],
     function: impl Fn([f64; N]) -> f64,
 ) -> PyResult<Value<'py>> {
-    let (py, mut numbers) = (operands[0].py(), [0.; N]);
-    let mut arrays = Vec::new();
+    let mut numbers = [0.; N];
+    for (own, operand) in numbers.iter_mut().zip(operands) {
+        let Some(value) = number(operand)? else { return apply_to_arrays(operands, function) };
+        *own = value;
+    }
+    Ok(PyFloat::new(operands[0].py(), function(numbers)).into_any())
+}
+
+#[inline(never)]
+fn apply_to_arrays<'py, const N: usize>(
+    operands: [&Value<'py>; N],
+    function: impl Fn([f64; N]) -> f64,
+) -> PyResult<Value<'py>> {
+    let (mut repeated, mut arrays) = ([[0.; RUN]; N], Vec::new());
     for (place, operand) in operands.into_iter().enumerate() {
         match number(operand)? {
-            Some(value) => numbers[place] = value,
-            None => {
-                let shape = operand.cast::<PyUntypedArray>()?.shape();
-                arrays.push((place, shape, Entries::of(operand)?));
-            }
+            Some(value) => repeated[place].fill(value),
+            None => arrays.push((
+                place,
+                operand.cast::<PyUntypedArray>()?.shape(),
+                Entries::of(operand)?,
+            )),
         }
     }
-    let Some(&(_, shape, ref first)) = arrays.first() else {
-        return Ok(PyFloat::new(py, function(numbers)).into_any());
-    };
+    let (shape, len) = (arrays[0].1, arrays[0].2.slice().len());
     require(arrays.iter().all(|array| array.1 == shape), "arrays must have one shape")?;
-    // A number is an array whose index is always masked to zero.
-    let mut columns = numbers.each_ref().map(|number| (std::slice::from_ref(number), 0));
-    arrays.iter().for_each(|(place, _, entries)| columns[*place] = (entries.slice(), usize::MAX));
-    let mut results = memory::with_capacity(first.slice().len())?;
-    let row = |index: usize| std::array::from_fn(|k| columns[k].0[index & columns[k].1]);
-    results.extend((0..first.slice().len()).map(|index| function(row(index))));
-    shaped(py, shape, results)
+    let mut results = memory::with_capacity(len)?;
+    for start in (0..len).step_by(RUN) {
+        let count = RUN.min(len - start);
+        let mut columns = repeated.each_ref().map(|run| &run[..]);
+        arrays.iter().for_each(|(place, _, entries)| columns[*place] = &entries.slice()[start..]);
+        let columns = columns.map(|column| &column[..count]);
+        results.extend((0..count).map(|index| function(columns.map(|column| column[index]))));
+    }
+    shaped(operands[0].py(), shape, results)
 }
 
 macro_rules! elementwise {
@@ -113,11 +129,14 @@ elementwise! {
     cube_root(value) = value.cbrt();
     power(base, exponent) = base.powf(exponent);
     hypot(first, second) = first.hypot(second);
-    exp(value) = value.exp();
+    // A block is NaN wherever a sample has no such quantity, and the library is slow on NaN.
+    exp(value) = if value.is_nan() { value } else { value.exp() };
     exp2(value) = value.exp2();
     log(value) = value.ln();
     log2(value) = value.log2();
     log_gamma(value) = statrs::function::gamma::ln_gamma(value);
+    gamma_tail(shape, value) = laws::gamma_tail(shape, value);
+    student_quantile(tail, freedom) = laws::student_quantile(tail, freedom);
     cotangent(value) = value.tan().recip();
     arccotangent(value) = 1f64.atan2(value);
     floor(value) = value.floor();

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from intsq._applications.signal import SHRINKING, finest_signal, last_telling
 from intsq._kernels.smooth import SharpenedGaussian
 from intsq._method.estimator import Measured
-from intsq._method.interval import Limits, normal_limits
+from intsq._method.interval import Limits, symmetric_limits
 from intsq._method.path import Path
 from intsq._method.prepared import Prepared
 from intsq._method.selection import Selection, chosen_by_other_means
@@ -84,4 +84,4 @@ def _remaining_bias(plain: Real, corrected: Real, order: int) -> Real:
 
 
 def derivative_limits(fit: DerivativeFit, tail: float) -> Limits:
-    return normal_limits(fit.estimate, tail).hull(normal_limits(fit.cautious, tail))
+    return symmetric_limits(fit.estimate, tail).hull(symmetric_limits(fit.cautious, tail))

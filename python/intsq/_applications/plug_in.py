@@ -52,17 +52,20 @@ def plug_in_bandwidth(sample: Prepared, method: str) -> Real:
     return at_least(bandwidth, LEAST_STEPS * sample.step)
 
 
+def _optimal(n: Real, curvature: Real) -> Real:
+    """The bandwidth with the least asymptotic error, given ∫(f″)²."""
+    return power(2 * math.sqrt(math.pi) * n * curvature, -1 / 5)
+
+
 def _adaptive(sample: Prepared) -> Real:
     """Sheather and Jones's bandwidth, or less if finer detail stands out. Point masses do not."""
-    n, (bandwidths, means, level) = (
-        sample.census.effective,
-        finest_signal(sample, 2, _ADAPTIVE_DIAGONALS),
-    )
+    n = sample.census.effective
+    bandwidths, means, level = finest_signal(sample, 2, _ADAPTIVE_DIAGONALS)
     peak = last_telling(sample, 2, means, _PEAK_DIAGONALS)
     level = choose(peak >= level + _PEAK_LEVELS, peak, level)
     diagonal = build_kernel("gaussian", derivative=2).at_zero
     curvature = ((n - 1) * at_level(means, level) + diagonal) / n
-    own = at_level(bandwidths, level) * power(2 * math.sqrt(math.pi) * n * curvature, -1 / 5)
+    own = at_level(bandwidths, level) * _optimal(n, curvature)
     return at_most(_by_formula(sample, "sheather-jones"), own)
 
 
@@ -78,21 +81,18 @@ def _by_formula(sample: Prepared, method: str) -> Real:
         mean = sample.samples.mean(kernel.core, g * scale) + kernel.at_zero / (n - 1)
         return ratio(mean, power(g, 2 * derivative + 1.0))
 
-    def optimal(curvature: Real) -> Real:
-        return power(2 * math.sqrt(math.pi) * n * curvature, -1 / 5)
-
     if method == "wand-jones":
         shrink = (n - 1) / n
         third = shrink * roughness(3, power(2**5.5 / (7 * n), 1 / 9))
         pilot = power(ratio(3 * math.sqrt(2 / math.pi), n * third), 1 / 7)
-        return scale * optimal(shrink * roughness(2, pilot))
+        return scale * _optimal(n, shrink * roughness(2, pilot))
     third = roughness(3, 1.23 * power(n, -1 / 9))
     if method == "sheather-jones-direct":
-        return scale * optimal(roughness(2, power(ratio(2.394, n * third), 1 / 7)))
+        return scale * _optimal(n, roughness(2, power(ratio(2.394, n * third), 1 / 7)))
     factor = 1.357 * power(ratio(roughness(2, 1.24 * power(n, -1 / 7)), third), 1 / 7)
 
     def excess(log_h: Real) -> Real:
-        return log_h - log(optimal(roughness(2, factor * exp(log_h * (5 / 7)))))
+        return log_h - log(_optimal(n, roughness(2, factor * exp(log_h * (5 / 7)))))
 
     return scale * exp(_nearest_root(excess, math.log(1.144) - log(n) / 5))
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from intsq._method.estimator import Measured
-from intsq._method.interval import Limits, quantile
+from intsq._method.interval import Limits, symmetric_limits
 from intsq._method.prepared import Prepared
 from intsq._types import Real
 from intsq._values import at_least, choose, cube_root, exp, log, magnitude, nearest, root
@@ -37,5 +37,4 @@ def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
 
 
 def shannon_limits(fit: ShannonFit, tail: float) -> Limits:
-    margin = quantile(tail, fit.effective_size - 1) * fit.estimate.error
-    return Limits(fit.estimate.value - margin, fit.estimate.value + margin)
+    return symmetric_limits(fit.estimate, tail, fit.effective_size - 1)

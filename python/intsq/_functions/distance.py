@@ -1,6 +1,7 @@
 """Distances with their tests: `l2_distance` and `goodness_of_fit`."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Protocol, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from intsq._applications.two_sample.distance import DistanceFit, equality_of, fit_distance
 from intsq._applications.two_sample.uniform import fit_to_distribution
 from intsq._functions import notices
+from intsq._functions.fitting import fit_each
 from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch
 from intsq._input.cdf import read_cdf
@@ -95,7 +97,7 @@ def l2_distance(
     (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
     notices.warn_of_ties(found, layout, notices.TESTED)
     notices.warn_of_interval(found, layout)
-    return DistanceResult._from(fit, found, n, layout, pvalue=as_statistic(fit.pvalue))
+    return as_statistic(DistanceResult._from(fit, found, n, layout, pvalue=fit.pvalue), axis)
 
 
 def goodness_of_fit(
@@ -134,13 +136,10 @@ def goodness_of_fit(
     >>> low < 0.284 < high, result.pvalue < 1e-6, result.difference
     (True, True, 'location')
     """
-    function = read_cdf(cdf)
-
-    def compute(sample: Prepared) -> tuple[DistanceFit, Findings]:
-        return fit_to_distribution(sample, function), tie_findings(sample)
-
+    compute = partial(fit_to_distribution, cdf=read_cdf(cdf))
     layout = read_layout(x, weights, counts, axis, groups)
-    batch, needs = Batch(layout, nan_policy, degenerate_policy, workers, resolution), FOR_A_VARIANCE
-    (fit, found), n = batch.map(needs._replace(variation=False), compute, first_estimate)
-    notices.warn_of_ties(found, layout, notices.TESTED)
-    return DistanceResult._from(fit, found, n, layout, pvalue=as_statistic(fit.pvalue))
+    batch = Batch(layout, nan_policy, degenerate_policy, workers, resolution)
+    fit, found, n = fit_each(
+        batch, compute, FOR_A_VARIANCE._replace(variation=False), notices.TESTED
+    )
+    return as_statistic(DistanceResult._from(fit, found, n, layout, pvalue=fit.pvalue), axis)

@@ -31,6 +31,7 @@ from intsq._method.path import OWN_KERNELS
 from intsq._method.prepared import Prepared, prepare
 from intsq._results.base import first_estimate
 from intsq._results.estimate import EstimateResult, estimate_result
+from intsq._results.numeric import as_statistic
 from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH, anywhere
 
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
@@ -153,7 +154,7 @@ def estimate(
     if names is not OWN_KERNELS or dependent:
         notices.warn_of_bandwidth(found, fit.estimate.value, layout)
     excluded = found.in_point_masses * (treatment is notices.LEFT_OUT)
-    return estimate_result(fit, found, n, layout, names, variant, excluded)
+    return as_statistic(estimate_result(fit, found, n, layout, names, variant, excluded), axis)
 
 
 def _as_independent(compute: Callable[[Prepared], _Outcome], sample: Prepared) -> _Outcome:

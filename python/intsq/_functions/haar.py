@@ -5,15 +5,11 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from intsq._applications import haar
-from intsq._functions import notices
+from intsq._functions.fitting import fit_each
 from intsq._input import options
-from intsq._input.batches import FOR_A_VARIANCE, Batch, Needs
+from intsq._input.batches import Batch, Needs
 from intsq._input.layout import read_layout
 from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
-from intsq._method.diagnostics import Findings, tie_findings
-from intsq._method.estimator import Fit
-from intsq._method.prepared import Prepared
-from intsq._results.base import first_estimate
 from intsq._results.estimate import EstimateResult, estimate_result
 from intsq._results.numeric import as_statistic
 from intsq._types import Real
@@ -63,7 +59,7 @@ def haar_statistic(
         read_layout(x, weights, counts, axis, groups), nan_policy, degenerate_policy, workers
     )
     statistic, _ = batch.map(Needs(2, False), partial(haar.haar_statistic, level=level))
-    return as_statistic(statistic)
+    return as_statistic(statistic, axis)
 
 
 def haar_estimate(
@@ -101,13 +97,10 @@ def haar_estimate(
     >>> round(intsq.haar_estimate(np.random.default_rng(0).standard_normal(100_000)).estimate, 2)
     0.28
     """
-    constant = options.number("constant", constant)
-
-    def compute(sample: Prepared) -> tuple[Fit, Findings]:
-        return haar.fit_by_penalty(sample, constant), tie_findings(sample)
-
+    compute = partial(haar.fit_by_penalty, constant=options.number("constant", constant))
     layout = read_layout(x, weights, counts, axis, groups)
-    batch = Batch(layout, nan_policy, degenerate_policy, workers, resolution)
-    (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
-    notices.warn_of_ties(found, layout, notices.LEFT_OUT)
-    return estimate_result(fit, found, n, layout, [None], "plain", found.in_point_masses)
+    fit, found, n = fit_each(
+        Batch(layout, nan_policy, degenerate_policy, workers, resolution), compute
+    )
+    result = estimate_result(fit, found, n, layout, [None], "plain", found.in_point_masses)
+    return as_statistic(result, axis)

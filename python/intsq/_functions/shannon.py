@@ -1,18 +1,17 @@
 """`shannon_entropy`."""
 
 import math
+from functools import partial
 
 from numpy.typing import ArrayLike
 
-from intsq._applications.shannon import ShannonFit, fit_shannon
-from intsq._functions import notices
+from intsq._applications.shannon import fit_shannon
+from intsq._functions.fitting import fit_each
 from intsq._input import options
-from intsq._input.batches import FOR_A_VARIANCE, Batch
+from intsq._input.batches import Batch
 from intsq._input.layout import read_layout
 from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
-from intsq._method.diagnostics import Findings, tie_findings
-from intsq._method.prepared import Prepared
-from intsq._results.base import first_estimate
+from intsq._results.numeric import as_statistic
 from intsq._results.shannon import ShannonResult
 
 
@@ -50,13 +49,9 @@ def shannon_entropy(
     >>> low < 1.419 < high
     True
     """
-    per_nat = 1 / math.log(options.number("base", base, 1))
-
-    def compute(sample: Prepared) -> tuple[ShannonFit, Findings]:
-        return fit_shannon(sample, per_nat), tie_findings(sample)
-
+    compute = partial(fit_shannon, per_nat=1 / math.log(options.number("base", base, 1)))
     layout = read_layout(x, weights, counts, axis, groups)
-    batch = Batch(layout, nan_policy, degenerate_policy, workers, resolution)
-    (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
-    notices.warn_of_ties(found, layout, notices.LEFT_OUT)
-    return ShannonResult._from(fit, found, n, layout)
+    fit, found, n = fit_each(
+        Batch(layout, nan_policy, degenerate_policy, workers, resolution), compute
+    )
+    return as_statistic(ShannonResult._from(fit, found, n, layout), axis)

@@ -6,16 +6,13 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from intsq._applications import plug_in
-from intsq._applications.derivatives import DerivativeFit, fit_derivative
-from intsq._functions import notices
+from intsq._applications.derivatives import fit_derivative
+from intsq._functions.fitting import fit_each
 from intsq._input import options
-from intsq._input.batches import FOR_A_VARIANCE, Batch, Needs
+from intsq._input.batches import Batch, Needs
 from intsq._input.layout import read_layout
 from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
 from intsq._kernels.catalogue import MOST_DERIVATIVE
-from intsq._method.diagnostics import Findings, tie_findings
-from intsq._method.prepared import Prepared
-from intsq._results.base import first_estimate
 from intsq._results.derivative import DerivativeResult
 from intsq._results.numeric import as_statistic
 from intsq._types import Real
@@ -57,20 +54,10 @@ def derivative_functional(
     0.2
     """
     order = options.integer("order", order, 0, MOST_DERIVATIVE)
-
-    def compute(sample: Prepared) -> tuple[DerivativeFit, Findings]:
-        return fit_derivative(sample, order), tie_findings(sample)
-
-    batch = Batch(
-        layout := read_layout(x, weights, counts, axis, groups),
-        nan_policy,
-        degenerate_policy,
-        workers,
-        resolution,
-    )
-    (fit, found), n = batch.map(FOR_A_VARIANCE, compute, first_estimate)
-    notices.warn_of_ties(found, layout, notices.LEFT_OUT)
-    return DerivativeResult._from(fit, found, n, layout, order=order)
+    layout = read_layout(x, weights, counts, axis, groups)
+    batch = Batch(layout, nan_policy, degenerate_policy, workers, resolution)
+    fit, found, n = fit_each(batch, partial(fit_derivative, order=order))
+    return as_statistic(DerivativeResult._from(fit, found, n, layout, order=order), axis)
 
 
 def kde_bandwidth(
@@ -115,13 +102,8 @@ def kde_bandwidth(
     True
     """
     options.one_of("method", method, plug_in.METHODS)
-    batch = Batch(
-        read_layout(x, weights, counts, axis, groups),
-        nan_policy,
-        degenerate_policy,
-        workers,
-        resolution,
-    )
+    layout = read_layout(x, weights, counts, axis, groups)
+    batch = Batch(layout, nan_policy, degenerate_policy, workers, resolution)
     compute = partial(plug_in.plug_in_bandwidth, method=method)
     bandwidth, _ = batch.map(Needs(2, True, effective=1.999), compute, lambda found: found)
-    return as_statistic(bandwidth)
+    return as_statistic(bandwidth, axis)

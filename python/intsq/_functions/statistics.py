@@ -98,14 +98,10 @@ def u_statistic(
             per_bandwidth(*both, 2 * derivative + 1) for both in zip(means, levels, strict=True)
         ]
 
-    batch = Batch(
-        layout := read_layout(x, weights, counts, axis, groups),
-        nan_policy,
-        degenerate_policy,
-        workers,
-    )
+    layout = read_layout(x, weights, counts, axis, groups)
+    batch = Batch(layout, nan_policy, degenerate_policy, workers)
     statistics, _ = batch.map(Needs(2, False), compute)
-    return as_statistic(_shaped_as(bandwidths, statistics, layout))
+    return as_statistic(_shaped_as(bandwidths, statistics, layout), axis)
 
 
 def hoeffding(
@@ -164,12 +160,8 @@ def hoeffding(
         spread = moments[0].pi1_variance if moments else 0 * sample.census.effective
         return _Decomposed(parts, projections, levels, sample.census.effective, spread)
 
-    batch = Batch(
-        layout := read_layout(x, weights, counts, axis, groups),
-        nan_policy,
-        degenerate_policy,
-        workers,
-    )
+    layout = read_layout(x, weights, counts, axis, groups)
+    batch = Batch(layout, nan_policy, degenerate_policy, workers)
     (parts, projections, used, effective, _), n = batch.map(
         _FOR_HOEFFDING, compute, attrgetter("answer")
     )
@@ -179,4 +171,5 @@ def hoeffding(
         pi1 = pi1.reshape(layout.input_shape + bandwidths.shape)
     by_field = ([getattr(part, name) for part in parts] for name in Decomposition._fields)
     whole = Decomposition._make(_shaped_as(bandwidths, values, layout) for values in by_field)
-    return hoeffding_result(whole, _shaped_as(bandwidths, used, layout), n, effective, layout, pi1)
+    shown = _shaped_as(bandwidths, used, layout)
+    return as_statistic(hoeffding_result(whole, shown, n, effective, layout, pi1), axis)

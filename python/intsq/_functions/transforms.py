@@ -10,6 +10,7 @@ from intsq._input import options
 from intsq._input.kernels import Variant
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._kernels.catalogue import KernelLike
+from intsq._results.numeric import as_statistic
 from intsq._results.transformed import TransformedResult, transformed
 
 
@@ -66,7 +67,7 @@ def renyi_entropy(
         degenerate_policy=degenerate_policy,
         workers=workers,
     )
-    return transformed(theta, transform)
+    return as_statistic(transformed(theta, transform), axis)
 
 
 def wilcoxon_scale(
@@ -117,4 +118,4 @@ def wilcoxon_scale(
         degenerate_policy=degenerate_policy,
         workers=workers,
     )
-    return transformed(theta, WILCOXON_SCALE)
+    return as_statistic(transformed(theta, WILCOXON_SCALE), axis)

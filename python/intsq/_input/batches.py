@@ -66,23 +66,30 @@ class Batch:
         `compute` takes a prepared sample, or two if the layout pools them. Where `answer` gives
         NaN, it has failed.
         """
-        column = self.layout.column
-        if not self.layout.shape and column.in_first is None and column.clusters is None:
-            # The common case, in floats. Anything amiss is left to the general route.
-            samples = Samples(to_rows(column, None), self.workers)
+        # The common case, in floats. Anything amiss is left to the general route.
+        prepared, size = [], 0
+        for column in self.layout.lone:
+            samples = Samples(rows := to_rows(column, None), self.workers)
             census = samples.census()
-            refused = census.infinities or (census.nans and self._refuses_nans(census))
+            refused = census.infinities or (census.nans and self._refuses_nans(column, census))
             small = census.observations < needs.size or census.effective < needs.effective
-            if not (refused or small or (needs.variation and not census.extent)):
-                record = compute(prepare(samples, census, self.resolution))
+            # Two samples that do not fit into doubles must be moved by one amount.
+            moved = rows.origins is not None and len(self.layout.lone) > 1
+            if refused or small or moved or (needs.variation and not census.extent):
+                break
+            prepared.append(prepare(samples, census, self.resolution))
+            size += int(census.observations)
+        else:
+            if prepared:
+                record = compute(*prepared)
                 if not (answer and math.isnan(answer(record))):
-                    return record, int(census.observations)
+                    return record, size
         # Samples with no answer carry NaN through the formulas, and extreme units overflow.
         with np.errstate(all="ignore"):
             return self._in_blocks(needs, compute, answer)
 
-    def _refuses_nans(self, census: Census) -> bool:
-        masked = self.layout.column.masked
+    def _refuses_nans(self, column: Column, census: Census) -> bool:
+        masked = column.masked
         return self.nan_policy != "omit" and (masked is None or census.nans != masked.sum())
 
     def _in_blocks(

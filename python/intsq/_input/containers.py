@@ -46,8 +46,11 @@ class Column(NamedTuple):
 
 
 def read_column(x: Any, name: str = "x") -> Column:
-    if type(x) is np.ndarray and x.dtype.kind in "fiu" and x.ndim:
-        return Column(x)
+    # NumPy's own search for a way to convert a pandas column takes longer than the estimate.
+    series = type(x) is not np.ndarray and is_pandas(x, "Series")
+    plain = x.values if series and isinstance(x.dtype, np.dtype) else x
+    if type(plain) is np.ndarray and plain.dtype.kind in "fiu" and plain.ndim:
+        return Column(plain)
     if columns := frame_columns(x):
         return _side_by_side(
             [read_column(own, f"{name}[{label!r}]") for label, own in columns], name
@@ -97,7 +100,6 @@ def _side_by_side(columns: list[Column], name: str) -> Column:
 
 def _array(x: Any, name: str) -> NDArray[Any]:
     try:
-        # NumPy's own search for a way to convert a pandas column takes longer than the estimate.
         values = np.asarray(x.to_numpy() if is_pandas(x, "Series") else x)
     except ValueError as error:
         raise ValueError(

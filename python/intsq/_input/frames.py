@@ -31,9 +31,9 @@ def decoded(x: Any) -> Any:
     return x.cast(kind.value_type) if hasattr(kind, "index_type") and kind is not None else x
 
 
-def is_pandas(x: Any, *kinds: str) -> bool:
+def is_pandas(x: Any, kind: str) -> bool:
     pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(x, tuple(getattr(pandas, kind) for kind in kinds))
+    return pandas is not None and isinstance(x, getattr(pandas, kind))
 
 
 def _reordered(given: Any, own_axis: int, labels: Any) -> Any:
@@ -46,10 +46,17 @@ def _reordered(given: Any, own_axis: int, labels: Any) -> Any:
     return given.take(order, axis=own_axis) if (order >= 0).all() else given
 
 
+def _lone_axis(axis: object) -> object:
+    return axis[0] if isinstance(axis, tuple) and len(axis) == 1 else axis
+
+
 def aligned(given: Any, x: Any, axis: object) -> Any:
     """Labels, weights or counts in the order of x's pandas labels, if they have the same ones."""
-    if given is None or not all(is_pandas(each, "Series", "DataFrame") for each in (given, x)):
+    if given is None or not all(
+        is_pandas(each, "Series") or is_pandas(each, "DataFrame") for each in (given, x)
+    ):
         return given
+    axis = _lone_axis(axis)
     if given.ndim == x.ndim:
         for own_axis, labels in enumerate(x.axes):
             given = _reordered(given, own_axis, labels)
@@ -60,7 +67,7 @@ def aligned(given: Any, x: Any, axis: object) -> Any:
 
 def pairing(x: Any, y: Any, axis: object) -> list[int] | None:
     """Where each of x's samples is in y, if two frames have the same names in another order."""
-    names = [column_names(each) for each in (x, y)]
+    names, axis = [column_names(each) for each in (x, y)], _lone_axis(axis)
     if names[0] is None or names[1] is None or not isinstance(axis, int | np.integer):
         return None
     if axis % 2:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intsq._extension import order_by_code
-from intsq._input.frames import decoded
+from intsq._input.frames import decoded, is_pandas
 from intsq._types import Integers
 
 _MISSING = "{} holds missing labels; drop those rows, or give them a label of their own"
@@ -52,18 +52,20 @@ def read_labels(groups: Any, length: int, name: str = "groups") -> NDArray[Any]:
 
 
 def read_groups(groups: Any, length: int, name: str = "groups") -> Grouping:
-    categorical = getattr(groups, "array", groups) if hasattr(type(groups), "iloc") else groups
-    if not hasattr(type(categorical), "categories") or not hasattr(type(categorical), "isna"):
+    holder = is_pandas(groups, "Series") or is_pandas(groups, "CategoricalIndex")
+    categorical = groups.array if holder else groups
+    if not is_pandas(categorical, "Categorical"):
         return group_by(read_labels(groups, length, name), name)
     # A pandas categorical has its codes already. Only its few categories need sorting.
-    codes = read_labels(categorical.codes, length, name).astype(np.int64)
-    if np.any(codes < 0):
+    codes = read_labels(categorical.codes, length, name)
+    if codes.min(initial=0) < 0:
         raise ValueError(_MISSING.format(name))
-    used = np.flatnonzero(np.bincount(codes, minlength=1))
-    categories = group_by(read_labels(categorical.categories[used], len(used), name), name)
-    ranks = np.zeros(len(categorical.categories), np.int64)
-    ranks[used] = categories.codes()
-    return Grouping(categories.labels, *order_by_code(ranks[codes], len(used)))
+    categories = group_by(
+        read_labels(categorical.categories, len(categorical.categories), name), name
+    )
+    order, bounds = order_by_code(categories.codes().take(codes), len(categories.labels))
+    used = bounds[:-1] < bounds[1:]
+    return Grouping(categories.labels[used], order, bounds[np.r_[True, used]])
 
 
 def group_by(labels: NDArray[Any], name: str = "groups") -> Grouping:
@@ -102,7 +104,7 @@ def _code_objects(labels: NDArray[Any], name: str) -> tuple[NDArray[Any], Intege
         raise TypeError(
             f"{name} must hold hashable labels, such as numbers or text: {error}"
         ) from None
-    if any(map(_is_missing, distinct)):
+    if set(map(type, distinct)) != {str} and any(map(_is_missing, distinct)):
         raise ValueError(_MISSING.format(name))
     with contextlib.suppress(TypeError):
         distinct = sorted(distinct)

@@ -25,11 +25,16 @@ def each_array(column: Column, change: Callable[[NDArray[Any]], NDArray[Any]]) -
     return Column._make(None if array is None else change(array) for array in column)
 
 
+def _split_axes(axis: Axis, dimensions: int) -> tuple[list[int], tuple[int, ...]]:
+    """The axes of samples, and those of observations."""
+    along = options.axes(axis, dimensions)
+    return [k for k in range(dimensions) if k not in along], along
+
+
 def axis_last(column: Column, axis: Axis) -> Column:
     """The column with its observations along the last axis."""
     shape = column.values.shape
-    along = options.axes(axis, len(shape))
-    others = [k for k in range(len(shape)) if k not in along]
+    others, along = _split_axes(axis, len(shape))
     joined = *(shape[k] for k in others), math.prod(shape[k] for k in along)
     return each_array(column, lambda array: array.transpose(*others, *along).reshape(joined))
 
@@ -44,7 +49,7 @@ def read_layout(
     x: Any, weights: Any, counts: Any, axis: Axis, groups: Any, clusters: Any = None
 ) -> "Layout":
     column = read_sample(x, weights, counts, axis)
-    if type(x) is np.ndarray:
+    if type(x) is np.ndarray or (groups is None and clusters is None and column.values.ndim == 1):
         return Layout(column, axis, groups, clusters)
     return Layout(
         column, axis, aligned(groups, x, axis), aligned(clusters, x, axis), names_along(x, axis)
@@ -54,7 +59,7 @@ def read_layout(
 class Layout:
     """The samples along `axis`, or in the groups along it. `shape` is that of a result."""
 
-    __slots__ = ("axis", "column", "columns", "grouping", "input_shape", "labels", "shape")
+    __slots__ = ("axis", "column", "columns", "grouping", "input_shape", "labels", "lone", "shape")
 
     def __init__(
         self, column: Column, axis: Axis, groups: Any, clusters: Any, columns: Labels | None = None
@@ -73,6 +78,8 @@ class Layout:
             self.grouping = read_groups(groups, shape[-1])
             self.labels = self.grouping.labels
             self.shape += (len(self.labels),)
+        #: The columns of a call that has one sample of independent rows, or one pair of them.
+        self.lone: tuple[Column, ...] = () if self.shape or clusters is not None else (self.column,)
 
     def blocks(self) -> Iterator[tuple[Column, Integers]]:
         """Consecutive samples as a flat column, with their bounds in it. At least one block."""
@@ -124,8 +131,8 @@ class Layout:
         if self.grouping is not None and self.grouping.order is not None:
             rows, grouped = np.empty_like(rows), rows
             rows[..., self.grouping.order] = grouped
-        along = options.axes(self.axis, len(self.input_shape))
-        order = [*(k for k in range(len(self.input_shape)) if k not in along), *along]
+        others, along = _split_axes(self.axis, len(self.input_shape))
+        order = [*others, *along]
         return rows.reshape([self.input_shape[k] for k in order]).transpose(np.argsort(order))
 
     def name(self, index: int) -> str:

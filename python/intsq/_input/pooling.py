@@ -1,5 +1,6 @@
 """Joins two inputs into one, so that they share their groups and any shift into doubles."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from intsq._input.groups import read_labels
 from intsq._input.layout import Layout, axis_last, each_array, names_along
 from intsq._input.options import Axis
 from intsq._input.weights import read_sample
+from intsq._types import Integers
 
 
 def pooled_layout(
@@ -30,6 +32,31 @@ def pooled_layout(
             "apart from the axis of observations, the shapes of x and y must broadcast; "
             f"got {first.values.shape[:-1]} and {second.values.shape[:-1]}"
         ) from None
+    if not shape and groups is None and clusters is None:
+        return _LonePair(first, second)
+    labels = (
+        _pooled_labels(given, (x, y), axis, lengths, name)
+        for name, given in (("groups", groups), ("clusters", clusters))
+    )
+    names = (names_along(each, axis) for each in (x, y))
+    fitting = next((each for each in names if each is not None and each.shape == shape), None)
+    return Layout(_pooled(first, second, shape), -1, next(labels), next(labels), fitting)
+
+
+class _LonePair(Layout):
+    """Two single samples, which are copied into one column only if something is amiss."""
+
+    def __init__(self, first: Column, second: Column) -> None:
+        super().__init__(first, 0, None, None)
+        self.lone = first, second
+
+    def blocks(self) -> Iterator[tuple[Column, Integers]]:
+        first, second = self.lone
+        return Layout(_pooled(first, second, ()), 0, None, None).blocks()
+
+
+def _pooled(first: Column, second: Column, shape: tuple[int, ...]) -> Column:
+    lengths = first.values.shape[-1], second.values.shape[-1]
 
     def joined(a: Any, b: Any) -> Any:
         parts = (
@@ -47,21 +74,14 @@ def pooled_layout(
         values, null = (objects := read_column(values)).values, objects.null
     if (known := optional(first.null, second.null, False)) is not None:
         null = known if null is None else known | null
-    column = Column(
+    return Column(
         values,
         optional(first.masked, second.masked, False),
         null,
         optional(first.weights, second.weights, 1.0),
         optional(first.counts, second.counts, 1.0),
-        np.broadcast_to(np.arange(sum(lengths)) < lengths[0], values.shape),
+        np.broadcast_to(np.repeat([True, False], lengths), values.shape),
     )
-    labels = (
-        _pooled_labels(given, (x, y), axis, lengths, name)
-        for name, given in (("groups", groups), ("clusters", clusters))
-    )
-    names = (names_along(each, axis) for each in (x, y))
-    fitting = next((each for each in names if each is not None and each.shape == shape), None)
-    return Layout(column, -1, next(labels), next(labels), fitting)
 
 
 def _one_each(option: str, given: Any) -> tuple[Any, Any]:

@@ -53,7 +53,17 @@ def effective_clusters(samples: Samples) -> Real:
     """For a block: (Σm)²/Σm² over the clusters' masses m. Infinite if the rows have no clusters."""
     if samples.rows.clusters is None:
         return math.inf
-    return ClusteredSamples(*_present_rows(samples), samples.workers).census().clusters
+    table, count = _present_rows(samples)
+    masses = np.ones(len(table.values)) if table.counts is None else table.counts
+    if table.weights is not None:
+        largest = np.zeros(count or 1)
+        np.maximum.at(largest, table.sample, table.weights)
+        masses = masses * (table.weights / largest[table.sample])
+    stride = int(table.cluster.max(initial=0)) + 1
+    keys, which = np.unique(table.sample * stride + table.cluster, return_inverse=True)
+    masses = np.bincount(which, masses).astype(np.float64)
+    total, squares = (np.bincount(keys // stride, masses**k, count or 0) for k in (1, 2))
+    return np.asarray(total * total / squares, np.float64)
 
 
 def with_dependence(
@@ -66,13 +76,13 @@ def with_dependence(
     if recorded.rows.clusters is None:
         order, length = recorded.order(RULE, glance=False), _lengths(table, count)
         too_short = (length < _LEAST_TIMES * order.time) & (order.evidence > DOUBTFUL)
-        table = table._replace(cluster=first_stretch + _stretches(table, length, order))
+        table = table._replace(cluster=_stretches(length, order, first_stretch))
     if sample.ties is not None:
         table = _treated(table, sample, recorded, resolution or 0.0)
-    samples = ClusteredSamples(table, count, recorded.workers)
+    samples = ClusteredSamples(table, count, recorded.workers, None if sample.ties else recorded)
     clustered = sample._replace(samples=samples, census=samples.census(), whole=None)
     too_short = too_short | (clustered.census.clusters < _LEAST_CLUSTERS)
-    return Dependent(clustered._replace(recorded=recorded, undivided=samples.plain), too_short)
+    return Dependent(clustered._replace(recorded=recorded), too_short)
 
 
 def two_with_dependence(
@@ -151,17 +161,22 @@ def _places(labels: Integers) -> Integers:
     return places
 
 
-def _stretches(table: Table, length: Real, order: Order) -> Integers:
+def _stretches(length: Real, order: Order, first: int) -> Integers:
+    """The stretch of each row, counted from `first` in each sample."""
     wanted = floor(length / (1 + _STRETCH_TIMES * (order.time - 1)))
-    stretches = at_most(at_least(wanted, _LEAST_STRETCHES), _MOST_STRETCHES)
-    return (_places(table.sample) * _for_rows(stretches / length, table)).astype(np.int64)
+    stretches = np.atleast_1d(at_most(at_least(wanted, _LEAST_STRETCHES), _MOST_STRETCHES))[:, None]
+    numbers = np.arange(int(_MOST_STRETCHES) + 1, dtype=np.int64)
+    ends = np.ceil(np.minimum(numbers, stretches) * np.atleast_1d(length)[:, None] / stretches)
+    return np.repeat(
+        np.tile(first + numbers[:-1], len(ends)), np.diff(ends).astype(np.int64).ravel()
+    )
 
 
 def _treated(table: Table, sample: Prepared, recorded: Samples, step: float) -> Table:
     """With near-copies merged and point masses cut down. The copies of a row join its cluster."""
     assert sample.ties is not None
     values, shares = recorded.treat_rows(step, RULE)
-    present = (values == values) & (recorded.rows.values == recorded.rows.values)
+    present = values == values
     kept: Floats = shares[present]
     table = table._replace(values=values[present])
     if anywhere(sample.ties.excluded):

@@ -11,7 +11,18 @@ from intsq._kernels.base import Kernel
 from intsq._method.drift import Drift
 from intsq._method.estimator import Fit, Measured
 from intsq._types import Real, Truth
-from intsq._values import anywhere, at_least, at_most, choose, exp, magnitude, power, ratio, root
+from intsq._values import (
+    anywhere,
+    at_least,
+    at_most,
+    choose,
+    exp,
+    magnitude,
+    power,
+    ratio,
+    root,
+    student_quantile,
+)
 
 
 class Limits(NamedTuple):
@@ -22,24 +33,19 @@ class Limits(NamedTuple):
         return Limits(at_most(self.low, other.low), at_least(self.high, other.high))
 
 
-@lru_cache(maxsize=1024)
-def _quantile(tail: float, freedom: float) -> float:
-    from scipy import special
-
-    return -float(special.ndtri(tail) if freedom == np.inf else special.stdtrit(freedom, tail))
+_known_quantile = lru_cache(maxsize=1024)(student_quantile)
 
 
 def quantile(tail: float, freedom: Real = math.inf) -> Real:
     """Student's upper quantile; by default the normal one."""
     if isinstance(freedom, float):
-        return _quantile(tail, freedom)
+        return _known_quantile(tail, freedom)
     distinct, which = np.unique(freedom, return_inverse=True)
-    quantiles = np.array([_quantile(tail, each) for each in distinct.tolist()])
-    return quantiles[which].reshape(freedom.shape)
+    return np.asarray(student_quantile(tail, distinct))[which].reshape(freedom.shape)
 
 
-def normal_limits(centre: Measured, tail: float) -> Limits:
-    margin = quantile(tail) * centre.error
+def symmetric_limits(centre: Measured, tail: float, freedom: Real = math.inf) -> Limits:
+    margin = quantile(tail, freedom) * centre.error
     return Limits(centre.value - margin, centre.value + margin)
 
 
@@ -92,7 +98,7 @@ def hoeffding_limits(fit: Fit, tail: float) -> Limits:
 
 def asymptotic_limits(fit: Fit, tail: float) -> Limits:
     """T_n ± z·2τ/√n: Theorem 1 (b)."""
-    return normal_limits(Measured(fit.estimate.value, fit.linear_error), tail)
+    return symmetric_limits(Measured(fit.estimate.value, fit.linear_error), tail)
 
 
 def sobolev_limits(

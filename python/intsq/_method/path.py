@@ -63,7 +63,7 @@ def jackknife_path(grid: HalvingGrid, shares: Levels) -> Path:
 
 def own_path(grid: HalvingGrid, shares: Levels) -> Path:
     """The statistics of the default rule's own kernels, from `base_shares`."""
-    path = _extrapolated(JACKKNIFE_WEIGHT, grid.top, shares)
+    path = jackknife_path(grid, shares)
     if not anywhere(grid.smooth):
         return path
     at_floor = _extrapolated(SHEPPARD_WEIGHT, grid.top, shares).statistics

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from intsq._extension import Census, Samples, Spacing, Ties
 from intsq._kernels.catalogue import build_kernel
+from intsq._method.clustered import ClusteredSamples
 from intsq._method.recording import RULE
 from intsq._types import Real
 from intsq._values import LEAST_BANDWIDTH, anywhere, magnitude
@@ -23,12 +24,15 @@ class Prepared(NamedTuple):
     whole: Samples | None = None
     #: The observations as they came, where ties or clusters have changed them.
     recorded: Samples | None = None
-    #: Where `samples` leaves out the pairs within clusters, the same rows with those pairs.
-    undivided: Samples | None = None
 
     @property
     def spacing(self) -> Spacing:
         return self.samples.spacing(RULE)
+
+    @property
+    def undivided(self) -> Samples | None:
+        """Where `samples` leaves out the pairs within clusters, the same rows with those pairs."""
+        return self.samples.plain if isinstance(self.samples, ClusteredSamples) else None
 
     @property
     def step(self) -> Real:
@@ -39,12 +43,12 @@ class Prepared(NamedTuple):
         return self.samples.mean(build_kernel("triangular").core, LEAST_BANDWIDTH)
 
     def with_point_masses(self) -> "Prepared":
-        return self._with(self.whole)
+        return self.with_samples(self.whole)
 
     def as_recorded(self) -> "Prepared":
-        return self._with(self.recorded)
+        return self.with_samples(self.recorded)
 
-    def _with(self, other: Samples | None) -> "Prepared":
+    def with_samples(self, other: Samples | None) -> "Prepared":
         return self if other is None else Prepared(other, other.census(), self.observed, self.ties)
 
 

@@ -92,10 +92,11 @@ def noise_shares(sample: Prepared, grid: HalvingGrid, shares: Levels) -> Levels:
     threshold. Where no such pair happens to lie, the plain shares give a floor. Rows of one cluster
     that lie close act as one heavy row, and multiply the noise by their number.
     """
-    noisy = plain = shares if sample.undivided is None else base_shares(sample.undivided, grid)
+    undivided = sample.undivided
+    noisy = plain = shares if undivided is None else base_shares(undivided, grid)
     if anywhere(sample.census.effective < sample.census.observations):
         noisy = [*map(at_least, plain, base_shares(sample.samples.squared(), grid))]
-    if sample.undivided is None:
+    if undivided is None:
         return noisy
     others = sample.census.effective - 1
     crowds = [

@@ -13,7 +13,7 @@ from intsq._method.diagnostics import Findings
 from intsq._results.flags import Flags, flags_of
 from intsq._results.frozen import Frozen, text
 from intsq._results.interval import ConfidenceInterval, Estimated
-from intsq._results.numeric import Numeric, as_statistic
+from intsq._results.numeric import Numeric
 from intsq._results.table import as_html, as_text
 from intsq._types import Labels, Real, Whole
 
@@ -125,7 +125,7 @@ class IntervalResult(Result, Numeric, ABC):
         named: Named,
         **own: object,
     ) -> _Result:
-        own["estimate"], own["standard_error"] = map(as_statistic, fit.estimate)
+        own["estimate"], own["standard_error"] = fit.estimate
         own["bandwidth"], own["resolution"] = fit.bandwidth, found.step
         own["n"], own["effective_size"] = n, fit.effective_size
         own["groups"], own["columns"] = named.labels, named.columns

@@ -12,7 +12,7 @@ from intsq._results.interval import Alternative, ConfidenceInterval, interval
 from intsq._results.selected import SelectedResult
 from intsq._storage import public
 from intsq._types import Real
-from intsq._values import whole
+from intsq._values import named
 
 
 @public
@@ -40,8 +40,7 @@ class DistanceResult(SelectedResult):
     @property
     def difference(self) -> str | NDArray[np.object_] | None:
         """The kind of difference with the strongest evidence; None where there is no answer."""
-        index, names = whole(self._fit.kind + 0 * self.pvalue, -1), (*KINDS, None)
-        return names[index] if isinstance(index, int) else np.array(names, object)[index]
+        return named(self._fit.kind + 0 * self.pvalue, KINDS)
 
     def confidence_interval(
         self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"

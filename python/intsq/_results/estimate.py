@@ -23,7 +23,7 @@ from intsq._results.interval import Alternative, ConfidenceInterval, interval
 from intsq._results.selected import SelectedResult
 from intsq._storage import public
 from intsq._types import Real, Truth, Whole
-from intsq._values import whole
+from intsq._values import named, whole
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -142,13 +142,12 @@ def estimate_result(
     fit: Fit,
     found: Findings,
     n: Whole,
-    named: Named,
+    names: Named,
     kernels: Sequence[KernelLike | None],
     variant: str,
     excluded: Real,
 ) -> EstimateResult:
-    index, names = whole(fit.kernel, -1), (*kernels, None)
-    kernel = names[index] if isinstance(index, int) else np.array(names, object)[index]
+    kernel = named(fit.kernel, kernels)
     return EstimateResult._from(
-        fit, found, n, named, excluded=whole(excluded, 0), kernel=kernel, variant=variant
+        fit, found, n, names, excluded=whole(excluded, 0), kernel=kernel, variant=variant
     )

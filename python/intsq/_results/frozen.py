@@ -6,7 +6,6 @@ from typing import ClassVar, TypeVar
 import numpy as np
 from numpy import ndarray
 
-from intsq._results.numeric import as_statistic
 from intsq._storage import State, Stored
 
 _Frozen = TypeVar("_Frozen", bound="Frozen")
@@ -29,7 +28,7 @@ class Frozen(Stored):
         for value in fields.values():
             if type(value) is ndarray:
                 value.setflags(write=False)
-        self.__dict__.update(zip(fields, map(as_statistic, fields.values()), strict=True))
+        self.__dict__.update(fields)
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):

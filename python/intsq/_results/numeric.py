@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from dataclasses import is_dataclass
 from typing import TypeVar, cast
 
 import numpy as np
@@ -17,7 +18,7 @@ def _operation(
 ) -> Callable[["_Arithmetic", ArrayLike], Real]:
     def apply(self: "_Arithmetic", other: ArrayLike) -> Real:
         given = cast(Real, other._plain() if isinstance(other, _Arithmetic) else other)
-        return as_statistic(function(*(self._plain(), given)[:: -1 if reflected else 1]))
+        return _typed(function(*(self._plain(), given)[:: -1 if reflected else 1]))
 
     return apply
 
@@ -30,10 +31,10 @@ class _Arithmetic:
         raise NotImplementedError
 
     def __neg__(self) -> Real:
-        return as_statistic(-self._plain())
+        return _typed(-self._plain())
 
     def __abs__(self) -> Real:
-        return as_statistic(cast(Real, abs(self._plain())))
+        return _typed(cast(Real, abs(self._plain())))
 
     __add__ = __radd__ = _operation(operator.add)
     __mul__ = __rmul__ = _operation(operator.mul)
@@ -47,8 +48,6 @@ class _Number(_Arithmetic, float):  # type: ignore[misc]
     """A float with a `dtype`. NumPy's own would print otherwise, and compare to no Python bool."""
 
     __slots__ = ()
-    #: Code that sorts values by their type's module should take this for the plain number it is.
-    __module__ = "builtins"
 
     def _plain(self) -> float:
         return float(self)
@@ -57,8 +56,20 @@ class _Number(_Arithmetic, float):  # type: ignore[misc]
         return float, (float(self),)
 
 
-def as_statistic(value: _Value) -> _Value:
+def _typed(value: _Value) -> _Value:
     return _Number(value) if type(value) is float else value  # type: ignore[arg-type, return-value]
+
+
+def as_statistic(answer: _Value, axis: object) -> _Value:
+    """A new number or result, whose floats get a `dtype` if the call was made as SciPy makes it.
+
+    All other calls keep plain floats, since some serialisers take nothing else.
+    """
+    if not (isinstance(axis, int) and axis == -1):
+        return answer
+    if is_dataclass(answer):
+        vars(answer).update({name: _typed(value) for name, value in vars(answer).items()})
+    return _typed(answer)
 
 
 class Numeric(_Arithmetic):

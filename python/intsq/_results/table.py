@@ -1,6 +1,5 @@
 """Prints a batch as a small table, with a row for each sample."""
 
-import html
 from collections.abc import Mapping
 
 from intsq._results.frozen import text
@@ -27,6 +26,8 @@ def as_text(columns: Mapping[str, Labels]) -> list[str]:
 
 
 def as_html(title: str, columns: Mapping[str, Labels], notes: list[str]) -> str:
+    import html
+
     def tagged(tag: str, cells: list[str]) -> str:
         return "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells)
 

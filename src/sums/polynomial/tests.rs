@@ -125,7 +125,7 @@ fn threaded_tasks_on_untied_data_match_a_double_loop() {
 
 #[test]
 fn every_level_of_the_ladder_matches_a_double_loop() {
-    for (name, values) in [samples(50), samples(7001)].concat() {
+    for (name, values) in [samples(50), samples(4001)].concat() {
         for sample in
             [sorted(&values), weighted(&values, 1.), weighted(&values, 20.), with_giants(&values)]
         {

@@ -53,6 +53,8 @@ _LOCAL_FROM = 2
 _BINNED_FROM, _BIN = 1 << 14, HALVINGS[MOST_HALVINGS + 3]
 #: A p-value near 1 would cancel a small one, so each is cut here. The factor pays for that.
 _MOST_PVALUE, _LEAST_PVALUE, _PRICE = 0.9, 1e-300, 1.15
+#: Only in samples smaller than this is the p-value kept above the least that a permutation gives.
+_FLOORED_BELOW = 1 << 14
 #: Weights can change a variance once the effective size is under this share of the rows.
 _WEIGHTED = 0.9
 #: Steps that differ by less than this share are one step.
@@ -62,7 +64,7 @@ _SAME_STEP = 1e-6
 class Equality(NamedTuple):
     pvalue: Real
     #: The index in `KINDS` of the difference with the strongest evidence.
-    kind: Real = math.nan
+    kind: Real
 
 
 def halvings(n: Real, m: Real) -> Real:
@@ -71,7 +73,7 @@ def halvings(n: Real, m: Real) -> Real:
 
 
 def combined_test(
-    pair: Pair, spread: Real, chosen: Tail, choices: Real, rank_bin: Real = 0.0
+    pair: Pair, spread: Real, chosen: Tail, choices: Real, rank_bin: Real
 ) -> Equality:
     """`chosen` is the test at a bandwidth that the labels picked from `choices`.
 
@@ -98,7 +100,7 @@ def combined_test(
 
     # Of the ways to deal out the labels, the one seen is as extreme as itself and its mirror image.
     one_way = exp(log_gamma(n + 1) + log_gamma(m + 1) - log_gamma(n + m + 1))
-    least = choose(n + m < _BINNED_FROM, one_way * (1.0 + (n == m)), 0.0)
+    least = choose(n + m < _FLOORED_BELOW, one_way * (1.0 + (n == m)), 0.0)
     local = _strongest([*ladder[_LOCAL_FROM:], chosen]) > _strongest(smooth)
     return Equality(at_least(pvalue, least), choose(local, len(squares) + 0.0, _largest(squares)))
 
@@ -138,7 +140,7 @@ def _ladder(pair: Pair, spread: Real) -> tuple[list[Tail], Real]:
         if side.ties
     )
     if largest(width):
-        pair = pair_of(*(_binned(side, width) for side in (pair.first, pair.second)))
+        pair = pair_of(*(side.with_samples(side.samples.binned(width)) for side in pair[1:]))
 
     kernels, index = [build_kernel("triangular"), build_kernel("spline")], choose(unequal, 1.0, 0.0)
     at_zero, tails = at_level([kernel.at_zero for kernel in kernels], index), []
@@ -166,8 +168,3 @@ def _side(
         found = moments_at(sample, kernels, index, choose(weighted, bandwidth, math.nan))
         variance = at_least(variance, found.pi2_variance)
     return pooled._replace(mean=mean, pi2_variance=variance)
-
-
-def _binned(sample: Prepared, width: Real) -> Prepared:
-    samples = sample.samples.binned(width)
-    return Prepared(samples, samples.census(), sample.observed, sample.ties)

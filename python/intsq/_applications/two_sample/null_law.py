@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from intsq._applications.two_sample.pair import Pair
 from intsq._extension import Moments
 from intsq._kernels.base import Kernel, quadrature
 from intsq._types import Real
-from intsq._values import at_least, at_level, at_most, choose, log, ratio, root
+from intsq._values import at_least, at_level, at_most, choose, gamma_tail, log, ratio, root
 
 #: From as good as normal to the skewness of a single chi-square, the most that a sum of them has.
 _LEAST_SKEWNESS, _MOST_SKEWNESS = 1e-3, math.sqrt(8)
@@ -24,9 +24,7 @@ class Tail(NamedTuple):
     value: Real
 
     def pvalue(self) -> Real:
-        from scipy import special
-
-        tail = cast(Real, special.gammaincc(self.shape, at_least(self.value, 0.0)))
+        tail = gamma_tail(self.shape, self.value)
         return choose(tail == tail, tail, 1.0)
 
     def strength(self) -> Real:

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from intsq._extension import Ties
-from intsq._method.clustered import ClusteredSamples
 from intsq._method.prepared import Prepared
 from intsq._types import Real
 from intsq._values import at_least, ratio
@@ -42,6 +41,4 @@ def pair_of(first: Prepared, second: Prepared) -> Pair:
     if first.ties and second.ties:
         ties = Ties(*map(at_least, first.ties, second.ties))
     pooled = Prepared(samples, samples.census(), first.observed + second.observed, ties)
-    if isinstance(samples, ClusteredSamples):
-        pooled = pooled._replace(undivided=samples.plain)
     return Pair(pooled, first, second)
