@@ -189,8 +189,7 @@ impl Batch {
         executor.map(self.with_rows(ranges, &mut treated)?, |(sample, own, out)| {
             let changes = ties::examine(sample, stated, rule, executor)?.changes;
             for (out, &value) in out.iter_mut().zip(&values[own]) {
-                let atom = changes.partition_point(|change| change[0] <= value).checked_sub(1);
-                *out = atom.map_or([value, 1.], |atom| changes[atom]);
+                *out = changes.as_ref().and_then(|all| all.treat(value)).unwrap_or([value, 1.]);
             }
             Ok(())
         })?;

@@ -63,6 +63,23 @@ pub fn decompose(sample: &Sample, rows: &Rows, executor: &Executor) -> Result<[f
     Ok([mean, first, pair_scatter / pairs - squared_mean - 2. * first])
 }
 
+/// `project` orders its input in this many parts, unless they would be shorter than this.
+const PARTS: usize = 3;
+const LEAST_PART: usize = 1 << 16;
+
+/// How many of the ascending values are below `limit`. Blocks spare a branch for each value.
+fn count_below(values: &[f64], limit: f64) -> usize {
+    let mut count = 0;
+    for block in values.as_chunks::<LANES>().0 {
+        let below = block.iter().filter(|value| **value < limit).count();
+        count += below;
+        if below < LANES {
+            break;
+        }
+    }
+    count
+}
+
 /// `decompose`, and for each finite value of `input` its π₁: its row's mean, less the whole mean.
 pub fn project(
     sample: &Sample,
@@ -72,15 +89,19 @@ pub fn project(
     executor: &Executor,
 ) -> Result<[f64; 3]> {
     let moments = decompose(sample, rows, executor)?;
-    let order = ordered(input, executor)?;
-    // Each entry is one row of the input, or else all the rows with its value.
-    let one_each = order.len() == sample.len();
-    let mut entry = 0;
-    for (rank, item) in order.iter().enumerate() {
-        entry =
-            if one_each { rank } else { entry + usize::from(sample.padded()[entry] < item.value) };
-        require(entry < sample.len(), CHANGED)?;
-        out[item.row] = rows.sums[entry] / sample.others(entry) - moments[0];
+    // Ordering a part at a time saves memory, but only the whole order tells weighted ties apart.
+    let part = if sample.weights.is_none() { input.len().div_ceil(PARTS) } else { input.len() };
+    let part = part.max(LEAST_PART);
+    for (input, out) in input.chunks(part).zip(out.chunks_mut(part)) {
+        let order = ordered(input, executor)?;
+        // Each entry is one row of the input, or else stands for all the rows with its value.
+        let (one_each, x) = (order.len() == sample.len(), sample.padded());
+        let mut entry = 0;
+        for (rank, item) in order.iter().enumerate() {
+            entry = if one_each { rank } else { entry + count_below(&x[entry..], item.value) };
+            require(entry < sample.len(), CHANGED)?;
+            out[item.row] = rows.sums[entry] / sample.others(entry) - moments[0];
+        }
     }
     Ok(moments)
 }

@@ -39,6 +39,10 @@ pub fn extend<T: Copy>(items: &mut Vec<T>, more: &[T]) -> Result<()> {
 pub fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
     let source = source.into_iter();
     let mut items = with_capacity(source.size_hint().0)?;
+    if source.size_hint().1.is_some_and(|most| most <= items.capacity()) {
+        items.extend(source);
+        return Ok(items);
+    }
     for item in source {
         push(&mut items, item)?;
     }

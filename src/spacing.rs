@@ -2,13 +2,15 @@
 
 use crate::error::Result;
 use crate::memory;
-use crate::passes::SCAN;
+use crate::passes::{SCAN, sum_of};
 use crate::rule::Rule;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::threads::Executor;
 
 const MOST_STRETCHES: usize = 63;
+/// Ranks among weights are found from this many running totals.
+const MOST_BLOCKS: usize = 1 << 12;
 
 #[derive(Clone, Copy)]
 pub struct Spacing {
@@ -27,20 +29,24 @@ pub struct Spacing {
 /// The sample as `len` observations of equal weight, in order. Counts are as good as repeats.
 pub struct Ranked<'a> {
     values: &'a [f64],
-    /// The mass up to and including each entry; empty without weights.
+    /// Empty without weights.
+    masses: &'a [f64],
+    /// The mass up to the end of each block of `block` entries.
     ends: Vec<f64>,
+    block: usize,
     pub len: usize,
 }
 
 impl<'a> Ranked<'a> {
     pub fn new(sample: &'a Sample) -> Result<Self> {
         let masses = sample.weights.as_ref().map_or(&[][..], |all| &all.masses()[..sample.len()]);
-        let mut total = 0.;
-        let ends = memory::collect(masses.iter().map(|mass| {
-            total += mass;
+        let (mut total, block) = (0., masses.len() / MOST_BLOCKS + 1);
+        let ends = memory::collect(masses.chunks(block).map(|part| {
+            total += if let [mass] = part { *mass } else { sum_of(part.len(), |k| part[k]) };
             total
         }))?;
-        Ok(Self { values: sample.values(), ends, len: sample.sizes().effective.round() as usize })
+        let len = sample.sizes().effective.round() as usize;
+        Ok(Self { values: sample.values(), masses, ends, block, len })
     }
 
     pub fn at(&self, rank: usize) -> f64 {
@@ -48,7 +54,14 @@ impl<'a> Ranked<'a> {
             return self.values[rank];
         };
         let mass = (rank as f64 + 0.5) * (total / self.len as f64);
-        self.values[self.ends.partition_point(|&end| end <= mass).min(self.values.len() - 1)]
+        let blocks = self.ends.partition_point(|&end| end <= mass);
+        let mut end = blocks.checked_sub(1).map_or(0., |last| self.ends[last]);
+        let within = self.masses.iter().skip(blocks * self.block).take(self.block - 1);
+        let passed = within.take_while(|&own| {
+            end += own;
+            end <= mass
+        });
+        self.values[(blocks * self.block + passed.count()).min(self.values.len() - 1)]
     }
 
     /// The distance between the quartiles, interpolated as NumPy and R do by default.

@@ -176,3 +176,16 @@ def test_fit_interval_covers(rng):
 def test_what_is_not_a_cdf_is_refused(cdf, message, rng):
     with pytest.raises((ValueError, TypeError), match=message):
         intsq.goodness_of_fit(rng.normal(size=50), cdf)
+
+
+def test_binning_a_large_unrounded_sample_hardly_moves_the_pvalue(monkeypatch, rng):
+    x, y = rng.standard_normal(30_000), rng.normal(0.01, 1, 30_000).round(2)
+    binned = intsq.l2_distance(x, y).pvalue
+    monkeypatch.setattr("intsq._applications.two_sample.equality._BINNED_FROM", math.inf)
+    assert 0 < abs(intsq.l2_distance(x, y).pvalue / binned - 1) < 0.05
+
+
+def test_a_cdf_that_falls_once_is_refused_in_a_large_sample():
+    x = np.linspace(0, 1, 100_000) ** 2
+    with pytest.raises(ValueError, match="must not fall"):
+        intsq.goodness_of_fit(x, lambda u: u - 0.1 * (u >= x[2**16]), resolution=0)

@@ -156,7 +156,7 @@ def test_results_and_their_fields_are_statistics_for_scipy(method):
     )
     assert whole.confidence_interval == field.confidence_interval
     test = stats.permutation_test(
-        (X, Y + 1), intsq.l2_distance, n_resamples=49, alternative="greater"
+        (X, Y + 1), intsq.l2_distance, n_resamples=49, alternative="greater", random_state=0
     )
     assert test.pvalue == 1 / 50
 
@@ -165,7 +165,8 @@ def test_fields_stay_python_floats_that_scipy_accepts():
     def difference(a, b, axis):
         return intsq.renyi_entropy(b, axis=axis).estimate + intsq.u_statistic(a, 0.5, axis=axis)
 
-    assert stats.permutation_test((X, 3 * Y), difference, n_resamples=39).pvalue == 2 / 40
+    test = stats.permutation_test((X, 3 * Y), difference, n_resamples=39, random_state=0)
+    assert test.pvalue == 2 / 40
     assert type(intsq.estimate(X).estimate) is type(intsq.kde_bandwidth(X)) is float
     for axis in (0, -1):
         estimate = intsq.estimate(X, axis=axis).estimate

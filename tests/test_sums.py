@@ -222,3 +222,13 @@ def test_haar_matches_the_definition(case, level):
     assert intsq.haar_statistic(x, level) == pytest.approx(
         reference.haar_statistic(x, level), rel=1e-12, abs=1e-15
     )
+
+
+@pytest.mark.parametrize("decimals", [5, 15])
+def test_projections_of_a_large_sample_keep_their_rows(decimals, rng):
+    """The box kernel counts neighbours. No rounded distance equals this bandwidth."""
+    x, h = rng.standard_normal(200_000).round(decimals), 0.012345678
+    ordered = np.sort(x)
+    means = (ordered.searchsorted(x + h) - ordered.searchsorted(x - h) - 1) / (2 * h * (len(x) - 1))
+    pi1 = intsq.hoeffding(x, h, kernel="box", per_observation=True).pi1
+    np.testing.assert_allclose(pi1, means - means.mean(), rtol=0, atol=1e-12)

@@ -14,6 +14,7 @@ use crate::sort::{count_not_finite, ordered, sorted};
 use crate::spacing::{self, Spacing};
 use crate::sums::Blocks;
 use crate::threads::Executor;
+use weights::Column;
 pub use weights::{Entry, Sizes, Weights};
 
 /// Values that come this often are summed faster as counts; this many probes rule most samples out.
@@ -107,14 +108,14 @@ impl Sample {
 
     /// From entries in ascending order. Only the ratios of their weights matter.
     pub fn from_entries(entries: impl Iterator<Item = Entry>, most: usize) -> Result<Self> {
-        let room = || memory::with_capacity(most + PADDING);
-        let (mut values, mut weights, mut counts) = (room()?, room()?, room()?);
+        let mut values = memory::with_capacity(most + PADDING)?;
+        let [mut weights, mut counts] = [most + PADDING; 2].map(Column::with_capacity);
         for entry in entries.take(most) {
             values.push(entry.value);
-            weights.push(entry.weight);
-            counts.push(entry.count);
+            weights.push(entry.weight)?;
+            counts.push(entry.count)?;
         }
-        Self::of(values, Weights::new(Some(weights), Some(counts), &Executor::brief())?)
+        Self::of(values, Weights::new(weights.values, counts.values, &Executor::brief())?)
     }
 
     /// From values in ascending order.

@@ -24,6 +24,31 @@ impl Entry {
     }
 }
 
+/// Weights or counts as they are collected. They take no memory while they are all 1.
+pub struct Column {
+    room: usize,
+    ones: usize,
+    pub values: Option<Vec<f64>>,
+}
+
+impl Column {
+    pub fn with_capacity(room: usize) -> Self {
+        Self { room, ones: 0, values: None }
+    }
+
+    pub fn push(&mut self, value: f64) -> Result<()> {
+        match &mut self.values {
+            Some(values) => values.push(value),
+            None if value == 1. => self.ones += 1,
+            None => {
+                let values = self.values.insert(memory::with_capacity(self.room)?);
+                values.extend(std::iter::repeat_n(1., self.ones).chain([value]));
+            }
+        }
+        Ok(())
+    }
+}
+
 /// Sums over observations i and j. The comments give their values for n equal weights.
 #[derive(Clone, Copy)]
 pub struct Sizes {
@@ -58,6 +83,7 @@ impl Sizes {
 pub struct Weights {
     /// Each entry's weight times its count, then zeros for vector loads.
     masses: Vec<f64>,
+    /// `None` where they are all 1, or are the masses themselves.
     counts: Option<Vec<f64>>,
     /// Whether all observations have one weight, so that there are only counts.
     pub equal: bool,
@@ -77,10 +103,10 @@ impl Weights {
         let weights = weights.filter(|all| all.iter().any(|weight| *weight != all[0]));
         let counts = counts.filter(|all| all.iter().any(|count| *count != 1.));
         let equal = weights.is_none();
-        let mut masses = match (weights, &counts) {
+        let (mut masses, counts) = match (weights, counts) {
             (None, None) => return Ok(None),
-            (None, Some(counts)) => executor.column(counts.len(), |k| counts[k])?,
-            (Some(weights), _) => scaled_masses(weights, counts.as_deref(), executor)?,
+            (None, Some(counts)) => (counts, None),
+            (Some(all), counts) => (scaled_masses(all, counts.as_deref(), executor)?, counts),
         };
         let len = masses.len();
         let (heaviest, besides_heaviest) = largest_and_rest(len, |k| masses[k], executor)?;
@@ -112,7 +138,7 @@ impl Weights {
         Ok(Some(Self { sizes, ..all }))
     }
 
-    /// The squares of these weights, with the same counts.
+    /// The squares of these unequal weights, with the same counts.
     pub fn squared(&self, executor: &Executor) -> Result<Option<Self>> {
         let squares = executor.column(self.masses.len() - PADDING, |k| self.at(k).0.powi(2))?;
         let counts = self.counts.as_ref().map(|all| executor.column(all.len(), |k| all[k]));
@@ -127,7 +153,11 @@ impl Weights {
     /// An entry's weight and count.
     pub fn at(&self, index: usize) -> (f64, f64) {
         let mass = self.masses[index];
-        self.counts.as_ref().map_or((mass, 1.), |counts| (mass / counts[index], counts[index]))
+        match &self.counts {
+            Some(counts) => (mass / counts[index], counts[index]),
+            None if self.equal => (1., mass),
+            None => (mass, 1.),
+        }
     }
 
     /// For an observation of this entry, the weight of the entry's other observations,

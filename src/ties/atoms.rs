@@ -3,9 +3,8 @@
 use crate::error::Result;
 use crate::memory;
 use crate::rule::Rule;
-use crate::sample::{Sample, Weights};
+use crate::sample::{Entry, Sample};
 use crate::spacing::weighted_quantile;
-use crate::threads::Executor;
 
 /// Summaries of the gaps look at about this many.
 const PROBES: usize = 1 << 12;
@@ -45,12 +44,9 @@ impl Atoms {
         self.values.iter().copied().zip(self.counts.iter().copied())
     }
 
-    pub fn to_sample(&self, executor: &Executor) -> Result<Sample> {
-        let counts = memory::collect(self.counts.iter().copied())?;
-        Sample::of(
-            memory::collect(self.values.iter().copied())?,
-            Weights::new(None, Some(counts), executor)?,
-        )
+    pub fn to_sample(&self) -> Result<Sample> {
+        let entries = self.items().map(|(value, count)| Entry { value, weight: 1., count });
+        Sample::from_entries(entries, self.len())
     }
 
     /// The distance from atom `k` to the next.
@@ -84,8 +80,8 @@ impl Atoms {
     pub fn on_lattice(&self, step: f64, rule: &Rule) -> bool {
         // The rounding error in `step` grows with the multiple, so a long gap cannot tell.
         let steps = self.probes().map(|k| self.gap(k) / step).filter(|steps| *steps < 1e3);
-        let whole =
-            |steps: f64| steps > 0.5 && (steps - steps.round()).abs() < rule.lattice_tolerance;
+        let off = |steps: f64| (steps - f64::from((steps + 0.5) as i32)).abs();
+        let whole = |steps: f64| (steps > 0.5) & (off(steps) < rule.lattice_tolerance);
         let (fitting, all) =
             steps.fold((0, 0), |(fitting, all), s| (fitting + usize::from(whole(s)), all + 1));
         fitting > 2 && 2 * fitting > all

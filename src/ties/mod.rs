@@ -10,13 +10,13 @@ mod near;
 mod period;
 
 use crate::error::Result;
-use crate::memory;
 use crate::rule::{Rule, ramp};
 use crate::sample::{Entry, Sample};
 use crate::spacing::Spacing;
 use crate::threads::Executor;
 use atoms::Atoms;
 use balance::{Balance, copies_for};
+use masses::Mass;
 
 /// Python's `Ties`, which says what the fields mean.
 #[derive(Clone, Copy, Default)]
@@ -36,15 +36,33 @@ pub struct Examined {
     pub kept: Option<Sample>,
     /// With the point masses still in, if there are any.
     pub whole: Option<Sample>,
-    /// If values were merged or left out: each one that remains, and the share of its rows kept.
-    pub changes: Vec<[f64; 2]>,
+    pub changes: Option<Changes>,
+}
+
+/// The values that remain, where some were merged or have rows in a point mass.
+pub struct Changes {
+    atoms: Atoms,
+    masses: Vec<Mass>,
+}
+
+impl Changes {
+    /// The rows of an atom that are not in a point mass.
+    fn left(&self, atom: usize) -> f64 {
+        let mass = self.masses.iter().find(|mass| mass.atom == atom);
+        self.atoms.counts[atom] - mass.map_or(0., |mass| mass.excess)
+    }
+
+    /// The value that a row counts as, and the share of it that is kept.
+    pub fn treat(&self, value: f64) -> Option<[f64; 2]> {
+        let atom = self.atoms.values.partition_point(|&own| own <= value).checked_sub(1)?;
+        Some([self.atoms.values[atom], self.left(atom) / self.atoms.counts[atom]])
+    }
 }
 
 /// `stated` is the step that the caller gave, or zero.
 pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -> Result<Examined> {
     let spacing = sample.spacing(rule, executor)?;
-    let untouched =
-        |recording| Ok(Examined { recording, kept: None, whole: None, changes: vec![] });
+    let untouched = |recording| Ok(Examined { recording, kept: None, whole: None, changes: None });
     let as_stated = Recording { step: stated, top_value: sample.padded()[0], ..Default::default() };
     if !(spacing.tied || spacing.even || spacing.clumped) {
         return untouched(as_stated);
@@ -63,24 +81,24 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
         Reader { atoms, counted, spacing, rule, executor }.read(stated)
     };
     let as_given = all.len() == distinct && sample.weights.as_ref().is_none_or(|w| w.equal);
-    let counted = (!as_given).then(|| all.to_sample(executor)).transpose()?;
+    let counted = (!as_given).then(|| all.to_sample()).transpose()?;
     let mut recording = read(&all, counted.as_ref().unwrap_or(sample))?;
-    let masses = masses::find(&all, recording.step, rule)?;
-    let mut left = memory::collect(all.counts.iter().copied())?;
-    masses.iter().for_each(|mass| left[mass.atom] -= mass.excess);
+    drop(counted);
+    let changes = Changes { masses: masses::find(&all, recording.step, rule)?, atoms: all };
+    let Changes { atoms: all, masses } = &changes;
     let mut rest = None;
     if !masses.is_empty() {
-        let atoms = Atoms::new(all.values.iter().copied().zip(left.iter().copied()))?;
-        recording = read(&atoms, &atoms.to_sample(executor)?)?;
+        let atoms = Atoms::new((0..all.len()).map(|k| (all.values[k], changes.left(k))))?;
+        recording = read(&atoms, &atoms.to_sample()?)?;
         rest = Some(atoms);
     }
-    let most = left.iter().fold(0., |most, &count| if count > most { count } else { most });
-    let tallest = left.iter().position(|&count| count == most).unwrap_or(0);
+    let most = all.counts.iter().fold(0., |most, &count| if count > most { count } else { most });
+    let tallest = all.counts.iter().position(|&count| count == most).unwrap_or(0);
     let top = masses.first().map_or(tallest, |mass| mass.atom);
     (recording.top_value, recording.top_count) = (all.values[top], all.counts[top]);
     recording.excluded = masses.iter().map(|mass| mass.excess).sum();
 
-    let atoms = rest.as_ref().unwrap_or(&all);
+    let atoms = rest.as_ref().unwrap_or(all);
     let surplus = recording.copied * atoms.observations * (atoms.observations - 1.);
     let changed = !masses.is_empty() || all.len() < distinct;
     if surplus == 0. && !changed {
@@ -88,28 +106,22 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
     }
     let copies = if recording.rounded == 0. { f64::INFINITY } else { copies_for(surplus, atoms) };
     let evenness = (-surplus / atoms.observations).clamp(0., 1.);
-    let rebuilt = |with_masses| {
-        let mut rebuilt = rebuild(sample, &all, &left, copies, with_masses)?;
+    drop(rest);
+    let versions = if masses.is_empty() { &[false][..] } else { &[false, true] };
+    let rebuilt = executor.map(versions, |&with_masses| {
+        let mut rebuilt = rebuild(sample, &changes, copies, with_masses)?;
         rebuilt.evenness = evenness;
         Ok(rebuilt)
-    };
-    let whole = (!masses.is_empty()).then(|| rebuilt(true)).transpose()?;
-    let shares = all.items().zip(&left).map(|((value, rows), left)| [value, left / rows]);
-    let changes = if changed { memory::collect(shares)? } else { vec![] };
-    Ok(Examined { recording, kept: Some(rebuilt(false)?), whole, changes })
+    })?;
+    let (mut rebuilt, changes) = (rebuilt.into_iter(), changed.then_some(changes));
+    Ok(Examined { recording, kept: rebuilt.next(), whole: rebuilt.next(), changes })
 }
 
-/// An entry for each atom. Of its rows, `left` are not in a point mass, and `copies` of those make
-/// one observation.
-fn rebuild(
-    sample: &Sample,
-    atoms: &Atoms,
-    left: &[f64],
-    copies: f64,
-    with_masses: bool,
-) -> Result<Sample> {
-    let mut entries = sample.entries().peekable();
-    let merged = atoms.items().zip(left).enumerate().filter_map(|(k, ((value, rows), &left))| {
+/// An entry for each atom. Of its rows that are not in a point mass, `copies` make one observation.
+fn rebuild(sample: &Sample, changes: &Changes, copies: f64, with_masses: bool) -> Result<Sample> {
+    let (atoms, mut entries) = (&changes.atoms, sample.entries().peekable());
+    let merged = atoms.items().enumerate().filter_map(|(k, (value, rows))| {
+        let left = changes.left(k);
         let end = atoms.values.get(k + 1).copied().unwrap_or(f64::INFINITY);
         let (mut mass, mut square) = (0., 0.);
         while let Some(entry) = entries.next_if(|entry| entry.value < end) {

@@ -26,7 +26,7 @@ pub fn merge(atoms: &Atoms, spread: f64, rule: &Rule) -> Result<Option<Atoms>> {
         let surplus = smaller - 2. * chance - rule.doubtful * chance.sqrt();
         if counts[octave] > counts[octave - 1] && surplus >= rule.noise_groups {
             let tolerance = limit / (octave as f64 - 2.).exp2();
-            if let Some(merged) = merge_within(atoms, tolerance, rule)? {
+            if let Some(merged) = merge_within(atoms, tolerance, smaller, rule)? {
                 return Ok(Some(merged));
             }
         }
@@ -35,7 +35,8 @@ pub fn merge(atoms: &Atoms, spread: f64, rule: &Rule) -> Result<Option<Atoms>> {
     Ok(None)
 }
 
-fn merge_within(atoms: &Atoms, tolerance: f64, rule: &Rule) -> Result<Option<Atoms>> {
+/// Most of the `gaps` that are within the tolerance must lie in small, isolated groups.
+fn merge_within(atoms: &Atoms, tolerance: f64, gaps: f64, rule: &Rule) -> Result<Option<Atoms>> {
     let mut start = 0;
     let groups = atoms.values.chunk_by(move |a, b| b - a <= tolerance).map(move |group| {
         start += group.len();
@@ -44,20 +45,25 @@ fn merge_within(atoms: &Atoms, tolerance: f64, rule: &Rule) -> Result<Option<Ato
     // Arithmetic noise can take many values, but then some of them come again and again.
     let few_values = |group: &std::ops::Range<usize>| {
         let counts = &atoms.counts[group.clone()];
-        let (total, ties) = counts.iter().fold((0., 0.), |(n, t), c| (n + c, t + c * (c - 1.)));
-        counts.len() as f64 <= rule.noise_values
-            || total * total <= rule.noise_values.powi(2) * ties
+        counts.len() as f64 <= rule.noise_values || {
+            let (total, ties) = counts.iter().fold((0., 0.), |(n, t), c| (n + c, t + c * (c - 1.)));
+            total * total <= rule.noise_values.powi(2) * ties
+        }
     };
     let apart =
         |k: usize| k == 0 || k == atoms.len() || atoms.gap(k - 1) > rule.isolation * tolerance;
-    let (mut found, mut explained, mut gaps) = (0., 0, 0);
+    let (mut found, mut unexplained) = (0., 0);
     for group in groups.clone().filter(|group| group.len() > 1) {
-        gaps += group.len() - 1;
-        if few_values(&group) && apart(group.start) && apart(group.end) {
-            (found, explained) = (found + 1., explained + group.len() - 1);
+        if apart(group.start) && apart(group.end) && few_values(&group) {
+            found += 1.;
+        } else {
+            unexplained += group.len() - 1;
+            if 2. * unexplained as f64 > gaps {
+                return Ok(None);
+            }
         }
     }
-    if found < rule.noise_groups || 2 * explained < gaps {
+    if found < rule.noise_groups {
         return Ok(None);
     }
     let mut values = crate::memory::collect(atoms.values.iter().copied())?;

@@ -10,6 +10,8 @@ from intsq._types import Floats
 
 #: The function must rise, and keep between 0 and 1, to within its own rounding errors.
 _SLACK = 1e-9
+#: It gets this many values at a time, since SciPy's make several copies of them.
+_PART = 1 << 16
 _REMEDY = "pass a continuous distribution or its cdf, such as scipy.stats.norm(0, 1).cdf"
 
 
@@ -20,13 +22,22 @@ def read_cdf(cdf: Any) -> Callable[[Floats], Floats]:
     function = getattr(cdf, "cdf", cdf)
     if not callable(function):
         raise TypeError(f"cdf must be a function or a distribution; got {cdf!r}; {_REMEDY}")
-    return partial(_checked, function)
+    return partial(_in_parts, function)
+
+
+def _in_parts(function: Any, x: Floats) -> Floats:
+    """The parts overlap by one value, so that no fall between them is missed."""
+    u = np.empty_like(x)
+    for start in range(0, len(x), _PART):
+        part = slice(max(start - 1, 0), start + _PART)
+        u[part] = _checked(function, x[part])
+    return u
 
 
 def _checked(function: Any, x: Floats) -> Floats:
     """Each value is compared with the one before, so the values should mostly ascend."""
     try:
-        u = np.asarray(function(x.copy()) if len(x) else x, dtype=np.float64)
+        u = np.asarray(function(x.copy()), dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise TypeError(
             f"cdf must take an array of values and return an array, but it raised: {error}; give "

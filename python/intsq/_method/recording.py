@@ -57,7 +57,7 @@ _STEP = {
     # Each copy of a typical row adds this much to the noise against which a step must show.
     "copy_caution": 1.8,
     # In a sample of this many rows, fewer copies of a row than this are only left in doubt. They
-    # move the estimate by a small share of its error, and weighted sums are far slower.
+    # move the estimate by a small share of its error, and weighted sums are slower.
     "many_rows": 1 << 14,
     "negligible_copies": 0.03,
     "few_values": FEW_VALUES,

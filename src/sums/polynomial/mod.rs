@@ -157,12 +157,15 @@ impl Polynomial {
             let task = weighted::Task { x: points.sample.values(), masses, rows, h };
             return task.sum::<N, M, ROWS>(&self.pieces, out);
         }
-        let sides = if ROWS { &[Side::Right, Side::Left][..] } else { &[Side::Right] };
         let mut total = 0.;
         for piece in &self.pieces {
-            for &side in sides {
-                let band = Band::new(points.sample, rows.clone(), piece, side, h);
-                total += vectorized!(isa => band.sweep::<_, N, M, ROWS>(isa, out, executor))?;
+            let band = |side| Band::new(points.sample, rows.clone(), piece, side, h);
+            let right = band(Side::Right);
+            total += vectorized!(isa => right.sweep::<_, N, M, ROWS>(isa, out, executor))?;
+            if ROWS {
+                // This side sums no squares, and so needs fewer powers.
+                let left = band(Side::Left);
+                vectorized!(isa => left.sweep::<_, N, N, ROWS>(isa, out, executor))?;
             }
         }
         Ok(total)

@@ -41,7 +41,7 @@ impl Frame {
         let mut batches = Batches { points, rows, origin: self.low, widest: f64::INFINITY };
         vectorized!(isa => {
             let mut moments = Moments::new(isa);
-            while let Some((mut places, masses)) = batches.next(isa) {
+            while let Some([mut places, masses]) = batches.next(isa) {
                 for place in &mut places {
                     *place = self.coordinates(isa, *place);
                 }
@@ -63,7 +63,7 @@ pub struct Batches<'a> {
 impl Batches<'_> {
     /// Distances from the origin, and masses. Both are zero in the lanes that are left over.
     #[inline(always)]
-    pub fn next<S: Isa>(&mut self, isa: S) -> Option<([Vector<S>; VECTORS], [Vector<S>; VECTORS])> {
+    pub fn next<S: Isa>(&mut self, isa: S) -> Option<[[Vector<S>; VECTORS]; 2]> {
         let (x, start) = (self.points.sample.padded(), self.rows.clone().next()?);
         let end = self.rows.end.min((start + 1).next_multiple_of(BLOCK));
         let (mut distances, mut masses) = ([isa.splat(0.); VECTORS], [isa.splat(0.); VECTORS]);
@@ -85,7 +85,7 @@ impl Batches<'_> {
             }
             self.rows.start = end.min(start + NODES);
         }
-        Some((distances, masses))
+        Some([distances, masses])
     }
 }
 

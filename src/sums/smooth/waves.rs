@@ -165,7 +165,7 @@ impl Waves {
 #[inline(always)]
 fn add_harmonics<S: Isa>(isa: S, mut batches: Batches, frequency: f64, spectrum: &mut [[f64; 2]]) {
     let mut sums = vec![[isa.splat(0.); 2]; spectrum.len()];
-    while let Some((distances, masses)) = batches.next(isa) {
+    while let Some([distances, masses]) = batches.next(isa) {
         // Cosines and sines follow one recurrence.
         let (mut twice, mut this, mut next) =
             (masses, [masses, [isa.splat(0.); VECTORS]], [masses; 2]);

@@ -15,7 +15,7 @@ from intsq._kernels.catalogue import build_kernel
 from intsq._method.grid import HALVINGS, LEAST_STEPS
 from intsq._method.prepared import Prepared
 from intsq._method.variance import kernels_in_use, moments_at
-from intsq._types import Levels, Real
+from intsq._types import Levels, Real, Truth
 from intsq._values import (
     anywhere,
     arccotangent,
@@ -132,15 +132,13 @@ def _ladder(pair: Pair, spread: Real) -> tuple[list[Tail], Real]:
     doublings = at_least(nearest(log2(ratio(spread, LEAST_STEPS * step))), 0.0)
     top = in_range(choose(unequal, LEAST_STEPS * step * exp2(doublings), spread))
     last = at_most(halvings(n, m), choose(unequal, doublings, math.inf))
-    width = choose(unequal, 0.0, choose(n + m > _BINNED_FROM, _BIN * spread, 0.0))
     # Ties that may be copies are no evidence. Beyond one copy a row, copies would be plain to see.
     doubt = sum(
         at_most(side.ties.doubtful, 1 / side.census.effective)
         for side in (pair.first, pair.second)
         if side.ties
     )
-    if largest(width):
-        pair = pair_of(*(side.with_samples(side.samples.binned(width)) for side in pair[1:]))
+    pair = _binned(pair, _BIN * top, unequal)
 
     kernels, index = [build_kernel("triangular"), build_kernel("spline")], choose(unequal, 1.0, 0.0)
     at_zero, tails = at_level([kernel.at_zero for kernel in kernels], index), []
@@ -154,6 +152,18 @@ def _ladder(pair: Pair, spread: Real) -> tuple[list[Tail], Real]:
         variances = first.pi2_variance, second.pi2_variance
         tails.append(distance_tail(pair, distance, moments, kernels, index, variances))
     return tails, last
+
+
+def _binned(pair: Pair, width: Real, unequal: Truth) -> Pair:
+    """Bins would shift unequal steps unequally, so then only an unrounded sample is binned."""
+    sides, widths = (pair.first, pair.second), []
+    for side in sides:
+        alone = choose(side.step == 0, side.census.effective, 0.0)
+        widths.append(choose(choose(unequal, alone, sum(pair.sizes)) > _BINNED_FROM, width, 0.0))
+    if not any(map(largest, widths)):
+        return pair
+    each = zip(sides, widths, strict=True)
+    return pair_of(*(side.with_samples(side.samples.binned(own)) for side, own in each))
 
 
 def _side(

@@ -5,6 +5,7 @@ Where the data are rounded, the second sample is rounded in the same way.
 """
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -50,6 +51,7 @@ def fit_to_distribution(sample: Prepared, cdf: Cdf) -> DistanceFit:
     first = Prepared(samples, samples.census(), sample.observed, ties, whole)
 
     parts = [*map(_uniform, each, np.atleast_1d(cells), _OUTNUMBERING * np.atleast_1d(size))]
+    del each
     values, counts = np.ascontiguousarray(np.concatenate([np.empty((2, 0)), *parts], axis=1))
     edges = np.cumsum([0, *(part.shape[1] for part in parts)], dtype=np.int64)
     rows = Rows(values, None, counts, None if single else (edges[:-1], edges[1:]))
@@ -69,10 +71,12 @@ def _through(cdf: Cdf, samples: Samples, step: Real) -> tuple[Samples, list[_Pro
         half = np.repeat(np.broadcast_to(step, ends.shape), lengths) / 2
         below, above = (np.clip(cdf(edge), 0, _BELOW_ONE) for edge in (x - half, x + half))
     each = [
-        _Probabilities(*(np.maximum.accumulate(own[start:end]) for own in (at, below, above)))
+        _Probabilities(at[start:end], below[start:end], above[start:end])
         for start, end in zip(ends - lengths, ends, strict=True)
     ]
-    return samples.with_values(np.concatenate([x[:0], *(own.at for own in each)])), each
+    for own in chain.from_iterable(each):
+        np.maximum.accumulate(own, out=own)
+    return samples.with_values(at), each
 
 
 def _uniform(found: _Probabilities, cells: float, size: float) -> Floats:

@@ -1,6 +1,6 @@
 //! Eight rows of a band, to which columns are added one by one or through their sums of powers.
 
-use super::{Band, Side};
+use super::Band;
 use crate::simd::{Isa, Mask, Vector};
 
 /// Eight rows and their sums so far.
@@ -26,7 +26,7 @@ impl<'a, S: Isa, const N: usize, const ROWS: bool> Tile<'a, S, N, ROWS> {
         let (piece, real) = (self.band.piece, self.isa.first(count));
         let position = (self.rows - origin) * self.band.scale;
         self.sums += position.polynomial(&piece.terms.summed::<N>(moments)).only(real);
-        if ROWS && self.band.side == Side::Right {
+        if ROWS && M > N {
             self.squares += position.polynomial(&piece.squares.summed::<M>(moments)).only(real);
         }
     }
