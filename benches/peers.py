@@ -1,12 +1,15 @@
-"""Other libraries' ways to the same sum, each with the exact value of what it computes."""
+"""Other libraries' ways to the same sum, and to the same questions."""
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import intsq
 import numpy as np
+import pandas as pd
 from KDEpy import FFTKDE
+from KDEpy.bw_selection import improved_sheather_jones
 from polyexpkde.ksum import ksum_numba
 from scipy import spatial, stats
 from sklearn.neighbors import KernelDensity
@@ -85,5 +88,111 @@ PEERS = [
 ]
 
 
-def ours(peer, x):
-    return intsq.u_statistic(x, H, kernel=peer.kernel)
+def ours(peer, x, **options):
+    return intsq.u_statistic(x, H, kernel=peer.kernel, **options)
+
+
+class Rival(NamedTuple):
+    """A public function and its nearest peer. Both take two samples, and may ignore the second."""
+
+    job: str
+    ours: Callable
+    peer: str
+    theirs: Callable
+
+
+def of_first(function, *arguments, **fixed):
+    return lambda x, y, **options: function(x, *arguments, **fixed, **options)
+
+
+def binned_theta(x):
+    """∫f² from a density estimate at the improved Sheather–Jones bandwidth, with no interval."""
+    grid, density = FFTKDE(bw="ISJ").fit(x).evaluate(2**12)
+    return np.sum(density**2) * (grid[1] - grid[0])
+
+
+def binned_curvature(x):
+    grid, density = FFTKDE(bw="ISJ").fit(x).evaluate(2**12)
+    return np.sum(np.diff(density, 2) ** 2) / (grid[1] - grid[0]) ** 3
+
+
+def binned_at_each(x):
+    return np.interp(x, *FFTKDE(kernel="epa", bw=H / math.sqrt(5)).fit(x).evaluate(2**14))
+
+
+def histogram_theta(x, width=None):
+    counts, edges = np.histogram(x, "fd" if width is None else int(np.ptp(x) / width))
+    return counts @ (counts - 1.0) / (len(x) * (len(x) - 1) * (edges[1] - edges[0]))
+
+
+def labels_from(y):
+    """5,000 shuffled labels."""
+    return (np.abs(y) * 1e9).astype(np.int64) % 5000
+
+
+def grouped(x, y, **options):
+    return intsq.estimate(x, groups=labels_from(y), **options)
+
+
+def pandas_grouped(x, y):
+    return pd.Series(x).groupby(labels_from(y)).apply(lambda own: numpy_searchsorted(own.values))
+
+
+BINNED = "KDEpy `FFTKDE` with ISJ, squared", of_first(binned_theta)
+ISJ = "KDEpy ISJ", lambda x, y: improved_sheather_jones(x[:, None])
+RIVALS = [
+    Rival("`estimate`", of_first(intsq.estimate), *BINNED),
+    Rival("`renyi_entropy`", of_first(intsq.renyi_entropy), *BINNED),
+    Rival("`wilcoxon_scale`", of_first(intsq.wilcoxon_scale), *BINNED),
+    Rival(
+        "`estimate`, 5,000 groups",
+        grouped,
+        "pandas `groupby().apply` of `searchsorted`, one bandwidth",
+        pandas_grouped,
+    ),
+    Rival("`l2_distance`", intsq.l2_distance, "SciPy `ks_2samp`", stats.ks_2samp),
+    Rival(
+        "`l2_distance`",
+        intsq.l2_distance,
+        "SciPy `anderson_ksamp`",
+        lambda x, y: stats.anderson_ksamp([x, y]),
+    ),
+    Rival(
+        "`goodness_of_fit`",
+        of_first(intsq.goodness_of_fit, stats.norm),
+        "SciPy `ks_1samp`",
+        of_first(partial(stats.ks_1samp, cdf=stats.norm.cdf)),
+    ),
+    Rival("`kde_bandwidth`", of_first(intsq.kde_bandwidth), *ISJ),
+    Rival("`kde_bandwidth`, adaptive", of_first(intsq.kde_bandwidth, method="adaptive"), *ISJ),
+    Rival(
+        "`derivative_functional`",
+        of_first(intsq.derivative_functional, order=2),
+        "KDEpy `FFTKDE` with ISJ, differenced",
+        of_first(binned_curvature),
+    ),
+    Rival(
+        "`shannon_entropy`",
+        of_first(intsq.shannon_entropy),
+        "SciPy `differential_entropy`",
+        of_first(stats.differential_entropy),
+    ),
+    Rival(
+        "`hoeffding`, each observation's π₁",
+        of_first(intsq.hoeffding, H, per_observation=True),
+        "KDEpy `FFTKDE`, interpolated",
+        of_first(binned_at_each),
+    ),
+    Rival(
+        "`haar_statistic`",
+        of_first(intsq.haar_statistic, 8),
+        "NumPy `histogram`",
+        of_first(histogram_theta, 2**-8),
+    ),
+    Rival(
+        "`haar_estimate`",
+        of_first(intsq.haar_estimate),
+        "NumPy `histogram`, Freedman–Diaconis bins",
+        of_first(histogram_theta),
+    ),
+]
