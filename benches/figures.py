@@ -1,16 +1,20 @@
-"""Draws `result.plot()` for the manual.
+"""Draws the manual's pictures: `result.plot()`, and those that the tutorial's code saves.
 
 python benches/figures.py
 """
 
+import os
+
 import intsq
+import matplotlib
 import numpy as np
 from known_densities import BIMODAL, NORMAL, Fractal
 from matplotlib.figure import Figure
-from report import publish_figure
+from pages import run_page
+from report import DOCS, publish_figure
 
 
-def main():
+def selections():
     rng = np.random.default_rng(0)
     samples = {
         "Smooth: settled": NORMAL.draw(rng, 5000),
@@ -23,5 +27,12 @@ def main():
     publish_figure(figure, "selection")
 
 
+def tutorial():
+    os.chdir(DOCS / "figures")
+    matplotlib.rcParams.update({"backend": "agg", "savefig.dpi": 130})
+    run_page(DOCS / "tutorial.md")
+
+
 if __name__ == "__main__":
-    main()
+    selections()
+    tutorial()

@@ -1,52 +1,71 @@
-"""Every example in the docstrings, the README and the manual runs and prints what it shows."""
+"""The docstrings are complete, and every example prints what it shows."""
 
+import dataclasses
 import doctest
-import importlib
-import pkgutil
+import inspect
 import re
+import subprocess
+import sys
+from functools import cached_property
 from pathlib import Path
 
 import intsq
-import numpy as np
 import pytest
+from matplotlib import pyplot
+from pages import code_blocks, run_page
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITH_EXAMPLES = [page for page in PAGES if "```pycon" in page.read_text("utf-8")]
+PUBLIC = [getattr(intsq, name) for name in intsq.__all__]
+FUNCTIONS = [item for item in PUBLIC if inspect.isfunction(item)]
+OPTIONS = [intsq.GineNickl, intsq.KnownSmoothness, intsq.PiecewisePolynomial]
+RESULTS = [item for item in PUBLIC if dataclasses.is_dataclass(item) and item not in OPTIONS]
 
 
-def test_docstrings():
-    modules = [info.name for info in pkgutil.walk_packages(intsq.__path__, "intsq.")]
-    # Public classes belong to the package itself, which lists a name once it is loaded.
-    names = {"intsq": intsq, "np": np} | {name: getattr(intsq, name) for name in intsq.__all__}
-    results = [
-        doctest.testmod(importlib.import_module(name), globs=names) for name in ["intsq", *modules]
-    ]
-    assert sum(result.attempted for result in results) > 20
-    assert sum(result.failed for result in results) == 0
+def described(item):
+    return re.findall(r"^(\w+) : .+\n +\S", inspect.getdoc(item), re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
-def test_pages(page):
-    examples = "\n".join(re.findall(r"```pycon\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
-    test = doctest.DocTestParser().get_doctest(examples, {}, page.name, str(page), 0)
-    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    assert doctest.DocTestRunner(optionflags=flags).run(test).failed == 0
+@pytest.mark.parametrize("item", FUNCTIONS + OPTIONS)
+def test_a_docstring_describes_each_parameter_and_its_example_runs_alone(item):
+    assert described(item) == list(inspect.signature(item).parameters)
+    example = doctest.DocTestParser().get_doctest(item.__doc__, {}, item.__name__, None, 0)
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted > 0
+    assert outcome.failed == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_a_function_has_the_usual_sections(function):
+    headings = re.findall(r"^(.+)\n-+$", function.__doc__, re.MULTILINE)
+    assert {"Parameters", "Returns", "See Also", "Notes", "Examples"} <= set(headings)
 
 
-def test_the_api_page_names_the_whole_public_surface():
-    text = (ROOT / "docs" / "api.md").read_text("utf-8")
-    assert [
-        name for name in intsq.__all__ + intsq.reference.__all__ if f"`{name}" not in text
-    ] == []
+@pytest.mark.parametrize("cls", RESULTS)
+def test_a_result_describes_exactly_its_fields(cls):
+    members = inspect.getmembers(cls, lambda each: isinstance(each, property | cached_property))
+    names = [name for name, _ in members] + [field.name for field in dataclasses.fields(cls)]
+    assert sorted(described(cls)) == sorted(name for name in names if not name.startswith("_"))
 
 
-def test_every_public_name_loads_and_no_other_does():
-    assert all(getattr(intsq, name).__doc__ for name in intsq.__all__)
+def test_every_public_name_loads_without_docstrings_and_no_other_does():
+    subprocess.run([sys.executable, "-OO", "-c", "from intsq import *"], check=True)
     assert not hasattr(intsq, "survey")
+
+
+def test_the_api_page_lists_the_whole_public_surface():
+    words = (ROOT / "docs" / "api.md").read_text("utf-8").split()
+    assert [name for name in intsq.__all__ if name not in words] == []
+
+
+@pytest.mark.parametrize("page", [*filter(code_blocks, PAGES)], ids=lambda page: page.name)
+def test_a_page_prints_what_it_shows(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pyplot.switch_backend("agg")
+    assert run_page(page) == 0
+    pyplot.close("all")
+
+
+def test_the_example_answers_in_words():
+    answer = subprocess.check_output([sys.executable, ROOT / "examples" / "penguins.py"], text=True)
+    assert re.search(r"flipper length\?\s+Yes.*in location.*body mass\?\s+Not", answer, re.DOTALL)

@@ -31,6 +31,12 @@ def test_plot_makes_its_own_axes_for_any_rule(bandwidth, rng):
     pyplot.close(ax.figure)
 
 
+def test_plot_of_the_haar_series_shows_its_whole_path_and_no_tolerance(rng):
+    result, ax = intsq.haar_estimate(rng.normal(size=500)), Figure().subplots()
+    assert "Lepski tolerance" not in result.plot(ax).get_legend_handles_labels()[1]
+    assert ax.get_xlim()[0] < result.path.bandwidths.min()
+
+
 def test_plot_shows_the_fitted_tail_and_its_limit(rng):
     result, ax = intsq.estimate(Fractal(0.15).draw(rng, 30_000)), Figure().subplots()
     lines = {line.get_label(): line.get_ydata() for line in result.plot(ax).lines}

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 
 from intsq._applications.two_sample.distance import DistanceFit, equality_of, fit_distance
 from intsq._applications.two_sample.uniform import fit_to_distribution
+from intsq._docstrings import shares_parameters
 from intsq._functions import notices
 from intsq._functions.fitting import fit_each
+from intsq._functions.shared_options import SHARED_OPTIONS
 from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch
 from intsq._input.cdf import read_cdf
@@ -31,6 +33,7 @@ class _Distribution(Protocol):
     def cdf(self, x: Floats, /) -> ArrayLike: ...
 
 
+@shares_parameters(SHARED_OPTIONS)
 def l2_distance(
     x: ArrayLike,
     y: ArrayLike,
@@ -46,38 +49,62 @@ def l2_distance(
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> DistanceResult:
-    """Estimate ∫(f − g)² from independent samples of f and g, and test whether f = g.
-
-    This is the squared distance, in units of 1/x. The estimate is unbiased for its smoothed form,
-    so it can be negative; the interval never is. One bandwidth serves both samples, chosen by the
-    default rule on the distance itself. Each sample needs four observations.
-
-    The p-value combines tests of location, spread, skewness, tails and local detail, so it can be
-    small where the interval includes zero. `result.difference` says which drove it.
+    """Test whether two samples have the same distribution, and estimate ∫(f − g)² between them.
 
     Parameters
     ----------
-    x, y : array_like
-        They may differ in length along `axis`. Their other axes broadcast.
-    weights, counts : pair of array_like, or None
-        One for x and one for y, each as in `estimate` or None.
-    dependence : None or "serial"
-        "serial" takes x and y for two stationary series that are independent of each other.
-    groups, clusters : pair of array_like, array_like or None
-        `(x_labels, y_labels)`, or one column of labels if it fits both. A cluster may have rows
-        in both samples. Under dependence, the p-value uses only rows that are far enough apart.
-    All other options
-        As in `estimate`. Point masses are left out of the distance, but count in the p-value.
+    x : array_like
+        A sample of the density f: at least four real numbers. A table holds many samples.
+    y : array_like
+        A sample of g. It may differ from `x` in length along `axis`; their other axes broadcast.
+    weights : pair of array_like, optional
+        Sampling or importance weights for `x` and for `y`. Either may be None.
+    counts : pair of array_like, optional
+        How many times each row of `x` and of `y` was observed. Either may be None.
+    dependence : {None, "serial"}, optional
+        "serial" takes `x` and `y` for two stationary series that are independent of each other.
+    clusters : pair of array_like or array_like, optional
+        `(x_labels, y_labels)`, or one column of labels if it fits both. Rows may depend on one
+        another within a label, and a label may have rows in both samples.
+    groups : pair of array_like or array_like, optional
+        Labels in the same form. Each label is a pair of samples, in the order of the sorted labels.
+
+    Returns
+    -------
+    DistanceResult
+        The `pvalue` for f = g, and the kind of `difference` that drove it. The `estimate` of the
+        squared distance, in units of 1/x, with its `standard_error` and `confidence_interval()`.
+
+    See Also
+    --------
+    goodness_of_fit : The same for one sample and a known distribution.
+    scipy.stats.anderson_ksamp : Stronger against a pure shift, and weaker against the rest.
+
+    Notes
+    -----
+    The p-value combines tests of location, spread, skewness, tails and local detail. So it can be
+    small where the distance's interval includes zero. Values under 0.001 are only indicative.
+
+    The estimate is unbiased for the distance between the smoothed densities, so it can be
+    negative; the interval never is. Point masses are left out of the distance, but count in the
+    p-value.
+
+    The samples must be independent of each other, unless `clusters` links their rows. Under
+    dependence, the p-value uses only rows that are far enough apart. It costs about ten sorts of
+    the pooled sample.
 
     Examples
     --------
     Unit normal densities one apart have the distance (1 − exp(−1/4))/√π = 0.1248.
 
+    >>> import numpy as np, intsq
     >>> rng = np.random.default_rng(0)
     >>> result = intsq.l2_distance(rng.normal(0, 1, 3000), rng.normal(1, 1, 2000))
+    >>> result.pvalue < 0.001, result.difference
+    (True, 'location')
     >>> low, high = result.confidence_interval()
-    >>> low < 0.1248 < high, result.pvalue < 1e-6
-    (True, True)
+    >>> low < 0.1248 < high
+    True
     """
     dependent = options.dependent(dependence, clusters)
     layout = pooled_layout(x, y, weights, counts, axis, groups, clusters)
@@ -100,6 +127,7 @@ def l2_distance(
     return as_statistic(DistanceResult._from(fit, found, n, layout, pvalue=fit.pvalue), axis)
 
 
+@shares_parameters(SHARED_OPTIONS)
 def goodness_of_fit(
     x: ArrayLike,
     cdf: Callable[[Floats], ArrayLike] | _Distribution,
@@ -113,28 +141,48 @@ def goodness_of_fit(
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> DistanceResult:
-    """Test whether x has a given continuous distribution, and estimate how far from it x is.
-
-    If it has, u = cdf(x) is uniform. The distance is ∫(g − 1)² for the density g of u, which is the
-    χ² divergence and has no units. The test is that of `l2_distance`. Parameters that were fitted
-    to the same data make it conservative: the p-value is too large, and the distance too small.
+    """Test whether a sample has a given continuous distribution, and estimate how far off it is.
 
     Parameters
     ----------
+    x : array_like
+        The sample: at least four real numbers. A table holds many samples.
     cdf : callable or distribution
-        A function that takes an array, or an object with such a `cdf` method, as SciPy's have.
-    x, and all other options
-        As in `estimate`. The result's `bandwidth` is on the scale of u.
+        A distribution function that takes an array, or an object with such a `cdf` method, as
+        SciPy's distributions have.
+
+    Returns
+    -------
+    DistanceResult
+        The `pvalue`, and the kind of `difference` that drove it. The `estimate` of the χ²
+        divergence, which has no units, with its `standard_error` and `confidence_interval()`.
+
+    See Also
+    --------
+    l2_distance : The same for two samples.
+    scipy.stats.ks_1samp : Faster, and as strong against a shift, but weaker against the rest.
+
+    Notes
+    -----
+    If the sample has this distribution, u = cdf(x) is uniform. The divergence is ∫(g − 1)² for the
+    density g of u, and the result's `bandwidth` is on the scale of u.
+
+    The rows must be independent, and the distribution chosen without them. Parameters that were
+    fitted to the same data make the p-value too large, and the divergence too small. Time grows in
+    proportion to n, and is about a second for a million rows.
 
     Examples
     --------
     A normal density that is moved by ½ lies exp(¼) − 1 = 0.284 from the standard one.
 
+    >>> import numpy as np, intsq
     >>> from scipy import stats
     >>> result = intsq.goodness_of_fit(np.random.default_rng(0).normal(0.5, 1, 2000), stats.norm)
+    >>> result.pvalue < 0.001, result.difference
+    (True, 'location')
     >>> low, high = result.confidence_interval()
-    >>> low < 0.284 < high, result.pvalue < 1e-6, result.difference
-    (True, True, 'location')
+    >>> low < 0.284 < high
+    True
     """
     compute = partial(fit_to_distribution, cdf=read_cdf(cdf))
     layout = read_layout(x, weights, counts, axis, groups)

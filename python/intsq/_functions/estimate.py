@@ -6,7 +6,9 @@ from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
+from intsq._docstrings import shares_parameters
 from intsq._functions import notices
+from intsq._functions.shared_options import SHARED_OPTIONS
 from intsq._input import options
 from intsq._input.batches import FOR_A_VARIANCE, Batch
 from intsq._input.kernels import Variant, find_kernel
@@ -39,6 +41,7 @@ Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
 _Outcome: TypeAlias = tuple[Fit, Findings]
 
 
+@shares_parameters(SHARED_OPTIONS)
 def estimate(
     x: ArrayLike,
     *,
@@ -56,61 +59,71 @@ def estimate(
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> EstimateResult:
-    """Estimate θ = ∫f² from observations of a one-dimensional density f.
+    """Estimate θ = ∫f², the integrated square of the density f that a sample comes from.
 
-    It needs four observations, not all equal, and costs a few sorts. The rows are taken for
-    independent unless `dependence` or `clusters` is given. On a rough density the interval assumes
-    that f is as rough below the bandwidths tried as on them.
+    θ is the density at a typical observation, so it is large where the data are concentrated. It
+    has the units of 1/x.
 
     Parameters
     ----------
     x : array_like
-        Real numbers in any container. Masked entries are left out.
-    bandwidth : None, float, KnownSmoothness or GineNickl
-        None starts from about 5·IQR·n^(−1/3) and halves the bandwidth for as long as a smaller one
-        gives a significantly different answer (Lepski's rule). That does not depend on units.
-    kernel : str or PiecewisePolynomial
+        The sample: at least four real numbers, not all equal. A table holds many samples.
+    bandwidth : float, KnownSmoothness or GineNickl, optional
+        By default it starts from about 5·IQR·n^(−1/3), and is halved for as long as a smaller one
+        gives a significantly different answer (Lepski's rule). That does not depend on units. A
+        number and `GineNickl` take ties as they are, and warn if ties decide the answer.
+    kernel : str or PiecewisePolynomial, optional
         One of `u_statistic`'s kernels. The default has no first-order bias at jumps and edges of f;
         on rounded data the default rule uses its smooth counterpart.
-    variant : {"plain", "convolved", "bickel-ritov"}
-        T_n, the T̄_n of Remark 1, or 2T_n − T̄_n of Remark 2.
-    resolution : float or None
-        The step to which the data were rounded. None finds it from the ties. 0 takes ties as they
-        are. A fixed bandwidth and `GineNickl` always do, and only warn.
-    weights : array_like or None
-        Sampling or importance weights, shaped as `x` or as its axis. Only their ratios matter, and
-        a row of weight zero is absent.
-    counts : array_like or None
-        How many times each row was observed: as `np.repeat(x, counts)`, which is never built.
-    dependence : None or "serial"
-        "serial" takes each sample for a stationary series, in the order given.
-    clusters : array_like or None
-        A label for each observation along the axis. Rows may depend on one another within a label,
-        and are independent between labels. At least four are needed.
-    axis : int, tuple of int or None
-        The axis or axes along which the observations of a sample lie. None pools the whole array.
-    groups : array_like or None
-        A label for each observation along the axis. Each label is a sample.
-    nan_policy : {"raise", "omit", "propagate"}
-        What NaN and nulls lead to: an error, being left out, or a NaN result.
-    degenerate_policy : {"raise", "nan"}
-        What a sample with no answer, such as a constant one, leads to. "raise" gives an error, or
-        in a batch NaN and a warning. "nan" always gives NaN, silently.
-    workers : int or None
-        The most threads to use; None uses all available cores. The result does not depend on it.
+    variant : {"plain", "convolved", "bickel-ritov"}, optional
+        The kernel K itself, K∗K (the paper's Remark 1) or 2K − K∗K (its Remark 2).
+
+    Returns
+    -------
+    EstimateResult
+        The `estimate`, its `standard_error` and `confidence_interval()`, and `flags` that say what
+        was found in the data.
 
     Warns
     -----
-    TiesWarning, RoughnessWarning, DependenceWarning, DegenerateSampleWarning, BandwidthWarning
+    TiesWarning
+        A point mass holds 4% of the sample or more, or the rounding is too coarse.
+    RoughnessWarning
+        θ may be infinite, and the interval has no upper limit.
+    DependenceWarning
+        A series is too short for its correlation time.
+    BandwidthWarning
+        The estimate is not positive, or `GineNickl` does not suit the data's units.
+    DegenerateSampleWarning
+        Some samples of a batch have no answer.
+
+    See Also
+    --------
+    renyi_entropy, wilcoxon_scale : Functions of θ, with their intervals.
+    u_statistic : The bare formula at a given bandwidth.
+    l2_distance : The same for the difference of two densities.
+
+    Notes
+    -----
+    The estimate is the mean of K((x_i − x_j)/h)/h over all pairs i ≠ j, for a kernel K and a
+    bandwidth h. Rounding and repeated rows are allowed for, and point masses are left out.
+
+    The rows are taken for independent unless `dependence` or `clusters` is given. On a rough
+    density the interval assumes that f is as rough below the bandwidths tried as on them. A
+    feature that holds only a handful of points cannot be seen.
+
+    It costs two or three sorts of the sample, and up to ten with weights, ties or a series.
 
     References
     ----------
-    Giné and Nickl (2008), A simple adaptive estimator of the integrated square of a density.
+    E. Giné and R. Nickl, "A simple adaptive estimator of the integrated square of a density",
+    Bernoulli 14(1), 2008, 47–61.
 
     Examples
     --------
     For the standard normal density θ = 1/(2√π) = 0.2821.
 
+    >>> import numpy as np, intsq
     >>> result = intsq.estimate(np.random.default_rng(0).standard_normal(100_000))
     >>> round(result.estimate, 2)
     0.28

@@ -5,7 +5,9 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from intsq._applications import haar
+from intsq._docstrings import shares_parameters
 from intsq._functions.fitting import fit_each
+from intsq._functions.shared_options import SHARED_OPTIONS
 from intsq._input import options
 from intsq._input.batches import Batch, Needs
 from intsq._input.layout import read_layout
@@ -17,6 +19,7 @@ from intsq._types import Real
 _MOST_HAAR_LEVEL = 990
 
 
+@shares_parameters(SHARED_OPTIONS)
 def haar_statistic(
     x: ArrayLike,
     level: int,
@@ -29,29 +32,42 @@ def haar_statistic(
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> Real:
-    """Laurent's orthogonal-series estimate of ∫f², with the Haar basis at a given resolution.
+    """Compute Laurent's series estimate of ∫f², with the Haar basis at a given level.
 
-    It is 2^level times the share of pairs that lie in one cell [k, k + 1)·2^(−level), and is
-    unbiased for the squared norm of f's projection on those cells. The cells are in the data's
-    units, so choose `level` to suit them; it may be negative. Ties count as they are.
+    It is 2^level times the share of pairs that lie in one cell [k, k + 1)·2^(−level).
 
     Parameters
     ----------
     x : array_like
-        At least two observations.
+        The sample: at least two real numbers. A table holds many samples.
     level : int
-        The resolution, from −990 to 990.
-    All other options
-        As in `estimate`.
+        From −990 to 990. The cells are in the data's units, so choose it to suit them.
+
+    Returns
+    -------
+    float or ndarray
+        The statistic, for each sample.
+
+    See Also
+    --------
+    haar_estimate : Chooses the level, and gives an interval.
+    u_statistic : The kernel counterpart.
+
+    Notes
+    -----
+    For independent rows it is unbiased for ∫f² of the true histogram on those cells, which is at
+    most θ. Ties count as they are. It costs about one sort.
 
     References
     ----------
-    Laurent (1996), as cited by Giné and Nickl.
+    B. Laurent (1996), as cited by Giné and Nickl (2008).
 
     Examples
     --------
-    >>> x = np.random.default_rng(0).random(100_000)  # θ = 1
-    >>> round(intsq.haar_statistic(x, 6), 2)
+    For the uniform density on [0, 1], θ = 1.
+
+    >>> import numpy as np, intsq
+    >>> round(intsq.haar_statistic(np.random.default_rng(0).random(100_000), 6), 2)
     1.0
     """
     level = options.integer("level", level, -_MOST_HAAR_LEVEL, _MOST_HAAR_LEVEL)
@@ -62,6 +78,7 @@ def haar_statistic(
     return as_statistic(statistic, axis)
 
 
+@shares_parameters(SHARED_OPTIONS)
 def haar_estimate(
     x: ArrayLike,
     *,
@@ -77,23 +94,37 @@ def haar_estimate(
 ) -> EstimateResult:
     """Estimate ∫f² by the Haar series, with its level chosen by a penalty.
 
-    It is the largest over the levels of `haar_statistic` less a penalty, in the manner of Laurent
-    (2005), with which Remark 5 of the paper compares its own rule. It is about as accurate as
-    `estimate`, but depends on where the cells fall. The result's `bandwidth` is the cells' width,
-    and its interval does not allow for their bias.
-
     Parameters
     ----------
-    constant : float
+    x : array_like
+        The sample: at least four real numbers, not all equal. A table holds many samples.
+    constant : float, optional
         The penalty is this times √(θ·log(2ᵏ + 1)/(width·n(n − 1))), for cells that are k halvings
         below one or two interquartile ranges.
-    x, and all other options
-        As in `estimate`.
+
+    Returns
+    -------
+    EstimateResult
+        The `estimate`, its `standard_error` and `confidence_interval()`. Its `bandwidth` is the
+        width of the cells.
+
+    See Also
+    --------
+    estimate : As accurate and faster, with an interval that allows for bias.
+    haar_statistic : The bare formula at a given level.
+
+    Notes
+    -----
+    It is the largest over the levels of `haar_statistic` less the penalty, in the manner of Laurent
+    (2005), with which Remark 5 of Giné and Nickl compares their own rule. The answer depends on
+    where the cells fall. The interval is for independent rows, and does not allow for bias. It
+    costs about fifteen sorts.
 
     Examples
     --------
     For the standard normal density θ = 0.2821.
 
+    >>> import numpy as np, intsq
     >>> round(intsq.haar_estimate(np.random.default_rng(0).standard_normal(100_000)).estimate, 2)
     0.28
     """

@@ -6,7 +6,9 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from intsq._applications.shannon import fit_shannon
+from intsq._docstrings import shares_parameters
 from intsq._functions.fitting import fit_each
+from intsq._functions.shared_options import SHARED_OPTIONS
 from intsq._input import options
 from intsq._input.batches import Batch
 from intsq._input.layout import read_layout
@@ -15,6 +17,7 @@ from intsq._results.numeric import as_statistic
 from intsq._results.shannon import ShannonResult
 
 
+@shares_parameters(SHARED_OPTIONS)
 def shannon_entropy(
     x: ArrayLike,
     *,
@@ -28,26 +31,41 @@ def shannon_entropy(
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> ShannonResult:
-    """Shannon's differential entropy, −∫f·log f, with an interval.
-
-    The density at each value comes from the width of a window of about n^(1/3) neighbours. It needs
-    four independent observations, not all equal, and costs about two sorts.
+    """Estimate Shannon's differential entropy, −∫f·log f, with an interval.
 
     Parameters
     ----------
-    base : float
+    x : array_like
+        The sample: at least four real numbers, not all equal. A table holds many samples.
+    base : float, optional
         The logarithm's base, above 1: e gives nats, 2 gives bits.
-    x, and all other options
-        As in `estimate`.
+
+    Returns
+    -------
+    ShannonResult
+        The `estimate`, its `standard_error` and `confidence_interval()`.
+
+    See Also
+    --------
+    renyi_entropy : The entropy of order 2, which also takes dependent rows.
+    scipy.stats.differential_entropy : Has no interval, and can be infinite on rounded data.
+
+    Notes
+    -----
+    The density at each value comes from the width of a window of about n^(1/3) neighbours, which
+    spans at least one rounding step. The interval is for independent rows. It does not allow for
+    the bias from fine detail, or from rounding at an edge of the density. It costs one or two
+    sorts.
 
     Examples
     --------
     For the standard normal density it is ½·log(2πe) = 1.419, rounded or not.
 
-    >>> x = np.random.default_rng(0).standard_normal(10_000).round(1)
-    >>> low, high = intsq.shannon_entropy(x).confidence_interval()
-    >>> low < 1.419 < high
-    True
+    >>> import numpy as np, intsq
+    >>> result = intsq.shannon_entropy(np.random.default_rng(0).standard_normal(10_000).round(1))
+    >>> low, high = result.confidence_interval()
+    >>> round(result.estimate, 2), low < 1.419 < high
+    (1.42, True)
     """
     compute = partial(fit_shannon, per_nat=1 / math.log(options.number("base", base, 1)))
     layout = read_layout(x, weights, counts, axis, groups)

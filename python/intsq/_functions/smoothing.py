@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike
 
 from intsq._applications import plug_in
 from intsq._applications.derivatives import fit_derivative
+from intsq._docstrings import shares_parameters
 from intsq._functions.fitting import fit_each
+from intsq._functions.shared_options import SHARED_OPTIONS
 from intsq._input import options
 from intsq._input.batches import Batch, Needs
 from intsq._input.layout import read_layout
@@ -18,6 +20,7 @@ from intsq._results.numeric import as_statistic
 from intsq._types import Real
 
 
+@shares_parameters(SHARED_OPTIONS)
 def derivative_functional(
     x: ArrayLike,
     *,
@@ -31,24 +34,40 @@ def derivative_functional(
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> DerivativeResult:
-    """Estimate ∫(f⁽ᵏ⁾)², with a bandwidth chosen from the data and a standard error.
-
-    These are much harder than ∫f²: expect errors of tens of percent at n = 1000 for order 2, and
-    more for higher orders. If f has a jump or a corner, the integral may be infinite, and the
-    estimate then grows with n. It is never negative. The bandwidth is the narrowest at which the
-    Gaussian sum for this derivative stands well above its noise.
+    """Estimate ∫(f⁽ᵏ⁾)², the integrated square of the density's k-th derivative.
 
     Parameters
     ----------
+    x : array_like
+        The sample: at least four real numbers, not all equal. A table holds many samples.
     order : int
         k, from 0 to 6.
-    x, and all other options
-        As in `estimate`.
+
+    Returns
+    -------
+    DerivativeResult
+        The `estimate`, which is never negative, its `standard_error` and `confidence_interval()`.
+
+    See Also
+    --------
+    estimate : The better choice for k = 0.
+    kde_bandwidth : The bandwidths that rest on k = 2.
+    u_statistic : The bare formula at a given bandwidth, with `derivative=k`.
+
+    Notes
+    -----
+    These are much harder than ∫f²: at n = 1000 expect errors of tens of percent for order 2, and
+    more for higher orders. The bandwidth is the narrowest at which the Gaussian sum for this
+    derivative stands well above its noise. Finer detail is missed, so estimates tend to be low.
+
+    The rows must be independent, and f smooth. If it has a jump or a corner, the integral may be
+    infinite, and the estimate then grows with n. It costs about seven sorts.
 
     Examples
     --------
     For the standard normal density, ∫(f″)² = 3/(8√π) = 0.2116.
 
+    >>> import numpy as np, intsq
     >>> x = np.random.default_rng(0).standard_normal(100_000)
     >>> round(intsq.derivative_functional(x, order=2).estimate, 1)
     0.2
@@ -60,6 +79,7 @@ def derivative_functional(
     return as_statistic(DerivativeResult._from(fit, found, n, layout, order=order), axis)
 
 
+@shares_parameters(SHARED_OPTIONS)
 def kde_bandwidth(
     x: ArrayLike,
     *,
@@ -75,30 +95,45 @@ def kde_bandwidth(
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> Real:
-    """A plug-in bandwidth for a Gaussian kernel density estimate: the kernel's standard deviation.
+    """Choose the bandwidth for a Gaussian kernel density estimate.
 
-    Use `method="adaptive"` unless you need to match R. The others are R's selectors, from exact
-    sums in place of binned ones, so a large offset or a far outlier does no harm. On rounded data
-    the result is at least 0.6 steps, and repeated rows count as weights. Two distinct values are
-    needed.
+    Use `method="adaptive"` unless you need to match R.
 
     Parameters
     ----------
-    method : {"sheather-jones", "sheather-jones-direct", "wand-jones", "adaptive"}
-        R's `bw.SJ(x)`, `bw.SJ(x, method="dpi")` and `KernSmooth::dpik(x)`. If the first one's
-        equation has several roots, it gives the one nearest to the normal-reference bandwidth.
+    x : array_like
+        The sample: at least two distinct real numbers. A table holds many samples.
+    method : {"sheather-jones", "sheather-jones-direct", "wand-jones", "adaptive"}, optional
+        The first three are R's `bw.SJ(x)`, `bw.SJ(x, method="dpi")` and `KernSmooth::dpik(x)`.
         "adaptive" is the first, or less where the data show narrow or distant modes.
-    resolution : float or None
-        The rounding step. None finds it, and 0 takes ties as they are, which gives R's formula.
-    x, and all other options
-        As in `estimate`. Groups come in the order of their sorted labels.
+
+    Returns
+    -------
+    float or ndarray
+        The kernel's standard deviation, in the data's units, for each sample.
+
+    See Also
+    --------
+    derivative_functional : ∫(f″)², which sets the best bandwidth.
+    scipy.stats.gaussian_kde : Takes this over the sample's standard deviation as `bw_method`.
+
+    Notes
+    -----
+    Each method aims at the least integrated squared error, for independent rows. The sums are exact
+    where R's are binned, so a large offset or a far outlier does no harm. If Sheather and Jones's
+    equation has several roots, the one nearest to the bandwidth for a normal density is taken.
+
+    On rounded data the result is at least 0.6 steps, and repeated rows count as weights.
+    `resolution=0` turns off both, and gives R's formula. R's methods cost one or two sorts, and
+    "adaptive" about seven.
 
     Examples
     --------
     For the standard normal density the best bandwidth is (4/3n)^(1/5), here 0.106.
 
+    >>> import numpy as np, intsq
     >>> x = np.random.default_rng(0).standard_normal(100_000)
-    >>> abs(intsq.kde_bandwidth(x) - 0.106) < 0.005
+    >>> abs(intsq.kde_bandwidth(x, method="adaptive") - 0.106) < 0.005
     True
     """
     options.one_of("method", method, plug_in.METHODS)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from intsq._docstrings import shares_parameters
+from intsq._functions.shared_options import SHARED_OPTIONS
 from intsq._input import options
 from intsq._input.batches import Batch, Needs
 from intsq._input.joining import PerRow
@@ -44,6 +46,7 @@ def _shaped_as(bandwidths: Floats, values: Levels, layout: Layout) -> Real:
     return stacked(values, layout.shape) if bandwidths.ndim else values[0]
 
 
+@shares_parameters(SHARED_OPTIONS)
 def u_statistic(
     x: ArrayLike,
     bandwidth: ArrayLike,
@@ -59,33 +62,54 @@ def u_statistic(
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> Real:
-    """T_n(h) = 2/(n(n − 1)h) · Σ_{i<j} K((x_i − x_j)/h), equation (1), with no treatment of ties.
+    """Compute the kernel statistic T_n(h) exactly, at the bandwidths given.
 
-    One sort serves all the bandwidths, and each then takes linear time. The error is under 1e-11
-    of the sum of the terms' absolute values (1e-10 for the Gaussian and sinc).
+    T_n(h) = 2/(n(n − 1)h) · Σ_{i<j} K((x_i − x_j)/h) is equation (1) of Giné and Nickl. Check other
+    implementations against this.
 
     Parameters
     ----------
     x : array_like
-        At least two observations.
+        The sample: at least two real numbers. A table holds many samples.
     bandwidth : float or 1-D array_like
-        An array adds a last axis to the result.
-    kernel : str or PiecewisePolynomial
-        `"box"`, `"triangular"`, `"epanechnikov"`, `"biweight"`, `"triweight"`, `"jackknife"`,
-        `"spline"`, `"spline-jackknife"` and `"spline-sheppard"` live on [−1, 1], ends included.
-        For `"gaussian"`, h is the standard deviation. `"sinc"` is sin(u)/(πu).
-    derivative : int
+        h, in the data's units. An array adds a last axis to the result.
+    kernel : str or PiecewisePolynomial, optional
+        "box", "triangular", "epanechnikov", "biweight", "triweight", "jackknife", "spline",
+        "spline-jackknife" and "spline-sheppard" live on [−1, 1], ends included. For "gaussian", h
+        is the standard deviation. "sinc" is sin(u)/(πu).
+    derivative : int, optional
         k from 0 to 6 estimates ∫(f⁽ᵏ⁾)², with the kernel (−1)ᵏK⁽²ᵏ⁾ and h^(2k+1) for h.
-    variant : {"plain", "convolved", "bickel-ritov"}
-        The kernel K, K∗K (Remark 1) or 2K − K∗K (Remark 2).
-    All other options
-        As in `estimate`. Groups come in the order of their sorted labels.
+    variant : {"plain", "convolved", "bickel-ritov"}, optional
+        The kernel K itself, K∗K (the paper's Remark 1) or 2K − K∗K (its Remark 2).
+
+    Returns
+    -------
+    float or ndarray
+        T_n(h), for each sample and bandwidth.
+
+    See Also
+    --------
+    estimate : Chooses the bandwidth, allows for ties, and gives an interval.
+    hoeffding : The same statistic with its variance.
+    reference.u_statistic : The definition, as a double sum.
+
+    Notes
+    -----
+    It assumes nothing about the data: each tied pair adds K(0)/h, as the formula says. The error is
+    under 1e-11 of the mean absolute term, or 1e-10 for the Gaussian and sinc. One sort serves all
+    the bandwidths, and each then takes linear time.
+
+    References
+    ----------
+    E. Giné and R. Nickl, "A simple adaptive estimator of the integrated square of a density",
+    Bernoulli 14(1), 2008, 47–61.
 
     Examples
     --------
-    Of the three pairs, only the first lies within h, and K(½) = ½.
+    Of these three pairs, only the first lies within h = 2. It has K(½) = ½, so T_n = ½/(3·2).
 
-    >>> intsq.u_statistic([0, 1, 5], 2, kernel="triangular") == 0.5 / (3 * 2)
+    >>> import intsq
+    >>> intsq.u_statistic([0, 1, 5], 2, kernel="triangular") == 1 / 12
     True
     """
     core = find_kernel(kernel, variant, derivative).core
@@ -104,6 +128,7 @@ def u_statistic(
     return as_statistic(_shaped_as(bandwidths, statistics, layout), axis)
 
 
+@shares_parameters(u_statistic.__doc__)
 def hoeffding(
     x: ArrayLike,
     bandwidth: ArrayLike,
@@ -120,20 +145,40 @@ def hoeffding(
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> HoeffdingResult:
-    """T_n(h) with unbiased estimates of the variances in its Hoeffding decomposition (2).
+    """Compute T_n(h) and its variance, split by Hoeffding's decomposition.
 
-    It needs four observations. The other parameters are those of `u_statistic`.
+    T_n less its mean is the sum of two parts: π₁, the effect of each observation alone, and π₂,
+    what is left for each pair. This is equation (2) of Giné and Nickl.
 
     Parameters
     ----------
-    per_observation : bool
-        Also return `pi1`: for each observation, in input order, the mean of K_h over the rest of
+    x : array_like
+        The sample: at least four real numbers. A table holds many samples.
+    per_observation : bool, optional
+        Also return `pi1`: for each observation, in input order, the kernel's mean over the rest of
         its sample, less T_n. It shows which observations move the estimate. Missing ones get NaN.
+
+    Returns
+    -------
+    HoeffdingResult
+        The `statistic`, its `variance`, and the two parts `pi1_variance` and `pi2_variance`.
+
+    See Also
+    --------
+    u_statistic : The statistic alone.
+    reference.hoeffding : The definitions, as double sums.
+
+    Notes
+    -----
+    The variances are unbiased for independent rows, so in a small sample they can be negative. Ties
+    count as they are. One sort serves all the bandwidths, and each then takes linear time.
 
     Examples
     --------
-    For the standard normal density, τ² = 1/(2π√3) − 1/(4π) = 0.0123.
+    As h falls, the variance of π₁ tends to ∫f³ − (∫f²)². For the standard normal density that is
+    1/(2π√3) − 1/(4π) = 0.0123.
 
+    >>> import numpy as np, intsq
     >>> x = np.random.default_rng(0).standard_normal(100_000)
     >>> round(intsq.hoeffding(x, 0.05).pi1_variance, 3)
     0.012

@@ -11,18 +11,27 @@ from intsq._storage import Stored, public
 @public
 @dataclass(frozen=True)
 class KnownSmoothness(Stored):
-    """The bandwidth of Theorem 1, h = constant·scale·n^(−2/(4α + 1)). Pass it as `bandwidth=`.
+    """The bandwidth of the paper's Theorem 1, for a known smoothness. Pass it as `bandwidth=`.
 
-    The scale is the one of the default rule, about the interquartile range, so the answer does not
-    depend on units. Ties are treated as by the default rule.
+    It is h = constant·s·n^(−2/(4α + 1)), where s is about the interquartile range, so the answer
+    does not depend on units. Ties are treated as by the default rule.
 
     Parameters
     ----------
     alpha : float
         The Sobolev smoothness α > 0 of the density. Theorem 1 gains nothing beyond ½, so a larger
         value counts as ½.
-    constant : float
+    constant : float, optional
         The factor that the theorem leaves open.
+
+    Examples
+    --------
+    For the standard normal density θ = 0.2821.
+
+    >>> import numpy as np, intsq
+    >>> x = np.random.default_rng(0).standard_normal(100_000)
+    >>> round(intsq.estimate(x, bandwidth=intsq.KnownSmoothness(0.5)).estimate, 2)
+    0.28
     """
 
     alpha: float
@@ -37,7 +46,7 @@ class KnownSmoothness(Stored):
 @public
 @dataclass(frozen=True, kw_only=True)
 class GineNickl(Stored):
-    """The rule of Section 4 to the letter, in the data's own units. Pass it as `bandwidth=`.
+    """The paper's Section 4 to the letter, in the data's own units. Pass it as `bandwidth=`.
 
     It is for studying the paper and checking other implementations. Its answer depends on the
     units and breaks down on ties; `estimate` warns where either has happened. A grid that is empty,
@@ -45,15 +54,24 @@ class GineNickl(Stored):
 
     Parameters
     ----------
-    delta : float
+    delta : float, optional
         0 < δ < 1. The largest bandwidth is n^(δ − 1).
-    rho : float
+    rho : float, optional
         ρ > 1, the ratio between the bandwidths from ℓ(n)/n down.
-    ell : float, callable or None
+    ell : float or callable, optional
         ℓ(n), between 0 and log n, or a function of n that gives it. The default is
         min(1/log log n, ½·log n), which meets the paper's conditions for every n.
-    bound : float or None
+    bound : float, optional
         L, a bound on ∫f². None estimates it by T_n at the smallest bandwidth (Remark 5).
+
+    Examples
+    --------
+    For the standard normal density θ = 0.2821.
+
+    >>> import numpy as np, intsq
+    >>> x = np.random.default_rng(0).standard_normal(100_000)
+    >>> round(intsq.estimate(x, bandwidth=intsq.GineNickl(), kernel="epanechnikov").estimate, 2)
+    0.28
     """
 
     delta: float = 0.5

@@ -17,7 +17,7 @@ _LARGEST_COEFFICIENT = 1e30
 @public
 @dataclass(frozen=True)
 class PiecewisePolynomial(Stored):
-    """A kernel on [−1, 1] that is a polynomial in |u| on each piece. Pass it as `kernel=`.
+    """A kernel on [−1, 1] that is a polynomial in `|u|` on each piece. Pass it as `kernel=`.
 
     It must integrate to 1. It may have up to 32 pieces, of degree up to 15.
 
@@ -26,12 +26,13 @@ class PiecewisePolynomial(Stored):
     breakpoints : sequence of float
         Ascending from 0 to 1. A breakpoint belongs to the piece on its left.
     coefficients : sequence of sequence of float
-        For each piece, the coefficients of 1, |u|, |u|², …
+        For each piece, the coefficients of the powers of `|u|`, constant first.
 
     Examples
     --------
     The fourth-order kernel (45 − 150u² + 105u⁴)/32, whose value at ½ is 0.439453125:
 
+    >>> import intsq
     >>> kernel = intsq.PiecewisePolynomial([0, 1], [[45 / 32, 0, -150 / 32, 0, 105 / 32]])
     >>> intsq.u_statistic([0.0, 0.5], 1.0, kernel=kernel)
     0.439453125

@@ -41,7 +41,19 @@ class Named(Protocol):
 
 
 class Result(Frozen):
-    """A result with one value of each of `_columns` for each sample."""
+    """A result with one value of each of `_columns` for each sample.
+
+    Attributes
+    ----------
+    n : int or ndarray
+        The number of observations that are not missing; with `counts`, their sum.
+    effective_size : float or ndarray
+        (Σw)²/Σw² over the observations kept. It is `n` without weights or repeated rows.
+    groups : ndarray or None
+        The labels along the last axis of samples.
+    columns : ndarray or None
+        A data frame's column names, along the first axis of samples.
+    """
 
     _columns: ClassVar[tuple[str, ...]]
     groups: Labels | None
@@ -60,7 +72,13 @@ class Result(Frozen):
         return {name: own.flatten() for name, own in zip([*names, *table], columns, strict=True)}
 
     def to_dict(self) -> dict[str, Labels]:
-        """Flat columns with a row for each sample, in C order: `pd.DataFrame(result.to_dict())`."""
+        """Give flat columns for a data frame: `pd.DataFrame(result.to_dict())`.
+
+        Returns
+        -------
+        dict of ndarray
+            Each column has a row for each sample, in C order. An interval is at the level 95%.
+        """
         return self._flat(self._table())
 
     def _title(self) -> str:
@@ -102,7 +120,17 @@ class Result(Frozen):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class IntervalResult(Result, Numeric, ABC):
-    """An estimate with a standard error and a confidence interval."""
+    """An estimate with a standard error and a confidence interval.
+
+    Attributes
+    ----------
+    bandwidth : float or ndarray
+        The bandwidth that was used.
+    resolution : float or ndarray
+        The rounding step that was found or stated; 0 if there is none.
+    flags : Flags
+        What was found in the data.
+    """
 
     estimate: Real
     standard_error: Real

@@ -7,28 +7,34 @@ from numpy.typing import NDArray
 
 from intsq._applications.two_sample.distance import DistanceFit, distance_limits
 from intsq._applications.two_sample.equality import KINDS
+from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._results import format_1
-from intsq._results.interval import Alternative, ConfidenceInterval, interval
+from intsq._results.interval import INTERVAL_OPTIONS, Alternative, ConfidenceInterval, interval
 from intsq._results.selected import SelectedResult
 from intsq._storage import public
 from intsq._types import Real
 from intsq._values import named
 
 
+@inherits_attributes
 @public
 @dataclass(frozen=True, repr=False, eq=False)
 class DistanceResult(SelectedResult):
-    """An estimate of ∫(f − g)², with a test of f = g.
+    """A squared distance and a test that it is zero, from `l2_distance` or `goodness_of_fit`.
 
     Attributes
     ----------
-    estimate : Unbiased for the smoothed distance, so it is often negative when f = g.
-    standard_error : Valid whether or not f = g.
-    pvalue : For the hypothesis f = g.
-    difference : The kind with the strongest evidence: "location", "spread", "skewness", "tails" or
-        "local". It means little unless the p-value is small.
-    n : The number of observations in the two samples together.
-    bandwidth, resolution, path, groups : As in `EstimateResult`.
+    estimate : float or ndarray
+        Unbiased for the smoothed distance, so it is often negative where the true one is zero.
+    standard_error : float or ndarray
+        Its sampling error, which holds whether or not the densities are equal.
+    pvalue : float or ndarray
+        For the hypothesis that the densities are equal.
+    difference : str, ndarray or None
+        The kind with the strongest evidence: "location", "spread", "skewness", "tails" or "local".
+        It means little unless the p-value is small.
+    n : int or ndarray
+        The number of observations; for `l2_distance`, in the two samples together.
     """
 
     _fit: DistanceFit
@@ -42,11 +48,18 @@ class DistanceResult(SelectedResult):
         """The kind of difference with the strongest evidence; None where there is no answer."""
         return named(self._fit.kind + 0 * self.pvalue, KINDS)
 
+    @shares_parameters(INTERVAL_OPTIONS)
     def confidence_interval(
         self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
     ) -> ConfidenceInterval:
-        """The distances, from zero up, that lie within z of their own standard errors.
+        """Give a confidence interval for the distance, which never goes below zero.
 
-        Like θ's default interval, it takes in a finer bandwidth where there are signs of bias.
+        It holds the distances that lie near enough to the estimate, each by its own standard error.
+        Like θ's default interval, it is widened where the path shows signs of bias.
+
+        Returns
+        -------
+        ConfidenceInterval
+            `(low, high)`.
         """
         return interval(distance_limits, self._fit, confidence_level, alternative)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._input import options
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import KernelLike, build_kernel
@@ -19,7 +20,7 @@ from intsq._method.variance import with_units
 from intsq._results import format_1
 from intsq._results.base import Named
 from intsq._results.hoeffding import HoeffdingResult, hoeffding_result
-from intsq._results.interval import Alternative, ConfidenceInterval, interval
+from intsq._results.interval import INTERVAL_OPTIONS, Alternative, ConfidenceInterval, interval
 from intsq._results.selected import SelectedResult
 from intsq._storage import public
 from intsq._types import Real, Truth, Whole
@@ -31,28 +32,30 @@ if TYPE_CHECKING:
 Method: TypeAlias = Literal["hoeffding", "asymptotic", "sobolev"]
 
 
+@inherits_attributes
 @public
 @dataclass(frozen=True, repr=False, eq=False)
 class EstimateResult(SelectedResult):
-    """An estimate of θ = ∫f². Fields are numbers for one sample and arrays for a batch.
+    """An estimate of θ = ∫f², from `estimate` or `haar_estimate`.
 
     Attributes
     ----------
-    estimate : T_n at the chosen bandwidth.
-    extrapolated : The estimate plus any bias that the path predicts.
-    standard_error : From both terms of Hoeffding's decomposition. It does not include bias.
-    bandwidth : The chosen h.
-    n : The number of observations that are not missing; with `counts`, their sum.
-    effective_size : (Σw)²/Σw² over the observations kept, where repeats count as weights.
-    resolution : The rounding step that was found or stated; 0 if none.
-    excluded : How many of the observations were left out as point masses.
-    flags : The `Flags`, which say what was found in the data.
-    kernel, variant : With `bandwidth`, what `u_statistic` takes to give `estimate`, if no flag is
-        raised and the values are not evenly spaced.
-    hoeffding : The `HoeffdingResult` at the chosen bandwidth.
-    path : The `SelectionPath`.
-    groups : The labels along the last axis of samples, or None.
-    columns : A data frame's column names, along the first axis of samples, or None.
+    estimate : float or ndarray
+        The statistic T_n at the chosen bandwidth.
+    standard_error : float or ndarray
+        Its sampling error, which does not include bias.
+    extrapolated : float or ndarray
+        The estimate plus the bias that the path predicts on a rough density; else the estimate.
+    excluded : int or ndarray
+        How many of the observations were left out as point masses.
+    kernel : str, PiecewisePolynomial, ndarray or None
+        The kernel that was used; None for `haar_estimate`. Given it, `variant` and `bandwidth`,
+        `u_statistic` repeats the estimate, unless repeats, point masses, even spacing or
+        dependence were allowed for.
+    variant : str
+        The kernel's variant.
+    hoeffding : HoeffdingResult
+        The variances behind the standard error.
     """
 
     _fit: Fit
@@ -82,6 +85,7 @@ class EstimateResult(SelectedResult):
             parts, self.bandwidth, *sizes, SimpleNamespace(labels=self.groups, columns=self.columns)
         )
 
+    @shares_parameters(INTERVAL_OPTIONS)
     def confidence_interval(
         self,
         confidence_level: float = 0.95,
@@ -91,22 +95,23 @@ class EstimateResult(SelectedResult):
         smoothness: float | None = None,
         radius: float | None = None,
     ) -> ConfidenceInterval:
-        """The interval for θ, as `(low, high)`. The upper limit is infinite where θ may be.
+        """Give a confidence interval for θ.
 
         Parameters
         ----------
-        confidence_level : float
-            Between 0 and 1.
-        method : {"hoeffding", "asymptotic", "sobolev"}
-            `"hoeffding"` is a Student interval for log θ with both variance terms; if the default
-            rule saw signs of bias, it is widened to hold the interval at a finer bandwidth too,
-            and the limit that the path is heading for.
-            `"asymptotic"` is T_n ± z·2τ/√n, the paper's limit, and is too narrow in small
-            samples. `"sobolev"` takes the bias from Theorem 1's bound, and not from the path.
-        alternative : {"two-sided", "less", "greater"}
-            `"less"` gives an upper limit only, and `"greater"` a lower one.
-        smoothness, radius : float
-            For `"sobolev"`: α and R such that ∫|Ff(v)|²(1 + v²)^α dv ≤ R², in the data's units.
+        method : {"hoeffding", "asymptotic", "sobolev"}, optional
+            "hoeffding" is a Student interval for log θ, widened where the path shows signs of bias.
+            "asymptotic" is the paper's normal limit, and is too narrow in small samples. "sobolev"
+            allows for the largest bias that `smoothness` and `radius` permit.
+        smoothness : float, optional
+            For "sobolev": α such that ∫|Ff(v)|²(1 + v²)^α dv ≤ R², for f's Fourier transform Ff.
+        radius : float, optional
+            For "sobolev": that R, in the data's units.
+
+        Returns
+        -------
+        ConfidenceInterval
+            `(low, high)`. The upper limit is infinite where θ may be.
         """
         limits: Callable[[Fit, float], Limits] = hoeffding_limits
         if options.one_of("method", method, ("hoeffding", "asymptotic", "sobolev")) == "sobolev":
@@ -127,11 +132,21 @@ class EstimateResult(SelectedResult):
         return [(build_kernel(name, self.variant), self.kernel == name) for name in names]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw T_n(h) along the grid, the tolerance bands, the chosen bandwidth and the interval.
+        """Draw T_n(h) against the bandwidth, to show whether the estimate has settled.
 
         A curve that is flat to the left of the chosen bandwidth has settled. One that still climbs
-        points to a rough density, and gets its fitted tail and that tail's limit. Needs Matplotlib
-        (the `plot` extra) and a single sample. Returns the axes, which are new if `ax` is None.
+        points to a rough density, and gets its fitted tail and that tail's limit. It needs a single
+        sample.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made, which needs the `plot` extra.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
         """
         from intsq._results.plot import plot_selection
 

@@ -21,16 +21,21 @@ _SENTENCES = {
 @public
 @dataclass(frozen=True, repr=False, eq=False)
 class Flags(Frozen):
-    """What was found in the data: a bool for one sample, and an array for a batch.
+    """What was found in the data. A result prints a sentence for each flag that is raised.
 
     Attributes
     ----------
-    repeats : Some rows are copies of one observation, and were counted as a weight on it.
-    point_mass : A value is far more frequent than its neighbours, so θ is infinite.
-    coarse : Coarse rounding, or a lack of distinct values, hides the density's shape.
-    serial : The order of the rows shows a dependence that was not allowed for. A column that is
-        sorted by itself does not raise this; one in a table sorted by something else may.
-    drifting : T_n(h) is still rising at the chosen bandwidth, so the estimate is too low.
+    repeats : bool or ndarray
+        Some rows are copies of one observation, and were counted as a weight on it.
+    point_mass : bool or ndarray
+        A value is far more frequent than its neighbours, so θ is infinite.
+    coarse : bool or ndarray
+        Coarse rounding, or a lack of distinct values, hides the density's shape.
+    serial : bool or ndarray
+        The order of the rows shows a dependence that was not allowed for. A column that is sorted
+        by itself does not raise this; one in a table sorted by something else may.
+    drifting : bool or ndarray
+        T_n(h) is still rising at the chosen bandwidth, so the estimate is too low.
     """
 
     repeats: Truth

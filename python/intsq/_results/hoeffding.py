@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from intsq._docstrings import inherits_attributes
 from intsq._method.variance import Decomposition
 from intsq._results import format_1
 from intsq._results.base import Named, Result
@@ -12,25 +13,28 @@ from intsq._storage import public
 from intsq._types import Floats, Labels, Real, Whole
 
 
+@inherits_attributes
 @public
 @dataclass(frozen=True, repr=False, eq=False)
 class HoeffdingResult(Result):
-    """T_n(h) and the variances in its Hoeffding decomposition, equation (2).
+    """T_n(h) and the variances in its Hoeffding decomposition, from `hoeffding`.
 
     The variances are unbiased, so in a small sample they can be negative.
 
     Attributes
     ----------
-    statistic : T_n(h).
-    pi1_variance : The estimate of E(π₁R)², which tends to τ² = ∫f³ − (∫f²)².
-    pi2_variance : The estimate of E(π₂R)², about θ·‖K‖₂²/h.
-    variance : The estimate of Var T_n: 4·pi1_variance/n + 2·pi2_variance/(n(n − 1)).
-    bandwidth : h.
-    n : The number of observations behind the statistic.
-    effective_size : (Σw)²/Σw², which is n without weights.
-    groups : The labels along the last axis of samples, or None.
-    columns : A data frame's column names, along the first axis of samples, or None.
-    pi1 : Each observation's estimated π₁, shaped as the input; None unless asked for.
+    statistic : float or ndarray
+        T_n(h).
+    pi1_variance : float or ndarray
+        The variance of π₁, each observation's own effect. It tends to ∫f³ − (∫f²)² as h falls.
+    pi2_variance : float or ndarray
+        The variance of π₂, what is left for each pair. It is about θ·∫K²/h.
+    variance : float or ndarray
+        That of T_n. Without weights it is 4·pi1_variance/n + 2·pi2_variance/(n(n − 1)).
+    pi1 : ndarray or None
+        Each observation's estimated π₁, shaped as the input, if `per_observation` asked for it.
+    bandwidth : float or ndarray
+        h.
     """
 
     statistic: Real

@@ -15,6 +15,15 @@ from intsq._values import at_least, choose
 
 Alternative: TypeAlias = Literal["two-sided", "less", "greater"]
 
+INTERVAL_OPTIONS = """
+Parameters
+----------
+confidence_level : float, optional
+    Between 0 and 1.
+alternative : {"two-sided", "less", "greater"}, optional
+    "less" gives an upper limit only, and "greater" a lower one.
+"""
+
 
 class Estimated(Protocol):
     @property
@@ -26,7 +35,15 @@ _Fit = TypeVar("_Fit", bound=Estimated)
 
 @public
 class ConfidenceInterval(NamedTuple):
-    """The ends of an interval: floats for one sample, arrays for a batch."""
+    """The ends of an interval, as a named tuple.
+
+    Attributes
+    ----------
+    low : float or ndarray
+        The lower limit.
+    high : float or ndarray
+        The upper limit.
+    """
 
     low: Real
     high: Real

@@ -16,17 +16,24 @@ from intsq._values import stacked, whole
 @public
 @dataclass(frozen=True, repr=False, eq=False)
 class SelectionPath(Frozen):
-    """The grid, largest bandwidth first, and what Lepski's rule saw along it.
+    """The bandwidths that were tried, largest first, and what Lepski's rule saw at each.
 
-    In a batch the grid is the last axis, and shorter grids are padded with NaN. A bandwidth that
-    was not selected from a grid is a path of one.
+    In a batch the bandwidths are the last axis, and shorter paths are padded with NaN. A bandwidth
+    that was not selected from a grid is a path of one.
 
     Attributes
     ----------
-    bandwidths : The grid.
-    statistics : T_n(h) at each bandwidth.
-    selected : The index of the chosen bandwidth, or −1 if there is no answer. It is the first that
-        passed. `derivative_functional` and `haar_estimate` choose by other means, and reject none.
+    bandwidths : ndarray
+        The grid.
+    statistics : ndarray
+        T_n(h) at each bandwidth.
+    thresholds : ndarray
+        Entry `[..., i, j]` is how far the statistics i and j > i may differ. The rest are NaN.
+    passed : ndarray
+        Whether each bandwidth's statistic is within its threshold of all the later ones.
+    selected : int or ndarray
+        The index of the chosen bandwidth, or −1 if there is no answer. It is the first that passed.
+        `derivative_functional` and `haar_estimate` choose by other means, and reject none.
     """
 
     bandwidths: Floats

@@ -31,8 +31,10 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
     chosen, estimate, step = int(path.selected), float(result), float(result.resolution)
     tolerance = path.thresholds[chosen]
     tolerance[chosen] = 0
+    # A rule that is not Lepski's has no limit to its tolerance.
+    tolerance[np.isinf(tolerance)] = 0
 
-    if chosen + 1 < len(h):
+    if np.any(tolerance > 0):
         band = estimate - tolerance, estimate + tolerance
         ax.fill_between(h, *band, color=_BAND, alpha=0.45, linewidth=0, label="Lepski tolerance")
     limit, label = float(result.extrapolated), "95% interval"

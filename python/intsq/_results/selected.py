@@ -17,6 +17,14 @@ class SelectedFit(Fitted, Protocol):
 @dataclass(frozen=True, repr=False, eq=False)
 class SelectedResult(IntervalResult):
     #: What the method gave. What few callers want is built from it on first use.
+    """An estimate at a bandwidth from a grid.
+
+    Attributes
+    ----------
+    path : SelectionPath
+        The bandwidths that were tried, and the statistic at each.
+    """
+
     _fit: SelectedFit
 
     @cached_property

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from intsq._applications.transforms import Transform
+from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._method.estimator import Measured
 from intsq._results import format_1
 from intsq._results.base import IntervalResult
@@ -16,17 +17,22 @@ from intsq._types import Real
 _OPPOSITE: dict[str, Alternative] = {"less": "greater", "greater": "less"}
 
 
+@inherits_attributes
 @public
 @dataclass(frozen=True, repr=False, eq=False)
 class TransformedResult(IntervalResult):
-    """Rényi's entropy or the Wilcoxon scale: a decreasing function of θ.
+    """A decreasing function of θ, from `renyi_entropy` or `wilcoxon_scale`.
 
     Attributes
     ----------
-    estimate, standard_error : The function of θ's estimate, and its error by the delta method.
-    extrapolated : The function of θ's `extrapolated`.
-    integrated_square : The `EstimateResult` for θ.
-    bandwidth, n, effective_size, resolution, flags, groups : As there.
+    estimate : float or ndarray
+        The function of θ's estimate.
+    standard_error : float or ndarray
+        Its sampling error, by the delta method.
+    extrapolated : float or ndarray
+        The function of θ's `extrapolated`, which corrects the bias on a rough density.
+    integrated_square : EstimateResult
+        The result for θ itself.
     """
 
     integrated_square: EstimateResult
@@ -46,6 +52,7 @@ class TransformedResult(IntervalResult):
     def _headline(self) -> dict[str, Real]:
         return {**super()._headline(), "extrapolated": self.extrapolated}
 
+    @shares_parameters(EstimateResult.confidence_interval.__doc__)
     def confidence_interval(
         self,
         confidence_level: float = 0.95,
@@ -55,7 +62,13 @@ class TransformedResult(IntervalResult):
         smoothness: float | None = None,
         radius: float | None = None,
     ) -> ConfidenceInterval:
-        """The image of θ's interval. See `EstimateResult.confidence_interval`."""
+        """Give the image of θ's confidence interval under the function.
+
+        Returns
+        -------
+        ConfidenceInterval
+            `(low, high)`.
+        """
         opposite = (
             _OPPOSITE.get(alternative, alternative) if isinstance(alternative, str) else alternative
         )

@@ -1,4 +1,4 @@
-"""The default rule and its interval, as the manual's "Method" and "Intervals" state them."""
+"""The default rule and its interval, as the manual's "Method" states them."""
 
 import math
 from typing import NamedTuple
@@ -12,7 +12,19 @@ from intsq.reference._sums import clean_sample, hoeffding, u_statistic
 
 
 class Estimate(NamedTuple):
-    """The grid, largest first, with T_n on it; then ĥ, T_n(ĥ), and what goes with that."""
+    """What `estimate` gives.
+
+    Attributes
+    ----------
+    bandwidths, statistics : list of float
+        The grid, largest first, and T_n at each of its bandwidths.
+    bandwidth, estimate, standard_error : float
+        The chosen ĥ, T_n(ĥ), and its standard error.
+    low, high : float
+        The ends of the interval.
+    extrapolated : float
+        The estimate plus the bias that the path predicts.
+    """
 
     bandwidths: list[float]
     statistics: list[float]

@@ -1,4 +1,4 @@
-"""The bias that the path predicts, as the manual's "Intervals" states it."""
+"""The bias that the path predicts, as the manual's "Method" states it."""
 
 import math
 from typing import NamedTuple

@@ -11,7 +11,17 @@ from intsq.reference._sums import clean_sample, u_statistic
 
 
 class Selection(NamedTuple):
-    """Section 4's grid, largest first, with T_n(g) and σ̃(g, n)·d(g) on it; then ĥ and T_n(ĥ)."""
+    """What `gine_nickl` gives.
+
+    Attributes
+    ----------
+    bandwidths : list of float
+        Section 4's grid, largest first.
+    statistics, thresholds : list of float
+        T_n(g) and σ̃(g, n)·d(g) at each bandwidth g.
+    bandwidth, estimate : float
+        The chosen ĥ, and T_n(ĥ).
+    """
 
     bandwidths: list[float]
     statistics: list[float]

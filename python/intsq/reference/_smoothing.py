@@ -24,7 +24,7 @@ def _finest_signal(x: Floats, order: int, diagonals: float) -> float:
 
 
 def derivative_functional(x: ArrayLike, *, order: int) -> float:
-    """∫(f⁽ᵏ⁾)² for an untied sample, at the bandwidth that the manual's "Applications" states."""
+    """∫(f⁽ᵏ⁾)² for an untied sample, at the bandwidth that the manual's "Method" states."""
     x = clean_sample(x, 4)
 
     def plain(g: float, k: int = order) -> float:

@@ -63,6 +63,20 @@ def u_statistic(
 
 
 class Hoeffding(NamedTuple):
+    """What `hoeffding` gives.
+
+    Attributes
+    ----------
+    statistic : float
+        T_n(h).
+    pi1_variance, pi2_variance : float
+        The estimates of E(π₁R)² and E(π₂R)².
+    variance : float
+        The estimate of Var T_n.
+    pi1 : ndarray
+        Each observation's estimated π₁.
+    """
+
     statistic: float
     pi1_variance: float
     pi2_variance: float
