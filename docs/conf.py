@@ -10,7 +10,8 @@ html_show_copyright = False
 
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
-smartquotes = False
+# Dashes only: a curled quote would spoil an option's value, such as "serial".
+smartquotes_action = "D"
 # Backticks mean code in a docstring, as they do on a page.
 default_role = "code"
 autodoc_typehints = "none"

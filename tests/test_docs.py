@@ -11,6 +11,7 @@ from pathlib import Path
 
 import intsq
 import pytest
+from intsq import reference
 from matplotlib import pyplot
 from pages import code_blocks, run_page
 
@@ -20,6 +21,7 @@ PUBLIC = [getattr(intsq, name) for name in intsq.__all__]
 FUNCTIONS = [item for item in PUBLIC if inspect.isfunction(item)]
 OPTIONS = [intsq.GineNickl, intsq.KnownSmoothness, intsq.PiecewisePolynomial]
 RESULTS = [item for item in PUBLIC if dataclasses.is_dataclass(item) and item not in OPTIONS]
+TUPLES = [intsq.ConfidenceInterval, reference.Estimate, reference.Hoeffding, reference.Selection]
 
 
 def described(item):
@@ -27,8 +29,12 @@ def described(item):
 
 
 @pytest.mark.parametrize("item", FUNCTIONS + OPTIONS)
-def test_a_docstring_describes_each_parameter_and_its_example_runs_alone(item):
+def test_a_docstring_describes_each_parameter(item):
     assert described(item) == list(inspect.signature(item).parameters)
+
+
+@pytest.mark.parametrize("item", [*FUNCTIONS, *OPTIONS, reference])
+def test_a_docstring_has_an_example_that_runs_alone(item):
     example = doctest.DocTestParser().get_doctest(item.__doc__, {}, item.__name__, None, 0)
     outcome = doctest.DocTestRunner().run(example)
     assert outcome.attempted > 0
@@ -46,6 +52,11 @@ def test_a_result_describes_exactly_its_fields(cls):
     members = inspect.getmembers(cls, lambda each: isinstance(each, property | cached_property))
     names = [name for name, _ in members] + [field.name for field in dataclasses.fields(cls)]
     assert sorted(described(cls)) == sorted(name for name in names if not name.startswith("_"))
+
+
+@pytest.mark.parametrize("cls", TUPLES)
+def test_a_named_tuple_describes_exactly_its_fields(cls):
+    assert described(cls) == list(cls._fields)
 
 
 def test_every_public_name_loads_without_docstrings_and_no_other_does():

@@ -39,46 +39,6 @@ from intsq._core import (
 from intsq._core import Kernel as CoreKernel
 from intsq._types import Booleans, Floats, Integers, Labels, Levels, Real
 
-__all__ = [
-    "VERSION",
-    "Census",
-    "Contrast",
-    "CoreKernel",
-    "Moments",
-    "Order",
-    "Rows",
-    "Rule",
-    "Samples",
-    "Scales",
-    "Spacing",
-    "Spacings",
-    "Ties",
-    "anywhere",
-    "arccotangent",
-    "at_least",
-    "at_level",
-    "at_most",
-    "choose",
-    "cotangent",
-    "cube_root",
-    "exp",
-    "exp2",
-    "floor",
-    "gamma_tail",
-    "hypot",
-    "log",
-    "log2",
-    "log_gamma",
-    "nearest",
-    "octave",
-    "order_by_code",
-    "power",
-    "ratio",
-    "root",
-    "sign",
-    "student_quantile",
-]
-
 
 class Rows(NamedTuple):
     """The observations of one sample or of a block, in the caller's order."""

@@ -39,43 +39,6 @@ from intsq._extension import (
 )
 from intsq._types import Floats, Levels, Real, Truth, Whole
 
-__all__ = [
-    "LEAST_BANDWIDTH",
-    "MOST_BANDWIDTH",
-    "anywhere",
-    "arccotangent",
-    "at_least",
-    "at_level",
-    "at_most",
-    "choose",
-    "cotangent",
-    "cube_root",
-    "exp",
-    "exp2",
-    "floor",
-    "gamma_tail",
-    "hypot",
-    "in_range",
-    "largest",
-    "last_level",
-    "log",
-    "log2",
-    "log_gamma",
-    "magnitude",
-    "named",
-    "nearest",
-    "octave",
-    "power",
-    "ramp",
-    "ratio",
-    "root",
-    "sign",
-    "stacked",
-    "student_quantile",
-    "unless",
-    "whole",
-]
-
 _Name = TypeVar("_Name")
 
 #: Beyond these, 1/h or the kernel's support leaves the range of a double.

@@ -70,7 +70,8 @@ class GineNickl(Stored):
 
     >>> import numpy as np, intsq
     >>> x = np.random.default_rng(0).standard_normal(100_000)
-    >>> round(intsq.estimate(x, bandwidth=intsq.GineNickl(), kernel="epanechnikov").estimate, 2)
+    >>> result = intsq.estimate(x, bandwidth=intsq.GineNickl(), kernel="epanechnikov")
+    >>> round(result.estimate, 2)
     0.28
     """
 

@@ -2,6 +2,17 @@
 
 Nothing here shares logic with the fast path, so each can check the other. There is no treatment of
 ties or of missing values. Equation and section numbers are those of Giné and Nickl (2008).
+
+Each function takes a 1-D sample of finite numbers, and its other parameters mean what they do in
+the fast function of the same name. It returns a float, an array or one of the records below. Memory
+grows as n² too, so keep to a few thousand observations.
+
+Examples
+--------
+>>> import numpy as np, intsq
+>>> x = np.random.default_rng(0).normal(size=200)
+>>> abs(intsq.reference.u_statistic(x, 0.5) - intsq.u_statistic(x, 0.5)) < 1e-12
+True
 """
 
 from intsq.reference._applications import (

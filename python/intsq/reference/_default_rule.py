@@ -16,12 +16,20 @@ class Estimate(NamedTuple):
 
     Attributes
     ----------
-    bandwidths, statistics : list of float
-        The grid, largest first, and T_n at each of its bandwidths.
-    bandwidth, estimate, standard_error : float
-        The chosen ĥ, T_n(ĥ), and its standard error.
-    low, high : float
-        The ends of the interval.
+    bandwidths : list of float
+        The grid, largest first.
+    statistics : list of float
+        T_n at each of those.
+    bandwidth : float
+        The chosen ĥ.
+    estimate : float
+        T_n(ĥ).
+    standard_error : float
+        Its sampling error.
+    low : float
+        The interval's lower limit.
+    high : float
+        Its upper limit.
     extrapolated : float
         The estimate plus the bias that the path predicts.
     """

@@ -17,10 +17,14 @@ class Selection(NamedTuple):
     ----------
     bandwidths : list of float
         Section 4's grid, largest first.
-    statistics, thresholds : list of float
-        T_n(g) and σ̃(g, n)·d(g) at each bandwidth g.
-    bandwidth, estimate : float
-        The chosen ĥ, and T_n(ĥ).
+    statistics : list of float
+        T_n(g) at each bandwidth g.
+    thresholds : list of float
+        σ̃(g, n)·d(g) at each.
+    bandwidth : float
+        The chosen ĥ.
+    estimate : float
+        T_n(ĥ).
     """
 
     bandwidths: list[float]

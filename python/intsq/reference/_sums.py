@@ -69,8 +69,10 @@ class Hoeffding(NamedTuple):
     ----------
     statistic : float
         T_n(h).
-    pi1_variance, pi2_variance : float
-        The estimates of E(π₁R)² and E(π₂R)².
+    pi1_variance : float
+        The estimate of E(π₁R)².
+    pi2_variance : float
+        The estimate of E(π₂R)².
     variance : float
         The estimate of Var T_n.
     pi1 : ndarray
