@@ -18,9 +18,10 @@ from intsq._input.cdf import read_cdf
 from intsq._input.layout import read_layout
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._input.pooling import pooled_layout
-from intsq._method.dependence import order_matters, thinned, two_with_dependence
+from intsq._method.dependence import order_matters, two_with_dependence
 from intsq._method.diagnostics import Findings, either, tie_findings
 from intsq._method.prepared import Prepared
+from intsq._method.thinning import thinned
 from intsq._results.base import first_estimate
 from intsq._results.distance import DistanceResult
 from intsq._results.numeric import as_statistic

@@ -9,53 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intsq._extension import Census, Contrast, CoreKernel, Moments, Rows, Samples
-from intsq._types import Booleans, Floats, Integers, Levels, Real
+from intsq._extension import Census, Contrast, CoreKernel, Moments, Samples
+from intsq._method.row_table import Table
+from intsq._types import Floats, Integers, Levels, Real
 
 #: Leaving out one of two clusters would leave no pairs at all.
 _LEAST_REMAINING = 1e-3
-
-
-class Table(NamedTuple):
-    """A block's observations, none missing, in any order."""
-
-    #: The sample that each row belongs to, and its cluster there.
-    sample: Integers
-    cluster: Integers
-    values: Floats
-    weights: Floats | None
-    counts: Floats | None
-
-    @staticmethod
-    def joined(tables: list["Table"]) -> "Table":
-        def amounts(columns: list[Floats | None]) -> Floats | None:
-            if all(own is None for own in columns):
-                return None
-            each = zip(columns, tables, strict=True)
-            return np.concatenate(
-                [np.ones(len(t.values)) if own is None else own for own, t in each]
-            )
-
-        return Table(
-            np.concatenate([table.sample for table in tables]),
-            np.concatenate([table.cluster for table in tables]),
-            np.concatenate([table.values for table in tables]),
-            amounts([table.weights for table in tables]),
-            amounts([table.counts for table in tables]),
-        )
-
-    def take(self, rows: Integers | Booleans) -> "Table":
-        sample, cluster, values, *amounts = self
-        weights, counts = (None if each is None else each[rows] for each in amounts)
-        return Table(sample[rows], cluster[rows], values[rows], weights, counts)
-
-    def as_rows(self, count: int | None) -> Rows:
-        """For a table in the order of its `count` samples; None is a single sample."""
-        edges = None if count is None else np.searchsorted(self.sample, np.arange(count + 1))
-        bounds = (
-            None if edges is None else (edges[:-1].astype(np.int64), edges[1:].astype(np.int64))
-        )
-        return Rows(self.values, self.weights, self.counts, bounds)
 
 
 class _Totals(NamedTuple):

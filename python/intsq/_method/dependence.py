@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from intsq._extension import Order, Samples
-from intsq._kernels.catalogue import build_kernel
-from intsq._method.clustered import ClusteredSamples, Table
-from intsq._method.prepared import Prepared, prepare
+from intsq._method.clustered import ClusteredSamples
+from intsq._method.prepared import Prepared
 from intsq._method.recording import DOUBTFUL, RULE
+from intsq._method.row_table import Table, for_rows, places_in_runs, present_rows, sample_lengths
 from intsq._types import Floats, Integers, Real, Truth
-from intsq._values import anywhere, at_least, at_most, choose, floor, nearest, ratio
+from intsq._values import anywhere, at_least, at_most, choose, floor
 
 #: A series has at most this many stretches, which costs 4% in width and outlasts slow volatility,
 _MOST_STRETCHES = 32.0
 #: and at least this many, however slow it is.
-_LEAST_STRETCHES = 10.0
+LEAST_STRETCHES = 10.0
 #: A stretch lasts this many correlation times, so that few dependent pairs cross its ends.
 _STRETCH_TIMES = 8.0
 #: A series of fewer correlation times than this cannot show its own variance.
@@ -30,10 +30,6 @@ _LEAST_CLUSTERS = 3.5
 _NOTABLE_TIME, _NOTABLE_EVIDENCE = 2.0, 3.5
 #: unless the column is sorted, with under this share of its steps going the other way.
 _SORTED_TURNS = 0.02
-#: Rows this many correlation times apart are as good as independent,
-_THINNING_TIMES = 1.5
-#: and so are as many of a cluster as raise a variance by this share.
-_HARMLESS_INFLATION = 0.1
 #: Ties are taken for copies, and brought into one cluster, where this many to one are.
 _MOSTLY_COPIES = 10.0
 
@@ -53,7 +49,7 @@ def effective_clusters(samples: Samples) -> Real:
     """For a block: (Σm)²/Σm² over the clusters' masses m. Infinite if the rows have no clusters."""
     if samples.rows.clusters is None:
         return math.inf
-    table, count = _present_rows(samples)
+    table, count = present_rows(samples)
     masses = np.ones(len(table.values)) if table.counts is None else table.counts
     if table.weights is not None:
         largest = np.zeros(count or 1)
@@ -71,10 +67,10 @@ def with_dependence(
 ) -> Dependent:
     """In the clusters that the rows came with or, if there are none, as a series."""
     recorded = sample.recorded or sample.samples
-    table, count = _present_rows(recorded)
+    table, count = present_rows(recorded)
     too_short: Truth = False
     if recorded.rows.clusters is None:
-        order, length = recorded.order(RULE, glance=False), _lengths(table, count)
+        order, length = recorded.order(RULE, glance=False), sample_lengths(table, count)
         too_short = (length < _LEAST_TIMES * order.time) & (order.evidence > DOUBTFUL)
         table = table._replace(cluster=_stretches(length, order, first_stretch))
     if sample.ties is not None:
@@ -94,77 +90,10 @@ def two_with_dependence(
     )
 
 
-def thinned(sample: Prepared, resolution: float | None) -> Prepared:
-    """Of a sample from `with_dependence`, as many rows as can pass for independent."""
-    recorded = sample.recorded or sample.samples
-    table, count = _present_rows(recorded)
-    if recorded.rows.clusters is None:
-        time, evidence, _ = recorded.order(RULE, glance=False)
-        stride = choose(evidence > DOUBTFUL, nearest(1 + _THINNING_TIMES * (time - 1)), 1.0)
-        stride = at_least(at_most(stride, floor(_lengths(table, count) / _LEAST_STRETCHES)), 1.0)
-        table = table.take(_places(table.sample) % _for_rows(stride, table) == 0)
-    else:
-        table = table.take(np.lexsort((table.cluster, table.sample)))
-        more = _HARMLESS_INFLATION / at_least(_likeness(sample), 1e-9)
-        starts = np.diff(table.sample, prepend=-1) | np.diff(table.cluster, prepend=-1)
-        table = table.take(_places(np.cumsum(starts != 0)) <= _for_rows(more, table))
-    samples = Samples(table.as_rows(count), recorded.workers)
-    return prepare(samples, samples.census(), resolution)
-
-
-def _likeness(sample: Prepared) -> Real:
-    """The correlation of two rows of a cluster, as a wide kernel sees it."""
-    undivided, kernel = sample.undivided or sample.samples, build_kernel("triangular").core
-    every, between = (
-        each.mean(kernel, 2 * sample.spacing.spread) for each in (undivided, sample.samples)
-    )
-    within = 1 - sample.census.pair_weight / undivided.census().pair_weight
-    return choose(within > 0, ratio(every - between, within * (1 - between)), 0.0)
-
-
-def _present_rows(samples: Samples) -> tuple[Table, int | None]:
-    """The rows that are not missing, in their order, and the number of samples in a block."""
-    rows = samples.rows
-    clusters = np.zeros(len(rows.values), np.int64) if rows.clusters is None else rows.clusters
-    table = Table(_owners(samples), clusters, rows.values, rows.weights, rows.counts)
-    present = (table.sample >= 0) & (rows.values == rows.values)
-    count = None if rows.bounds is None else len(rows.bounds[0])
-    return table if present.all() else table.take(present), count
-
-
-def _owners(samples: Samples) -> Integers:
-    """The sample that each row lies in, or −1."""
-    rows = samples.rows
-    if rows.bounds is None:
-        return np.zeros(len(rows.values), np.int64)
-    lengths = np.diff(np.column_stack(rows.bounds).ravel(), prepend=0, append=len(rows.values))
-    places = np.arange(len(lengths), dtype=np.int64)
-    return np.repeat(np.where(places % 2, places // 2, -1), lengths)
-
-
-def _lengths(table: Table, count: int | None) -> Real:
-    if count is None:
-        return float(len(table.values))
-    return np.bincount(table.sample, minlength=count).astype(np.float64)
-
-
-def _for_rows(value: Real, table: Table) -> Real:
-    return value[table.sample] if isinstance(value, np.ndarray) else value
-
-
-def _places(labels: Integers) -> Integers:
-    """Each row's place in its run of equal labels, which ascend."""
-    starts = np.flatnonzero(np.diff(labels, prepend=-1))
-    places: Integers = np.arange(len(labels)) - np.repeat(
-        starts, np.diff(starts, append=len(labels))
-    )
-    return places
-
-
 def _stretches(length: Real, order: Order, first: int) -> Integers:
     """The stretch of each row, counted from `first` in each sample."""
     wanted = floor(length / (1 + _STRETCH_TIMES * (order.time - 1)))
-    stretches = np.atleast_1d(at_most(at_least(wanted, _LEAST_STRETCHES), _MOST_STRETCHES))[:, None]
+    stretches = np.atleast_1d(at_most(at_least(wanted, LEAST_STRETCHES), _MOST_STRETCHES))[:, None]
     numbers = np.arange(int(_MOST_STRETCHES) + 1, dtype=np.int64)
     ends = np.ceil(np.minimum(numbers, stretches) * np.atleast_1d(length)[:, None] / stretches)
     return np.repeat(
@@ -187,9 +116,9 @@ def _treated(table: Table, sample: Prepared, recorded: Samples, step: float) -> 
         return table
     order = np.lexsort((table.values, table.sample))
     fresh = (np.diff(table.values[order], prepend=np.nan) != 0) | (
-        _places(table.sample[order]) == 0
+        places_in_runs(table.sample[order]) == 0
     )
     first = np.empty_like(table.cluster)
     first[order] = table.cluster[order[fresh]][np.cumsum(fresh) - 1]
-    joined = np.where(_for_rows(choose(copies, 1.0, 0.0), table), first, table.cluster)
+    joined = np.where(for_rows(choose(copies, 1.0, 0.0), table), first, table.cluster)
     return table._replace(cluster=joined)

@@ -1,0 +1,89 @@
+"""A block's rows as flat columns, which say to what sample and cluster each row belongs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from intsq._extension import Rows, Samples
+from intsq._types import Booleans, Floats, Integers, Real
+
+
+class Table(NamedTuple):
+    """A block's observations, none missing, in any order."""
+
+    #: The sample that each row belongs to, and its cluster there.
+    sample: Integers
+    cluster: Integers
+    values: Floats
+    weights: Floats | None
+    counts: Floats | None
+
+    @staticmethod
+    def joined(tables: list["Table"]) -> "Table":
+        def amounts(columns: list[Floats | None]) -> Floats | None:
+            if all(own is None for own in columns):
+                return None
+            each = zip(columns, tables, strict=True)
+            return np.concatenate(
+                [np.ones(len(t.values)) if own is None else own for own, t in each]
+            )
+
+        return Table(
+            np.concatenate([table.sample for table in tables]),
+            np.concatenate([table.cluster for table in tables]),
+            np.concatenate([table.values for table in tables]),
+            amounts([table.weights for table in tables]),
+            amounts([table.counts for table in tables]),
+        )
+
+    def take(self, rows: Integers | Booleans) -> "Table":
+        sample, cluster, values, *amounts = self
+        weights, counts = (None if each is None else each[rows] for each in amounts)
+        return Table(sample[rows], cluster[rows], values[rows], weights, counts)
+
+    def as_rows(self, count: int | None) -> Rows:
+        """For a table in the order of its `count` samples; None is a single sample."""
+        edges = None if count is None else np.searchsorted(self.sample, np.arange(count + 1))
+        bounds = (
+            None if edges is None else (edges[:-1].astype(np.int64), edges[1:].astype(np.int64))
+        )
+        return Rows(self.values, self.weights, self.counts, bounds)
+
+
+def present_rows(samples: Samples) -> tuple[Table, int | None]:
+    """The rows that are not missing, in their order, and the number of samples in a block."""
+    rows = samples.rows
+    clusters = np.zeros(len(rows.values), np.int64) if rows.clusters is None else rows.clusters
+    table = Table(_owners(samples), clusters, rows.values, rows.weights, rows.counts)
+    present = (table.sample >= 0) & (rows.values == rows.values)
+    count = None if rows.bounds is None else len(rows.bounds[0])
+    return table if present.all() else table.take(present), count
+
+
+def _owners(samples: Samples) -> Integers:
+    """The sample that each row lies in, or −1."""
+    rows = samples.rows
+    if rows.bounds is None:
+        return np.zeros(len(rows.values), np.int64)
+    lengths = np.diff(np.column_stack(rows.bounds).ravel(), prepend=0, append=len(rows.values))
+    places = np.arange(len(lengths), dtype=np.int64)
+    return np.repeat(np.where(places % 2, places // 2, -1), lengths)
+
+
+def sample_lengths(table: Table, count: int | None) -> Real:
+    if count is None:
+        return float(len(table.values))
+    return np.bincount(table.sample, minlength=count).astype(np.float64)
+
+
+def for_rows(value: Real, table: Table) -> Real:
+    return value[table.sample] if isinstance(value, np.ndarray) else value
+
+
+def places_in_runs(labels: Integers) -> Integers:
+    """Each row's place in its run of equal labels, which ascend."""
+    starts = np.flatnonzero(np.diff(labels, prepend=-1))
+    places: Integers = np.arange(len(labels)) - np.repeat(
+        starts, np.diff(starts, append=len(labels))
+    )
+    return places
