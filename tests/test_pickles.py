@@ -39,6 +39,14 @@ def objects():
         intsq.renyi_entropy(x),
         intsq.derivative_functional(x, order=1),
         intsq.l2_distance(x[:25], x[25:] + 1),
+        intsq.goodness_of_fit(x, lambda values: (values + 1) / 2),
+        intsq.shannon_entropy(x.reshape(20, 2)),
+        intsq.haar_estimate(x),
+        intsq.estimate(x, weights=2 + x, counts=np.arange(40) % 3),
+        intsq.wilcoxon_scale(x, dependence="serial"),
+        intsq.estimate(x, clusters=np.arange(40) // 4),
+        intsq.estimate(np.tile(x, 3)).flags,
+        intsq.estimate(np.random.default_rng(0).gamma(0.7, size=30_000)),
     ]
 
 
@@ -51,6 +59,8 @@ def test_round_trip(protocol):
 
 def shown(item):
     """Everything public, as plain data."""
+    if isinstance(item, np.dtype):
+        return item.name
     if not type(item).__module__.startswith("intsq"):
         if isinstance(item, np.ndarray | np.generic | tuple):
             return np.asarray(item).tolist()
@@ -60,8 +70,8 @@ def shown(item):
     if hasattr(item, "to_dict"):
         view["to_dict"] = {name: shown(column) for name, column in item.to_dict().items()}
     for name, options in INTERVALS.items():
-        of_theta = isinstance(item, intsq.EstimateResult | intsq.TransformedResult)
-        if of_theta or ("confidence_interval" in public and not options):
+        has_methods = public.get("kernel") is not None or "integrated_square" in public
+        if has_methods or ("confidence_interval" in public and not options):
             view[name] = shown(item.confidence_interval(0.9, **options))
     return view | {"class": type(item).__name__}
 
@@ -72,8 +82,7 @@ def assert_holds(now, then, where):
         for name, value in then.items():
             assert_holds(now[name], value, f"{where}.{name}")
     elif np.asarray(then).dtype.kind == "f":
-        # The oldest SciPy gives Student's quantiles to eight digits only.
-        np.testing.assert_allclose(now, then, rtol=1e-7, err_msg=where)
+        np.testing.assert_allclose(now, then, rtol=1e-9, err_msg=where)
     else:
         assert now == then, where
 
@@ -109,4 +118,4 @@ def store(items, version):
 
 
 if __name__ == "__main__":
-    store(objects(), intsq.__version__)
+    store([*objects(), intsq.RoughnessWarning("cause")], intsq.__version__)
