@@ -1,5 +1,6 @@
 """`l2_distance` and `goodness_of_fit`, with their test."""
 
+import builtins
 import math
 
 import intsq
@@ -189,3 +190,14 @@ def test_a_cdf_that_falls_once_is_refused_in_a_large_sample():
     x = np.linspace(0, 1, 100_000) ** 2
     with pytest.raises(ValueError, match="must not fall"):
         intsq.goodness_of_fit(x, lambda u: u - 0.1 * (u >= x[2**16]), resolution=0)
+
+
+def test_a_batch_equals_a_loop_where_sum_is_compensated_as_from_python_3_12(rng, monkeypatch):
+    def compensated(items, start=0, plain=sum):
+        items = list(items)
+        return math.fsum(items) if {*map(type, items)} == {float} else plain(items, start)
+
+    monkeypatch.setattr(builtins, "sum", compensated)
+    x, y = rng.normal(size=(2, 60, 40))
+    loop = [intsq.l2_distance(*pair).pvalue for pair in zip(x, y, strict=True)]
+    assert intsq.l2_distance(x, y, axis=1).pvalue.tolist() == loop

@@ -1,11 +1,13 @@
 """Operations on a `Real`, and on its `Levels`.
 
-Floats and arrays part ways on `**`, on `~` and on dividing by zero. So the method calls the
-functions here for those, except for powers of two, which are exact.
+Floats and arrays part ways on `**`, on `~`, on `sum` and on dividing by zero. So the method calls
+the functions here for those, except for powers of two, which are exact.
 """
 
 import math
-from collections.abc import Callable, Sequence
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
 from typing import TypeVar, cast
 
 import numpy as np
@@ -51,6 +53,11 @@ magnitude = cast(Callable[[Real], Real], abs)
 
 def unless(condition: Truth) -> Truth:
     return ~condition if isinstance(condition, ndarray) else not condition
+
+
+def added(values: Iterable[Real]) -> Real:
+    """From left to right. From Python 3.12, `sum` rounds floats otherwise than it does arrays."""
+    return reduce(operator.add, values, 0.0)
 
 
 def ramp(value: Real, start: float, end: float) -> Real:

@@ -17,6 +17,7 @@ from intsq._method.prepared import Prepared
 from intsq._method.variance import kernels_in_use, moments_at
 from intsq._types import Levels, Real, Truth
 from intsq._values import (
+    added,
     anywhere,
     arccotangent,
     at_least,
@@ -85,7 +86,9 @@ def combined_test(
     components = first.rank_components(second, margin)
     squares = [choose(each == each, each * each, 0.0) for each in components]
     smooth = [
-        Tail(sum(0.5 * (each == each) for each in components[:count]), 0.5 * sum(squares[:count]))
+        Tail(
+            added(0.5 * (each == each) for each in components[:count]), 0.5 * added(squares[:count])
+        )
         for count in _RANK_WEIGHTS
     ]
     total = _CHOSEN_WEIGHT * _pull(chosen.pvalue() * choices)
@@ -133,7 +136,7 @@ def _ladder(pair: Pair, spread: Real) -> tuple[list[Tail], Real]:
     top = in_range(choose(unequal, LEAST_STEPS * step * exp2(doublings), spread))
     last = at_most(halvings(n, m), choose(unequal, doublings, math.inf))
     # Ties that may be copies are no evidence. Beyond one copy a row, copies would be plain to see.
-    doubt = sum(
+    doubt = added(
         at_most(side.ties.doubtful, 1 / side.census.effective)
         for side in (pair.first, pair.second)
         if side.ties
@@ -159,7 +162,7 @@ def _binned(pair: Pair, width: Real, unequal: Truth) -> Pair:
     sides, widths = (pair.first, pair.second), []
     for side in sides:
         alone = choose(side.step == 0, side.census.effective, 0.0)
-        widths.append(choose(choose(unequal, alone, sum(pair.sizes)) > _BINNED_FROM, width, 0.0))
+        widths.append(choose(choose(unequal, alone, added(pair.sizes)) > _BINNED_FROM, width, 0.0))
     if not any(map(largest, widths)):
         return pair
     each = zip(sides, widths, strict=True)
