@@ -69,7 +69,7 @@ def start_up():
     publish(
         PAGE,
         "import",
-        f"`import intsq` adds {imported:.0f} ms to NumPy's import. Modules load on first use, so "
+        f"`import intsq` adds {imported:.1f} ms to NumPy's import. Modules load on first use, so "
         f"the first estimate and interval take {first:.0f} ms. SciPy is not imported.",
     )
 
