@@ -11,7 +11,7 @@ import numpy as np
 from known_densities import BIMODAL, NORMAL, Fractal
 from matplotlib.figure import Figure
 from pages import run_page
-from report import DOCS, publish_figure
+from report import DOCS, DPI, publish_figure
 
 
 def selections():
@@ -29,7 +29,7 @@ def selections():
 
 def tutorial():
     os.chdir(DOCS / "figures")
-    matplotlib.rcParams.update({"backend": "agg", "savefig.dpi": 130})
+    matplotlib.rcParams.update({"backend": "agg", "savefig.dpi": DPI})
     run_page(DOCS / "tutorial.md")
 
 

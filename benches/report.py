@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 DOCS = Path(__file__).parents[1] / "docs"
+DPI = 130
 
 
 def publish_table(page, name, header, rows):
@@ -23,4 +24,4 @@ def publish(page, name, text):
 
 
 def publish_figure(figure, name):
-    figure.savefig(DOCS / "figures" / f"{name}.png", dpi=130)
+    figure.savefig(DOCS / "figures" / f"{name}.png", dpi=DPI)

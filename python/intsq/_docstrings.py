@@ -12,13 +12,13 @@ _Class = TypeVar("_Class", bound=type)
 _ENTRY = r"\w+ : .*\n(?: {4}.*\n)*"
 
 
-def shares_parameters(*sources: str | None) -> Callable[[_Function], _Function]:
-    """Gives each parameter that the docstring leaves out its first entry in these docstrings."""
+def shares_parameters(source: str | None) -> Callable[[_Function], _Function]:
+    """Gives each parameter that the docstring leaves out its entry in `source`."""
 
     def complete(function: _Function) -> _Function:
         # `python -OO` strips docstrings.
         if function.__doc__:
-            entries = _entries("Parameters", function.__doc__, *sources)
+            entries = _entries("Parameters", function.__doc__, source)
             names = inspect.signature(function).parameters
             listed = [entries[name] for name in names if name != "self"]
             function.__doc__ = _with_section(function.__doc__, "Parameters", listed)

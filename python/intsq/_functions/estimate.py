@@ -66,8 +66,6 @@ def estimate(
 
     Parameters
     ----------
-    x : array_like
-        The sample: at least four real numbers, not all equal. A table holds many samples.
     bandwidth : float, KnownSmoothness or GineNickl, optional
         By default it starts from about 5·IQR·n^(−1/3), and is halved for as long as a smaller one
         gives a significantly different answer (Lepski's rule). That does not depend on units. A
@@ -75,8 +73,6 @@ def estimate(
     kernel : str or PiecewisePolynomial, optional
         One of `u_statistic`'s kernels. The default has no first-order bias at jumps and edges of f;
         on rounded data the default rule uses its smooth counterpart.
-    variant : {"plain", "convolved", "bickel-ritov"}, optional
-        The kernel K itself, K∗K (the paper's Remark 1) or 2K − K∗K (its Remark 2).
 
     Returns
     -------
@@ -99,7 +95,8 @@ def estimate(
 
     See Also
     --------
-    renyi_entropy, wilcoxon_scale : Functions of θ, with their intervals.
+    renyi_entropy : −log θ, with its interval.
+    wilcoxon_scale : 1/(√12·θ), with its interval.
     u_statistic : The bare formula at a given bandwidth.
     l2_distance : The same for the difference of two densities.
 

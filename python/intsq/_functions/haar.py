@@ -96,8 +96,6 @@ def haar_estimate(
 
     Parameters
     ----------
-    x : array_like
-        The sample: at least four real numbers, not all equal. A table holds many samples.
     constant : float, optional
         The penalty is this times √(θ·log(2ᵏ + 1)/(width·n(n − 1))), for cells that are k halvings
         below one or two interquartile ranges.

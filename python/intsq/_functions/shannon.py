@@ -35,8 +35,6 @@ def shannon_entropy(
 
     Parameters
     ----------
-    x : array_like
-        The sample: at least four real numbers, not all equal. A table holds many samples.
     base : float, optional
         The logarithm's base, above 1: e gives nats, 2 gives bits.
 

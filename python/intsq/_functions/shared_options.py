@@ -3,6 +3,10 @@
 SHARED_OPTIONS = """
 Parameters
 ----------
+x : array_like
+    The sample: at least four real numbers, not all equal. A table holds many samples.
+variant : {"plain", "convolved", "bickel-ritov"}, optional
+    The kernel K itself, K∗K (the paper's Remark 1) or 2K − K∗K (its Remark 2).
 resolution : float, optional
     The step to which the data were rounded. By default it is found from the ties. 0 takes every
     row as it is, for an independent draw.

@@ -38,8 +38,6 @@ def derivative_functional(
 
     Parameters
     ----------
-    x : array_like
-        The sample: at least four real numbers, not all equal. A table holds many samples.
     order : int
         k, from 0 to 6.
 

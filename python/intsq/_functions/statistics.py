@@ -79,8 +79,6 @@ def u_statistic(
         is the standard deviation. "sinc" is sin(u)/(πu).
     derivative : int, optional
         k from 0 to 6 estimates ∫(f⁽ᵏ⁾)², with the kernel (−1)ᵏK⁽²ᵏ⁾ and h^(2k+1) for h.
-    variant : {"plain", "convolved", "bickel-ritov"}, optional
-        The kernel K itself, K∗K (the paper's Remark 1) or 2K − K∗K (its Remark 2).
 
     Returns
     -------

@@ -35,6 +35,8 @@ class HoeffdingResult(Result):
         Each observation's estimated π₁, shaped as the input, if `per_observation` asked for it.
     bandwidth : float or ndarray
         h.
+    n : int or ndarray
+        The number of observations behind the statistic.
     """
 
     statistic: Real

@@ -16,7 +16,6 @@ class SelectedFit(Fitted, Protocol):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SelectedResult(IntervalResult):
-    #: What the method gave. What few callers want is built from it on first use.
     """An estimate at a bandwidth from a grid.
 
     Attributes
@@ -25,6 +24,7 @@ class SelectedResult(IntervalResult):
         The bandwidths that were tried, and the statistic at each.
     """
 
+    #: What the method gave. What few callers want is built from it on first use.
     _fit: SelectedFit
 
     @cached_property
