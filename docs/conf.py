@@ -23,4 +23,7 @@ exclude_patterns = ["templates"]
 
 # A name that links nowhere is an error, unless it is a plain type or another library's.
 nitpicky = True
-nitpick_ignore_regex = [("py:.*", r"(?!intsq)(scipy\..*|matplotlib\..*|[a-z_ 1D-]+|None)")]
+nitpick_ignore_regex = [
+    ("py:class", r"[a-z_ 1D-]+"),
+    ("py:.*", r"(scipy|matplotlib)\..*|None"),
+]

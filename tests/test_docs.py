@@ -59,6 +59,10 @@ def test_a_named_tuple_describes_exactly_its_fields(cls):
     assert described(cls) == list(cls._fields)
 
 
+def test_every_public_name_has_a_docstring():
+    assert all(item.__doc__ for item in PUBLIC)
+
+
 def test_every_public_name_loads_without_docstrings_and_no_other_does():
     subprocess.run([sys.executable, "-OO", "-c", "from intsq import *"], check=True)
     assert not hasattr(intsq, "survey")
