@@ -18,7 +18,7 @@ pub fn scans(len: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
 }
 
 /// Adds in order and by halves, so that errors grow with the logarithm of the length.
-fn by_halves<const N: usize>(
+pub fn by_halves<const N: usize>(
     entries: Range<usize>,
     terms: &impl Fn(usize) -> [f64; N],
 ) -> [f64; N] {

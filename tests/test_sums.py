@@ -202,7 +202,7 @@ def test_permutation_reflection_and_scale(case, kernel, seed):
     assert abs(intsq.u_statistic(-x, h, kernel=kernel) - base) <= 1e-11 * size + rounding
 
 
-@pytest.mark.parametrize("kernel", ["epanechnikov", "gaussian", "sinc"])
+@pytest.mark.parametrize("kernel", ["epanechnikov", "spline-sheppard", "gaussian", "sinc"])
 def test_same_bits_on_every_vector_path_and_thread_count(vector_path, kernel, rng):
     x = rng.standard_normal(70_000)
 

@@ -80,6 +80,17 @@ def test_counts_are_repeated_rows(name, rng):
         )
 
 
+@pytest.mark.parametrize("kernel", ["epanechnikov", "spline-sheppard"])
+@pytest.mark.parametrize("h", [0.1, 2.0])
+def test_a_few_tall_counts_among_single_rows_match_the_reference(kernel, h, rng):
+    values, counts = rng.normal(size=1200), np.where(np.arange(1200) % 400, 1, 300)
+    found = intsq.hoeffding(values, h, kernel=kernel, counts=counts, per_observation=True)
+    expected = reference.hoeffding(np.repeat(values, counts), h, kernel=kernel)
+    assert found.statistic == pytest.approx(expected.statistic, rel=1e-11)
+    assert found.pi2_variance == pytest.approx(expected.pi2_variance, rel=1e-10)
+    np.testing.assert_allclose(np.repeat(found.pi1, counts), expected.pi1, rtol=0, atol=1e-11)
+
+
 def test_weights_and_counts_together(rng):
     x, w, c = X.round(1), rng.lognormal(size=300), rng.integers(0, 4, 300)
     np.testing.assert_allclose(

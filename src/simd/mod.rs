@@ -7,7 +7,7 @@ mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-use std::ops::{Add, AddAssign, Div, Mul, Sub};
+use std::ops::{Add, AddAssign, Div, Mul, Range, Sub};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub use portable::Portable;
@@ -91,6 +91,11 @@ pub trait Isa: Copy {
     #[inline(always)]
     fn first(self, count: usize) -> Mask<Self> {
         self.splat(0.).lt(self.load(&STEP, LANES - count.min(LANES)))
+    }
+    /// The lanes in this range, which may end beyond the last.
+    #[inline(always)]
+    fn lanes(self, range: Range<usize>) -> Mask<Self> {
+        self.load(&STEP, LANES - range.start).lt(self.load(&STEP, LANES - range.end.min(LANES)))
     }
     /// Every lane but one; all of them if `lane` is not a lane.
     #[inline(always)]

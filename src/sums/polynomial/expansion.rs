@@ -41,6 +41,11 @@ impl Expansion {
         (0..self.size).map(column).collect()
     }
 
+    /// The coefficients of p(anchor + t) in t.
+    pub fn shifted(&self, anchor: f64) -> Vec<f64> {
+        self.reflected(anchor).iter().zip([1., -1.].iter().cycle()).map(|(c, s)| c * s).collect()
+    }
+
     /// The most that rounding errors can be magnified where |y| + |z| is at most `radius`.
     pub fn magnification(&self, radius: f64) -> f64 {
         (0..self.size).rev().fold(0., |sum, m| sum * radius + self.table[m * self.size].abs())

@@ -1,16 +1,19 @@
 //! Kernels that are piecewise polynomial in |u|.
 //!
-//! `band` sums any such kernel on any rows, and `weighted` does so with masses. `dense` is faster
-//! than either where it applies.
+//! `band` sums any such kernel on any rows, and `weighted` does so with masses. `dense` and `wide`
+//! are faster than either where they apply.
 
 mod band;
+mod corners;
 mod dense;
 mod expansion;
 pub mod ladder;
 mod prefix;
+mod stretches;
 #[cfg(test)]
 mod tests;
 mod weighted;
+mod wide;
 
 use std::ops::Range;
 
@@ -22,10 +25,13 @@ use crate::threads::Executor;
 use band::{Band, Side};
 use dense::Dense;
 use expansion::{Expansion, square};
+use wide::Wide;
 
 const TASK_ROWS: usize = 1 << 14;
 const MOST_COEFFICIENTS: usize = 32;
+/// With more coefficients than these, a route is no faster than the general one.
 const MOST_DENSE_COEFFICIENTS: usize = 7;
+const MOST_WIDE_COEFFICIENTS: usize = 4;
 
 /// The kernel where `start < |u| ≤ end`, as a polynomial in `anchor − |u|`.
 ///
@@ -43,6 +49,7 @@ pub struct Polynomial {
     pieces: Vec<Piece>,
     /// For pair sums, and for row sums.
     dense: [Option<Dense>; 2],
+    wide: [Option<Wide>; 2],
 }
 
 /// Declares the numbers of coefficients, of a piece and of its square, that have compiled loops.
@@ -84,7 +91,9 @@ impl Polynomial {
                 Piece { start, end, anchor, coefficients, terms, squares }
             })
             .collect();
-        Ok(Self { dense: [false, true].map(|both_sides| Dense::new(&pieces, both_sides)), pieces })
+        let dense = [false, true].map(|both_sides| Dense::new(&pieces, both_sides));
+        let wide = [false, true].map(|both_sides| Wide::new(&pieces, both_sides));
+        Ok(Self { pieces, dense, wide })
     }
 
     pub fn at_zero(&self) -> f64 {
@@ -113,7 +122,7 @@ impl Polynomial {
         Ok(pairwise_sum(&totals))
     }
 
-    /// Takes the dense route where it can, and the general one for the rows between.
+    /// Takes the dense route where it can, and the wide one for the rows between.
     #[inline(never)]
     fn sized<const N: usize, const M: usize, const ROWS: bool>(
         &self,
@@ -123,26 +132,43 @@ impl Polynomial {
         out: &mut [f64],
         executor: &Executor,
     ) -> Result<f64> {
-        let dense = self.dense[usize::from(ROWS)].as_ref().filter(|_| N <= MOST_DENSE_COEFFICIENTS);
-        let place = |row: usize| if ROWS { row - rows.start } else { 0 };
-        let (mut total, mut start) = (0., rows.start);
-        while start < rows.end {
-            let stretch = dense.and_then(|dense| dense.next_stretch(points, start..rows.end, h));
-            let end = stretch.as_ref().map_or(rows.end, |(rows, _)| rows.start);
-            if start < end {
-                let out = &mut out[place(start)..];
-                total += self.general::<N, M, ROWS>(points, start..end, h, out, executor)?;
-            }
-            let (Some(dense), Some(stretch)) = (dense, stretch) else { break };
-            let out = &mut out[place(end)..];
-            start = stretch.0.end;
-            total += if points.masses.is_some() {
-                vectorized!(isa => dense.sweep::<_, N, M, ROWS, true>(isa, points, stretch, h, out))
-            } else {
-                vectorized!(isa => dense.sweep::<_, N, M, ROWS, false>(isa, points, stretch, h, out))
-            }?;
+        let otherwise =
+            |rows, out: &mut _| self.widely::<N, M, ROWS>(points, rows, h, out, executor);
+        if const { N > MOST_DENSE_COEFFICIENTS } {
+            return otherwise(rows, out);
         }
-        Ok(total)
+        let Some(dense) = &self.dense[usize::from(ROWS)] else { return otherwise(rows, out) };
+        let route = |stretch, out: &mut _| match points.masses {
+            Some(_) => {
+                vectorized!(isa => dense.sweep::<_, N, M, ROWS, true>(isa, points, stretch, h, out))
+            }
+            None => {
+                vectorized!(isa => dense.sweep::<_, N, M, ROWS, false>(isa, points, stretch, h, out))
+            }
+        };
+        dense.stretches.sum(points, rows, h, out, route, otherwise)
+    }
+
+    /// Takes the wide route where it can, and the general one for the rows between.
+    fn widely<const N: usize, const M: usize, const ROWS: bool>(
+        &self,
+        points: Masses,
+        rows: Range<usize>,
+        h: f64,
+        out: &mut [f64],
+        executor: &Executor,
+    ) -> Result<f64> {
+        let otherwise =
+            |rows, out: &mut _| self.general::<N, M, ROWS>(points, rows, h, out, executor);
+        if const { N > MOST_WIDE_COEFFICIENTS } {
+            return otherwise(rows, out);
+        }
+        let Some(wide) = &self.wide[usize::from(ROWS)] else { return otherwise(rows, out) };
+        let route = |stretch, out: &mut _| match points.masses {
+            Some(_) => wide.sweep::<N, M, ROWS, true>(points, stretch, h, out, executor),
+            None => wide.sweep::<N, M, ROWS, false>(points, stretch, h, out, executor),
+        };
+        wide.stretches.sum(points, rows, h, out, route, otherwise)
     }
 
     fn general<const N: usize, const M: usize, const ROWS: bool>(

@@ -11,7 +11,7 @@ struct Case {
     formula: fn(f64) -> f64,
 }
 
-fn kernels() -> [Case; 4] {
+fn kernels() -> [Case; 5] {
     let case =
         |name, pieces, formula| Case { name, kernel: Polynomial::new(pieces).unwrap(), formula };
     [
@@ -25,6 +25,11 @@ fn kernels() -> [Case; 4] {
             |u| if u <= 0.5 { 3. - 7. * u } else { u - 1. },
         ),
         case("cubic", vec![(0., 1., 1., vec![0., 0., 0., 2.])], |u| 2. * (1. - u).powi(3)),
+        case(
+            "spline",
+            vec![(0., 0.5, 0.5, vec![0.25, 1.5, 3., -6.]), (0.5, 1., 1., vec![0., 0., 0., 2.])],
+            |u| 2. * (1. - u).powi(3) - 8. * (0.5 - u).max(0.).powi(3),
+        ),
     ]
 }
 
@@ -52,7 +57,7 @@ fn check_one_task(case: &Case, sample: &Sample, h: f64) {
 #[test]
 fn bands_match_a_double_loop() {
     for mut case in kernels() {
-        case.kernel.dense = [None, None];
+        (case.kernel.dense, case.kernel.wide) = ([None, None], [None, None]);
         for (_, values) in [samples(7), samples(701)].concat() {
             for h in [1e-3, 0.125, 50.] {
                 check_one_task(&case, &sorted(&values), h);
@@ -68,8 +73,11 @@ fn dense_stretches_match_a_double_loop() {
             let sample = sorted(&values);
             for h in [0.125, 0.7] {
                 for dense in &case.kernel.dense {
-                    let stretch =
-                        dense.as_ref().unwrap().next_stretch((&sample).into(), 0..sample.len(), h);
+                    let stretch = dense.as_ref().unwrap().stretches.first(
+                        (&sample).into(),
+                        0..sample.len(),
+                        h,
+                    );
                     assert!(stretch.is_some(), "{name} should take the dense route");
                 }
                 check_one_task(case, &sample, h);
@@ -84,13 +92,51 @@ fn dense_stretches_take_like_masses_and_leave_giants_to_the_queues() {
     for Case { name, kernel, formula } in kernels().into_iter().skip(1).take(2) {
         let taken = |sample: &Sample| {
             let dense = kernel.dense[1].as_ref().unwrap();
-            dense.next_stretch(sample.into(), 0..sample.len(), 0.7).is_some()
+            dense.stretches.first(sample.into(), 0..sample.len(), 0.7).is_some()
         };
         let (alike, giants) = (weighted(values, 1.), with_giants(values));
         assert_eq!([taken(&alike), taken(&giants)], [true, false]);
         let kernel = Kernel::Polynomial(kernel.into());
         for (sample, h) in [(&alike, 0.7), (&alike, 0.01), (&giants, 0.7), (&giants, 0.01)] {
             check_kernel(&kernel, sample, h, &Expected::new(sample, h, 1., formula), name);
+        }
+    }
+}
+
+#[test]
+fn wide_stretches_match_a_double_loop() {
+    for mut case in kernels().into_iter().skip(1) {
+        case.kernel.dense = [None, None];
+        // Enough rows for a corner to pass several tables, some of them all ties.
+        for (name, values) in samples(5003) {
+            let sample = sorted(&values);
+            for h in [0.125, 0.7] {
+                for wide in &case.kernel.wide {
+                    let stretches = &wide.as_ref().unwrap().stretches;
+                    let stretch = stretches.first((&sample).into(), 0..sample.len(), h);
+                    assert!(stretch.is_some(), "{name} should take the wide route");
+                }
+                check_one_task(&case, &sample, h);
+            }
+        }
+    }
+}
+
+#[test]
+fn wide_stretches_take_masses_and_values_as_coarse_as_the_bandwidth() {
+    let values = &samples(5003)[0].1;
+    // Doubles near 2⁵⁰ are a quarter apart.
+    let coarse: Vec<_> = values.iter().map(|value| value + 2f64.powi(50)).collect();
+    for Case { name, mut kernel, formula } in kernels().into_iter().skip(1) {
+        kernel.dense = [None, None];
+        let stretches = &kernel.wide[1].as_ref().unwrap().stretches;
+        let samples = [weighted(values, 1.), weighted(&coarse, 1.), with_giants(values)];
+        let taken =
+            samples.each_ref().map(|s| stretches.first(s.into(), 0..s.len(), 1.3).is_some());
+        assert_eq!(taken[..2], [true, true]);
+        let kernel = Kernel::Polynomial(kernel.into());
+        for sample in &samples {
+            check_kernel(&kernel, sample, 1.3, &Expected::new(sample, 1.3, 1., formula), name);
         }
     }
 }
