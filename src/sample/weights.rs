@@ -36,6 +36,7 @@ impl Column {
         Self { room, ones: 0, values: None }
     }
 
+    #[inline(always)]
     pub fn push(&mut self, value: f64) -> Result<()> {
         match &mut self.values {
             Some(values) => values.push(value),

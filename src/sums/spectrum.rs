@@ -28,22 +28,22 @@ impl Points {
             before += count;
             before >= total / 2.
         });
-        let (centre, mut current) = (median.map_or(0., |(value, _)| value), usize::MAX);
-        for (value, count) in items {
-            let position = (value - centre) / spread;
-            if position.abs() < reach {
-                let taper = (1. - (position / reach).powi(2)).powi(2);
+        let (centre, per_reach) = (median.map_or(0., |(value, _)| value), (spread * reach).recip());
+        let mut near = items
+            .map(|(value, count)| ((value - centre) * per_reach, count))
+            .filter(|(place, _)| place.abs() < 1.)
+            .peekable();
+        while let Some(&(first, _)) = near.peek() {
+            let end = f64::from(((first + 1.) * (CELLS / 2.)) as i32 + 1) / (CELLS / 2.) - 1.;
+            let (mut moment, mut total) = (0., 0.);
+            while let Some((place, count)) = near.next_if(|(place, _)| *place < end) {
+                let taper = (1. - place * place).powi(2);
                 let weight = taper * count;
-                let cell = ((position + reach) * (CELLS / 2. / reach)) as usize;
-                if cell != std::mem::replace(&mut current, cell) {
-                    positions.push(0.);
-                    weights.push(0.);
-                }
-                let last = weights.len() - 1;
-                positions[last] += weight * position;
-                weights[last] += weight;
-                noise += weight * taper;
+                (moment, total, noise) =
+                    (moment + weight * place, total + weight, noise + weight * taper);
             }
+            positions.push(moment * reach);
+            weights.push(total);
         }
         let total: f64 = weights.iter().sum();
         for (position, weight) in positions.iter_mut().zip(&mut weights) {

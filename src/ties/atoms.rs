@@ -3,8 +3,9 @@
 use crate::error::Result;
 use crate::memory;
 use crate::rule::Rule;
-use crate::sample::{Entry, Sample};
+use crate::sample::{Sample, Weights};
 use crate::spacing::weighted_quantile;
+use crate::threads::Executor;
 
 /// Summaries of the gaps look at about this many.
 const PROBES: usize = 1 << 12;
@@ -22,18 +23,19 @@ impl Atoms {
     /// From values that ascend. Equal ones are merged, and those with no count left out.
     pub fn new(items: impl Iterator<Item = (f64, f64)>) -> Result<Self> {
         let room = items.size_hint().1.unwrap_or(0);
-        let (mut values, mut counts) = (memory::with_capacity(room)?, memory::with_capacity(room)?);
+        let (mut values, mut counts) = (memory::zeros(room)?, memory::zeros(room)?);
+        let (mut len, mut last, mut run, mut observations, mut ties) = (0, f64::NAN, 0., 0., 0.);
         for (value, count) in items.filter(|(_, count)| *count > 0.) {
-            match counts.last_mut() {
-                Some(total) if values.last() == Some(&value) => *total += count,
-                _ => {
-                    values.push(value);
-                    counts.push(count);
-                }
-            }
+            // Without a branch, which scattered ties would make unpredictable.
+            let same = std::mem::replace(&mut last, value) == value;
+            let before = run * f64::from(same);
+            (len, run) = (len + usize::from(!same), before + count);
+            (values[len - 1], counts[len - 1]) = (value, run);
+            (observations, ties) = (observations + count, ties + count * (before + run - 1.));
         }
-        let ties = counts.iter().map(|count| count * (count - 1.)).sum();
-        Ok(Self { observations: counts.iter().sum(), ties, values, counts })
+        values.truncate(len);
+        counts.truncate(len);
+        Ok(Self { values, counts, observations, ties })
     }
 
     pub fn len(&self) -> usize {
@@ -44,9 +46,10 @@ impl Atoms {
         self.values.iter().copied().zip(self.counts.iter().copied())
     }
 
-    pub fn to_sample(&self) -> Result<Sample> {
-        let entries = self.items().map(|(value, count)| Entry { value, weight: 1., count });
-        Sample::from_entries(entries, self.len())
+    pub fn to_sample(&self, executor: &Executor) -> Result<Sample> {
+        let copy = |all: &[f64]| executor.column(all.len(), |k| all[k]);
+        let counts = (self.ties > 0.).then(|| copy(&self.counts)).transpose()?;
+        Sample::of(copy(&self.values)?, Weights::new(None, counts, executor)?)
     }
 
     /// The distance from atom `k` to the next.

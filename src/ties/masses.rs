@@ -49,19 +49,22 @@ impl Mass {
 }
 
 /// The point masses, tallest first. A pattern's tallest heaps are told apart by its `period`.
-pub fn find(atoms: &Atoms, period: f64, rule: &Rule) -> Result<Vec<Mass>> {
+pub fn find(atoms: &Atoms, period: impl FnOnce() -> Result<f64>, rule: &Rule) -> Result<Vec<Mass>> {
     let most = rule.most_masses.min(atoms.len() as f64 - rule.least_others) as usize;
     let could_be_clear = |count: &f64| 2. * count.sqrt() > rule.certain;
     if most == 0 || !atoms.counts.iter().any(could_be_clear) {
         return Ok(Vec::new());
     }
     let tied = (0..atoms.len()).filter(|&atom| atoms.counts[atom] > 1.);
-    let mut tall = memory::collect(tied.map(|atom| Mass::at(atoms, atom, rule)))?;
-    // A step up at the end of the sample is an edge of the density, and no rival to a point mass.
-    tall.retain(|mass| mass.clear || (1..atoms.len() - 1).contains(&mass.atom));
-    let highest_bump =
-        tall.iter().filter(|mass| !mass.clear).fold(0., |most, mass| mass.excess.max(most));
-    tall.retain(|mass| mass.clear);
+    let (mut tall, mut highest_bump) = (Vec::new(), 0.);
+    for mass in tied.map(|atom| Mass::at(atoms, atom, rule)) {
+        if mass.clear {
+            memory::push(&mut tall, mass)?;
+        } else if (1..atoms.len() - 1).contains(&mass.atom) {
+            // A step up at either end is an edge of the density, and no rival to a point mass.
+            highest_bump = mass.excess.max(highest_bump);
+        }
+    }
     tall.sort_by(|a, b| b.excess.total_cmp(&a.excess));
     // From 0 to 1: how surely the tallest `count` stand above all the rest.
     let dominance = |count: usize| {
@@ -70,6 +73,7 @@ pub fn find(atoms: &Atoms, period: f64, rule: &Rule) -> Result<Vec<Mass>> {
         let lead = tall[..count].iter().map(|mass| mass.excess / rival(mass));
         ramp(lead.fold(f64::INFINITY, f64::min), rule.dominance, rule.dominance + 1.)
     };
+    let period = if tall.len() > 1 { period()? } else { 0. };
     let irregular = |count: usize| {
         let mut values: Vec<_> = tall[..count].iter().map(|mass| atoms.values[mass.atom]).collect();
         values.sort_unstable_by(f64::total_cmp);

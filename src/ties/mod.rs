@@ -72,7 +72,7 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
     let distinct = exact.len();
     // Where near-copies are very many, the spread has measured their noise.
     let spread = spacing.spread.max(spacing.quartiles * rule.noise_width.powi(2));
-    let all = near::merge(&exact, spread, rule)?.unwrap_or(exact);
+    let all = near::merge(&exact, spread, rule, executor)?.unwrap_or(exact);
     if all.len() < 2 || !(all.ties > 0. || spacing.even) {
         return untouched(as_stated);
     }
@@ -81,17 +81,20 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
         Reader { atoms, counted, spacing, rule, executor }.read(stated)
     };
     let as_given = all.len() == distinct && sample.weights.as_ref().is_none_or(|w| w.equal);
-    let counted = (!as_given).then(|| all.to_sample()).transpose()?;
-    let mut recording = read(&all, counted.as_ref().unwrap_or(sample))?;
-    drop(counted);
-    let changes = Changes { masses: masses::find(&all, recording.step, rule)?, atoms: all };
+    let read_all = |all: &Atoms| {
+        if as_given { read(all, sample) } else { read(all, &all.to_sample(executor)?) }
+    };
+    // A point mass makes this reading slow, and mostly needless.
+    let mut of_all = None;
+    let masses = masses::find(&all, || Ok(of_all.insert(read_all(&all)?).step), rule)?;
+    let changes = Changes { masses, atoms: all };
     let Changes { atoms: all, masses } = &changes;
-    let mut rest = None;
-    if !masses.is_empty() {
-        let atoms = Atoms::new((0..all.len()).map(|k| (all.values[k], changes.left(k))))?;
-        recording = read(&atoms, &atoms.to_sample()?)?;
-        rest = Some(atoms);
-    }
+    let left = all.values.iter().enumerate().map(|(k, &value)| (value, changes.left(k)));
+    let rest = (!masses.is_empty()).then(|| Atoms::new(left)).transpose()?;
+    let mut recording = match &rest {
+        Some(atoms) => read(atoms, &atoms.to_sample(executor)?)?,
+        None => of_all.map_or_else(|| read_all(all), Ok)?,
+    };
     let most = all.counts.iter().fold(0., |most, &count| if count > most { count } else { most });
     let tallest = all.counts.iter().position(|&count| count == most).unwrap_or(0);
     let top = masses.first().map_or(tallest, |mass| mass.atom);
@@ -128,8 +131,9 @@ fn rebuild(sample: &Sample, changes: &Changes, copies: f64, with_masses: bool) -
             (mass, square) = (mass + entry.mass(), square + entry.square());
         }
         let (kept, copies) = if with_masses && left < rows { (rows, 1.) } else { (left, copies) };
-        let count = (mass / square * mass / rows * kept / copies).min(kept).max(1.);
-        (kept > 0.).then(|| Entry { value, weight: mass / rows * kept / count, count })
+        let effective = if kept > 1. { mass / square * mass / rows * kept / copies } else { 1. };
+        let count = effective.min(kept).max(1.);
+        (kept > 0.).then(|| Entry { value, weight: mass * kept / (rows * count), count })
     });
     Sample::from_entries(merged, atoms.len())
 }

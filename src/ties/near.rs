@@ -5,26 +5,41 @@
 
 use super::atoms::Atoms;
 use crate::error::Result;
+use crate::passes::{by_halves, scans};
 use crate::rule::Rule;
+use crate::threads::Executor;
 
 /// Gaps this many octaves below the limit count as one size.
 const OCTAVES: usize = 64;
 
 /// The atoms with their near-copies merged, if they have any.
-pub fn merge(atoms: &Atoms, spread: f64, rule: &Rule) -> Result<Option<Atoms>> {
+pub fn merge(
+    atoms: &Atoms,
+    spread: f64,
+    rule: &Rule,
+    executor: &Executor,
+) -> Result<Option<Atoms>> {
     let limit = rule.noise_width * spread;
     // The gaps in each octave down from four times the limit.
-    let mut counts = [0.; OCTAVES];
-    for gap in (1..atoms.len()).map(|k| atoms.gap(k - 1)).filter(|gap| *gap < 4. * limit) {
-        let octave = ((4. * limit / gap).to_bits() >> 52).saturating_sub(1023) as usize;
-        counts[octave.min(OCTAVES - 1)] += 1.;
-    }
+    let parts = executor.map(scans(atoms.len().saturating_sub(1)), |part| {
+        let mut counts = [0u32; OCTAVES];
+        for gap in part.map(|k| atoms.gap(k)).filter(|gap| *gap < 4. * limit) {
+            let octave = ((4. * limit / gap).to_bits() >> 52).saturating_sub(1023) as usize;
+            counts[octave.min(OCTAVES - 1)] += 1;
+        }
+        Ok(counts.map(f64::from))
+    })?;
+    let counts = by_halves(0..parts.len(), &|k| parts[k]);
     let mut smaller: f64 = counts[2..].iter().sum();
     for octave in 2..OCTAVES {
         // By chance alone, the next two octaves up would hold three times as many gaps.
         let chance = (counts[octave - 1] + counts[octave - 2]) / 3.;
         let surplus = smaller - 2. * chance - rule.doubtful * chance.sqrt();
-        if counts[octave] > counts[octave - 1] && surplus >= rule.noise_groups {
+        // By Cauchy–Schwarz, groups of few values hold at most this many of the smaller gaps.
+        let groups = atoms.len() as f64 - smaller;
+        let room = rule.noise_values * (groups + (groups * atoms.ties).sqrt());
+        let likely = counts[octave] > counts[octave - 1] && surplus >= rule.noise_groups;
+        if likely && 2. * room >= smaller {
             let tolerance = limit / (octave as f64 - 2.).exp2();
             if let Some(merged) = merge_within(atoms, tolerance, smaller, rule)? {
                 return Ok(Some(merged));
