@@ -64,7 +64,7 @@ pub fn decompose(sample: &Sample, rows: &Rows, executor: &Executor) -> Result<[f
 }
 
 /// `project` orders its input in this many parts, unless they would be shorter than this.
-const PARTS: usize = 3;
+const PARTS: usize = 6;
 const LEAST_PART: usize = 1 << 16;
 
 /// How many of the ascending values are below `limit`. Blocks spare a branch for each value.
@@ -93,14 +93,14 @@ pub fn project(
     let part = if sample.weights.is_none() { input.len().div_ceil(PARTS) } else { input.len() };
     let part = part.max(LEAST_PART);
     for (input, out) in input.chunks(part).zip(out.chunks_mut(part)) {
-        let order = ordered(input, executor)?;
+        let order = ordered(input, |row| row, executor)?;
         // Each entry is one row of the input, or else stands for all the rows with its value.
         let (one_each, x) = (order.len() == sample.len(), sample.padded());
         let mut entry = 0;
         for (rank, item) in order.iter().enumerate() {
             entry = if one_each { rank } else { entry + count_below(&x[entry..], item.value) };
             require(entry < sample.len(), CHANGED)?;
-            out[item.row] = rows.sums[entry] / sample.others(entry) - moments[0];
+            out[item.load] = rows.sums[entry] / sample.others(entry) - moments[0];
         }
     }
     Ok(moments)

@@ -65,8 +65,10 @@ impl Sample {
     pub fn new(input: Input, executor: &Executor) -> Result<Self> {
         let values = input.values;
         let others = count_not_finite(values, executor)?;
-        let sample = if input.weights.is_some() || input.counts.is_some() {
-            Self::weighted(input, executor)?
+        let sample = if let (Some(weights), Some(counts)) = (input.weights, input.counts) {
+            Self::weighted(input, [weights, counts], executor)?
+        } else if let Some(amounts) = input.weights.or(input.counts) {
+            Self::weighted(input, [amounts], executor)?
         } else if others == 0 {
             Self::of(sorted(values, PADDING, executor)?, None)?
         } else {
@@ -88,14 +90,19 @@ impl Sample {
         Ok(Self { nans, infinities, ..sample })
     }
 
-    fn weighted(input: Input, executor: &Executor) -> Result<Self> {
-        let order = ordered(input.values, executor)?;
-        let in_order = |all: &[f64]| executor.column(order.len(), |k| all[order[k].row]);
-        let [weights, counts] =
-            [input.weights, input.counts].map(|all| all.map(in_order).transpose());
+    /// `amounts` are the input's weights, its counts, or both in that order.
+    fn weighted<const N: usize>(
+        input: Input,
+        amounts: [&[f64]; N],
+        executor: &Executor,
+    ) -> Result<Self> {
+        let order = ordered(input.values, |row| amounts.map(|all| all[row]), executor)?;
+        let in_order = |load: usize| executor.column(order.len(), |k| order[k].load[load]);
+        let weights = input.weights.map(|_| in_order(0)).transpose()?;
+        let counts = input.counts.map(|_| in_order(N - 1)).transpose()?;
         let values = executor.column(order.len(), |k| order[k].value)?;
         drop(order);
-        Self::of(values, Weights::new(weights?, counts?, executor)?)
+        Self::of(values, Weights::new(weights, counts, executor)?)
     }
 
     /// With each weight squared; empty if the weights are equal.

@@ -1,4 +1,4 @@
-//! A stable sort of values with their rows, for as many as fit in cache.
+//! A stable sort of values with their loads, for as many as fit in cache.
 //!
 //! Each item's place goes into the low bits of a coarse key, and the keys are sorted as doubles.
 
@@ -9,14 +9,19 @@ use crate::memory::{self, Scratch};
 /// Keys keep at least half of their bits for the value.
 const LENGTHS: std::ops::Range<usize> = 20..1 << 26;
 
-fn by_comparing(items: &mut [Item]) {
-    // Adding zero makes −0 equal to 0.
-    items
-        .sort_unstable_by(|a, b| (a.value + 0.).total_cmp(&(b.value + 0.)).then(a.row.cmp(&b.row)));
+fn ascend<T>(items: &[Item<T>]) -> bool {
+    items.is_sorted_by(|a, b| a.value <= b.value)
 }
 
-/// The rows must ascend.
-pub fn sort(items: &mut [Item]) -> Result<()> {
+fn by_comparing<T>(items: &mut [Item<T>]) {
+    // The check spares a long run of ties the sort's buffer.
+    if !ascend(items) {
+        // Adding zero makes −0 equal to 0.
+        items.sort_by(|a, b| (a.value + 0.).total_cmp(&(b.value + 0.)));
+    }
+}
+
+pub fn sort<T: Copy>(items: &mut [Item<T>]) -> Result<()> {
     let mut keys = Scratch::new(items.len())?;
     keys.iter_mut().zip(&*items).for_each(|(key, item)| *key = item.value);
     let range = LENGTHS.contains(&items.len()).then(|| slots::range(&keys));
@@ -35,7 +40,7 @@ pub fn sort(items: &mut [Item]) -> Result<()> {
     for (item, key) in items.iter_mut().zip(&*keys) {
         *item = unsorted[(key.to_bits() & places) as usize];
     }
-    if !items.is_sorted_by(|a, b| a.value <= b.value) {
+    if !ascend(items) {
         // Only values that share a key can be out of order.
         let runs = keys.chunk_by(|a, b| (a.to_bits() ^ b.to_bits()) <= places).map(<[f64]>::len);
         memory::split_mut(items, runs).for_each(by_comparing);

@@ -22,11 +22,11 @@ const SINGLE_BUCKET: usize = 1 << 15;
 const STRIPE: usize = 1 << 16;
 const MOST_STRIPES: usize = 256;
 
-/// A value, and its place in the input.
-#[derive(Clone, Copy, Default)]
-pub struct Item {
+/// A value, and what goes with it.
+#[derive(Clone, Copy)]
+pub struct Item<T> {
     pub value: f64,
-    pub row: usize,
+    pub load: T,
 }
 
 pub fn count_not_finite(input: &[f64], executor: &Executor) -> Result<usize> {
@@ -41,14 +41,20 @@ pub fn sorted(input: &[f64], spare: usize, executor: &Executor) -> Result<Vec<f6
     distribute(input, spare, |value, _| value, slots::sort, executor)
 }
 
-/// The finite values of `input` in ascending order, with their rows. Equal ones keep their order.
-pub fn ordered(input: &[f64], executor: &Executor) -> Result<Vec<Item>> {
+/// The finite values of `input` in ascending order, each with its row's `load`. Equal ones keep their
+/// order.
+pub fn ordered<T: Copy + Send>(
+    input: &[f64],
+    load: impl Fn(usize) -> T + Sync,
+    executor: &Executor,
+) -> Result<Vec<Item<T>>> {
+    let item = |value, row| Item { value, load: load(row) };
     if count_not_finite(input, executor)? == 0 {
-        return distribute(input, 0, |value, row| Item { value, row }, items::sort, executor);
+        return distribute(input, 0, item, items::sort, executor);
     }
     let rows = collect((0..input.len()).filter(|&row| input[row].is_finite()))?;
     let finite = collect(rows.iter().map(|&row| input[row]))?;
-    distribute(&finite, 0, |value, at| Item { value, row: rows[at] }, items::sort, executor)
+    distribute(&finite, 0, |value, at| item(value, rows[at]), items::sort, executor)
 }
 
 /// Deals an `item` for each value and its place into buckets, and sorts each bucket.
@@ -117,9 +123,9 @@ mod tests {
         for workers in [1, 3] {
             let found = on_threads(workers, |executor| sorted(values, 5, executor));
             assert!(found == expected, "{name}, {} values", values.len());
-            let items = on_threads(workers, |executor| ordered(values, executor));
-            assert!(items.iter().map(|item| values[item.row]).eq(found), "{name}");
-            assert!(items.is_sorted_by(|a, b| (a.value, a.row) < (b.value, b.row)), "{name}");
+            let items = on_threads(workers, |executor| ordered(values, |row| row, executor));
+            assert!(items.iter().map(|item| values[item.load]).eq(found), "{name}");
+            assert!(items.is_sorted_by(|a, b| (a.value, a.load) < (b.value, b.load)), "{name}");
         }
     }
 
