@@ -4,7 +4,7 @@ Each is the sum over all pairs, less that over each cluster as a sample of its o
 comes from the clusters' totals of π₁.
 """
 
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +56,6 @@ class ClusteredSamples(Samples):
         starts = np.flatnonzero(np.r_[len(keys) > 0, keys[1:] != keys[:-1]]).astype(np.int64)
         self._sizes: Integers = np.diff(starts, append=len(keys))
         self._starts, self._owner = starts, table.sample[starts]
-        self._parts = Samples(rows._replace(bounds=(starts, starts + self._sizes)), workers)
 
         #: On the core's scale, the weights and their squares both add up to the effective size.
         self._weights = None if table.weights is None else self._scaled(table.weights)
@@ -67,6 +66,12 @@ class ClusteredSamples(Samples):
         squares = self._by_sample(self._part_masses**2)
         self._between, self._clusters = self._total**2 - squares, self._total**2 / squares
         self._all = self._between + self._by_sample(self._within)
+
+    @cached_property
+    def _parts(self) -> Samples:
+        """Each cluster as a sample of its own."""
+        bounds = self._starts, self._starts + self._sizes
+        return Samples(self.rows._replace(bounds=bounds), self.workers)
 
     def _scaled(self, weights: Floats) -> Floats:
         sample, counts = self.table.sample, 1.0 if self.table.counts is None else self.table.counts
@@ -123,13 +128,15 @@ class ClusteredSamples(Samples):
 
     def _row_sums(self, kernel: CoreKernel, bandwidth: Real) -> tuple[Moments, Floats, Floats]:
         """With all pairs: the moments, each row's sum, and the sum within each cluster."""
+        of_parts = self._parts.mean(kernel, self._for_clusters(bandwidth))
+        # This is a fit's last use of the parts, and its greatest need of memory.
+        del self._parts
         moments, sums = self.plain.project(kernel, bandwidth)
         mean, total = (np.atleast_1d(each) for each in (moments.mean, self._total))
         if self.count is not None:
             mean, total = mean[self.table.sample], total[self.table.sample]
         sums += mean
         sums *= total - (1.0 if self._weights is None else self._weights)
-        of_parts = self._parts.mean(kernel, self._for_clusters(bandwidth))
         return moments, sums, self._sums_within(of_parts)
 
     def _centred(self, totals: _Totals) -> tuple[Floats, Floats]:

@@ -7,13 +7,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from intsq._extension import Order, Samples
 from intsq._method.clustered import ClusteredSamples
 from intsq._method.prepared import Prepared
 from intsq._method.recording import DOUBTFUL, RULE
 from intsq._method.row_table import Table, for_rows, places_in_runs, present_rows, sample_lengths
-from intsq._types import Floats, Integers, Real, Truth
+from intsq._types import Floats, Real, Truth
 from intsq._values import anywhere, at_least, at_most, choose, floor
 
 #: A series has at most this many stretches, which costs 4% in width and outlasts slow volatility,
@@ -90,15 +91,14 @@ def two_with_dependence(
     )
 
 
-def _stretches(length: Real, order: Order, first: int) -> Integers:
-    """The stretch of each row, counted from `first` in each sample."""
+def _stretches(length: Real, order: Order, first: int) -> NDArray[np.int8]:
+    """The stretch of each row, counted from `first` in each sample. A byte a row saves memory."""
     wanted = floor(length / (1 + _STRETCH_TIMES * (order.time - 1)))
     stretches = np.atleast_1d(at_most(at_least(wanted, LEAST_STRETCHES), _MOST_STRETCHES))[:, None]
     numbers = np.arange(int(_MOST_STRETCHES) + 1, dtype=np.int64)
     ends = np.ceil(np.minimum(numbers, stretches) * np.atleast_1d(length)[:, None] / stretches)
-    return np.repeat(
-        np.tile(first + numbers[:-1], len(ends)), np.diff(ends).astype(np.int64).ravel()
-    )
+    labels = np.tile((first + numbers[:-1]).astype(np.int8), len(ends))
+    return np.repeat(labels, np.diff(ends).astype(np.int64).ravel())
 
 
 def _treated(table: Table, sample: Prepared, recorded: Samples, step: float) -> Table:

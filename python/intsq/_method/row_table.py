@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from intsq._extension import Rows, Samples
 from intsq._types import Booleans, Floats, Integers, Real
@@ -13,7 +14,7 @@ class Table(NamedTuple):
 
     #: The sample that each row belongs to, and its cluster there.
     sample: Integers
-    cluster: Integers
+    cluster: NDArray[np.signedinteger]
     values: Floats
     weights: Floats | None
     counts: Floats | None
