@@ -4,7 +4,7 @@ Each is the sum over all pairs, less that over each cluster as a sample of its o
 comes from the clusters' totals of π₁.
 """
 
-from functools import cached_property, reduce
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +56,7 @@ class ClusteredSamples(Samples):
         starts = np.flatnonzero(np.r_[len(keys) > 0, keys[1:] != keys[:-1]]).astype(np.int64)
         self._sizes: Integers = np.diff(starts, append=len(keys))
         self._starts, self._owner = starts, table.sample[starts]
+        self._sorted_parts: Samples | None = None
 
         #: On the core's scale, the weights and their squares both add up to the effective size.
         self._weights = None if table.weights is None else self._scaled(table.weights)
@@ -67,11 +68,13 @@ class ClusteredSamples(Samples):
         self._between, self._clusters = self._total**2 - squares, self._total**2 / squares
         self._all = self._between + self._by_sample(self._within)
 
-    @cached_property
+    @property
     def _parts(self) -> Samples:
-        """Each cluster as a sample of its own."""
-        bounds = self._starts, self._starts + self._sizes
-        return Samples(self.rows._replace(bounds=bounds), self.workers)
+        """Each cluster as a sample of its own, sorted on first need."""
+        if self._sorted_parts is None:
+            bounds = self._starts, self._starts + self._sizes
+            self._sorted_parts = Samples(self.rows._replace(bounds=bounds), self.workers)
+        return self._sorted_parts
 
     def _scaled(self, weights: Floats) -> Floats:
         sample, counts = self.table.sample, 1.0 if self.table.counts is None else self.table.counts
@@ -130,7 +133,7 @@ class ClusteredSamples(Samples):
         """With all pairs: the moments, each row's sum, and the sum within each cluster."""
         of_parts = self._parts.mean(kernel, self._for_clusters(bandwidth))
         # This is a fit's last use of the parts, and its greatest need of memory.
-        del self._parts
+        self._sorted_parts = None
         moments, sums = self.plain.project(kernel, bandwidth)
         mean, total = (np.atleast_1d(each) for each in (moments.mean, self._total))
         if self.count is not None:
