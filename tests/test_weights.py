@@ -91,6 +91,17 @@ def test_a_few_tall_counts_among_single_rows_match_the_reference(kernel, h, rng)
     np.testing.assert_allclose(np.repeat(found.pi1, counts), expected.pi1, rtol=0, atol=1e-11)
 
 
+@pytest.mark.parametrize("kernel", ["epanechnikov", "spline-sheppard"])
+@pytest.mark.parametrize("tall", [10**3, 10**6, 10**12])
+def test_statistic_is_exact_however_tall_one_count(kernel, tall, rng):
+    values, counts = rng.normal(size=1200), np.r_[tall, np.ones(1199)]
+    pairs = np.outer(counts, counts) - np.diag(counts)
+    at_zero = reference.u_statistic([0, 0], 0.5, kernel=kernel)
+    terms = np.where(np.eye(1200), at_zero, reference.pair_terms(values, 0.5, kernel=kernel))
+    found = intsq.u_statistic(values, 0.5, kernel=kernel, counts=counts)
+    assert found == pytest.approx(np.average(terms, weights=pairs), rel=1e-11)
+
+
 def test_weights_and_counts_together(rng):
     x, w, c = X.round(1), rng.lognormal(size=300), rng.integers(0, 4, 300)
     np.testing.assert_allclose(

@@ -84,7 +84,7 @@ pub fn examine(sample: &Sample, stated: f64, rule: &Rule, executor: &Executor) -
     let read_all = |all: &Atoms| {
         if as_given { read(all, sample) } else { read(all, &all.to_sample(executor)?) }
     };
-    // A point mass makes this reading slow, and mostly needless.
+    // The whole sample is read only on demand: one point mass is found without its step.
     let mut of_all = None;
     let masses = masses::find(&all, || Ok(of_all.insert(read_all(&all)?).step), rule)?;
     let changes = Changes { masses, atoms: all };

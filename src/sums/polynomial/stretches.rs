@@ -26,9 +26,8 @@ impl Stretch {
         points.masses.is_none_or(|masses| {
             let (own, squares) = rough_totals(&masses[self.rows.clone()]);
             let least = (LEAST_DENSITY * bandwidths).max(LEAST_EFFECTIVE);
-            // A few observations to an entry are summed as accurately as they would be row by row.
-            let counted = points.sample.weights.as_ref().is_some_and(|weights| weights.equal)
-                && own <= (MOST_EXCESS * self.rows.len()) as f64;
+            // A tall count, unlike a heavy weight, brings pairs of its own that outweigh its errors.
+            let counted = points.sample.weights.as_ref().is_some_and(|weights| weights.equal);
             (counted || squares.is_normal() && own * own >= least * squares)
                 && rough_totals(&masses[self.columns.clone()]).0 <= MOST_EXCESS as f64 * own
         })
