@@ -98,6 +98,13 @@ def test_groups_equal_a_loop(function, serial, rng):
     np.testing.assert_array_equal(call(order, groups=groups[order]), loop)
 
 
+@pytest.mark.parametrize("count", [128, 129])
+def test_samples_and_clusters_can_outnumber_a_byte(count, rng):
+    x, y = rng.normal(size=(2, count, 2 * count))
+    call = partial(intsq.l2_distance, clusters=[rng.permutation(2 * count) // 2] * 2)
+    np.testing.assert_array_equal(numbers(call(x, y, axis=1))[-1], numbers(call(x[-1], y[-1])))
+
+
 def test_a_point_mass_is_left_out_of_a_series(rng):
     x = autoregressive(rng, (4000,), 0.5)
     with pytest.warns(intsq.TiesWarning, match="point mass"):

@@ -11,6 +11,8 @@ pub use polynomial::{Polynomial, ladder};
 pub use smooth::blocks::Blocks;
 pub use smooth::gaussian::Gaussian;
 
+use std::borrow::Cow;
+
 use crate::error::Result;
 use crate::memory::{extend, zeros};
 use crate::passes::PADDING;
@@ -87,8 +89,11 @@ impl Kernel {
             sums.truncate(len);
             return Ok(Rows { sums, squares, with_squared_weights: None });
         };
-        let mut squared = executor.column(len, |k| sample.entry(k).square())?;
-        extend(&mut squared, &[0.; PADDING])?;
+        let mut squared = Cow::from(weights.masses());
+        if !weights.equal {
+            squared = executor.column(len, |k| sample.entry(k).square())?.into();
+            extend(squared.to_mut(), &[0.; PADDING])?;
+        }
         let twice_weighted = Masses { sample, masses: Some(&squared), blocks: None };
         let squares = self.sum(twice_weighted, h, Some(&mut sums), executor)?;
         let [terms, within] = executor.totals(len, |k| {

@@ -1,31 +1,17 @@
-"""Turns a column of labels into the order that brings each group together."""
+"""Reads a column of labels, of any container and type."""
 
 import contextlib
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from intsq._extension import order_by_code
+from intsq._grouping import Grouping, group_by
 from intsq._input.frames import decoded, is_pandas
 from intsq._types import Integers
 
 _MISSING = "{} holds missing labels; drop those rows, or give them a label of their own"
-
-
-class Grouping(NamedTuple):
-    #: The distinct labels: sorted if they can be, else in order of appearance.
-    labels: NDArray[Any]
-    #: The stable order that sorts the observations by group; None if they already are.
-    order: Integers | None
-    bounds: Integers
-
-    def codes(self) -> Integers:
-        """The number of each observation's group."""
-        codes = np.repeat(np.arange(len(self.labels), dtype=np.int64), np.diff(self.bounds))
-        if self.order is not None:
-            codes[self.order] = codes.copy()
-        return codes
 
 
 def read_labels(groups: Any, length: int, name: str = "groups") -> NDArray[Any]:
@@ -55,12 +41,12 @@ def read_groups(groups: Any, length: int, name: str = "groups") -> Grouping:
     holder = is_pandas(groups, "Series") or is_pandas(groups, "CategoricalIndex")
     categorical = groups.array if holder else groups
     if not is_pandas(categorical, "Categorical"):
-        return group_by(read_labels(groups, length, name), name)
+        return _grouped(read_labels(groups, length, name), name)
     # A pandas categorical has its codes already. Only its few categories need sorting.
     codes = read_labels(categorical.codes, length, name)
     if codes.min(initial=0) < 0:
         raise ValueError(_MISSING.format(name))
-    categories = group_by(
+    categories = _grouped(
         read_labels(categorical.categories, len(categorical.categories), name), name
     )
     order, bounds = order_by_code(categories.codes().take(codes), len(categories.labels))
@@ -68,25 +54,10 @@ def read_groups(groups: Any, length: int, name: str = "groups") -> Grouping:
     return Grouping(categories.labels[used], order, bounds[np.r_[True, used]])
 
 
-def group_by(labels: NDArray[Any], name: str = "groups") -> Grouping:
-    if len(labels) == 0:
-        return Grouping(labels.copy(), None, np.zeros(1, np.int64))
-    if labels.dtype.kind == "O":
-        distinct, codes = _code_objects(labels, name)
-    elif labels.dtype.kind != "V" and np.all(labels[:-1] <= labels[1:]):
-        starts = np.flatnonzero(labels[:-1] != labels[1:]) + 1
-        bounds = np.concatenate([[0], starts, [len(labels)]]).astype(np.int64)
-        return Grouping(labels[bounds[:-1]], None, bounds)
-    elif labels.dtype.kind in "iu" and (span := int(labels.max()) - int(low := labels.min())) < len(
-        labels
-    ):
-        codes = np.subtract(labels, low, dtype=np.int64, casting="unsafe")
-        order, bounds = order_by_code(codes, span + 1)
-        bounds = np.unique(bounds)
-        return Grouping(labels[order[bounds[:-1]]], order, bounds)
-    else:
-        distinct = np.unique(labels)
-        codes = np.searchsorted(distinct, labels).astype(np.int64, copy=False)
+def _grouped(labels: NDArray[Any], name: str) -> Grouping:
+    if labels.dtype.kind != "O":
+        return group_by(labels)
+    distinct, codes = _code_objects(labels, name)
     return Grouping(distinct, *order_by_code(codes, len(distinct)))
 
 

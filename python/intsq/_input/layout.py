@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from intsq._grouping import Grouping
 from intsq._input import options
 from intsq._input.containers import Column
 from intsq._input.frames import aligned, column_names
-from intsq._input.groups import Grouping, read_groups
+from intsq._input.groups import read_groups
 from intsq._input.options import Axis
 from intsq._input.weights import read_sample
 from intsq._types import Floats, Integers, Labels, Truth

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intsq._extension import Census, Contrast, CoreKernel, Moments, Samples
-from intsq._method.row_table import Table
+from intsq._extension import Census, Contrast, CoreKernel, Moments, Rows, Samples
+from intsq._method.row_table import Table, bounds_at, repeated
 from intsq._types import Floats, Integers, Levels, Real
 
 #: Leaving out one of two clusters would leave no pairs at all.
@@ -43,23 +43,26 @@ class ClusteredSamples(Samples):
         self, table: Table, count: int | None, workers: int | None, plain: Samples | None = None
     ) -> None:
         """`plain` saves sorting the table's rows, if it has just those."""
-        self._stride = int(table.cluster.max(initial=0)) + 1
-        keys = table.cluster if count is None else table.sample * self._stride + table.cluster
-        #: Where each row of `self.table` was in the table given, unless that was in order.
-        self._source = None if np.all(keys[:-1] <= keys[1:]) else np.argsort(keys, kind="stable")
-        if self._source is not None:
-            table, keys, plain = table.take(self._source), keys[self._source], None
-        self.table, self.count, rows = table, count, table.as_rows(count)
+        parts = table.clusters()
+        self.count, self._layout, self._owner = count, parts, parts.sample
+        weights, counts = (
+            None if each is None else parts.in_order(each) for each in (table.weights, table.counts)
+        )
+        edges = None
+        if count is not None:
+            firsts = np.searchsorted(parts.sample, np.arange(count + 1))
+            edges = np.append(parts.starts, len(table.values))[firsts]
+        rows = Rows(parts.in_order(table.values), weights, counts, bounds_at(edges))
+        # The core tells weighted rows of one value apart by their order.
+        if parts.order is not None and not (weights is None and counts is None):
+            plain = None
         #: The same rows, with all their pairs.
         self.plain = _Undivided(rows, workers, None if plain is None else plain._sorted)
         super().__init__(rows, workers, self.plain._sorted)
-        starts = np.flatnonzero(np.r_[len(keys) > 0, keys[1:] != keys[:-1]]).astype(np.int64)
-        self._sizes: Integers = np.diff(starts, append=len(keys))
-        self._starts, self._owner = starts, table.sample[starts]
         self._sorted_parts: Samples | None = None
 
         #: On the core's scale, the weights and their squares both add up to the effective size.
-        self._weights = None if table.weights is None else self._scaled(table.weights)
+        self._weights = None if weights is None else self._scaled(weights)
         self._part_masses = self._weighted_totals(None)
         self._within = self._part_masses**2 - self._weighted_totals(self._weights)
         self._total = self._by_sample(self._part_masses)
@@ -72,27 +75,22 @@ class ClusteredSamples(Samples):
     def _parts(self) -> Samples:
         """Each cluster as a sample of its own, sorted on first need."""
         if self._sorted_parts is None:
-            bounds = self._starts, self._starts + self._sizes
+            bounds = self._layout.starts, self._layout.starts + self._layout.sizes
             self._sorted_parts = Samples(self.rows._replace(bounds=bounds), self.workers)
         return self._sorted_parts
 
     def _scaled(self, weights: Floats) -> Floats:
-        sample, counts = self.table.sample, 1.0 if self.table.counts is None else self.table.counts
-        largest = np.zeros(self.count or 1)
-        np.maximum.at(largest, self._owner, np.maximum.reduceat(weights, self._starts))
-        weights = weights / largest[sample]
-        total, squares = (self._by_sample(self._by_cluster(counts * weights**k)) for k in (1, 2))
-        return np.asarray(weights * (total / squares)[sample])
-
-    def _by_cluster(self, of_rows: Floats) -> Floats:
-        return np.asarray(np.add.reduceat(of_rows, self._starts))
+        counts = 1.0 if self.rows.counts is None else self.rows.counts
+        weights, by_cluster = self._layout.relative(weights), self._layout.totals
+        total, squares = (self._by_sample(by_cluster(counts * weights**k)) for k in (1, 2))
+        return weights * self._for_rows(total / squares)
 
     def _weighted_totals(self, of_rows: Floats | None) -> Floats:
         """Each cluster's total of these values, or of ones, times the rows' masses."""
-        factors = [each for each in (of_rows, self._weights, self.table.counts) if each is not None]
+        factors = [each for each in (of_rows, self._weights, self.rows.counts) if each is not None]
         if not factors:
-            return self._sizes.astype(np.float64)
-        return self._by_cluster(reduce(np.multiply, factors))
+            return self._layout.sizes.astype(np.float64)
+        return self._layout.totals(reduce(np.multiply, factors))
 
     def _by_sample(self, of_clusters: Floats) -> Floats:
         totals = np.bincount(self._owner, of_clusters, 1 if self.count is None else self.count)
@@ -100,6 +98,11 @@ class ClusteredSamples(Samples):
 
     def _for_clusters(self, value: Real) -> Floats:
         return np.broadcast_to(value, self._total.shape)[self._owner]
+
+    def _for_rows(self, of_samples: Floats) -> Floats:
+        if len(of_samples) == 1:
+            return of_samples
+        return np.repeat(of_samples[self._owner], self._layout.sizes)
 
     def _real(self, of_samples: Floats) -> Real:
         return float(of_samples[0]) if self.count is None else of_samples
@@ -135,12 +138,14 @@ class ClusteredSamples(Samples):
         # This is a fit's last use of the parts, and its greatest need of memory.
         self._sorted_parts = None
         moments, sums = self.plain.project(kernel, bandwidth)
-        mean, total = (np.atleast_1d(each) for each in (moments.mean, self._total))
-        if self.count is not None:
-            mean, total = mean[self.table.sample], total[self.table.sample]
-        sums += mean
-        sums *= total - (1.0 if self._weights is None else self._weights)
+        sums += self._for_rows(np.atleast_1d(moments.mean))
+        sums *= self._for_rows(self._total) - (1.0 if self._weights is None else self._weights)
         return moments, sums, self._sums_within(of_parts)
+
+    def _totals(self, kernel: CoreKernel, bandwidth: Real) -> tuple[Moments, _Totals, Floats]:
+        """As `_row_sums`, with the rows' sums towards other clusters added up by cluster."""
+        moments, sums, within = self._row_sums(kernel, bandwidth)
+        return moments, _Totals(self._pairs, self._weighted_totals(sums) - within), within
 
     def _centred(self, totals: _Totals) -> tuple[Floats, Floats]:
         """The mean over those pairs, and how far each cluster pulls it."""
@@ -157,8 +162,8 @@ class ClusteredSamples(Samples):
 
     def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments:
         """π₁'s variance is the long-run one, which takes in its covariances within a cluster."""
-        plain, sums, within = self._row_sums(kernel, bandwidth)
-        mean, pulls = self._centred(_Totals(self._pairs, self._weighted_totals(sums) - within))
+        plain, totals, _ = self._totals(kernel, bandwidth)
+        mean, pulls = self._centred(totals)
         variance, census = self._variance(pulls), self.census()
         # The jackknife counts the π₂ term twice. That of independent rows is the least it can be.
         quadratic = np.fmin(2 * np.maximum(plain.pi2_variance, 0) / census.pairs, variance / 2)
@@ -167,11 +172,19 @@ class ClusteredSamples(Samples):
 
     def pool(self, others: Samples) -> "ClusteredSamples":
         assert isinstance(others, ClusteredSamples)
-        sides = [side.table._replace(weights=side._weights) for side in (self, others)]
-        return ClusteredSamples(Table.joined(sides), self.count, self.workers)
+        joined = Table.joined([self._table(), others._table()])
+        return ClusteredSamples(joined, self.count, self.workers)
 
-    def _keys(self, stride: int) -> Integers:
-        return self._owner * stride + self.table.cluster[self._starts]
+    def _table(self) -> Table:
+        sample, number, _, _, sizes = self._layout
+        labels = repeated(sample, sizes), repeated(number, sizes)
+        return Table(*labels, self.rows.values, self._weights, self.rows.counts)
+
+    def _places_of(self, side: "ClusteredSamples") -> Integers:
+        """Which of this pool's clusters each of a side's is."""
+        stride = self._layout.number.max(initial=0) + 1
+        keys, own = (each._owner * stride + each._layout.number for each in (self, side))
+        return np.asarray(np.searchsorted(keys, own))
 
     def contrast(
         self, first: Samples, second: Samples, kernel: CoreKernel, bandwidth: Real
@@ -179,20 +192,22 @@ class ClusteredSamples(Samples):
         """A cluster may have rows in both parts, as paired measurements do."""
         assert isinstance(first, ClusteredSamples)
         assert isinstance(second, ClusteredSamples)
-        _, in_order, crossing = self._row_sums(kernel, bandwidth)
-        pooled, keys = np.empty_like(in_order), self._keys(self._stride)
-        pooled[slice(None) if self._source is None else self._source] = in_order
+        # Only the clusters' totals are kept, so that one column of row sums is held at a time.
+        own_totals = [side._totals(kernel, bandwidth) for side in (first, second)]
+        _, sums, crossing = self._row_sums(kernel, bandwidth)
+        if self._layout.order is not None:
+            sums[self._layout.order] = sums.copy()
+        cut = len(first.rows.values)
+        pooled = first._weighted_totals(sums[:cut]), second._weighted_totals(sums[cut:])
+        del sums
         sides = []
-        for side, rows in zip(
-            (first, second), np.split(pooled, [len(first.rows.values)]), strict=True
-        ):
-            _, sums, within = side._row_sums(kernel, bandwidth)
-            places = np.searchsorted(keys, side._keys(self._stride))
+        for side, (_, own, within), every in zip((first, second), own_totals, pooled, strict=True):
+            places = self._places_of(side)
             crossing[places] -= within
-            own = _Totals(side._pairs, side._weighted_totals(sums) - within)
-            sides.append((side, places, own, side._weighted_totals(rows - sums)))
+            sides.append((side, places, own, every - own.terms - within))
         # What is left of `crossing` lies between the parts, and holds each pair in both orders.
-        pulls, outside = np.zeros(len(keys)), self._for_clusters(self._total) - self._part_masses
+        pulls = np.zeros(len(crossing))
+        outside = self._for_clusters(self._total) - self._part_masses
         for side, places, own, terms in sides:
             pairs = side._part_masses * outside[places] - own.pairs
             across = _Totals(pairs, terms - crossing[places] / 2)

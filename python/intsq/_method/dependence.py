@@ -51,15 +51,13 @@ def effective_clusters(samples: Samples) -> Real:
     if samples.rows.clusters is None:
         return math.inf
     table, count = present_rows(samples)
-    masses = np.ones(len(table.values)) if table.counts is None else table.counts
+    clusters, masses = table.clusters(), None
     if table.weights is not None:
-        largest = np.zeros(count or 1)
-        np.maximum.at(largest, table.sample, table.weights)
-        masses = masses * (table.weights / largest[table.sample])
-    stride = int(table.cluster.max(initial=0)) + 1
-    keys, which = np.unique(table.sample * stride + table.cluster, return_inverse=True)
-    masses = np.bincount(which, masses).astype(np.float64)
-    total, squares = (np.bincount(keys // stride, masses**k, count or 0) for k in (1, 2))
+        masses = clusters.relative(clusters.in_order(table.weights))
+    if table.counts is not None:
+        masses = clusters.in_order(table.counts) * (1.0 if masses is None else masses)
+    masses = clusters.sizes.astype(np.float64) if masses is None else clusters.totals(masses)
+    total, squares = (np.bincount(clusters.sample, masses**k, count or 0) for k in (1, 2))
     return np.asarray(total * total / squares, np.float64)
 
 

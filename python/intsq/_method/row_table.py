@@ -1,20 +1,48 @@
 """A block's rows as flat columns, which say to what sample and cluster each row belongs."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from intsq._extension import Rows, Samples
+from intsq._grouping import group_by
 from intsq._types import Booleans, Floats, Integers, Real
+
+#: A number for each row, in as few bytes as will do.
+Numbers: TypeAlias = NDArray[np.signedinteger]
+
+
+class Clusters(NamedTuple):
+    """A table's clusters, in the order of their samples and then of their numbers."""
+
+    sample: Integers
+    number: Integers
+    #: The order of the rows that brings each cluster together; None if they have it.
+    order: Integers | None
+    #: Where each cluster starts in that order, and its number of rows.
+    starts: Integers
+    sizes: Integers
+
+    def in_order(self, of_rows: Floats) -> Floats:
+        return of_rows if self.order is None else of_rows[self.order]
+
+    def totals(self, in_order: Floats) -> Floats:
+        return np.asarray(np.add.reduceat(in_order, self.starts))
+
+    def relative(self, weights: Floats) -> Floats:
+        """Weights that are in order, each over its sample's largest."""
+        largest = np.zeros(self.sample.max(initial=0) + 1)
+        np.maximum.at(largest, self.sample, np.maximum.reduceat(weights, self.starts))
+        return np.asarray(weights / np.repeat(largest[self.sample], self.sizes))
 
 
 class Table(NamedTuple):
     """A block's observations, none missing, in any order."""
 
     #: The sample that each row belongs to, and its cluster there.
-    sample: Integers
-    cluster: NDArray[np.signedinteger]
+    sample: Numbers
+    cluster: Numbers
     values: Floats
     weights: Floats | None
     counts: Floats | None
@@ -42,33 +70,48 @@ class Table(NamedTuple):
         weights, counts = (None if each is None else each[rows] for each in amounts)
         return Table(sample[rows], cluster[rows], values[rows], weights, counts)
 
+    def clusters(self) -> Clusters:
+        stride = int(self.cluster.max(initial=0)) + 1
+        keys = self.cluster
+        if self.sample.any():
+            keys = self.sample.astype(np.int64) * stride + keys
+        labels, order, bounds = group_by(keys)
+        sample, number = np.divmod(labels.astype(np.int64), stride)
+        return Clusters(sample, number, order, bounds[:-1], np.diff(bounds))
+
     def as_rows(self, count: int | None) -> Rows:
         """For a table in the order of its `count` samples; None is a single sample."""
         edges = None if count is None else np.searchsorted(self.sample, np.arange(count + 1))
-        bounds = (
-            None if edges is None else (edges[:-1].astype(np.int64), edges[1:].astype(np.int64))
-        )
-        return Rows(self.values, self.weights, self.counts, bounds)
+        return Rows(self.values, self.weights, self.counts, bounds_at(edges))
+
+
+def bounds_at(edges: Numbers | None) -> tuple[Integers, Integers] | None:
+    return None if edges is None else (edges[:-1].astype(np.int64), edges[1:].astype(np.int64))
+
+
+def repeated(numbers: Numbers, times: Integers) -> Numbers:
+    """`np.repeat` for numbers from −1 up, in as few bytes as will do."""
+    return np.repeat(numbers.astype(np.min_scalar_type(-1 - int(numbers.max(initial=0)))), times)
 
 
 def present_rows(samples: Samples) -> tuple[Table, int | None]:
     """The rows that are not missing, in their order, and the number of samples in a block."""
     rows = samples.rows
-    clusters = np.zeros(len(rows.values), np.int64) if rows.clusters is None else rows.clusters
+    clusters = np.zeros(len(rows.values), np.int8) if rows.clusters is None else rows.clusters
     table = Table(_owners(samples), clusters, rows.values, rows.weights, rows.counts)
     present = (table.sample >= 0) & (rows.values == rows.values)
     count = None if rows.bounds is None else len(rows.bounds[0])
     return table if present.all() else table.take(present), count
 
 
-def _owners(samples: Samples) -> Integers:
+def _owners(samples: Samples) -> Numbers:
     """The sample that each row lies in, or −1."""
     rows = samples.rows
     if rows.bounds is None:
-        return np.zeros(len(rows.values), np.int64)
+        return np.zeros(len(rows.values), np.int8)
     lengths = np.diff(np.column_stack(rows.bounds).ravel(), prepend=0, append=len(rows.values))
     places = np.arange(len(lengths), dtype=np.int64)
-    return np.repeat(np.where(places % 2, places // 2, -1), lengths)
+    return repeated(np.where(places % 2, places // 2, -1), lengths)
 
 
 def sample_lengths(table: Table, count: int | None) -> Real:
@@ -81,7 +124,7 @@ def for_rows(value: Real, table: Table) -> Real:
     return value[table.sample] if isinstance(value, np.ndarray) else value
 
 
-def places_in_runs(labels: Integers) -> Integers:
+def places_in_runs(labels: Numbers) -> Integers:
     """Each row's place in its run of equal labels, which ascend."""
     starts = np.flatnonzero(np.diff(labels, prepend=-1))
     places: Integers = np.arange(len(labels)) - np.repeat(

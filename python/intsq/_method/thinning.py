@@ -29,10 +29,11 @@ def thinned(sample: Prepared, resolution: float | None) -> Prepared:
         )
         table = table.take(places_in_runs(table.sample) % for_rows(stride, table) == 0)
     else:
-        table = table.take(np.lexsort((table.cluster, table.sample)))
+        clusters = table.clusters()
+        table = table if clusters.order is None else table.take(clusters.order)
         more = _HARMLESS_INFLATION / at_least(_likeness(sample), 1e-9)
-        starts = np.diff(table.sample, prepend=-1) | np.diff(table.cluster, prepend=-1)
-        table = table.take(places_in_runs(np.cumsum(starts != 0)) <= for_rows(more, table))
+        places = np.arange(len(table.values)) - np.repeat(clusters.starts, clusters.sizes)
+        table = table.take(places <= for_rows(more, table))
     samples = Samples(table.as_rows(count), recorded.workers)
     return prepare(samples, samples.census(), resolution)
 
