@@ -109,8 +109,8 @@ def estimate(
     density the interval assumes that f is as rough below the bandwidths tried as on them. A
     feature that holds only a handful of points cannot be seen.
 
-    It costs two or three sorts of the sample, up to ten with weights, ties or a series, and about
-    twenty-five with clusters.
+    It costs about three sorts of the sample, and up to about twelve with weights, ties, a series
+    or clusters.
 
     References
     ----------
