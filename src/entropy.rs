@@ -98,7 +98,7 @@ impl<const WEIGHTED: bool> Windows<'_, WEIGHTED> {
 
     /// The weighted sums of the logarithm in this `unit`, of its powers, and of the windows' noise.
     fn sums(&self, centres: Range<usize>, count: f64, unit: f64) -> [f64; 6] {
-        let (last, size) = (self.x.len() - 1, self.sample.sizes().effective);
+        let (last, size) = (self.x.len() - 1, self.sample.weight_sums().effective);
         let (mut sums, mut wide) = ([0.; 6], 0);
         // What follows from a window's weights, which are mostly those of the one before.
         let (mut known, mut noise, mut offset, mut per_share) = ([f64::NAN; 2], 0., 0., 0.);
@@ -127,7 +127,7 @@ impl<const WEIGHTED: bool> Windows<'_, WEIGHTED> {
     }
 
     fn means(&self, count: f64, executor: &Executor) -> Result<[f64; 5]> {
-        let (len, size) = (self.x.len(), self.sample.sizes().effective);
+        let (len, size) = (self.x.len(), self.sample.weight_sums().effective);
         // Logarithms are taken about a typical one, so that their squares do not cancel.
         let unit = self.width(len / 4, len - 1 - len / 4);
         let parts = executor.map(scans(len), |centres| Ok(self.sums(centres, count, unit)))?;
@@ -137,8 +137,8 @@ impl<const WEIGHTED: bool> Windows<'_, WEIGHTED> {
     }
 }
 
-/// Python's `Spacings`, for windows of `count` observations that are at least `step` wide.
-pub fn spacings(sample: &Sample, count: f64, step: f64, executor: &Executor) -> Result<[f64; 5]> {
+/// The fields of `EntropyWindows`, for windows of `count` observations that are at least `step` wide.
+pub fn windows(sample: &Sample, count: f64, step: f64, executor: &Executor) -> Result<[f64; 5]> {
     let sample = sample.compact();
     let tied = sample.values().windows(2).any(|pair| pair[0] == pair[1]);
     let distinct = tied.then(|| sample.merged(|value| value)).transpose()?;

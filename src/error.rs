@@ -1,6 +1,6 @@
 //! The ways in which the core can fail.
 
-/// Converted to a Python exception in one place, `lib.rs`.
+/// Converted to a Python exception in one place, `bindings`.
 #[derive(Debug)]
 pub enum Error {
     /// The allocator refused this many bytes.

@@ -5,7 +5,7 @@ use crate::passes::SCAN;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::sort::ordered;
-use crate::sums::Rows;
+use crate::sums::RowSums;
 use crate::threads::Executor;
 
 /// The sum of `(value − centre)`, or of its square.
@@ -37,8 +37,8 @@ const LEAST_QUADRUPLES: f64 = 1e-6;
 /// The variances are NaN unless the weight is spread over four observations. They do not change
 /// when a constant is taken off the kernel, and taking off its mean first avoids the cancellation
 /// that a flat density would cause.
-pub fn decompose(sample: &Sample, rows: &Rows, executor: &Executor) -> Result<[f64; 3]> {
-    let (sizes, sums) = (sample.sizes(), &rows.sums);
+pub fn decompose(sample: &Sample, rows: &RowSums, executor: &Executor) -> Result<[f64; 3]> {
+    let (sizes, sums) = (sample.weight_sums(), &rows.sums);
     let total = match &sample.weights {
         None => centred_sum::<false>(sums, 0., executor)?,
         Some(weights) => executor.totals(sums.len(), |k| [weights.masses()[k] * sums[k]])?[0],
@@ -83,7 +83,7 @@ fn count_below(values: &[f64], limit: f64) -> usize {
 /// `decompose`, and for each finite value of `input` its π₁: its row's mean, less the whole mean.
 pub fn project(
     sample: &Sample,
-    rows: &Rows,
+    rows: &RowSums,
     input: &[f64],
     out: &mut [f64],
     executor: &Executor,

@@ -1,6 +1,5 @@
 //! The extension module. Only `bindings` knows of Python.
 
-mod batch;
 mod bindings;
 mod entropy;
 mod error;
@@ -9,33 +8,35 @@ mod hoeffding;
 mod laws;
 mod memory;
 mod passes;
+mod quantiles;
 mod ranks;
-mod rule;
+mod recording;
 mod sample;
-mod serial;
+mod samples;
 mod simd;
 mod sort;
-mod spacing;
 mod sums;
 #[cfg(test)]
 mod testing;
 mod threads;
-mod ties;
 mod two_sample;
 
 #[pyo3::pymodule(gil_used = false)]
 mod _core {
     #[pymodule_export]
-    use crate::bindings::elementwise::{
-        anywhere, arccotangent, at_least, at_level, at_most, choose, cotangent, cube_root, exp,
-        exp2, floor, gamma_tail, hypot, log, log_gamma, log2, nearest, octave, power, ratio, root,
-        sign, student_quantile,
+    use crate::bindings::samples::{Kernel, Samples};
+    #[pymodule_export]
+    use crate::bindings::{
+        force_vector_path, gamma_tail, log_gamma, order_by_code, student_quantile, vector_paths,
     };
-    #[pymodule_export]
-    use crate::bindings::samples::{Kernel, Rule, Samples};
-    #[pymodule_export]
-    use crate::bindings::{force_vector_path, order_by_code, vector_paths};
+    use crate::recording::{evidence, spacing};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const DOUBTFUL: f64 = evidence::DOUBTFUL;
+    #[pymodule_export]
+    const CERTAIN: f64 = evidence::CERTAIN;
+    #[pymodule_export]
+    const TYPICAL_THETA: f64 = spacing::TYPICAL_THETA;
 }

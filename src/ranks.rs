@@ -20,7 +20,7 @@ type Powers = [f64; 2 * DEGREES + 1];
 /// The score is Φ⁻¹ of the midrank, which is first moved to lie between `margin` and 1 − `margin`.
 pub fn components(samples: [&Sample; 2], margin: f64) -> [f64; DEGREES] {
     let samples = samples.map(Sample::compact);
-    let sizes = samples.map(|sample| sample.sizes().effective);
+    let sizes = samples.map(|sample| sample.weight_sums().effective);
     let (x, total) = (samples.map(Sample::padded), sizes[0] + sizes[1]);
     // For each sample, by its weights and by their squares.
     let (mut by_mass, mut by_square) = ([Powers::default(); 2], [Powers::default(); 2]);

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use crate::error::Result;
-use crate::sample::{Input, Sample};
+use crate::laws::normal_quantile;
+use crate::sample::{Rows, Sample};
 use crate::sums::Kernel;
 use crate::threads::{self, Executor};
 
@@ -25,6 +26,16 @@ pub fn samples(n: usize) -> Vec<(&'static str, Vec<f64>)> {
     ]
 }
 
+/// Standard normal draws.
+pub fn normal(n: usize) -> Vec<f64> {
+    let mut rng = Rng::with_seed(n as u64);
+    (0..n).map(|_| normal_quantile(rng.f64())).collect()
+}
+
+pub fn rounded(values: &[f64], step: f64) -> Vec<f64> {
+    values.iter().map(|value| (value / step).round() * step).collect()
+}
+
 pub fn on_threads<T: Send>(workers: usize, job: impl FnOnce(&Executor) -> Result<T> + Send) -> T {
     // The shared pools would run serially while another test has them.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(workers).build().unwrap();
@@ -33,7 +44,7 @@ pub fn on_threads<T: Send>(workers: usize, job: impl FnOnce(&Executor) -> Result
 }
 
 pub fn sorted(values: &[f64]) -> Sample {
-    on_threads(2, |executor| Sample::new(Input { values, weights: None, counts: None }, executor))
+    on_threads(2, |executor| Sample::new(Rows { values, weights: None, counts: None }, executor))
 }
 
 /// With weights that span `orders` powers of ten.
@@ -51,16 +62,16 @@ pub fn with_giants(values: &[f64]) -> Sample {
 }
 
 fn with_weights(values: &[f64], weights: &[f64]) -> Sample {
-    let input = Input { values, weights: Some(weights), counts: None };
+    let input = Rows { values, weights: Some(weights), counts: None };
     on_threads(2, |executor| Sample::new(input, executor))
 }
 
 /// Checks a kernel's mean and rows on a sample with or without weights.
 #[track_caller]
 pub fn check_kernel(kernel: &Kernel, sample: &Sample, h: f64, expected: &Expected, case: &str) {
-    let mean = on_threads(3, |executor| kernel.mean(sample, h, executor));
+    let mean = on_threads(3, |executor| kernel.pair_mean(sample, h, executor));
     expected.check_pair_sum(mean * sample.pair_weight() / 2., case);
-    let rows = on_threads(3, |executor| kernel.rows(sample, h, executor));
+    let rows = on_threads(3, |executor| kernel.row_sums(sample, h, executor));
     expected.check_rows(&rows.sums, rows.squares, case);
 }
 

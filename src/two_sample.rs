@@ -5,13 +5,13 @@ use crate::hoeffding::decompose;
 use crate::memory;
 use crate::passes::scans;
 use crate::sample::{Entry, Sample};
-use crate::sums::{Kernel, Rows};
+use crate::sums::{Kernel, RowSums};
 use crate::threads::Executor;
 
 /// Both samples as one, in which each weighs as much as its effective size.
 pub fn pool(first: &Sample, second: &Sample) -> Result<Sample> {
     let (mut pool, (n, m)) =
-        (merge(first, second)?, (first.sizes().effective, second.sizes().effective));
+        (merge(first, second)?, (first.weight_sums().effective, second.weight_sums().effective));
     pool.evenness = (first.evenness * n + second.evenness * m) / (n + m);
     Ok(pool)
 }
@@ -77,14 +77,14 @@ pub fn contrast(
     executor: &Executor,
 ) -> Result<[f64; 6]> {
     let (pool, at_zero) = (pool.compact(), kernel.at_zero());
-    let pooled = kernel.rows(pool, h, executor)?;
+    let pooled = kernel.row_sums(pool, h, executor)?;
     let side = |own: &Sample, other: &Sample| {
-        let (own, other_size) = (own.compact(), other.sizes().effective);
-        let rows = kernel.rows(own, h, executor)?;
+        let (own, other_size) = (own.compact(), other.weight_sums().effective);
+        let rows = kernel.row_sums(own, h, executor)?;
         // With the observation itself, a row's sum depends on its value alone.
         let whole =
-            |sample: &Sample, rows: &Rows, k| rows.sums[k] + sample.entry(k).weight * at_zero;
-        let (moments, size) = (decompose(own, &rows, executor)?, own.sizes().effective);
+            |sample: &Sample, rows: &RowSums, k| rows.sums[k] + sample.entry(k).weight * at_zero;
+        let (moments, size) = (decompose(own, &rows, executor)?, own.weight_sums().effective);
         let parts = executor.map(scans(own.len()), |entries| {
             let (x, [mut influence, mut towards_other]) = (pool.values(), [Scatter::default(); 2]);
             let mut place = x.partition_point(|&value| value < own.values()[entries.start]);
@@ -105,9 +105,9 @@ pub fn contrast(
         })
     };
     let (x, y): (Side, Side) = (side(first, second)?, side(second, first)?);
-    let (n, m) = (first.sizes(), second.sizes());
+    let (n, m) = (first.weight_sums(), second.weight_sums());
     let between = |all: f64, x: f64, y: f64| (all - x - y) / (2. * n.effective * m.effective);
-    let all = decompose(pool, &pooled, executor)?[0] * pool.sizes().total;
+    let all = decompose(pool, &pooled, executor)?[0] * pool.weight_sums().total;
     let mean = between(all, x.moments[0] * n.total, y.moments[0] * m.total);
     let square = between(pooled.squares, x.squares, y.squares);
     let degenerate = square - mean * mean - x.towards_other - y.towards_other;

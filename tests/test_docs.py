@@ -50,7 +50,7 @@ def test_a_function_has_the_usual_sections(function):
 @pytest.mark.parametrize("cls", RESULTS)
 def test_a_result_describes_exactly_its_fields(cls):
     members = inspect.getmembers(cls, lambda each: isinstance(each, property | cached_property))
-    names = [name for name, _ in members] + [field.name for field in dataclasses.fields(cls)]
+    names = {name for name, _ in members} | {field.name for field in dataclasses.fields(cls)}
     assert sorted(described(cls)) == sorted(name for name in names if not name.startswith("_"))
 
 

@@ -10,13 +10,17 @@ from scipy import special, stats
 def test_students_quantile_leaves_the_tail_that_was_asked_for(freedom):
     tails = np.array([1e-15, 1e-8, 1e-3, 0.025, 0.3, 0.5, 0.8, 0.999])
     law = stats.norm if freedom == np.inf else stats.t(freedom)
-    np.testing.assert_allclose(law.sf(_core.student_quantile(tails, freedom)), tails, rtol=1e-8)
+    np.testing.assert_allclose(
+        law.sf([_core.student_quantile(tail, freedom) for tail in tails]), tails, rtol=1e-8
+    )
 
 
 @pytest.mark.parametrize("shape", [0.05, 0.5, 2.0, 40.0, 1e4])
 def test_the_gamma_tail(shape):
     values = np.r_[0, shape + np.sqrt(shape) * np.array([-0.2, 0, 1, 5, 20]), np.inf]
     expected = special.gammaincc(shape, values)
-    np.testing.assert_allclose(_core.gamma_tail(shape, values), expected, rtol=1e-8)
+    np.testing.assert_allclose(
+        [_core.gamma_tail(shape, value) for value in values], expected, rtol=1e-8
+    )
     assert _core.gamma_tail(shape, -1.0) == 1
     assert np.isnan(_core.gamma_tail(shape, np.nan))

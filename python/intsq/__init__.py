@@ -7,12 +7,10 @@ import typing as _typing
 __version__: str
 
 # Pickles of format 1 name these modules, which are gone. Their classes are all public.
-_sys.modules.update(
-    dict.fromkeys(
-        ["intsq._method.intervals", "intsq._method.rules", "intsq._results.applications"],
-        _sys.modules[__name__],
-    )
-)
+for _module in ("intervals", "rules"):
+    _sys.modules[f"intsq._method.{_module}"] = _sys.modules[__name__]
+for _module in ("applications", "estimate", "hoeffding", "path"):
+    _sys.modules[f"intsq._results.{_module}"] = _sys.modules[__name__]
 
 __all__ = [
     "BandwidthWarning",
@@ -50,24 +48,21 @@ __all__ = [
 
 if _typing.TYPE_CHECKING:
     from intsq import reference
-    from intsq._functions.distance import goodness_of_fit, l2_distance
-    from intsq._functions.estimate import estimate
-    from intsq._functions.haar import haar_estimate, haar_statistic
-    from intsq._functions.shannon import shannon_entropy
-    from intsq._functions.smoothing import derivative_functional, kde_bandwidth
-    from intsq._functions.statistics import hoeffding, u_statistic
-    from intsq._functions.transforms import renyi_entropy, wilcoxon_scale
-    from intsq._input.rules import GineNickl, KnownSmoothness
+    from intsq._bandwidth import kde_bandwidth
+    from intsq._comparison.functions import goodness_of_fit, l2_distance
+    from intsq._comparison.result import DistanceResult
+    from intsq._derivatives import DerivativeResult, derivative_functional
+    from intsq._formulas import HoeffdingResult, hoeffding, u_statistic
+    from intsq._haar import haar_estimate, haar_statistic
     from intsq._kernels.custom import PiecewisePolynomial
-    from intsq._results.derivative import DerivativeResult
-    from intsq._results.distance import DistanceResult
-    from intsq._results.estimate import EstimateResult
-    from intsq._results.flags import Flags
-    from intsq._results.hoeffding import HoeffdingResult
-    from intsq._results.interval import ConfidenceInterval
-    from intsq._results.path import SelectionPath
-    from intsq._results.shannon import ShannonResult
-    from intsq._results.transformed import TransformedResult
+    from intsq._result.flags import Flags
+    from intsq._result.interval import ConfidenceInterval
+    from intsq._shannon import ShannonResult, shannon_entropy
+    from intsq._theta.estimate import estimate
+    from intsq._theta.paper_rules import GineNickl, KnownSmoothness
+    from intsq._theta.result import EstimateResult
+    from intsq._theta.selection_path import SelectionPath
+    from intsq._transforms import TransformedResult, renyi_entropy, wilcoxon_scale
     from intsq._warnings import (
         BandwidthWarning,
         DegenerateSampleWarning,
@@ -79,24 +74,21 @@ if _typing.TYPE_CHECKING:
 else:
     # Each name loads on first use, so that a worker process pays only for what it calls.
     _HOMES = {
-        "_functions.distance": ["goodness_of_fit", "l2_distance"],
-        "_functions.haar": ["haar_estimate", "haar_statistic"],
-        "_functions.shannon": ["shannon_entropy"],
-        "_functions.estimate": ["estimate"],
-        "_functions.smoothing": ["derivative_functional", "kde_bandwidth"],
-        "_functions.statistics": ["hoeffding", "u_statistic"],
-        "_functions.transforms": ["renyi_entropy", "wilcoxon_scale"],
+        "_bandwidth": ["kde_bandwidth"],
+        "_comparison.functions": ["goodness_of_fit", "l2_distance"],
+        "_comparison.result": ["DistanceResult"],
+        "_derivatives": ["DerivativeResult", "derivative_functional"],
+        "_formulas": ["HoeffdingResult", "hoeffding", "u_statistic"],
+        "_haar": ["haar_estimate", "haar_statistic"],
         "_kernels.custom": ["PiecewisePolynomial"],
-        "_input.rules": ["GineNickl", "KnownSmoothness"],
-        "_results.derivative": ["DerivativeResult"],
-        "_results.distance": ["DistanceResult"],
-        "_results.interval": ["ConfidenceInterval"],
-        "_results.transformed": ["TransformedResult"],
-        "_results.estimate": ["EstimateResult"],
-        "_results.flags": ["Flags"],
-        "_results.hoeffding": ["HoeffdingResult"],
-        "_results.path": ["SelectionPath"],
-        "_results.shannon": ["ShannonResult"],
+        "_result.flags": ["Flags"],
+        "_result.interval": ["ConfidenceInterval"],
+        "_shannon": ["ShannonResult", "shannon_entropy"],
+        "_theta.estimate": ["estimate"],
+        "_theta.paper_rules": ["GineNickl", "KnownSmoothness"],
+        "_theta.result": ["EstimateResult"],
+        "_theta.selection_path": ["SelectionPath"],
+        "_transforms": ["TransformedResult", "renyi_entropy", "wilcoxon_scale"],
         "_warnings": [
             "BandwidthWarning",
             "DegenerateSampleWarning",

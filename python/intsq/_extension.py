@@ -9,35 +9,20 @@ from typing import NamedTuple
 
 from intsq import _core
 from intsq._core import (
+    CERTAIN,
+    DOUBTFUL,
+    TYPICAL_THETA,
     VERSION,
-    Rule,
-    anywhere,
-    arccotangent,
-    at_least,
-    at_level,
-    at_most,
-    choose,
-    cotangent,
-    cube_root,
-    exp,
-    exp2,
-    floor,
     gamma_tail,
-    hypot,
-    log,
-    log2,
     log_gamma,
-    nearest,
-    octave,
     order_by_code,
-    power,
-    ratio,
-    root,
-    sign,
     student_quantile,
 )
 from intsq._core import Kernel as CoreKernel
 from intsq._types import Booleans, Floats, Integers, Labels, Levels, Real
+
+#: Beyond these, 1/h or the kernel's support leaves the range of a double.
+LEAST_BANDWIDTH, MOST_BANDWIDTH = 1e-300, 1e300
 
 
 class Rows(NamedTuple):
@@ -55,7 +40,7 @@ class Rows(NamedTuple):
     clusters: Integers | None = None
 
 
-class Census(NamedTuple):
+class SampleSizes(NamedTuple):
     """The numbers that stand in for n and n(n − 1). Without weights they are just that."""
 
     observations: Real
@@ -77,7 +62,7 @@ class Census(NamedTuple):
 class Spacing(NamedTuple):
     #: The interquartile range, or less where the data lie in distant clusters.
     spread: Real
-    #: The distance within which the rule's `close_pairs` untied neighbours lie.
+    #: The distance within which about thirty pairs of untied neighbours lie.
     close_gap: Real
     #: 1 if there are ties, or the smallest gaps are not those of a random sample.
     suspect: Real
@@ -89,7 +74,7 @@ class Scales(NamedTuple):
 
 
 class Ties(NamedTuple):
-    """How a sample was recorded; all zero if it has no ties. `src/ties` finds these."""
+    """How a sample was recorded; all zero if it has no ties. `src/recording` finds these."""
 
     #: The step to which the values were rounded.
     step: Real
@@ -104,9 +89,12 @@ class Ties(NamedTuple):
     top_count: Real
     #: The observations in point masses.
     excluded: Real
+    #: 1 if the ties hide the density's shape, and if that is for want of distinct values.
+    coarse: Real
+    few_values: Real
 
 
-class Order(NamedTuple):
+class SerialDependence(NamedTuple):
     """What the order of a sample's rows shows."""
 
     #: The correlation time: how many rows tell as much as one independent draw. At least 1.
@@ -117,7 +105,7 @@ class Order(NamedTuple):
     turns: Real
 
 
-class Spacings(NamedTuple):
+class EntropyWindows(NamedTuple):
     """Means over the observations of −log f about each, from a window of its neighbours."""
 
     mean: Real
@@ -157,11 +145,11 @@ _record = tuple.__new__
 class Samples:
     """Sorted copies of the finite values of `rows`."""
 
-    __slots__ = ("_census", "_sorted", "_spacing", "rows", "workers")
+    __slots__ = ("_sizes", "_sorted", "_spacing", "rows", "workers")
 
     def __init__(self, rows: Rows, workers: int | None, core: _core.Samples | None = None) -> None:
         self.rows, self.workers = rows, workers
-        self._census: Census | None = None
+        self._sizes: SampleSizes | None = None
         self._spacing: Spacing | None = None
         self._sorted = core or _core.Samples(
             rows.values, rows.weights, rows.counts, rows.bounds, workers
@@ -187,60 +175,63 @@ class Samples:
         """Each sample with its counterpart; each weighs as much as its effective size."""
         return self._with(self._sorted.pool(others._sorted))
 
-    def census(self) -> Census:
+    def sizes(self) -> SampleSizes:
         """Counted once, on first need."""
-        if self._census is None:
-            self._census = _record(Census, (*self._sorted.census(), math.inf))
-        return self._census
+        if self._sizes is None:
+            self._sizes = _record(SampleSizes, (*self._sorted.sizes(), math.inf))
+        return self._sizes
 
-    def spacing(self, rule: Rule) -> Spacing:
-        """Measured once, on first need."""
+    def spacing(self) -> Spacing:
+        """PointEstimate once, on first need."""
         if self._spacing is None:
-            self._spacing = _record(Spacing, self._sorted.spacing(rule))
+            self._spacing = _record(Spacing, self._sorted.spacing())
         return self._spacing
 
     def scales(self) -> Scales:
         return Scales(*self._sorted.scales())
 
-    def examine_ties(self, step: float, rule: Rule) -> tuple["Samples", "Samples", Ties]:
+    def examine_ties(self, step: float) -> tuple["Samples", "Samples", Ties]:
         """The samples to sum, the same with their point masses, and what was found.
 
         `step` is zero unless the caller stated one.
         """
-        kept, whole, found = self._sorted.examine_ties(step, rule)
-        return self._with(kept), self._with(whole), Ties(*found)
+        kept, whole, ties = self._sorted.examine_ties(step)
+        return self._with(kept), self._with(whole), Ties(*ties)
 
-    def treat_rows(self, step: float, rule: Rule) -> tuple[Floats, Floats]:
+    def treat_rows(self, step: float) -> tuple[Floats, Floats]:
         """The value that `examine_ties` takes each row for, and the share of it that is kept."""
-        treated = self._sorted.treat_rows(step, rule, self.rows.values, self.rows.bounds)
+        treated = self._sorted.treat_rows(step, self.rows.values, self.rows.bounds)
         return treated[::2].copy(), treated[1::2]
 
-    def order(self, rule: Rule, glance: bool) -> Order:
+    def serial_dependence(self, glance: bool) -> SerialDependence:
         """A `glance` costs next to nothing, and ignores a row that repeats the one before it."""
-        return _record(Order, self._sorted.order(glance, rule, self.rows.values, self.rows.bounds))
+        return _record(
+            SerialDependence,
+            self._sorted.serial_dependence(glance, self.rows.values, self.rows.bounds),
+        )
 
-    def means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
+    def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         """The kernel's mean over pairs, at each bandwidth."""
-        return self._sorted.means(kernel, bandwidths)
+        return self._sorted.pair_means(kernel, bandwidths)
 
-    def mean(self, kernel: CoreKernel, bandwidth: Real) -> Real:
-        (mean,) = self.means(kernel, (bandwidth,))
+    def pair_mean(self, kernel: CoreKernel, bandwidth: Real) -> Real:
+        (mean,) = self.pair_means(kernel, (bandwidth,))
         return mean
 
     def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments:
-        return _record(Moments, self._sorted.hoeffding(kernel, (bandwidth,)))
+        return _record(Moments, self._sorted.moments(kernel, (bandwidth,)))
 
     def moments_along(self, kernel: CoreKernel, bandwidths: Levels) -> list[Moments]:
-        table, levels = self._sorted.hoeffding(kernel, bandwidths), len(bandwidths)
+        table, levels = self._sorted.moments(kernel, bandwidths), len(bandwidths)
         return [Moments(*table[level::levels]) for level in range(levels)]
 
     def ladder(self, top: Real, levels: Real) -> Levels:
         """The triangular kernel's means at `levels` halvings from `top`."""
         return self._sorted.ladder(top, levels)
 
-    def cell_share(self, width: Real, shift: Real) -> Real:
+    def cell_means(self, width: Real, shift: Real) -> Real:
         """The share of pairs that lie in one cell of this width, once moved by `shift`."""
-        (share,) = self._sorted.cell_shares(width, shift)
+        (share,) = self._sorted.cell_means(width, shift)
         return share
 
     def binned(self, width: Real) -> "Samples":
@@ -262,9 +253,9 @@ class Samples:
         """
         return self._sorted.rank_components(others._sorted, margin)
 
-    def spacings(self, count: Real, step: Real) -> Spacings:
+    def entropy_windows(self, count: Real, step: Real) -> EntropyWindows:
         """For windows of `count` observations that are at least `step` wide."""
-        return Spacings(*self._sorted.spacings(count, step))
+        return EntropyWindows(*self._sorted.entropy_windows(count, step))
 
     def contrast(
         self, first: "Samples", second: "Samples", kernel: CoreKernel, bandwidth: Real

@@ -20,3 +20,5 @@ Whole: TypeAlias = int | Integers
 Truth: TypeAlias = bool | Booleans
 #: Largest bandwidth first. In a block, a sample is NaN at the levels that it does not have.
 Levels: TypeAlias = Sequence[Real]
+#: What a pickle holds of an object.
+State: TypeAlias = dict[str, object]

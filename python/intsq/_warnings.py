@@ -3,7 +3,8 @@
 import sys
 import warnings
 
-from intsq._storage import State, format_of, public, stamp
+from intsq._storage import format_of, public, stamp
+from intsq._types import State
 
 
 @public

@@ -2,7 +2,6 @@
 //!
 //! `python/intsq/_extension.py` says what Python makes of them.
 
-pub mod elementwise;
 pub mod samples;
 
 use std::sync::OnceLock;
@@ -13,7 +12,7 @@ use pyo3::prelude::*;
 
 use crate::error::{self, Error};
 use crate::threads::{self, Executor};
-use crate::{grouping, simd};
+use crate::{grouping, laws, simd};
 
 type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 
@@ -63,6 +62,21 @@ pub fn order_by_code<'py>(
     let codes = codes.as_slice()?;
     let (order, bounds) = py.detach(|| grouping::order_by_code(codes, groups))?;
     Ok((order.into_pyarray(py), bounds.into_pyarray(py)))
+}
+
+#[pyfunction]
+pub fn student_quantile(tail: f64, freedom: f64) -> f64 {
+    laws::student_quantile(tail, freedom)
+}
+
+#[pyfunction]
+pub fn gamma_tail(shape: f64, value: f64) -> f64 {
+    laws::gamma_tail(shape, value)
+}
+
+#[pyfunction]
+pub fn log_gamma(value: f64) -> f64 {
+    statrs::function::gamma::ln_gamma(value)
 }
 
 #[pyfunction]

@@ -7,13 +7,13 @@ use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyList};
 
 use super::{Vector, compute};
-use crate::batch::{self, Batch, Table};
-use crate::sample::Input;
+use crate::sample::Rows;
+use crate::samples::{self, Table};
 use crate::sums::{self, Gaussian, Polynomial};
 use crate::threads::Executor;
-use crate::{error, memory, rule};
+use crate::{error, memory};
 
-type Rows<'py> = Bound<'py, PyList>;
+type List<'py> = Bound<'py, PyList>;
 
 #[pyclass(frozen, module = "intsq._core")]
 pub struct Kernel(sums::Kernel);
@@ -36,39 +36,28 @@ impl Kernel {
     }
 }
 
-#[pyclass(frozen, module = "intsq._core")]
-pub struct Rule(rule::Rule);
-
-#[pymethods]
-impl Rule {
-    #[new]
-    fn new(constants: &Bound<PyAny>) -> PyResult<Self> {
-        rule::Rule::new(|name| constants.get_item(name)?.extract()).map(Self)
-    }
-}
-
 /// Where each sample starts, and where it ends.
 type Bounds<'py> = (PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>);
 
 /// With no bounds, all the values are one sample.
 fn ranges(bounds: Option<&Bounds>, len: usize) -> PyResult<Vec<Range<usize>>> {
     Ok(match bounds {
-        Some((starts, ends)) => batch::ranges(starts.as_slice()?, ends.as_slice()?, len)?,
-        None => batch::ranges(&[0], &[len as i64], len)?,
+        Some((starts, ends)) => samples::ranges(starts.as_slice()?, ends.as_slice()?, len)?,
+        None => samples::ranges(&[0], &[len as i64], len)?,
     })
 }
 
 #[pyclass(frozen, module = "intsq._core")]
 pub struct Samples {
-    batch: Batch,
+    inner: samples::Samples,
     /// A single sample's quantities are floats, not arrays.
     single: bool,
     workers: Option<usize>,
 }
 
 impl Samples {
-    fn with(&self, batch: Batch) -> Self {
-        Self { batch, single: self.single, workers: self.workers }
+    fn with(&self, inner: samples::Samples) -> Self {
+        Self { inner, single: self.single, workers: self.workers }
     }
 
     /// Runs `job`, which goes over each sample `passes` times.
@@ -76,15 +65,15 @@ impl Samples {
         &self,
         py: Python,
         passes: usize,
-        job: impl FnOnce(&Batch, &Executor) -> error::Result<T> + Send,
+        job: impl FnOnce(&samples::Samples, &Executor) -> error::Result<T> + Send,
     ) -> PyResult<T> {
-        let work = self.batch.entries().saturating_mul(passes);
-        compute(py, self.workers, work, |executor| job(&self.batch, executor))
+        let work = self.inner.entries().saturating_mul(passes);
+        compute(py, self.workers, work, |executor| job(&self.inner, executor))
     }
 
     /// Rows of a float for all the samples or an array with one for each, as one row-major list.
     fn entries(&self, rows: &[Bound<PyAny>]) -> PyResult<Vec<f64>> {
-        let count = self.batch.len();
+        let count = self.inner.len();
         let mut entries = memory::with_capacity(rows.len().saturating_mul(count))?;
         for row in rows {
             if let Ok(number) = row.cast::<PyFloat>() {
@@ -99,7 +88,7 @@ impl Samples {
     }
 
     /// The table's rows: floats for a single sample, and otherwise arrays.
-    fn rows<'py>(&self, py: Python<'py>, table: Table) -> PyResult<Rows<'py>> {
+    fn rows<'py>(&self, py: Python<'py>, table: Table) -> PyResult<List<'py>> {
         if self.single {
             return PyList::new(py, table.values);
         }
@@ -120,50 +109,45 @@ impl Samples {
         bounds: Option<Bounds>,
         workers: Option<usize>,
     ) -> PyResult<Self> {
-        let input = Input {
+        let input = Rows {
             values: values.as_slice()?,
             weights: weights.as_ref().map(|all| all.as_slice()).transpose()?,
             counts: counts.as_ref().map(|all| all.as_slice()).transpose()?,
         };
         let ranges = ranges(bounds.as_ref(), input.values.len())?;
-        let batch = compute(py, workers, input.values.len(), |executor| {
-            Batch::new(input, &ranges, executor)
+        let inner = compute(py, workers, input.values.len(), |executor| {
+            samples::Samples::new(input, &ranges, executor)
         })?;
-        Ok(Self { batch, single: bounds.is_none(), workers })
+        Ok(Self { inner, single: bounds.is_none(), workers })
     }
 
     fn squared(&self, py: Python) -> PyResult<Self> {
-        Ok(self.with(self.run(py, 1, Batch::squared)?))
+        Ok(self.with(self.run(py, 1, samples::Samples::squared)?))
     }
 
     fn pool(&self, py: Python, others: &Self) -> PyResult<Self> {
-        Ok(self.with(self.run(py, 2, |batch, executor| batch.pool(&others.batch, executor))?))
+        Ok(self.with(self.run(py, 2, |all, executor| all.pool(&others.inner, executor))?))
     }
 
     fn select(&self, chosen: PyReadonlyArray1<bool>) -> PyResult<Self> {
-        Ok(self.with(self.batch.select(chosen.as_slice()?)?))
+        Ok(self.with(self.inner.select(chosen.as_slice()?)?))
     }
 
-    fn census<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
-        self.rows(py, self.batch.census()?)
+    fn sizes<'py>(&self, py: Python<'py>) -> PyResult<List<'py>> {
+        self.rows(py, self.inner.sizes()?)
     }
 
-    fn spacing<'py>(&self, py: Python<'py>, rule: &Rule) -> PyResult<Rows<'py>> {
-        self.rows(py, self.run(py, 1, |batch, executor| batch.spacing(&rule.0, executor))?)
+    fn spacing<'py>(&self, py: Python<'py>) -> PyResult<List<'py>> {
+        self.rows(py, self.run(py, 1, |all, executor| all.spacing(executor))?)
     }
 
-    fn scales<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
-        self.rows(py, self.run(py, 1, Batch::scales)?)
+    fn scales<'py>(&self, py: Python<'py>) -> PyResult<List<'py>> {
+        self.rows(py, self.run(py, 1, samples::Samples::scales)?)
     }
 
-    fn examine_ties<'py>(
-        &self,
-        py: Python<'py>,
-        stated: f64,
-        rule: &Rule,
-    ) -> PyResult<(Self, Self, Rows<'py>)> {
+    fn examine_ties<'py>(&self, py: Python<'py>, stated: f64) -> PyResult<(Self, Self, List<'py>)> {
         let (kept, whole, table) =
-            self.run(py, 1, |batch, executor| batch.examine_ties(stated, &rule.0, executor))?;
+            self.run(py, 1, |all, executor| all.examine_ties(stated, executor))?;
         Ok((self.with(kept), self.with(whole), self.rows(py, table)?))
     }
 
@@ -171,109 +155,108 @@ impl Samples {
         &self,
         py: Python<'py>,
         stated: f64,
-        rule: &Rule,
         values: PyReadonlyArray1<f64>,
         bounds: Option<Bounds>,
     ) -> PyResult<Vector<'py, f64>> {
         let values = values.as_slice()?;
         let ranges = ranges(bounds.as_ref(), values.len())?;
-        let treated = self.run(py, 1, |batch, executor| {
-            batch.treat_rows(stated, &rule.0, values, &ranges, executor)
-        })?;
+        let treated =
+            self.run(py, 1, |all, executor| all.treat_rows(stated, values, &ranges, executor))?;
         Ok(treated.into_flattened().into_pyarray(py))
     }
 
-    fn order<'py>(
+    fn serial_dependence<'py>(
         &self,
         py: Python<'py>,
         glance: bool,
-        rule: &Rule,
         values: PyReadonlyArray1<f64>,
         bounds: Option<Bounds>,
-    ) -> PyResult<Rows<'py>> {
+    ) -> PyResult<List<'py>> {
         let values = values.as_slice()?;
         let ranges = ranges(bounds.as_ref(), values.len())?;
-        let job = |batch: &Batch, executor: &Executor| {
-            batch.order(values, &ranges, glance, &rule.0, executor)
+        let job = |all: &samples::Samples, executor: &Executor| {
+            all.serial_dependence(values, &ranges, glance, executor)
         };
         self.rows(py, self.run(py, 1, job)?)
     }
 
-    fn means<'py>(
+    fn pair_means<'py>(
         &self,
         py: Python<'py>,
         kernel: &Kernel,
         bandwidths: Vec<Bound<PyAny>>,
-    ) -> PyResult<Rows<'py>> {
+    ) -> PyResult<List<'py>> {
         let (h, levels) = (self.entries(&bandwidths)?, bandwidths.len());
         self.rows(
             py,
-            self.run(py, levels, |batch, executor| batch.means(&kernel.0, levels, &h, executor))?,
+            self.run(py, levels, |all, executor| all.pair_means(&kernel.0, levels, &h, executor))?,
         )
     }
 
-    fn hoeffding<'py>(
+    fn moments<'py>(
         &self,
         py: Python<'py>,
         kernel: &Kernel,
         bandwidths: Vec<Bound<PyAny>>,
-    ) -> PyResult<Rows<'py>> {
+    ) -> PyResult<List<'py>> {
         let (h, levels) = (self.entries(&bandwidths)?, bandwidths.len());
         self.rows(
             py,
-            self.run(py, levels, |batch, executor| {
-                batch.hoeffding(&kernel.0, levels, &h, executor)
-            })?,
+            self.run(py, levels, |all, executor| all.moments(&kernel.0, levels, &h, executor))?,
         )
     }
 
-    fn ladder<'py>(&self, top: Bound<'py, PyAny>, levels: Bound<PyAny>) -> PyResult<Rows<'py>> {
+    fn ladder<'py>(&self, top: Bound<'py, PyAny>, levels: Bound<PyAny>) -> PyResult<List<'py>> {
         let (py, tops, levels) = (top.py(), self.entries(&[top])?, self.entries(&[levels])?);
-        self.rows(py, self.run(py, 1, |batch, executor| batch.ladder(&tops, &levels, executor))?)
+        self.rows(py, self.run(py, 1, |all, executor| all.ladder(&tops, &levels, executor))?)
     }
 
-    fn cell_shares<'py>(
+    fn cell_means<'py>(
         &self,
         width: Bound<'py, PyAny>,
         shift: Bound<PyAny>,
-    ) -> PyResult<Rows<'py>> {
+    ) -> PyResult<List<'py>> {
         let (py, widths, shifts) = (width.py(), self.entries(&[width])?, self.entries(&[shift])?);
-        self.rows(
-            py,
-            self.run(py, 1, |batch, executor| batch.cell_shares(&widths, &shifts, executor))?,
-        )
+        self.rows(py, self.run(py, 1, |all, executor| all.cell_means(&widths, &shifts, executor))?)
     }
 
     fn binned(&self, width: Bound<PyAny>) -> PyResult<Self> {
         let (py, widths) = (width.py(), self.entries(&[width])?);
-        Ok(self.with(self.run(py, 1, |batch, executor| batch.binned(&widths, executor))?))
+        Ok(self.with(self.run(py, 1, |all, executor| all.binned(&widths, executor))?))
     }
 
     fn values<'py>(&self, py: Python<'py>) -> PyResult<(Vector<'py, f64>, Vector<'py, i64>)> {
-        let (values, ends) = self.batch.values()?;
+        let (values, ends) = self.inner.values()?;
         Ok((values.into_pyarray(py), ends.into_pyarray(py)))
     }
 
     fn with_values(&self, py: Python, values: PyReadonlyArray1<f64>) -> PyResult<Self> {
         let values = values.as_slice()?;
-        Ok(self.with(self.run(py, 1, |batch, executor| batch.with_values(values, executor))?))
+        Ok(self.with(self.run(py, 1, |all, executor| all.with_values(values, executor))?))
     }
 
     fn rank_components<'py>(
         &self,
         others: &Self,
         margin: Bound<'py, PyAny>,
-    ) -> PyResult<Rows<'py>> {
+    ) -> PyResult<List<'py>> {
         let (py, margins) = (margin.py(), self.entries(&[margin])?);
-        let job = |batch: &Batch, executor: &Executor| {
-            batch.rank_components(&others.batch, &margins, executor)
+        let job = |all: &samples::Samples, executor: &Executor| {
+            all.rank_components(&others.inner, &margins, executor)
         };
         self.rows(py, self.run(py, 2, job)?)
     }
 
-    fn spacings<'py>(&self, count: Bound<'py, PyAny>, step: Bound<PyAny>) -> PyResult<Rows<'py>> {
+    fn entropy_windows<'py>(
+        &self,
+        count: Bound<'py, PyAny>,
+        step: Bound<PyAny>,
+    ) -> PyResult<List<'py>> {
         let (py, counts, steps) = (count.py(), self.entries(&[count])?, self.entries(&[step])?);
-        self.rows(py, self.run(py, 1, |batch, executor| batch.spacings(&counts, &steps, executor))?)
+        self.rows(
+            py,
+            self.run(py, 1, |all, executor| all.entropy_windows(&counts, &steps, executor))?,
+        )
     }
 
     fn contrast<'py>(
@@ -282,12 +265,12 @@ impl Samples {
         second: &Self,
         kernel: &Kernel,
         bandwidth: Bound<'py, PyAny>,
-    ) -> PyResult<Rows<'py>> {
+    ) -> PyResult<List<'py>> {
         let (py, h, parts) =
-            (bandwidth.py(), self.entries(&[bandwidth])?, [&first.batch, &second.batch]);
+            (bandwidth.py(), self.entries(&[bandwidth])?, [&first.inner, &second.inner]);
         self.rows(
             py,
-            self.run(py, 2, |batch, executor| batch.contrast(parts, &kernel.0, &h, executor))?,
+            self.run(py, 2, |all, executor| all.contrast(parts, &kernel.0, &h, executor))?,
         )
     }
 
@@ -298,12 +281,12 @@ impl Samples {
         bandwidth: Bound<PyAny>,
         values: PyReadonlyArray1<f64>,
         bounds: Option<Bounds>,
-    ) -> PyResult<(Rows<'py>, Vector<'py, f64>)> {
+    ) -> PyResult<(List<'py>, Vector<'py, f64>)> {
         let values = values.as_slice()?;
         let ranges = ranges(bounds.as_ref(), values.len())?;
         let bandwidths = self.entries(&[bandwidth])?;
-        let (table, projections) = self.run(py, 1, |batch, executor| {
-            batch.project(&kernel.0, &bandwidths, values, &ranges, executor)
+        let (table, projections) = self.run(py, 1, |all, executor| {
+            all.project(&kernel.0, &bandwidths, values, &ranges, executor)
         })?;
         Ok((self.rows(py, table)?, projections.into_pyarray(py)))
     }

@@ -8,14 +8,11 @@ use std::sync::{Arc, OnceLock};
 use crate::error::{CHANGED, Result, require};
 use crate::memory;
 use crate::passes::{PADDING, SCAN, sum_of};
-use crate::rule::Rule;
 use crate::simd::{LANES, vectorized};
 use crate::sort::{count_not_finite, ordered, sorted};
-use crate::spacing::{self, Spacing};
-use crate::sums::Blocks;
 use crate::threads::Executor;
 use weights::Column;
-pub use weights::{Entry, Sizes, Weights};
+pub use weights::{Entry, WeightSums, Weights};
 
 /// Values that come this often are summed faster as counts; this many probes rule most samples out.
 const REPEATS: usize = 6;
@@ -34,18 +31,20 @@ pub struct Sample {
     pub infinities: usize,
     pub blocks: Blocks,
     counted: OnceLock<Option<Box<Sample>>>,
-    spacing: OnceLock<Spacing>,
 }
+
+/// A summary of each block of entries, which the sums at all bandwidths share. Filled on first need.
+pub type Blocks = OnceLock<Vec<OnceLock<[f64; 3 * LANES]>>>;
 
 /// A sample as the caller gave it. Weights and counts are positive wherever the value is finite.
 #[derive(Clone, Copy)]
-pub struct Input<'a> {
+pub struct Rows<'a> {
     pub values: &'a [f64],
     pub weights: Option<&'a [f64]>,
     pub counts: Option<&'a [f64]>,
 }
 
-impl Input<'_> {
+impl Rows<'_> {
     pub fn part(&self, rows: Range<usize>) -> Self {
         let [weights, counts] = [self.weights, self.counts].map(|all| Some(&all?[rows.clone()]));
         Self { values: &self.values[rows], weights, counts }
@@ -62,7 +61,7 @@ pub fn leading(values: &[f64], holds: impl Fn(f64) -> bool) -> usize {
 }
 
 impl Sample {
-    pub fn new(input: Input, executor: &Executor) -> Result<Self> {
+    pub fn new(input: Rows, executor: &Executor) -> Result<Self> {
         let values = input.values;
         let others = count_not_finite(values, executor)?;
         let sample = if let (Some(weights), Some(counts)) = (input.weights, input.counts) {
@@ -92,7 +91,7 @@ impl Sample {
 
     /// `amounts` are the input's weights, its counts, or both in that order.
     fn weighted<const N: usize>(
-        input: Input,
+        input: Rows,
         amounts: [&[f64]; N],
         executor: &Executor,
     ) -> Result<Self> {
@@ -140,7 +139,6 @@ impl Sample {
             infinities: 0,
             blocks: Blocks::default(),
             counted: OnceLock::new(),
-            spacing: OnceLock::new(),
         }
     }
 
@@ -158,22 +156,18 @@ impl Sample {
         self.weights.as_ref().map_or(self.len() as f64 - 1., |all| all.others(index))
     }
 
-    pub fn sizes(&self) -> Sizes {
-        self.weights.as_ref().map_or_else(|| Sizes::of(self.len() as f64), |all| all.sizes)
-    }
-
-    /// Measured once: a process has one rule.
-    pub fn spacing(&self, rule: &Rule, executor: &Executor) -> Result<Spacing> {
-        if let Some(known) = self.spacing.get() {
-            return Ok(*known);
-        }
-        let measured = spacing::measure(self, rule, executor)?;
-        Ok(*self.spacing.get_or_init(|| measured))
+    pub fn weight_sums(&self) -> WeightSums {
+        self.weights.as_ref().map_or_else(|| WeightSums::of(self.len() as f64), |all| all.sums)
     }
 
     /// The same observations as distinct values with counts, if that makes them far fewer.
     pub fn compact(&self) -> &Self {
-        self.counted.get_or_init(|| self.count_repeats().map(Box::new)).as_deref().unwrap_or(self)
+        self.counted().unwrap_or(self)
+    }
+
+    /// `None` where that would not pay.
+    pub fn counted(&self) -> Option<&Self> {
+        self.counted.get_or_init(|| self.count_repeats().map(Box::new)).as_deref()
     }
 
     fn count_repeats(&self) -> Option<Self> {
@@ -230,15 +224,15 @@ impl Sample {
 
     /// The mean over pairs of a kernel that is `at_zero` at zero, from its sum over the pairs
     /// `i < j` of entries, each times their masses.
-    pub fn mean(&self, between_entries: f64, at_zero: f64) -> f64 {
-        let sizes = self.sizes();
+    pub fn pair_mean(&self, between_entries: f64, at_zero: f64) -> f64 {
+        let sizes = self.weight_sums();
         let at_one_value = sizes.within_entries + self.evenness * sizes.effective;
         (2. * between_entries + at_zero * at_one_value) / self.pair_weight()
     }
 
     /// The divisor of that mean: n(n − 1) for n plain observations.
     pub fn pair_weight(&self) -> f64 {
-        self.sizes().total + self.evenness * self.sizes().effective
+        self.weight_sums().total + self.evenness * self.weight_sums().effective
     }
 
     /// The number of entries.

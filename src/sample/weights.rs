@@ -52,7 +52,7 @@ impl Column {
 
 /// Sums over observations i and j. The comments give their values for n equal weights.
 #[derive(Clone, Copy)]
-pub struct Sizes {
+pub struct WeightSums {
     /// n, whatever the weights.
     pub observations: f64,
     /// (Σw)²/Σw² = n. Weights are scaled so that Σw and Σw² are this too.
@@ -67,7 +67,7 @@ pub struct Sizes {
     pub squared_pairs: f64,
 }
 
-impl Sizes {
+impl WeightSums {
     pub fn of(n: f64) -> Self {
         let total = n * (n - 1.);
         Self {
@@ -88,7 +88,7 @@ pub struct Weights {
     counts: Option<Vec<f64>>,
     /// Whether all observations have one weight, so that there are only counts.
     pub equal: bool,
-    pub sizes: Sizes,
+    pub sums: WeightSums,
     heaviest: usize,
     /// The mass of all other entries. A total less the heaviest would cancel.
     besides_heaviest: f64,
@@ -112,11 +112,11 @@ impl Weights {
         let len = masses.len();
         let (heaviest, besides_heaviest) = largest_and_rest(len, |k| masses[k], executor)?;
         memory::extend(&mut masses, &[0.; PADDING])?;
-        let mut sizes = Sizes::of(besides_heaviest + masses[heaviest]);
-        let all = Self { masses, counts, equal, sizes, heaviest, besides_heaviest };
+        let mut sums = WeightSums::of(besides_heaviest + masses[heaviest]);
+        let all = Self { masses, counts, equal, sums, heaviest, besides_heaviest };
         if equal {
-            [sizes.within_entries] = executor.totals(len, |k| [all.masses[k] * all.twins(k)])?;
-            return Ok(Some(Self { sizes, ..all }));
+            [sums.within_entries] = executor.totals(len, |k| [all.masses[k] * all.twins(k)])?;
+            return Ok(Some(Self { sums, ..all }));
         }
         let square = |k: usize| all.masses[k] * all.at(k).0;
         let (largest, rest) = largest_and_rest(len, square, executor)?;
@@ -134,9 +134,9 @@ impl Weights {
                     square * squared_others,
                 ]
             })?;
-        let sizes =
-            Sizes { observations, total, within_entries, squared_rows, squared_pairs, ..sizes };
-        Ok(Some(Self { sizes, ..all }))
+        let sums =
+            WeightSums { observations, total, within_entries, squared_rows, squared_pairs, ..sums };
+        Ok(Some(Self { sums, ..all }))
     }
 
     /// The squares of these unequal weights, with the same counts.

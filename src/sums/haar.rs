@@ -23,7 +23,7 @@ pub fn share_in_cells(sample: &Sample, width: f64, shift: f64) -> f64 {
         }
         start += len;
     }
-    sample.mean(pairs, 1.)
+    sample.pair_mean(pairs, 1.)
 }
 
 /// Over the pairs of `len` entries from `start`, the product of their masses.

@@ -5,10 +5,8 @@
 pub mod haar;
 mod polynomial;
 mod smooth;
-pub mod spectrum;
 
 pub use polynomial::{Polynomial, ladder};
-pub use smooth::blocks::Blocks;
 pub use smooth::gaussian::Gaussian;
 
 use std::borrow::Cow;
@@ -16,7 +14,7 @@ use std::borrow::Cow;
 use crate::error::Result;
 use crate::memory::{extend, zeros};
 use crate::passes::PADDING;
-use crate::sample::Sample;
+use crate::sample::{Blocks, Sample};
 use crate::simd::{Isa, Vector};
 use crate::threads::Executor;
 
@@ -30,7 +28,7 @@ pub enum Kernel {
 }
 
 /// The sums behind the variances. Each term of a sum over j has the factor w_j.
-pub struct Rows {
+pub struct RowSums {
     /// For an observation of each entry, the sum of K over all other observations.
     pub sums: Vec<f64>,
     /// Σ_{i≠j} w_i²·w_j²·K²,
@@ -76,18 +74,18 @@ impl Kernel {
     }
 
     /// The mean over pairs of observations.
-    pub fn mean(&self, sample: &Sample, h: f64, executor: &Executor) -> Result<f64> {
+    pub fn pair_mean(&self, sample: &Sample, h: f64, executor: &Executor) -> Result<f64> {
         let sample = sample.compact();
-        Ok(sample.mean(self.sum(sample.into(), h, None, executor)?, self.at_zero()))
+        Ok(sample.pair_mean(self.sum(sample.into(), h, None, executor)?, self.at_zero()))
     }
 
-    pub fn rows(&self, sample: &Sample, h: f64, executor: &Executor) -> Result<Rows> {
+    pub fn row_sums(&self, sample: &Sample, h: f64, executor: &Executor) -> Result<RowSums> {
         let (len, at_zero) = (sample.len(), self.at_zero());
         let mut sums = zeros(sample.padded().len())?;
         let Some(weights) = &sample.weights else {
             let squares = self.sum(sample.into(), h, Some(&mut sums), executor)?;
             sums.truncate(len);
-            return Ok(Rows { sums, squares, with_squared_weights: None });
+            return Ok(RowSums { sums, squares, with_squared_weights: None });
         };
         let mut squared = Cow::from(weights.masses());
         if !weights.equal {
@@ -104,7 +102,7 @@ impl Kernel {
         }
         sums.truncate(len);
         executor.update(&mut sums, |k, sum| sum + weights.twins(k) * at_zero)?;
-        Ok(Rows {
+        Ok(RowSums {
             sums,
             squares: squares + within * at_zero,
             with_squared_weights: Some(terms + within),

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from intsq._extension import Rows
 from intsq._input.containers import EXACT_INTEGERS, Column
-from intsq._types import Integers
+from intsq._types import Booleans, Integers
 
 _DOUBLE = np.dtype(np.float64)
 
@@ -36,6 +36,24 @@ def to_rows(column: Column, bounds: Integers | None) -> Rows:
         counts = np.require(counts, requirements=("C", "A"))
     ranges = None if bounds is None else (bounds[:-1], bounds[1:])
     return Rows(values, weights, counts, ranges, origins, clusters)
+
+
+def to_sides(column: Column, bounds: Integers) -> list[Rows]:
+    """A block's rows. Where two inputs are pooled, each sample has the first one's rows first."""
+    rows = to_rows(column, bounds)
+    if column.in_first is None:
+        return [rows]
+    starts, ends = bounds[:-1], bounds[1:]
+    middles = starts + count_between(column.in_first, starts, ends)
+    return [rows._replace(bounds=(starts, middles)), rows._replace(bounds=(middles, ends))]
+
+
+def count_between(flags: Booleans, starts: Integers, ends: Integers) -> Integers:
+    counts = np.zeros(len(starts), np.int64)
+    if (filled := starts < ends).any():
+        cuts = np.column_stack([starts[filled], ends[filled]]).ravel()
+        counts[filled] = np.add.reduceat(np.append(flags, False), cuts, dtype=np.int64)[::2]
+    return counts
 
 
 def _inexact(values: NDArray[Any]) -> Any:

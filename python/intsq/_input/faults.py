@@ -1,10 +1,13 @@
 """Finds the samples that have no answer, and says why."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from intsq._extension import Samples
+from intsq._input.doubles import count_between
 from intsq._input.layout import Layout
-from intsq._method.dependence import effective_clusters
+from intsq._sample.dependence import effective_clusters
 from intsq._types import Booleans, Integers
 from intsq._warnings import DegenerateSampleWarning, warn
 
@@ -20,22 +23,26 @@ _FEW_CLUSTERS = (
 )
 
 
-def count_between(flags: Booleans, starts: Integers, ends: Integers) -> Integers:
-    counts = np.zeros(len(starts), np.int64)
-    if (filled := starts < ends).any():
-        cuts = np.column_stack([starts[filled], ends[filled]]).ravel()
-        counts[filled] = np.add.reduceat(np.append(flags, False), cuts, dtype=np.int64)[::2]
-    return counts
+class Needs(NamedTuple):
+    """What a fit needs of a sample."""
+
+    size: int
+    variation: bool
+    #: The least effective size, where a few weights may not hold all the rest down.
+    effective: float = 0
+    #: How a message goes on to say why the fit failed.
+    failure: str = "has a spread too large or too small for double precision; rescale it"
+
+
+#: A variance needs four observations. The margin is for rounding in four nearly equal weights.
+FOR_A_VARIANCE = Needs(size=4, variation=True, effective=3.999)
 
 
 class Faults:
     """The faults of a call's samples, gathered block by block."""
 
-    def __init__(
-        self, layout: Layout, least: int, effective: float, variation: bool, nan_policy: str
-    ) -> None:
-        self.layout, self.nan_policy = layout, nan_policy
-        self.least, self.effective, self.variation = least, effective, variation
+    def __init__(self, layout: Layout, needs: Needs, nan_policy: str) -> None:
+        self.layout, self.needs, self.nan_policy = layout, needs, nan_policy
         #: For each side and cause, the places of the samples that have it.
         self.found: dict[tuple[str, str], list[int]] = {}
         #: Where the current block starts and ends among the samples.
@@ -43,16 +50,16 @@ class Faults:
 
     def screen(self, sides: list[Samples], masked: Booleans | None) -> tuple[Booleans, Integers]:
         """Which of a block's samples are usable, and their sizes. Raises for refused values."""
-        censuses = [side.census() for side in sides]
-        sizes = np.array([census.observations for census in censuses]).astype(np.int64)
-        self.start, self.end = self.end, self.end + sizes.shape[1]
-        usable, names = np.ones(sizes.shape[1], bool), "xy" if len(sides) > 1 else [""]
-        for samples, census, side in zip(sides, censuses, names, strict=True):
-            nans = np.asarray(census.nans)
+        all_sizes = [side.sizes() for side in sides]
+        counts = np.array([sizes.observations for sizes in all_sizes]).astype(np.int64)
+        self.start, self.end = self.end, self.end + counts.shape[1]
+        usable, names = np.ones(counts.shape[1], bool), "xy" if len(sides) > 1 else [""]
+        for samples, sizes, side in zip(sides, all_sizes, names, strict=True):
+            nans = np.asarray(sizes.nans)
             if masked is not None and samples.rows.bounds is not None:
                 nans = nans - count_between(masked, *samples.rows.bounds)
             self._refuse(
-                np.asarray(census.infinities) > 0,
+                np.asarray(sizes.infinities) > 0,
                 side,
                 "holds infinite values, and only finite ones have a density; "
                 "remove them, or replace them with NaN and pass nan_policy='omit'",
@@ -65,25 +72,26 @@ class Faults:
             )
             usable &= (nans == 0) | (self.nan_policy == "omit")
         # Of two samples one may be constant: that is a difference between them.
-        constant = np.all([census.extent == 0 for census in censuses], axis=0)
-        for samples, census, size, side in zip(sides, censuses, sizes, names, strict=True):
+        constant = np.all([sizes.extent == 0 for sizes in all_sizes], axis=0)
+        for samples, sizes, size, side in zip(sides, all_sizes, counts, names, strict=True):
             few, unequal, lumped, clusters = "", "", "", effective_clusters(samples)
             if not self.layout.shape:
                 lumped = f" ({np.ravel(clusters)[0]:.3g}, allowing for their sizes)"
-                few, unequal = f" ({size[0]})", f" ({np.ravel(census.effective)[0]:.3g})"
+                few, unequal = f" ({size[0]})", f" ({np.ravel(sizes.effective)[0]:.3g})"
             causes = {
-                _FEW.format(few, self.least): size < self.least,
-                _CONSTANT: constant & self.variation,
-                _UNEQUAL.format(unequal, self.effective): census.effective < self.effective,
-                _FEW_CLUSTERS.format(lumped, self.effective): clusters < self.effective,
+                _FEW.format(few, self.needs.size): size < self.needs.size,
+                _CONSTANT: constant & self.needs.variation,
+                _UNEQUAL.format(unequal, self.needs.effective): sizes.effective
+                < self.needs.effective,
+                _FEW_CLUSTERS.format(lumped, self.needs.effective): clusters < self.needs.effective,
             }
             for cause, wrong in causes.items():
                 self._add(np.flatnonzero(usable & wrong), side, cause)
                 usable &= np.logical_not(wrong)
-        return usable, sizes.sum(axis=0)
+        return usable, counts.sum(axis=0)
 
-    def add_failures(self, usable: Booleans, failed: Booleans, cause: str) -> None:
-        self._add(np.flatnonzero(usable)[failed], "", cause)
+    def add_failures(self, usable: Booleans, failed: Booleans) -> None:
+        self._add(np.flatnonzero(usable)[failed], "", self.needs.failure)
 
     def report(self) -> None:
         """An error for a single sample, and one warning for a batch."""

@@ -8,8 +8,8 @@ from typing import Literal, TypeAlias, cast
 
 import numpy as np
 
+from intsq._extension import LEAST_BANDWIDTH, MOST_BANDWIDTH
 from intsq._types import Floats
-from intsq._values import LEAST_BANDWIDTH, MOST_BANDWIDTH
 
 NanPolicy: TypeAlias = Literal["raise", "omit", "propagate"]
 Dependence: TypeAlias = Literal["serial"] | None

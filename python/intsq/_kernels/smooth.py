@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from intsq import _xp as xp
 from intsq._extension import CoreKernel
 from intsq._kernels.base import Kernel
 from intsq._types import Floats, Real
-from intsq._values import floor, ratio
 
 
 class GaussianKernel(Kernel):
@@ -95,4 +95,4 @@ class SincKernel(Kernel):
         return (frequencies >= 1).astype(np.float64)
 
     def lattice_error(self, steps: Real) -> Real:
-        return 2 * floor(ratio(1.0, 2 * math.pi * steps))
+        return 2 * xp.floor(xp.divide(1.0, 2 * math.pi * steps))

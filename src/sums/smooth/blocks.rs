@@ -7,16 +7,13 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::chebyshev::{AtNodes, Moments, NODES, TABLES};
+use crate::sample::Blocks;
 use crate::simd::{Isa, LANES, Vector, vectorized};
 use crate::sums::Masses;
 
 pub const BLOCK: usize = 512;
 /// The vectors that hold a block's nodes.
 pub const VECTORS: usize = NODES / LANES;
-
-/// Each block's weights, found on first need.
-#[derive(Default)]
-pub struct Blocks(OnceLock<Vec<OnceLock<AtNodes>>>);
 
 /// The interval that some rows span.
 #[derive(Clone, Copy)]
@@ -69,7 +66,7 @@ impl Batches<'_> {
         let (mut distances, mut masses) = ([isa.splat(0.); VECTORS], [isa.splat(0.); VECTORS]);
         let narrow = end - start == BLOCK && x[end - 1] - x[start] <= self.widest;
         if let Some(blocks) = self.points.blocks.filter(|_| narrow) {
-            let (frame, weights) = blocks.get(self.points, start / BLOCK);
+            let (frame, weights) = block_nodes(blocks, self.points, start / BLOCK);
             for k in 0..VECTORS {
                 distances[k] = isa.load(&TABLES.fractions, k * LANES) * frame.width
                     + (frame.low - self.origin);
@@ -89,15 +86,10 @@ impl Batches<'_> {
     }
 }
 
-impl Blocks {
-    #[inline(never)]
-    fn get(&self, points: Masses, block: usize) -> (Frame, &AtNodes) {
-        let all = self.0.get_or_init(|| vec![OnceLock::new(); points.sample.len() / BLOCK]);
-        let rows = block * BLOCK..(block + 1) * BLOCK;
-        let frame = Frame::of(points.sample.padded(), rows.clone());
-        (
-            frame,
-            all[block].get_or_init(|| frame.node_weights(Masses { blocks: None, ..points }, rows)),
-        )
-    }
+#[inline(never)]
+fn block_nodes<'a>(blocks: &'a Blocks, points: Masses, block: usize) -> (Frame, &'a AtNodes) {
+    let all = blocks.get_or_init(|| vec![OnceLock::new(); points.sample.len() / BLOCK]);
+    let rows = block * BLOCK..(block + 1) * BLOCK;
+    let frame = Frame::of(points.sample.padded(), rows.clone());
+    (frame, all[block].get_or_init(|| frame.node_weights(Masses { blocks: None, ..points }, rows)))
 }

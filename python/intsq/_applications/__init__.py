@@ -1,1 +1,0 @@
-"""What is built on the method: distances, derivatives, bandwidths and entropies."""

@@ -1,0 +1,190 @@
+"""Distances with their tests: `l2_distance` and `goodness_of_fit`."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Protocol, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from intsq._comparison.cdf import read_cdf
+from intsq._comparison.distance import DistanceFit, equality_of, fit_distance
+from intsq._comparison.result import DistanceResult, distance_result
+from intsq._comparison.thinning import thinned
+from intsq._comparison.uniform import fit_to_distribution
+from intsq._docstrings import shares_parameters
+from intsq._driver import SHARED_OPTIONS, Feature, Options, run
+from intsq._input import options
+from intsq._input.faults import FOR_A_VARIANCE
+from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
+from intsq._result.notices import PointMasses
+from intsq._sample.prepared import Prepared
+from intsq._types import Floats
+
+_OneEach: TypeAlias = tuple[ArrayLike | None, ArrayLike | None] | None
+
+
+class _Distribution(Protocol):
+    def cdf(self, x: Floats, /) -> ArrayLike: ...
+
+
+@shares_parameters(SHARED_OPTIONS)
+def l2_distance(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    resolution: float | None = None,
+    weights: _OneEach = None,
+    counts: _OneEach = None,
+    dependence: Dependence = None,
+    clusters: ArrayLike | tuple[ArrayLike, ArrayLike] | None = None,
+    axis: Axis = 0,
+    groups: ArrayLike | tuple[ArrayLike, ArrayLike] | None = None,
+    nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
+    workers: int | None = None,
+) -> DistanceResult:
+    """Test whether two samples have the same distribution, and estimate ∫(f − g)² between them.
+
+    Parameters
+    ----------
+    x : array_like
+        A sample of the density f: at least four real numbers. A table holds many samples.
+    y : array_like
+        A sample of g. It may differ from `x` in length along `axis`; their other axes broadcast.
+    weights : pair of array_like, optional
+        Sampling or importance weights for `x` and for `y`. Either may be None.
+    counts : pair of array_like, optional
+        How many times each row of `x` and of `y` was observed. Either may be None.
+    dependence : {None, "serial"}, optional
+        "serial" takes `x` and `y` for two stationary series that are independent of each other.
+    clusters : pair of array_like or array_like, optional
+        `(x_labels, y_labels)`, or one column of labels if it fits both. Rows may depend on one
+        another within a label, and a label may have rows in both samples.
+    groups : pair of array_like or array_like, optional
+        Labels in the same form. Each label is a pair of samples, in the order of the sorted labels.
+
+    Returns
+    -------
+    DistanceResult
+        The `pvalue` for f = g, and the kind of `difference` that drove it. The `estimate` of the
+        squared distance, in units of 1/x, with its `standard_error` and `confidence_interval()`.
+
+    See Also
+    --------
+    goodness_of_fit : The same for one sample and a known distribution.
+    scipy.stats.anderson_ksamp : Stronger against a pure shift, and weaker against the rest.
+
+    Notes
+    -----
+    The p-value combines tests of location, spread, skewness, tails and local detail. So it can be
+    small where the distance's interval includes zero. Values under 0.001 are only indicative.
+
+    The estimate is unbiased for the distance between the smoothed densities, so it can be
+    negative; the interval never is. Point masses are left out of the distance, but count in the
+    p-value.
+
+    The samples must be independent of each other, unless `clusters` links their rows. Under
+    dependence, the p-value uses only rows that are far enough apart. It costs about ten sorts of
+    the pooled sample.
+
+    Examples
+    --------
+    Unit normal densities one apart have the distance (1 − exp(−1/4))/√π = 0.1248.
+
+    >>> import numpy as np, intsq
+    >>> rng = np.random.default_rng(0)
+    >>> result = intsq.l2_distance(rng.normal(0, 1, 3000), rng.normal(1, 1, 2000))
+    >>> result.pvalue < 0.001, result.difference
+    (True, 'location')
+    >>> low, high = result.confidence_interval()
+    >>> low < 0.1248 < high
+    True
+    """
+    step = options.resolution(resolution)
+
+    def fit(first: Prepared, second: Prepared) -> DistanceFit:
+        if first.all_pairs is None:
+            return fit_distance(first, second, step == 0)
+        independent = equality_of(thinned(first, step), thinned(second, step), step == 0)
+        return fit_distance(first, second, step == 0, independent)
+
+    given = Options(
+        weights,
+        counts,
+        axis,
+        groups,
+        nan_policy,
+        degenerate_policy,
+        workers,
+        resolution,
+        dependence,
+        clusters,
+    )
+    return run(Feature(fit, distance_result, point_masses=PointMasses.TESTED), given, x, y)
+
+
+@shares_parameters(SHARED_OPTIONS)
+def goodness_of_fit(
+    x: ArrayLike,
+    cdf: Callable[[Floats], ArrayLike] | _Distribution,
+    *,
+    resolution: float | None = None,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    axis: Axis = 0,
+    groups: ArrayLike | None = None,
+    nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
+    workers: int | None = None,
+) -> DistanceResult:
+    """Test whether a sample has a given continuous distribution, and estimate how far off it is.
+
+    Parameters
+    ----------
+    x : array_like
+        The sample: at least four real numbers. A table holds many samples.
+    cdf : callable or distribution
+        A distribution function that takes an array, or an object with such a `cdf` method, as
+        SciPy's distributions have.
+
+    Returns
+    -------
+    DistanceResult
+        The `pvalue`, and the kind of `difference` that drove it. The `estimate` of the χ²
+        divergence, which has no units, with its `standard_error` and `confidence_interval()`.
+
+    See Also
+    --------
+    l2_distance : The same for two samples.
+    scipy.stats.ks_1samp : Faster, and as strong against a shift, but weaker against the rest.
+
+    Notes
+    -----
+    If the sample has this distribution, u = cdf(x) is uniform. The divergence is ∫(g − 1)² for the
+    density g of u, and the result's `bandwidth` is on the scale of u.
+
+    The rows must be independent, and the distribution chosen without them. Parameters that were
+    fitted to the same data make the p-value too large, and the divergence too small. Time grows in
+    proportion to n, and is about a second for a million rows.
+
+    Examples
+    --------
+    A normal density that is moved by ½ lies exp(¼) − 1 = 0.284 from the standard one.
+
+    >>> import numpy as np, intsq
+    >>> from scipy import stats
+    >>> result = intsq.goodness_of_fit(np.random.default_rng(0).normal(0.5, 1, 2000), stats.norm)
+    >>> result.pvalue < 0.001, result.difference
+    (True, 'location')
+    >>> low, high = result.confidence_interval()
+    >>> low < 0.284 < high
+    True
+    """
+    fit, needs = (
+        partial(fit_to_distribution, cdf=read_cdf(cdf)),
+        FOR_A_VARIANCE._replace(variation=False),
+    )
+    given = Options(
+        weights, counts, axis, groups, nan_policy, degenerate_policy, workers, resolution
+    )
+    return run(Feature(fit, distance_result, needs, point_masses=PointMasses.TESTED), given, x)

@@ -1,0 +1,195 @@
+"""The one way from a call's options to its result.
+
+options → layout → prepared samples → a feature's fit → flags, warnings and its result
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from intsq import _xp as xp
+from intsq._extension import Samples, SampleSizes
+from intsq._input import options
+from intsq._input.containers import Column
+from intsq._input.doubles import to_rows, to_sides
+from intsq._input.faults import FOR_A_VARIANCE, Faults, Needs
+from intsq._input.joining import join
+from intsq._input.layout import Layout, read_layout
+from intsq._input.options import Axis
+from intsq._input.pooling import pooled_layout
+from intsq._result.base import Context
+from intsq._result.notices import PointMasses, warn_of
+from intsq._result.numeric import as_statistic
+from intsq._sample.dependence import order_matters, with_dependence
+from intsq._sample.diagnostics import NO_DIAGNOSTICS, Diagnostics, either, tie_diagnostics
+from intsq._sample.prepared import Prepared, prepare
+from intsq._types import Real, Whole
+
+_Fit = TypeVar("_Fit")
+_Result = TypeVar("_Result")
+
+SHARED_OPTIONS = """
+Parameters
+----------
+x : array_like
+    The sample: at least four real numbers, not all equal. A table holds many samples.
+variant : {"plain", "convolved", "bickel-ritov"}, optional
+    The kernel K itself, K∗K (the paper's Remark 1) or 2K − K∗K (its Remark 2).
+resolution : float, optional
+    The step to which the data were rounded. By default it is found from the ties. 0 takes every
+    row as it is, for an independent draw.
+weights : array_like, optional
+    Sampling or importance weights, shaped as `x` or as its axis. Only their ratios matter, and a
+    row of weight zero is absent.
+counts : array_like, optional
+    How many times each row was observed. The answer is that for `np.repeat(x, counts)`, which is
+    never built.
+dependence : {None, "serial"}, optional
+    "serial" takes each sample for a stationary series, in the order given.
+clusters : array_like, optional
+    A label for each observation along the axis, such as a subject. Rows may depend on one another
+    within a label, and are independent between labels. At least four labels are needed.
+axis : int, tuple of int or None, optional
+    The axis or axes along which the observations of a sample lie. None pools the whole array.
+groups : array_like, optional
+    A label for each observation along the axis. Each label is a sample, and the samples come in
+    the order of their sorted labels.
+nan_policy : {"raise", "omit", "propagate"}, optional
+    What NaN and nulls lead to: an error, being left out, or a NaN result. Masked entries are
+    always left out.
+degenerate_policy : {"raise", "nan"}, optional
+    What a sample with no answer, such as a constant one, leads to. "raise" gives an error, or in a
+    batch NaN and a warning. "nan" always gives NaN, silently.
+workers : int, optional
+    The most threads to use; by default all available cores. The result does not depend on it.
+"""
+
+
+class Options(NamedTuple):
+    """The shared options, unchecked. A function that has no `resolution` takes ties as they are."""
+
+    weights: Any
+    counts: Any
+    axis: Axis
+    groups: Any
+    nan_policy: object
+    degenerate_policy: object
+    workers: object
+    resolution: object = 0
+    dependence: object = None
+    clusters: Any = None
+
+
+@dataclass(slots=True)
+class Feature(Generic[_Fit, _Result]):
+    """What a public function hands the driver."""
+
+    #: Takes a prepared sample for each input.
+    fit: Callable[..., _Fit]
+    result: Callable[[_Fit, Context], _Result]
+    needs: Needs = FOR_A_VARIANCE
+    #: The fit has failed where this is NaN. None if it cannot fail.
+    answer: Callable[[_Fit], Real] | None = attrgetter("estimate.value")
+    #: What the fit does with point masses. None if the result has no flags, and nothing warns.
+    point_masses: PointMasses | None = PointMasses.LEFT_OUT
+    #: Adds to the diagnostics what only the fit can show.
+    diagnose: Callable[[Diagnostics, _Fit, Prepared], Diagnostics] | None = None
+
+
+def run(feature: Feature[_Fit, _Result], given: Options, *inputs: Any) -> _Result:
+    """Fits every sample of one input or two, warns, and builds the result."""
+    call = _Call(feature, given, inputs)
+    fitted, diagnostics, n = call.lone() or call.in_blocks()
+    if feature.point_masses:
+        warn_of(diagnostics, call.layout, feature.point_masses)
+    return as_statistic(feature.result(fitted, (call.layout, n, diagnostics)), given.axis)
+
+
+def bare(fitted: _Fit, context: Context) -> _Fit:
+    """The `result` of a function that returns a number."""
+    return fitted
+
+
+class _Call(Generic[_Fit]):
+    """The samples of one call, with its checked options."""
+
+    def __init__(
+        self, feature: Feature[_Fit, Any], given: Options, inputs: tuple[Any, ...]
+    ) -> None:
+        weights, counts, axis, groups, nan_policy, policy, workers, step, dependence, clusters = (
+            given
+        )
+        self.feature, self.dependent = feature, options.dependent(dependence, clusters)
+        read: Callable[..., Layout] = read_layout if len(inputs) == 1 else pooled_layout
+        self.layout = read(*inputs, weights, counts, axis, groups, clusters)
+        self.nan_policy = options.one_of("nan_policy", nan_policy, options.NAN_POLICIES)
+        self.quiet = (
+            options.one_of("degenerate_policy", policy, options.DEGENERATE_POLICIES) == "nan"
+        )
+        self.workers = None if workers is None else options.worker_count(workers)
+        self.resolution = None if step is None else options.resolution(step)
+
+    def fit(self, samples: Sequence[Prepared]) -> tuple[_Fit, Diagnostics]:
+        feature = self.feature
+        if feature.point_masses is None:
+            return feature.fit(*samples), NO_DIAGNOSTICS
+        diagnostics = tie_diagnostics(samples[0])
+        if len(samples) > 1:
+            diagnostics = either(diagnostics, tie_diagnostics(samples[1]))
+        if self.dependent:
+            samples, too_short = with_dependence(samples, self.resolution)
+            diagnostics = diagnostics._replace(too_short=too_short)
+        elif xp.any(serial := order_matters(samples)):
+            diagnostics = diagnostics._replace(serial=serial)
+        fitted = feature.fit(*samples)
+        if feature.diagnose:
+            diagnostics = feature.diagnose(diagnostics, fitted, samples[0])
+        return fitted, diagnostics
+
+    def lone(self) -> tuple[_Fit, Diagnostics, Whole] | None:
+        """The common case, in floats. Anything amiss gives None, and is left to `in_blocks`."""
+        prepared, n, needs, answer = [], 0, self.feature.needs, self.feature.answer
+        for column in self.layout.lone:
+            samples = Samples(rows := to_rows(column, None), self.workers)
+            sizes = samples.sizes()
+            refused = sizes.infinities or (sizes.nans and self._refuses_nans(column, sizes))
+            small = sizes.observations < needs.size or sizes.effective < needs.effective
+            # Two samples that do not fit into doubles must be moved by one amount.
+            moved = rows.origins is not None and len(self.layout.lone) > 1
+            if refused or small or moved or (needs.variation and not sizes.extent):
+                return None
+            prepared.append(prepare(samples, sizes, self.resolution))
+            n += int(sizes.observations)
+        if not prepared:
+            return None
+        fitted, diagnostics = self.fit(prepared)
+        return None if answer and math.isnan(answer(fitted)) else (fitted, diagnostics, n)
+
+    def _refuses_nans(self, column: Column, sizes: SampleSizes) -> bool:
+        masked = column.masked
+        return self.nan_policy != "omit" and (masked is None or sizes.nans != masked.sum())
+
+    def in_blocks(self) -> tuple[_Fit, Diagnostics, Whole]:
+        """The same in the layout's shape, with NaN for the samples that have no answer."""
+        parts, usables, counts = [], [], []
+        faults = Faults(self.layout, self.feature.needs, self.nan_policy)
+        # Samples with no answer carry NaN through the formulas, and extreme units overflow.
+        with np.errstate(all="ignore"):
+            for column, bounds in self.layout.blocks():
+                sides = [Samples(rows, self.workers) for rows in to_sides(column, bounds)]
+                usable, n = faults.screen(sides, column.masked)
+                sides = sides if usable.all() else [side.select(usable) for side in sides]
+                parts.append(self.fit([prepare(x, x.sizes(), self.resolution) for x in sides]))
+                if answer := self.feature.answer:
+                    faults.add_failures(usable, np.isnan(answer(parts[-1][0])))
+                usables.append(usable)
+                counts.append(n)
+                del sides
+        if not self.quiet:
+            faults.report()
+        n, shape = np.concatenate(counts), self.layout.shape
+        return *join(parts, usables, shape), n.reshape(shape) if shape else int(n[0])

@@ -1,1 +1,0 @@
-"""The public functions. Each joins the input layer, the method and a result."""

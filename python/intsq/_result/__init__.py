@@ -1,0 +1,1 @@
+"""What results share: they are frozen, picklable, printable, and free of the sample."""

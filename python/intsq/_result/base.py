@@ -1,0 +1,208 @@
+"""What every result has in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Protocol, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from intsq import _xp as xp
+from intsq._input.layout import Layout
+from intsq._result.flags import Flags, flags_of
+from intsq._result.frozen import Frozen, built_on_use, text
+from intsq._result.interval import ConfidenceInterval, PointEstimate
+from intsq._result.numeric import Numeric
+from intsq._result.table import as_html, as_text
+from intsq._sample.diagnostics import Diagnostics
+from intsq._types import Labels, Real, Whole
+
+_Name = TypeVar("_Name")
+_Result = TypeVar("_Result", bound="IntervalResult")
+
+
+class Fitted(Protocol):
+    """What every fit with an interval has."""
+
+    @property
+    def estimate(self) -> PointEstimate: ...
+    @property
+    def bandwidth(self) -> Real: ...
+    @property
+    def effective_size(self) -> Real: ...
+
+
+#: What the driver knows of a call: the layout, whose data a result must not keep, and each sample's
+#: number of observations and diagnostics.
+Context: TypeAlias = tuple[Layout, Whole, Diagnostics]
+
+
+def names_at(index: Real, names: Sequence[_Name]) -> _Name | NDArray[np.object_] | None:
+    """The name at each sample's index; None for a sample that has no answer."""
+    if isinstance(index, float):
+        return names[int(index)] if index == index else None
+    return np.array((*names, None), object).take(np.asarray(xp.integers(index, -1)))
+
+
+class Result(Frozen):
+    """A result with one value of each of `_columns` for each sample.
+
+    Attributes
+    ----------
+    n : int or ndarray
+        The number of observations that are not missing; with `counts`, their sum.
+    effective_size : float or ndarray
+        (Σw)²/Σw² over the observations kept. It is `n` without weights or repeated rows.
+    groups : ndarray or None
+        The labels along the last axis of samples.
+    columns : ndarray or None
+        A data frame's column names, along the first axis of samples.
+    """
+
+    _columns: ClassVar[tuple[str, ...]]
+    groups: Labels | None
+    columns: Labels | None
+
+    def _table(self) -> dict[str, ArrayLike]:
+        return {name: getattr(self, name) for name in self._columns}
+
+    def _flat(self, table: Mapping[str, ArrayLike]) -> dict[str, Labels]:
+        names: dict[str, ArrayLike] = {}
+        if self.columns is not None:
+            names["column"] = self.columns if self.groups is None else self.columns[:, None]
+        if self.groups is not None:
+            names["group"] = self.groups
+        columns = np.broadcast_arrays(*names.values(), *table.values())
+        return {
+            name: column.flatten() for name, column in zip([*names, *table], columns, strict=True)
+        }
+
+    def to_dict(self) -> dict[str, Labels]:
+        """Give flat columns for a data frame: `pd.DataFrame(result.to_dict())`.
+
+        Returns
+        -------
+        dict of ndarray
+            Each column has a row for each sample, in C order. An interval is at the level 95%.
+        """
+        return self._flat(self._table())
+
+    def _title(self) -> str:
+        return type(self).__name__
+
+    def _printed(self) -> dict[str, ArrayLike]:
+        return self._table()
+
+    def _notes(self) -> list[str]:
+        return []
+
+    def _rows(self) -> dict[str, Labels] | None:
+        """What a batch prints; None for one sample."""
+        table = self._printed()
+        shape = np.shape(next(iter(table.values())))
+        if shape and self.groups is None and self.columns is None:
+            places = np.indices(shape)
+            table = {**{f"axis {k}": place for k, place in enumerate(places)}, **table}
+        return self._flat(table) if shape else None
+
+    def _lines(self) -> dict[str, object]:
+        lines: dict[str, object] = {}
+        for name, value in (table := self._printed()).items():
+            if name == "low":
+                lines["95% interval"] = f"{text(value)} to {text(table['high'])}"
+            elif name != "high":
+                lines[name] = value
+        return lines
+
+    def __repr__(self) -> str:
+        rows = self._rows()
+        body = self._text() if rows is None else as_text(rows)
+        return "\n  ".join([self._title(), *body, *self._notes()])
+
+    def _repr_html_(self) -> str | None:
+        rows = self._rows()
+        return None if rows is None else as_html(self._title(), rows, self._notes())
+
+
+@built_on_use("flags", lambda result: flags_of(result._diagnostics, np.shape(result.estimate)))
+@dataclass(frozen=True, repr=False, eq=False)
+class IntervalResult(Result, Numeric, ABC):
+    """An estimate with a standard error and a confidence interval.
+
+    Attributes
+    ----------
+    bandwidth : float or ndarray
+        The bandwidth that was used.
+    resolution : float or ndarray
+        The rounding step that was found or stated; 0 if there is none.
+    flags : Flags
+        What was found in the data.
+    """
+
+    estimate: Real
+    standard_error: Real
+    bandwidth: Real
+    n: Whole
+    effective_size: Real
+    resolution: Real
+    groups: Labels | None
+    columns: Labels | None
+    flags: Flags
+
+    _columns: ClassVar[tuple[str, ...]] = ("bandwidth", "n", "effective_size", "resolution")
+
+    @classmethod
+    def _from(cls: type[_Result], fit: Fitted, context: Context, **fields: object) -> _Result:
+        layout, n, diagnostics = context
+        fields["estimate"], fields["standard_error"] = fit.estimate
+        fields["bandwidth"], fields["resolution"] = fit.bandwidth, diagnostics.step
+        fields["n"], fields["effective_size"] = n, fit.effective_size
+        fields["groups"], fields["columns"] = layout.labels, layout.columns
+        fields["_fit"], fields["_diagnostics"] = fit, diagnostics
+        result = object.__new__(cls)
+        if layout.shape:
+            result._fill(fields)
+        else:
+            # One sample has no arrays to make read-only.
+            object.__setattr__(result, "__dict__", fields)
+        return result
+
+    @abstractmethod
+    def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval: ...
+
+    def _point(self) -> PointEstimate:
+        value, error = self.estimate, self.standard_error
+        # A float that has a `dtype` is slow in arithmetic.
+        plain = (float(value), float(error)) if isinstance(value, float) else (value, error)
+        return PointEstimate(*plain)
+
+    def _notes(self) -> list[str]:
+        return self.flags._notes()
+
+    def _headline(self) -> dict[str, Real]:
+        return {"estimate": self.estimate, "standard_error": self.standard_error}
+
+    def _table(self) -> dict[str, ArrayLike]:
+        interval = self.confidence_interval()._asdict()
+        return {**self._headline(), **interval, **super()._table(), **self.flags._table()}
+
+    def _printed(self) -> dict[str, ArrayLike]:
+        # Fields that hold their usual value are left out.
+        usual = {
+            "resolution": 0,
+            "excluded": 0,
+            "effective_size": self.n,
+            "extrapolated": self.estimate,
+        }
+        flags = self.flags._table()
+        return {
+            name: value
+            for name, value in self._table().items()
+            if name not in flags
+            and (name not in usual or _differs(getattr(self, name), usual[name]))
+        }
+
+
+def _differs(value: Real, usual: ArrayLike) -> bool:
+    return bool(np.any((value != usual) & (value == value)))

@@ -1,0 +1,72 @@
+"""What a result has to say about its samples."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from intsq._result.frozen import Frozen
+from intsq._sample.diagnostics import Diagnostics
+from intsq._storage import public
+from intsq._types import Truth
+
+_SENTENCES = {
+    "repeats": "Repeated rows count as weights; pass resolution=0 if they are independent draws.",
+    "point_mass": "One value stands far above its neighbours; remove it if it codes missing data.",
+    "coarse": "Too few distinct values to show the density's shape; use more precise measurements.",
+    "serial": "Neighbouring rows are alike; if they form a series, pass dependence='serial'.",
+    "drifting": "A rough density biases the estimate; use extrapolated, and the interval.",
+}
+
+
+@public
+@dataclass(frozen=True, repr=False, eq=False)
+class Flags(Frozen):
+    """What was found in the data. A result prints a sentence for each flag that is raised.
+
+    Attributes
+    ----------
+    repeats : bool or ndarray
+        Some rows are copies of one observation, and were counted as a weight on it.
+    point_mass : bool or ndarray
+        A value is far more frequent than its neighbours, so θ is infinite.
+    coarse : bool or ndarray
+        Coarse rounding, or a lack of distinct values, hides the density's shape.
+    serial : bool or ndarray
+        The order of the rows shows a dependence that was not allowed for. A column that is sorted
+        by itself does not raise this; one in a table sorted by something else may.
+    drifting : bool or ndarray
+        T_n(h) is still rising at the chosen bandwidth, so the estimate is too low.
+    """
+
+    repeats: Truth
+    point_mass: Truth
+    coarse: Truth
+    serial: Truth
+    drifting: Truth
+
+    _shown = tuple(_SENTENCES)
+
+    def _table(self) -> dict[str, Truth]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def _notes(self) -> list[str]:
+        """A sentence for each flag that is raised."""
+        notes = []
+        for name, raised in self._table().items():
+            if np.any(raised):
+                count = f" ({np.sum(raised)} of {np.size(raised)})" if np.ndim(raised) else ""
+                notes.append(f"{name}{count}: {_SENTENCES[name]}")
+        return notes
+
+
+def flags_of(diagnostics: Diagnostics, shape: tuple[int, ...]) -> Flags:
+    raised = {
+        "repeats": diagnostics.repeats,
+        "point_mass": diagnostics.in_point_masses > 0,
+        "coarse": diagnostics.coarse,
+        "serial": diagnostics.serial,
+        "drifting": diagnostics.drifting,
+    }
+    return Flags._of(
+        **{name: np.full(shape, each) if shape else bool(each) for name, each in raised.items()}
+    )

@@ -1,0 +1,116 @@
+"""Turns the diagnostics into one warning for all the samples."""
+
+from enum import Enum
+
+import numpy as np
+
+from intsq import _xp as xp
+from intsq._input.layout import Layout
+from intsq._sample.diagnostics import Diagnostics
+from intsq._warnings import BandwidthWarning, DependenceWarning, RoughnessWarning, TiesWarning, warn
+
+
+class PointMasses(Enum):
+    """What a fit does with a point mass, as its warning says it."""
+
+    LEFT_OUT = "The result is for the rest of the data."
+    TESTED = "The distance is for the rest of the data, and the p-value for all of it."
+    LEFT_IN = "The result counts it, and so depends on the bandwidth."
+
+
+_POINT_MASS = (
+    "{name} has a point mass: {value} makes up {share:.1%} of it, so ∫f² is infinite. "
+    "{treatment} If the value is a code for missing or censored data, remove it; "
+    "resolution=0 takes ties as they are"
+)
+_CONSTANT = (
+    "{name} has a point mass: {value} makes up all of one side, so the distance is infinite. The "
+    "p-value holds; check for a stuck instrument or a code for missing data"
+)
+_COARSE = (
+    "{name} is rounded too coarsely for its spread: the step is {step:.4g}, and {value} alone "
+    "makes up {share:.1%} of it. Detail below the step is lost, so the answer may be off by "
+    "more than its interval shows; use more precise measurements"
+)
+_FEW_VALUES = (
+    "{name} has too few distinct values to show a density: {value} alone makes up {share:.1%} of "
+    "it. If its rows repeat a value for each group, such as a region, pass one row a group; if "
+    "the scale is too coarse, use more precise measurements"
+)
+_DISTORTED = (
+    "ties decide the answer for {name} at this bandwidth: {value} alone makes up {share:.1%} "
+    "of it. Use the default bandwidth rule, which allows for ties, or a larger bandwidth"
+)
+
+
+def warn_of(diagnostics: Diagnostics, layout: Layout, point_masses: PointMasses) -> None:
+    ties = diagnostics.heavy_mass | diagnostics.coarse | diagnostics.distorted
+    bandwidth = diagnostics.unsuited_units | diagnostics.not_positive
+    if not xp.any(ties | bandwidth | diagnostics.unbounded | diagnostics.too_short):
+        return
+    if xp.any(ties):
+        _warn_of_ties(diagnostics, layout, point_masses.value)
+    _warn_of_interval(diagnostics, layout)
+    if xp.any(bandwidth):
+        _warn_of_bandwidth(diagnostics, layout)
+
+
+def _warn_of_ties(diagnostics: Diagnostics, layout: Layout, treatment: str) -> None:
+    """A point mass outranks the other causes."""
+    messages, otherwise = [], xp.logical_not(diagnostics.heavy_mass)
+    for message, samples in (
+        (_CONSTANT, diagnostics.top_share == 1),
+        (_POINT_MASS, diagnostics.heavy_mass & (diagnostics.top_share < 1)),
+        (_COARSE, diagnostics.coarse & xp.logical_not(diagnostics.few_values) & otherwise),
+        (_FEW_VALUES, diagnostics.few_values & otherwise),
+        (_DISTORTED, diagnostics.distorted & otherwise),
+    ):
+        flagged = np.array(samples).ravel()
+        if flagged.any():
+            first = int(np.argmax(flagged))
+            value, share, step = (
+                np.ravel(each)[first]
+                for each in (diagnostics.top_value, diagnostics.top_share, diagnostics.step)
+            )
+            name, shown = layout.name(first), f"the value {value + 0.0:.12g}"
+            messages.append(
+                message.format(name=name, value=shown, share=share, step=step, treatment=treatment)
+            )
+            flagged[first] = False
+            if flagged.any():
+                messages.append(f"Likewise {layout.names(flagged)}")
+    warn(". ".join(messages), TiesWarning)
+
+
+def _warn_of_bandwidth(diagnostics: Diagnostics, layout: Layout) -> None:
+    if xp.any(diagnostics.unsuited_units):
+        warn(
+            f"GineNickl's grid and bound are in the data's units, and do not suit the scale of "
+            f"{layout.names(diagnostics.unsuited_units)}; divide the data by their spread (and "
+            "the estimate by the same), or use the default rule",
+            BandwidthWarning,
+        )
+    else:
+        warn(
+            f"the estimate for {layout.names(diagnostics.not_positive)} is not positive: too few "
+            "pairs lie close at this bandwidth; use a larger one, or the default rule and kernel",
+            BandwidthWarning,
+        )
+
+
+def _warn_of_interval(diagnostics: Diagnostics, layout: Layout) -> None:
+    if xp.any(diagnostics.unbounded):
+        warn(
+            f"the estimate for {layout.names(diagnostics.unbounded)} keeps rising as the bandwidth "
+            "falls, so ∫f² may be infinite and the 95% interval has no upper limit. Look at "
+            "result.plot(). If the density has a pole, transform the data, as with a logarithm; "
+            "otherwise use more observations, or only the lower limit",
+            RoughnessWarning,
+        )
+    if xp.any(diagnostics.too_short):
+        warn(
+            f"{layout.names(diagnostics.too_short)} is too short for its correlation time, or has "
+            "a trend, so the interval is probably too narrow; use a longer series, or remove "
+            "the trend",
+            DependenceWarning,
+        )

@@ -1,1 +1,0 @@
-"""Result objects: frozen, picklable, and free of the sample."""

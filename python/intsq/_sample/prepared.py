@@ -1,0 +1,63 @@
+"""The prepared sample: the one place that says what is summed, and what is left out."""
+
+from typing import NamedTuple
+
+from intsq import _xp as xp
+from intsq._extension import LEAST_BANDWIDTH, Samples, SampleSizes, Spacing, Ties
+from intsq._kernels.catalogue import build_kernel
+from intsq._sample.clustered import ClusteredSamples
+from intsq._types import Real
+
+
+class Prepared(NamedTuple):
+    """One sample or a block of them, as the method sums it."""
+
+    #: The sorted observations that are kept, with their weights. A repeat is a weight.
+    samples: Samples
+    sizes: SampleSizes
+    #: The number of observations that are not missing, kept or not.
+    observed: Real
+    #: None if no sample has ties to treat.
+    ties: Ties | None = None
+    #: `samples` with their point masses, where there are any.
+    with_masses: Samples | None = None
+    #: The observations as they came, where ties or clusters have changed them.
+    recorded: Samples | None = None
+
+    @property
+    def spacing(self) -> Spacing:
+        return self.samples.spacing()
+
+    @property
+    def all_pairs(self) -> Samples | None:
+        """Where `samples` leaves out the pairs within clusters, the same rows with those pairs."""
+        return self.samples.plain if isinstance(self.samples, ClusteredSamples) else None
+
+    @property
+    def step(self) -> Real:
+        """The rounding step; zero if there is none."""
+        return 0.0 if self.ties is None else self.ties.step
+
+    def tied_share(self) -> Real:
+        return self.samples.pair_mean(build_kernel("triangular").core, LEAST_BANDWIDTH)
+
+    def with_point_masses(self) -> "Prepared":
+        return self.with_samples(self.with_masses)
+
+    def as_recorded(self) -> "Prepared":
+        return self.with_samples(self.recorded)
+
+    def with_samples(self, other: Samples | None) -> "Prepared":
+        return self if other is None else Prepared(other, other.sizes(), self.observed, self.ties)
+
+
+def prepare(samples: Samples, sizes: SampleSizes, resolution: float | None) -> Prepared:
+    """`resolution` states the rounding step. None finds it, and 0 takes ties as they are."""
+    if resolution == 0 or (resolution is None and not xp.any(samples.spacing().suspect > 0.0)):
+        return Prepared(samples, sizes, sizes.observations)
+    kept, whole, ties = samples.examine_ties(resolution or 0.0)
+    found = ties.step + ties.rounded + xp.abs(ties.copied) + ties.doubtful + ties.excluded
+    if not xp.any((found > 0) | (sizes.extent == 0)):
+        return Prepared(samples, sizes, sizes.observations)
+    masses = whole if xp.any(ties.excluded) else None
+    return Prepared(kept, kept.sizes(), sizes.observations, ties, masses, samples)

@@ -1,0 +1,143 @@
+"""Shannon's entropy, as the mean of −log f over the sample, with f from each value's neighbours."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from intsq import _xp as xp
+from intsq._docstrings import inherits_attributes, shares_parameters
+from intsq._driver import SHARED_OPTIONS, Feature, Options, run
+from intsq._input import options
+from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
+from intsq._result.base import IntervalResult
+from intsq._result.interval import (
+    INTERVAL_OPTIONS,
+    Alternative,
+    ConfidenceInterval,
+    PointEstimate,
+    interval,
+    symmetric_limits,
+)
+from intsq._sample.prepared import Prepared
+from intsq._storage import public
+from intsq._types import Real
+
+#: A window has n^(1/3) times this many neighbours on each side. More would smooth away the tails.
+_NEIGHBOURS = 0.5
+#: Over n², the variance that the few extreme values add.
+_FROM_THE_ENDS = 10.0
+
+
+class ShannonFit(NamedTuple):
+    estimate: PointEstimate
+    #: The width of a typical window.
+    bandwidth: Real
+    effective_size: Real
+
+
+def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
+    n = sample.sizes.effective
+    windows = sample.samples.entropy_windows(2 * xp.rint(_NEIGHBOURS * xp.cbrt(n)) + 1, sample.step)
+    # n values leave n + 1 gaps, whose mean logarithm is that of 1/(n + ½).
+    entropy = windows.mean + xp.log(1 + 0.5 / n)
+    # The windows' own noise inflates the spread of −log f, but mostly cancels in its mean.
+    of_density = xp.at_least(windows.variance - windows.noise - windows.squared_noise / 2, 0.0)
+    variance = (of_density + (windows.noise + windows.squared_noise) / 3) / n + _FROM_THE_ENDS / (
+        n * n
+    )
+    width = xp.exp(windows.mean) * (windows.window / n)
+    # Gaps beyond the range of doubles leave no answer.
+    entropy = xp.where(xp.abs(entropy) + variance < math.inf, entropy, math.nan)
+    return ShannonFit(PointEstimate(per_nat * entropy, per_nat * xp.sqrt(variance)), width, n)
+
+
+@inherits_attributes
+@public
+@dataclass(frozen=True, repr=False, eq=False)
+class ShannonResult(IntervalResult):
+    """An estimate of −∫f·log f, from `shannon_entropy`.
+
+    Attributes
+    ----------
+    estimate : float or ndarray
+        In nats, or in the units that `base` gave.
+    standard_error : float or ndarray
+        Its sampling error, which does not include bias.
+    bandwidth : float or ndarray
+        The width of a typical window of neighbours.
+    """
+
+    def _title(self) -> str:
+        return "Shannon entropy"
+
+    @shares_parameters(INTERVAL_OPTIONS)
+    def confidence_interval(
+        self, confidence_level: float = 0.95, *, alternative: Alternative = "two-sided"
+    ) -> ConfidenceInterval:
+        """Give Student's interval, which does not allow for the bias from fine detail of f.
+
+        Returns
+        -------
+        ConfidenceInterval
+            `(low, high)`.
+        """
+        limits = partial(symmetric_limits, freedom=self.effective_size - 1)
+        return interval(limits, self._point(), confidence_level, alternative, least=-math.inf)
+
+
+@shares_parameters(SHARED_OPTIONS)
+def shannon_entropy(
+    x: ArrayLike,
+    *,
+    base: float = math.e,
+    resolution: float | None = None,
+    weights: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    axis: Axis = 0,
+    groups: ArrayLike | None = None,
+    nan_policy: NanPolicy = "raise",
+    degenerate_policy: DegeneratePolicy = "raise",
+    workers: int | None = None,
+) -> ShannonResult:
+    """Estimate Shannon's differential entropy, −∫f·log f, with an interval.
+
+    Parameters
+    ----------
+    base : float, optional
+        The logarithm's base, above 1: e gives nats, 2 gives bits.
+
+    Returns
+    -------
+    ShannonResult
+        The `estimate`, its `standard_error` and `confidence_interval()`.
+
+    See Also
+    --------
+    renyi_entropy : The entropy of order 2, which also takes dependent rows.
+    scipy.stats.differential_entropy : Has no interval, and can be infinite on rounded data.
+
+    Notes
+    -----
+    The density at each value comes from the width of a window of about n^(1/3) neighbours, which
+    spans at least one rounding step. The interval is for independent rows. It does not allow for
+    the bias from fine detail, or from rounding at an edge of the density. It costs one or two
+    sorts.
+
+    Examples
+    --------
+    For the standard normal density it is ½·log(2πe) = 1.419, rounded or not.
+
+    >>> import numpy as np, intsq
+    >>> result = intsq.shannon_entropy(np.random.default_rng(0).standard_normal(10_000).round(1))
+    >>> low, high = result.confidence_interval()
+    >>> round(result.estimate, 2), low < 1.419 < high
+    (1.42, True)
+    """
+    fit = partial(fit_shannon, per_nat=1 / math.log(options.number("base", base, 1)))
+    given = Options(
+        weights, counts, axis, groups, nan_policy, degenerate_policy, workers, resolution
+    )
+    return run(Feature(fit, ShannonResult._from), given, x)

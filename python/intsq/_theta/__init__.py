@@ -1,0 +1,1 @@
+"""`estimate` and its result, with a file for each of the paper's steps."""

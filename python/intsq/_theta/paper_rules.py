@@ -1,0 +1,183 @@
+"""The paper's own rules: a fixed bandwidth, Theorem 1's, and Section 4's."""
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from intsq import _xp as xp
+from intsq._extension import TYPICAL_THETA
+from intsq._input import options
+from intsq._input.faults import FOR_A_VARIANCE
+from intsq._kernels.base import Kernel
+from intsq._sample.prepared import Prepared
+from intsq._storage import Stored, public
+from intsq._theta.estimator import Fit, Rule, fit_selection
+from intsq._theta.grid import in_range, paper_grid
+from intsq._theta.lattice import OTHER_LEAST_STEPS, matching_width, on_lattice
+from intsq._theta.path import kernel_path
+from intsq._theta.selection import Selection, first_accepted, last_level, only_level
+from intsq._theta.thresholds import paper_thresholds
+from intsq._types import Floats, Real, Truth
+
+_EMPTY_GRID = (
+    "has an empty grid under GineNickl: (log n)^4/n^2 exceeds n^(delta - 1); "
+    "use a larger delta, more observations, or the default rule"
+)
+#: Theorem 1 gains nothing from more smoothness than this.
+_MOST_SMOOTHNESS = 0.5
+#: Section 4's grid suits spreads of about 1. Outside these, it is checked:
+_USUAL_SPREADS = 0.3, 10.0
+#: it is too narrow if the π₂ noise alone is this share of θ, and too wide at this many spreads.
+_NOTABLE_NOISE, _WIDEST_SPREADS = 0.03, 4.0
+
+
+def _fit_at(sample: Prepared, kernel: Kernel, bandwidth: Real) -> Fit:
+    return fit_selection(sample, only_level(kernel_path(sample, kernel, [bandwidth])), [kernel])
+
+
+class FixedBandwidth(Rule):
+    _treats_ties = False
+
+    def __init__(self, bandwidth: float) -> None:
+        self.bandwidth = bandwidth
+
+    def _fit(self, kernel: Kernel, sample: Prepared) -> Fit:
+        return _fit_at(sample, kernel, self.bandwidth)
+
+
+@public
+@dataclass(frozen=True)
+class KnownSmoothness(Stored, Rule):
+    """The bandwidth of the paper's Theorem 1, for a known smoothness. Pass it as `bandwidth=`.
+
+    It is h = constant·s·n^(−2/(4α + 1)), where s is about the interquartile range, so the answer
+    does not depend on units. Ties are treated as by the default rule.
+
+    Parameters
+    ----------
+    alpha : float
+        The Sobolev smoothness α > 0 of the density. Theorem 1 gains nothing beyond ½, so a larger
+        value counts as ½.
+    constant : float, optional
+        The factor that the theorem leaves open.
+
+    Examples
+    --------
+    For the standard normal density θ = 0.2821.
+
+    >>> import numpy as np, intsq
+    >>> x = np.random.default_rng(0).standard_normal(100_000)
+    >>> round(intsq.estimate(x, bandwidth=intsq.KnownSmoothness(0.5)).estimate, 2)
+    0.28
+    """
+
+    alpha: float
+    _: KW_ONLY
+    constant: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("alpha", "constant"):
+            object.__setattr__(self, name, options.number(name, getattr(self, name)))
+
+    def _fit(self, kernel: Kernel, sample: Prepared) -> Fit:
+        rate = xp.power(sample.sizes.effective, -2 / (4 * min(self.alpha, _MOST_SMOOTHNESS) + 1))
+        least = OTHER_LEAST_STEPS * matching_width(kernel) * sample.step
+        bandwidth = xp.at_least(self.constant * sample.spacing.spread * rate, least)
+        return _fit_at(sample, kernel, in_range(on_lattice(kernel, bandwidth, sample.step)))
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class GineNickl(Stored, Rule):
+    """The paper's Section 4 to the letter, in the data's own units. Pass it as `bandwidth=`.
+
+    It is for studying the paper and checking other implementations. Its answer depends on the
+    units and breaks down on ties; `estimate` warns where either has happened. A grid that is empty,
+    or longer than 1000 bandwidths, is an error.
+
+    Parameters
+    ----------
+    delta : float, optional
+        0 < δ < 1. The largest bandwidth is n^(δ − 1).
+    rho : float, optional
+        ρ > 1, the ratio between the bandwidths from ℓ(n)/n down.
+    ell : float or callable, optional
+        ℓ(n), between 0 and log n, or a function of n that gives it. The default is
+        min(1/log log n, ½·log n), which meets the paper's conditions for every n.
+    bound : float, optional
+        L, a bound on ∫f². None estimates it by T_n at the smallest bandwidth (Remark 5).
+
+    Examples
+    --------
+    For the standard normal density θ = 0.2821.
+
+    >>> import numpy as np, intsq
+    >>> x = np.random.default_rng(0).standard_normal(100_000)
+    >>> result = intsq.estimate(x, bandwidth=intsq.GineNickl(), kernel="epanechnikov")
+    >>> round(result.estimate, 2)
+    0.28
+    """
+
+    delta: float = 0.5
+    rho: float = 2.0
+    ell: float | Callable[[int], float] | None = None
+    bound: float | None = None
+
+    _treats_ties = False
+    _needs = FOR_A_VARIANCE._replace(failure=_EMPTY_GRID)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "delta", options.number("delta", self.delta, 0, 1))
+        object.__setattr__(self, "rho", options.number("rho", self.rho, 1))
+        if self.ell is not None and not callable(self.ell):
+            object.__setattr__(self, "ell", options.number("ell", self.ell))
+        if self.bound is not None:
+            object.__setattr__(self, "bound", options.number("bound", self.bound))
+
+    def _ell_at(self, n: int) -> float:
+        if self.ell is None:
+            return min(1 / math.log(math.log(max(n, 3))), math.log(n) / 2)
+        value = self.ell(n) if callable(self.ell) else self.ell
+        return options.number(
+            f"ell, which Section 4 keeps below log n (here n={n}),", value, 0, math.log(n)
+        )
+
+    def _fit(self, kernel: Kernel, sample: Prepared) -> Fit:
+        """A sample whose grid is empty gets NaN, unless all are: that is an error."""
+        sizes, which = np.unique(sample.sizes.effective, return_inverse=True)
+
+        def for_each_sample(by_size: Floats) -> Real:
+            return by_size[which] if np.ndim(sample.sizes.effective) else float(by_size[0])
+
+        ells = [self._ell_at(int(n)) for n in sizes]
+        grids = [
+            paper_grid(int(n), self.delta, self.rho, ell)
+            for n, ell in zip(sizes, ells, strict=True)
+        ]
+        if len(grids) == 1 and len(grids[0]) == 0:
+            raise ValueError(f"a sample of {sizes[0]:.0f} {_EMPTY_GRID}")
+        table = np.full((max([1, *map(len, grids)]), len(grids)), np.nan)
+        for column, grid in enumerate(grids):
+            table[: len(grid), column] = grid
+        path = kernel_path(sample, kernel, [for_each_sample(level) for level in table])
+        # Remark 5.
+        finest = xp.at_least(xp.take(path.statistics, last_level(path.statistics)), 0.0)
+        thresholds = paper_thresholds(
+            path.bandwidths,
+            sample.sizes.effective,
+            for_each_sample(np.array(ells)),
+            self.bound or finest,
+            kernel,
+        )
+        selection = Selection(path, thresholds, first_accepted(path.statistics, thresholds))
+        return fit_selection(sample, selection, [kernel])
+
+    def _unsuited_units(self, kernel: Kernel, sample: Prepared, fit: Fit) -> Truth:
+        spread, (least, most) = sample.spacing.spread, _USUAL_SPREADS
+        close_pairs = xp.divide(sample.sizes.pairs * fit.bandwidth * TYPICAL_THETA, spread)
+        too_narrow = (spread > most) & (2 * kernel.squared_norm > _NOTABLE_NOISE**2 * close_pairs)
+        widest = _WIDEST_SPREADS * matching_width(kernel) * spread
+        too_wide = (spread < least) & (fit.bandwidth > widest)
+        return too_narrow | too_wide | (fit.estimate.value > 2 * (self.bound or math.inf))

@@ -1,0 +1,95 @@
+"""Draws a bandwidth selection."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from intsq._theta.result import EstimateResult
+
+_CURVE, _BAND, _CHOICE, _TAIL = "#1f4e79", "#9db9d3", "#c2510f", "#2e7d4f"
+#: The view stops where the tolerance is this many times the height of what matters, which a
+#: rising curve makes taller.
+_NOISY, _NOISY_BESIDE_A_RISE = 2.0, 0.4
+
+
+def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
+    if np.ndim(result.estimate) or np.isnan(result.estimate):
+        raise ValueError(
+            "plot() draws one sample that has an estimate; call estimate on that sample"
+        )
+    if ax is None:
+        try:
+            from matplotlib import pyplot
+        except ImportError as error:
+            raise ImportError("plot() needs Matplotlib: pip install matplotlib") from error
+        _, ax = pyplot.subplots(figsize=(6, 3.8), layout="constrained")
+    path, (low, high) = result.path, map(float, result.confidence_interval())
+    h, statistics, passed = path.bandwidths, path.statistics, path.passed
+    chosen, estimate, step = int(path.selected), float(result), float(result.resolution)
+    tolerance = path.thresholds[chosen]
+    tolerance[chosen] = 0
+    # A rule that is not Lepski's has no limit to its tolerance.
+    tolerance[np.isinf(tolerance)] = 0
+
+    if np.any(tolerance > 0):
+        band = estimate - tolerance, estimate + tolerance
+        ax.fill_between(h, *band, color=_BAND, alpha=0.45, linewidth=0, label="Lepski tolerance")
+    limit, label = float(result.extrapolated), "95% interval"
+    # A far upper limit would flatten the curve, so the band runs off the top instead.
+    top = min(high, max(limit, estimate) + _NOISY * max(limit - low, estimate - statistics[0]))
+    if high == np.inf:
+        high, label = 10 * top, "95% interval, open above"
+    ax.axhspan(low, high, color=_CHOICE, alpha=0.18, linewidth=0, label=label)
+    ax.axhline(estimate, color=_CHOICE, linewidth=0.8)
+    ax.plot(h, statistics, "o-", color=_CURVE, markersize=4, linewidth=1.2, label="$T_n(h)$")
+    if not passed.all():
+        rejected = h[~passed], statistics[~passed]
+        ax.plot(
+            *rejected, "o", color=_CURVE, markerfacecolor="white", markersize=5, label="rejected"
+        )
+    label = rf"chosen: $\hat h$ = {h[chosen]:.3g}"
+    ax.plot(h[chosen], estimate, "D", color=_CHOICE, markersize=7, label=label)
+    if (drift := result._interval.drift) and limit > estimate:
+        steps = np.linspace(-min(chosen, 3), len(h) - 1 - chosen, 50)
+        tail = limit - (limit - estimate) * float(drift.ratio) ** steps
+        ax.plot(h[chosen] / 2**steps, tail, "--", color=_TAIL, linewidth=1.4, label="fitted tail")
+        ax.axhline(limit, color=_TAIL, linestyle=":", linewidth=1.2, label=f"its limit {limit:.3g}")
+    ax.set_xscale("log")
+    if step >= h[-1] / 16:
+        label = f"rounding step {step:.3g}"
+        ax.axvline(step, color="0.35", linestyle=":", linewidth=1.2, label=label)
+
+    # The finest levels are nearly all noise, and would flatten the part that decides.
+    noisy = _NOISY_BESIDE_A_RISE if limit > estimate else _NOISY
+    decisive = ~(tolerance > noisy * np.ptp([low, top, *statistics[: chosen + 2]]))
+    decisive[: chosen + 2] = True
+    reach = np.nanmax(tolerance[decisive])
+    shown = [low, top, *statistics[decisive], estimate - reach, estimate + reach]
+    if 0 < (height := np.ptp(shown)) < np.inf:
+        ax.set_ylim(min(shown) - 0.05 * height, max(shown) + 0.4 * height)
+    if not decisive.all():
+        ax.set_xlim(h[decisive].min() / 1.3, h[0] * 1.5)
+    _label_bandwidths(ax)
+    ax.set_xlabel("bandwidth $h$")
+    ax.set_ylabel(r"estimate of $\int f^2$")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(loc="upper right", fontsize="small", ncols=2, framealpha=0.9, edgecolor="none")
+    return ax
+
+
+def _label_bandwidths(ax: "Axes") -> None:
+    """A few plain labels. Matplotlib's own crowd an axis that spans little more than a decade."""
+    from matplotlib import ticker
+
+    left, right = ax.get_xlim()
+    locator: ticker.Locator = ticker.LogLocator(numticks=6)
+    if right < 4 * left:
+        locator = ticker.MaxNLocator(4)
+    elif right < 200 * left:
+        locator = ticker.LogLocator(subs=(1, 2, 5) if right < 30 * left else (1, 3))
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    ax.xaxis.set_minor_formatter(ticker.NullFormatter())

@@ -1,0 +1,91 @@
+"""The record of a bandwidth selection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from intsq import _xp as xp
+from intsq._result.base import IntervalResult
+from intsq._result.frozen import Frozen, built_on_use
+from intsq._storage import public
+from intsq._theta.selection import Selection, rejected
+from intsq._theta.thresholds import Thresholds
+from intsq._types import Booleans, Floats, Whole
+
+
+@public
+@dataclass(frozen=True, repr=False, eq=False)
+class SelectionPath(Frozen):
+    """The bandwidths that were tried, largest first, and what Lepski's rule saw at each.
+
+    In a batch the bandwidths are the last axis, and shorter paths are padded with NaN. A bandwidth
+    that was not selected from a grid is a path of one.
+
+    Attributes
+    ----------
+    bandwidths : ndarray
+        The grid.
+    statistics : ndarray
+        T_n(h) at each bandwidth.
+    thresholds : ndarray
+        Entry `[..., i, j]` is how far the statistics i and j > i may differ. The rest are NaN.
+    passed : ndarray
+        Whether each bandwidth's statistic is within its threshold of all the later ones.
+    selected : int or ndarray
+        The index of the chosen bandwidth, or −1 if there is no answer. It is the first that passed.
+        `derivative_functional` and `haar_estimate` choose by other means, and reject none.
+    """
+
+    bandwidths: Floats
+    statistics: Floats
+    selected: Whole
+    _thresholds: Thresholds
+
+    _shown = ("bandwidths", "statistics", "passed", "selected")
+
+    @property
+    def thresholds(self) -> Floats:
+        """Entry [..., i, j] bounds |T(h_i) − T(h_j)| for j > i, and is NaN elsewhere."""
+        shape = self.bandwidths.shape
+        table = np.full((*shape, shape[-1]), np.nan)
+        with np.errstate(all="ignore"):
+            for level in range(shape[-1]):
+                limits = self._thresholds.against_finer(level)
+                table[..., level, level + 1 :] = xp.stack(limits, shape[:-1])
+        return np.where(np.isnan(self.statistics)[..., None, :], np.nan, table)
+
+    @property
+    def passed(self) -> Booleans:
+        """Whether each bandwidth agrees with all the smaller ones."""
+        statistics, failed = [*np.moveaxis(self.statistics, -1, 0)], np.isnan(self.statistics)
+        with np.errstate(all="ignore"):
+            for level in range(len(statistics)):
+                failed[..., level] |= rejected(statistics, self._thresholds, level)
+        return ~failed
+
+
+def selection_path(selection: Selection) -> SelectionPath:
+    shape = np.shape(selection.level)
+    statistics = xp.stack(selection.path.statistics, shape)
+    return SelectionPath._of(
+        bandwidths=np.where(
+            np.isnan(statistics), np.nan, xp.stack(selection.path.bandwidths, shape)
+        ),
+        statistics=statistics,
+        selected=xp.integers(selection.level, -1),
+        _thresholds=selection.thresholds,
+    )
+
+
+@built_on_use("path", lambda result: selection_path(result._fit.selection))
+@dataclass(frozen=True, repr=False, eq=False)
+class SelectedResult(IntervalResult):
+    """An estimate at a bandwidth from a grid.
+
+    Attributes
+    ----------
+    path : SelectionPath
+        The bandwidths that were tried, and the statistic at each.
+    """
+
+    path: SelectionPath

@@ -1,0 +1,141 @@
+"""How far T(h) may lie from T(g), g < h, before Lepski's rule rejects h."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+from intsq import _xp as xp
+from intsq._kernels.base import Kernel
+from intsq._sample.prepared import Prepared
+from intsq._theta.grid import MOST_LEVELS, HalvingGrid
+from intsq._theta.path import JACKKNIFE, SPLINE_JACKKNIFE, base_pair_means, default_kernel
+from intsq._types import Levels, Real
+
+#: d(g) of the default rule at each level: d² = 4 + 3·log(h₀/2g). Smaller constants let rare
+#: false alarms at sparse levels dominate the error.
+_DEVIATIONS = [math.sqrt(4 + 3 * math.log(2) * max(k - 1, 0)) for k in range(MOST_LEVELS)]
+#: Beyond this many halvings, ‖K_h − K_g‖ is ‖K_g‖ to a part in a million.
+_DISTANT = 20
+#: The margin on what ties could add. It also covers the splines' larger K(0).
+TIE_MARGIN = 1.5
+
+
+class Thresholds(NamedTuple):
+    """The parts of the thresholds for every pair of levels."""
+
+    noise: Levels
+    #: The factor on the finer level's noise, by the number of levels between the two.
+    factors: Levels
+    #: What ties could add to T at each level.
+    allowance: Levels
+
+    def against_finer(self, level: int, strictness: float = 1.0) -> Levels:
+        """The thresholds for this level against each later one."""
+        noise, factors, allowance = self.noise, self.factors, self.allowance
+        limits, wider = [], allowance[level]
+        for finer in range(level + 1, len(noise)):
+            more = allowance[finer] - wider
+            limits.append(strictness * noise[finer] * factors[finer - level] + more * (more > 0.0))
+        return limits
+
+
+def paper_thresholds(
+    bandwidths: Levels, n: Real, ell: Real, bound: Real, kernel: Kernel
+) -> Thresholds:
+    """σ̃(g, n)·d(g) of Section 4, with L = `bound`."""
+    constant = 12**2 * kernel.squared_norm * bound  # M
+    noise = [
+        xp.where(g < ell / n, xp.sqrt(2 * constant * xp.log(bandwidths[0] / g)), 1 / xp.sqrt(ell))
+        / (n * xp.sqrt(g))
+        for g in bandwidths
+    ]
+    return Thresholds(noise, [1.0] * len(noise), [0.0] * len(noise))
+
+
+def pair_noise(bandwidths: Levels, pair_means: Levels, pairs: Real) -> Levels:
+    """d(g)·√(2·θ/(g·pairs)), where `pair_means` estimate g·θ and `pairs` is n(n − 1).
+
+    Times a factor from `difference_norms`, this is d(g) standard deviations of T(h) − T(g).
+    """
+    per_pair = xp.divide(2.0, pairs)
+    return [
+        xp.sqrt(pair_means[k] * per_pair) * _DEVIATIONS[k] / g for k, g in enumerate(bandwidths)
+    ]
+
+
+def plain_noise(bandwidths: Levels, pair_means: Levels, pairs: Real) -> Levels:
+    """`pair_noise` without its factor d(g)."""
+    noise = pair_noise(bandwidths, pair_means, pairs)
+    return [scaled / deviations for scaled, deviations in zip(noise, _DEVIATIONS, strict=False)]
+
+
+@lru_cache(maxsize=32)
+def difference_norms(kernel: Kernel) -> list[float]:
+    """‖K_h − K_g‖₂ at g = 1, for h = 1, 2, 4, …"""
+    norms = [kernel.squared_norm] * MOST_LEVELS
+    for level in range(_DISTANT):
+        norms[level] += kernel.squared_norm / 2**level - 2 * kernel.overlap(2.0**level)
+    return [math.sqrt(max(norm, 0)) for norm in norms]
+
+
+def default_factors(grid: HalvingGrid, levels: int) -> Levels:
+    """`difference_norms` of each sample's own kernel."""
+    plain = difference_norms(default_kernel(JACKKNIFE))[:levels]
+    if not xp.any(grid.smooth):
+        return plain
+    smooth = difference_norms(default_kernel(SPLINE_JACKKNIFE))
+    return [xp.where(grid.smooth, *both) for both in zip(smooth, plain, strict=False)]
+
+
+def noise_pair_means(sample: Prepared, grid: HalvingGrid, pair_means: Levels) -> Levels:
+    """The pair means that set the noise.
+
+    The noise comes from the squared weights, so a close pair of heavy rows raises its own
+    threshold. Where no such pair happens to lie, the plain means give a floor. Rows of one cluster
+    that lie close act as one heavy row, and multiply the noise by their number.
+    """
+    all_pairs = sample.all_pairs
+    noisy = plain = pair_means if all_pairs is None else base_pair_means(all_pairs, grid)
+    if xp.any(sample.sizes.effective < sample.sizes.observations):
+        noisy = [*map(xp.at_least, plain, base_pair_means(sample.samples.squared(), grid))]
+    if all_pairs is None:
+        return noisy
+    others = sample.sizes.effective - 1
+    cluster_inflation = [
+        1 + others * xp.at_least(every - between, 0.0)
+        for every, between in zip(plain, pair_means, strict=True)
+    ]
+    return [mean * factor * factor for mean, factor in zip(noisy, cluster_inflation, strict=True)]
+
+
+def fall_allowance(pair_means: Levels, bandwidths: Levels, at_zero: float) -> Levels:
+    """What the close pairs that are missing take from a kernel that is `at_zero` at zero.
+
+    Structure in a density makes the base statistic rise as h falls, since its kernel is positive
+    definite. So a fall comes from values that keep apart, as evenly spaced ones do.
+    """
+    allowance, expected = [], pair_means[0]
+    for level, bandwidth in enumerate(bandwidths, 1):
+        expected = xp.at_least(0.5 * expected, pair_means[level])
+        allowance.append((expected - pair_means[level]) * at_zero / bandwidth)
+    return allowance
+
+
+def tie_allowance(
+    sample: Prepared, grid: HalvingGrid, pair_means: Levels, bandwidths: Levels, kernel: Kernel
+) -> Levels:
+    """What ties, or a lack of close pairs, could do to `kernel`'s statistic, with a margin."""
+    at_zero = TIE_MARGIN * abs(kernel.at_zero)
+    falls = fall_allowance(pair_means, bandwidths, at_zero)
+    if sample.ties is None:
+        return falls
+    doubtful, steps = (
+        at_zero * sample.ties.doubtful,
+        xp.where(grid.smooth, 0.0, sample.step) / grid.top,
+    )
+    # Off a true lattice, a kernel with a corner is wrong by up to 2(Δ/h)².
+    off_lattice = 2 * steps * steps / grid.top
+    return [
+        falls[k] + doubtful / bandwidth + off_lattice * pair_means[k] * 8.0**k
+        for k, bandwidth in enumerate(bandwidths)
+    ]

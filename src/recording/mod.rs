@@ -1,0 +1,155 @@
+//! Reads from a sample how it was recorded: its ties here, and the order of its rows in `serial`.
+//!
+//! A smooth kernel that is wide enough undoes rounding. No bandwidth undoes copied rows or point
+//! masses: copies become weights, and point masses are left out. `docs/ties.md` gives the reasoning.
+//! The stages are `spacing`, `near_copies`, `point_masses`, `step`, `copies` and `treatment`.
+
+mod balance;
+mod copies;
+mod distinct;
+pub mod evidence;
+mod near_copies;
+mod period;
+mod point_masses;
+pub mod serial;
+pub mod spacing;
+mod spectrum;
+mod step;
+mod treatment;
+
+use crate::error::Result;
+use crate::sample::Sample;
+use crate::threads::Executor;
+use balance::Balance;
+use copies::Causes;
+use distinct::Distinct;
+use spacing::Spacing;
+use step::Rounding;
+use treatment::Changes;
+
+#[derive(Clone, Copy, Default)]
+pub struct Ties {
+    /// For the observations that are not in a point mass.
+    pub causes: Causes,
+    /// The heaviest point mass or, if there is none, the most frequent value.
+    pub top_value: f64,
+    pub top_count: f64,
+    /// The observations in point masses.
+    pub excluded: f64,
+}
+
+impl Ties {
+    pub const FIELDS: usize = 9;
+
+    /// In the order of the record of this name in Python.
+    pub fn fields(&self) -> [f64; Self::FIELDS] {
+        let Self { causes, top_value, top_count, excluded } = *self;
+        let Causes { step, rounded, copied, doubtful } = causes;
+        let (coarse, few_values) = (causes.coarse().into(), causes.few_values().into());
+        [step, rounded, copied, doubtful, top_value, top_count, excluded, coarse, few_values]
+    }
+}
+
+/// What was found, and the samples to sum where they differ from the one given.
+#[derive(Default)]
+pub struct Examined {
+    pub ties: Ties,
+    pub kept: Option<Sample>,
+    /// With the point masses still in, if there are any.
+    pub whole: Option<Sample>,
+    pub changes: Option<Changes>,
+}
+
+/// `stated` is the step that the caller gave, or zero.
+pub fn examine_ties(
+    given: &Sample,
+    spacing: Spacing,
+    stated: f64,
+    executor: &Executor,
+) -> Result<Examined> {
+    let untouched = |ties| Ok(Examined { ties, ..Default::default() });
+    let causes = Causes { step: stated, ..Default::default() };
+    let untied = Ties { causes, top_value: given.padded()[0], ..Default::default() };
+    if !spacing.suspect {
+        return untouched(untied);
+    }
+    let sample = given.compact();
+    let exact = Distinct::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
+    let merged = near_copies::merge(&exact, &spacing, executor)?;
+    let had_near_copies = merged.as_ref().is_some_and(|merged| merged.len() < exact.len());
+    let all = merged.unwrap_or(exact);
+    if all.len() < 2 || !(all.ties > 0. || spacing.even) {
+        return untouched(untied);
+    }
+    let read = |distinct: &Distinct| {
+        let counted = distinct.to_sample(executor)?;
+        read_causes(distinct, &counted, spacing::measure(&counted, executor)?, stated, executor)
+    };
+    let read_all = |all: &Distinct| {
+        if had_near_copies || sample.weights.as_ref().is_some_and(|weights| !weights.equal) {
+            return read(all);
+        }
+        let measure = |counted| spacing::measure(counted, executor);
+        read_causes(all, sample, given.counted().map_or(Ok(spacing), measure)?, stated, executor)
+    };
+
+    // The whole sample is read only on demand: one point mass is found without its step.
+    let mut of_all = None;
+    let masses = point_masses::find(&all, || Ok(of_all.insert(read_all(&all)?).step))?;
+    let changes = Changes { masses, distinct: all };
+    let Changes { distinct: all, masses } = &changes;
+    let left = all.values.iter().enumerate().map(|(k, &value)| (value, changes.left(k)));
+    let rest = (!masses.is_empty()).then(|| Distinct::new(left)).transpose()?;
+    let causes = match &rest {
+        Some(distinct) => read(distinct)?,
+        None => of_all.map_or_else(|| read_all(all), Ok)?,
+    };
+    let most = all.counts.iter().fold(0., |most, &count| if count > most { count } else { most });
+    let tallest = all.counts.iter().position(|&count| count == most).unwrap_or(0);
+    let top = masses.first().map_or(tallest, |mass| mass.place);
+    let excluded = masses.iter().map(|mass| mass.excess).sum();
+    let ties = Ties { causes, top_value: all.values[top], top_count: all.counts[top], excluded };
+
+    let distinct = rest.as_ref().unwrap_or(all);
+    let surplus = causes.copied * distinct.observations * (distinct.observations - 1.);
+    let changed = !masses.is_empty() || had_near_copies;
+    if surplus == 0. && !changed {
+        return untouched(ties);
+    }
+    let copies =
+        if causes.rounded == 0. { f64::INFINITY } else { copies::copies_for(surplus, distinct) };
+    let evenness = (-surplus / distinct.observations).clamp(0., 1.);
+    drop(rest);
+    let versions = if masses.is_empty() { &[false][..] } else { &[false, true] };
+    let rebuilt = executor.map(versions, |&with_masses| {
+        let mut rebuilt = treatment::rebuild(sample, &changes, copies, with_masses)?;
+        rebuilt.evenness = evenness;
+        Ok(rebuilt)
+    })?;
+    let (mut rebuilt, changes) = (rebuilt.into_iter(), changed.then_some(changes));
+    Ok(Examined { ties, kept: rebuilt.next(), whole: rebuilt.next(), changes })
+}
+
+/// `counted` has the same observations as `distinct`, with equal weights.
+fn read_causes(
+    distinct: &Distinct,
+    counted: &Sample,
+    spacing: Spacing,
+    stated: f64,
+    executor: &Executor,
+) -> Result<Causes> {
+    let balance_at = |scale| Balance::at(scale, distinct, counted, executor);
+    let rounding = if stated > 0. {
+        Rounding::certain(balance_at(stated)?)
+    } else {
+        step::find(distinct, &spacing, balance_at)?
+    };
+    Ok(copies::divide(distinct, &rounding, spacing.spread))
+}
+
+/// The stages' tests go through all of them, since each works on what the earlier ones leave.
+#[cfg(test)]
+fn ties_of(values: &[f64]) -> Ties {
+    let (sample, executor) = (crate::testing::sorted(values), &Executor::brief());
+    examine_ties(&sample, spacing::measure(&sample, executor).unwrap(), 0., executor).unwrap().ties
+}

@@ -1,0 +1,135 @@
+//! Stage 3: finds point masses, a few values recorded far more often than any others.
+
+use super::distinct::Distinct;
+use super::evidence::{CERTAIN, ramp};
+use super::step::LATTICE_TOLERANCE;
+use crate::error::Result;
+use crate::memory;
+
+/// More tall values than this are a pattern of heaps, or copies.
+const MOST_MASSES: f64 = 8.;
+/// With fewer other values than this, a tall one is a sign of a coarse step.
+const LEAST_OTHERS: f64 = 10.;
+/// A point mass rises this many times as far above its neighbours as any other value does. With one
+/// more, it is left out in full.
+const DOMINANCE: f64 = 2.2;
+
+#[derive(Clone, Copy)]
+pub struct PointMass {
+    /// Its place among the distinct values.
+    pub place: usize,
+    /// The count beyond what its neighbours have.
+    pub excess: f64,
+    /// Whether chance and the density's own shape fail to explain it.
+    clear: bool,
+    /// Whether it splits one step of a lattice, as an imputed mean does.
+    stray: bool,
+}
+
+impl PointMass {
+    fn at(distinct: &Distinct, place: usize) -> Self {
+        let count = distinct.counts[place];
+        let near = |offset: isize| distinct.counts.get(place.wrapping_add_signed(offset)).copied();
+        // A peak of the density has shoulders; allow for their slope.
+        let explained = |side: isize| {
+            let (Some(next), far) = (near(side), near(2 * side)) else { return 0. };
+            let rise = (next - next.sqrt()) / far.unwrap_or(next);
+            // Both neighbours can be low by chance; the next ones then show the level.
+            (next * rise.max(1.).powi(2)).max(far.unwrap_or(0.))
+        };
+        let stray = place >= 3 && place + 3 < distinct.len() && {
+            let step = distinct.gap(place - 1) + distinct.gap(place);
+            let tolerance = distinct.gap(place - 1).min(distinct.gap(place)) * LATTICE_TOLERANCE;
+            [place - 3, place - 2, place + 1, place + 2]
+                .iter()
+                .all(|&k| (distinct.gap(k) - step).abs() < tolerance)
+        };
+        let sides = [near(-1).or(near(1)), near(1).or(near(-1))].map(|side| side.unwrap_or(count));
+        let (level, usual) = if stray {
+            (0., 0.)
+        } else {
+            (explained(-1).max(explained(1)), (sides[0] + sides[1]) / 2.)
+        };
+        // The square root of a count has the standard deviation ½, and so has a high level's.
+        let noise = (1. + level / count).sqrt() / 2.;
+        let clear = count.sqrt() - level.sqrt() > CERTAIN * noise;
+        let excess = if clear { (count - usual).floor() } else { count - sides[0].max(sides[1]) };
+        Self { place, excess, clear, stray }
+    }
+}
+
+/// The point masses, tallest first. A pattern's tallest heaps are told apart by its `period`.
+pub fn find(distinct: &Distinct, period: impl FnOnce() -> Result<f64>) -> Result<Vec<PointMass>> {
+    let most = MOST_MASSES.min(distinct.len() as f64 - LEAST_OTHERS) as usize;
+    let could_be_clear = |count: &f64| 2. * count.sqrt() > CERTAIN;
+    if most == 0 || !distinct.counts.iter().any(could_be_clear) {
+        return Ok(Vec::new());
+    }
+    let tied = (0..distinct.len()).filter(|&place| distinct.counts[place] > 1.);
+    let (mut tall, mut highest_bump) = (Vec::new(), 0.);
+    for mass in tied.map(|place| PointMass::at(distinct, place)) {
+        if mass.clear {
+            memory::push(&mut tall, mass)?;
+        } else if (1..distinct.len() - 1).contains(&mass.place) {
+            // A step up at either end is an edge of the density, and no rival to a point mass.
+            highest_bump = mass.excess.max(highest_bump);
+        }
+    }
+    tall.sort_by(|a, b| b.excess.total_cmp(&a.excess));
+    // From 0 to 1: how surely the tallest `count` stand above all the rest.
+    let dominance = |count: usize| {
+        let next = tall.get(count).map_or(0., |mass| mass.excess);
+        let rival = |mass: &PointMass| if mass.stray { next } else { next.max(highest_bump) };
+        let lead = tall[..count].iter().map(|mass| mass.excess / rival(mass));
+        ramp(lead.fold(f64::INFINITY, f64::min), DOMINANCE, DOMINANCE + 1.)
+    };
+    let period = if tall.len() > 1 { period()? } else { 0. };
+    let irregular = |count: usize| {
+        let mut values: Vec<_> =
+            tall[..count].iter().map(|mass| distinct.values[mass.place]).collect();
+        values.sort_unstable_by(f64::total_cmp);
+        let gaps: Vec<_> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let alike = |a: f64, b: f64| (a / b - 1.).abs() < 2. * LATTICE_TOLERANCE;
+        !gaps.iter().any(|&gap| alike(gap, period)) && !gaps.windows(2).any(|g| alike(g[0], g[1]))
+    };
+    let mut beliefs = vec![0.; most.min(tall.len())];
+    for count in (1..=beliefs.len()).filter(|&count| irregular(count)) {
+        beliefs[..count].iter_mut().for_each(|belief| *belief = dominance(count).max(*belief));
+    }
+    let cut = |(mass, belief): (&PointMass, f64)| PointMass {
+        excess: (mass.excess * belief).floor(),
+        ..*mass
+    };
+    Ok(tall.iter().zip(beliefs).map(cut).filter(|mass| mass.excess > 0.).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The rows that are left out, of `len` values with `level` rows each, but for the `tall` ones.
+    fn excluded(len: usize, level: f64, tall: &[(usize, f64)]) -> f64 {
+        let count =
+            |k| tall.iter().find(|(place, _)| *place == k).map_or(level, |(_, count)| *count);
+        let distinct = Distinct::new((0..len).map(|k| (k as f64, count(k)))).unwrap();
+        find(&distinct, || Ok(1.)).unwrap().iter().map(|mass| mass.excess).sum()
+    }
+
+    #[test]
+    fn a_mass_stands_beyond_chance_among_ten_other_values() {
+        assert_eq!([excluded(11, 100., &[(5, 170.)]), excluded(11, 100., &[(5, 150.)])], [70., 0.]);
+        assert_eq!(excluded(10, 100., &[(5, 170.)]), 0.);
+    }
+
+    #[test]
+    fn a_mass_must_dominate_the_other_bumps() {
+        let beside_a_bump = |count| excluded(40, 100., &[(10, 140.), (25, count)]);
+        assert_eq!([185., 230.].map(beside_a_bump), [0., 130.]);
+    }
+
+    #[test]
+    fn evenly_spaced_heaps_are_no_masses() {
+        assert_eq!(excluded(60, 10., &[(10, 200.), (20, 200.), (30, 200.)]), 0.);
+        assert_eq!(excluded(60, 10., &[(10, 200.), (20, 200.), (37, 200.)]), 570.);
+    }
+}

@@ -1,0 +1,155 @@
+//! Stage 4: finds the coarsest step to which the values were rounded.
+
+use super::balance::Balance;
+use super::distinct::Distinct;
+use super::evidence::{CERTAIN, DOUBTFUL};
+use super::period::{self, LEAST_POWER};
+use super::spacing::Spacing;
+use crate::error::Result;
+use crate::quantiles::weighted_quantile;
+
+/// A gap within this share of a step of a whole number of steps lies on the lattice.
+pub const LATTICE_TOLERANCE: f64 = 0.01;
+/// The rounding error in a step grows with its multiple, so a gap of more steps cannot tell.
+const LONGEST_GAP: f64 = 1e3;
+/// On a lattice, neighbouring values make twice as many pairs as there are ties. Asking for a little
+/// less keeps the step from slipping to two steps,
+const PAIRS_PER_TIE: f64 = 1.7;
+/// as does using only this share of the gaps where the lattice is full.
+const SHORTER_GAPS: f64 = 0.85;
+/// Heaps lie at least this many steps apart.
+const HEAP_STEPS: f64 = 1.5;
+/// Their distance is preferred to the spectrum's period, which is less exact, from this share of it.
+const HEAP_PERIODS: f64 = 0.9;
+/// Summaries of the gaps look at about this many.
+const PROBES: usize = 1 << 12;
+
+pub struct Rounding {
+    pub step: f64,
+    /// From 0 to 1: how sure it is that the values were rounded at all.
+    pub belief: f64,
+    /// The ties and the missing pairs, at about that step.
+    pub balance: Balance,
+}
+
+impl Rounding {
+    pub fn certain(balance: Balance) -> Self {
+        Self { step: balance.scale, belief: 1., balance }
+    }
+}
+
+/// `balance_at` weighs the ties of these values at a scale.
+pub fn find(
+    distinct: &Distinct,
+    spacing: &Spacing,
+    balance_at: impl Fn(f64) -> Result<Balance>,
+) -> Result<Rounding> {
+    let finest = finest(distinct, spacing.even, &balance_at)?;
+    let (base, step, spread) = (finest.balance, finest.step, spacing.spread);
+    let period = period::find(distinct, &base, if finest.belief > 0. { step } else { 0. }, spread);
+    if base.surplus() > DOUBTFUL * base.noise {
+        // Heaps need not be evenly spaced, as after a transformation; then only they show it.
+        let heaps = distinct.tallest()?;
+        let between = typical_gap(&heaps, heaps.ties, 1.)?;
+        if between > HEAP_STEPS * step && between > HEAP_PERIODS * period {
+            let wide = balance_at(between)?;
+            let fall = base.surplus() - wide.surplus();
+            let clear =
+                on_lattice(&heaps, between) || fall > CERTAIN * wide.noise_with(base.copies());
+            let weighty = fall / wide.close >= LEAST_POWER * between / spread;
+            if clear && weighty && fall > base.surplus() / 2. {
+                return Ok(Rounding::certain(wide));
+            }
+        }
+    }
+    if period > 0. {
+        // A true pattern accounts for ties. A wave in the density would leave more of them over.
+        let wide = balance_at(period)?;
+        if wide.surplus() < base.surplus() + DOUBTFUL * wide.noise * base.copies() {
+            return Ok(Rounding::certain(wide));
+        }
+    }
+    Ok(finest)
+}
+
+/// The step between neighbouring values, whatever coarser pattern they have.
+fn finest(
+    distinct: &Distinct,
+    even: bool,
+    balance_at: impl Fn(f64) -> Result<Balance>,
+) -> Result<Rounding> {
+    // Evenly spaced values have a step, though they may have no ties to show it.
+    let few_ties = distinct.ties < distinct.observations / 2.;
+    let ties = if even && few_ties { distinct.observations } else { distinct.ties };
+    let balance = balance_at(typical_gap(distinct, ties, 1.)?)?;
+    let (mut step, mut belief) = (balance.scale, balance.shows_rounding());
+    if balance.sure_surplus() > 0. && balance.deficit > 0. {
+        step = typical_gap(distinct, balance.deficit, balance.copies())?;
+    }
+    if on_lattice(distinct, step) {
+        belief = 1.;
+    } else if belief < 1. && few_ties && on_lattice(distinct, least_gap(distinct)) {
+        // Too few ties to place the step, on a lattice that is mostly empty.
+        (step, belief) = (least_gap(distinct), 1.);
+    }
+    Ok(Rounding { step, belief, balance })
+}
+
+fn stride(distinct: &Distinct) -> usize {
+    (distinct.len() / PROBES) | 1
+}
+
+/// Every value that has a gap after it or, if there are many, an evenly spread choice.
+fn probes(distinct: &Distinct) -> impl Iterator<Item = usize> {
+    (0..distinct.len().saturating_sub(1)).step_by(stride(distinct))
+}
+
+pub fn least_gap(distinct: &Distinct) -> f64 {
+    probes(distinct).map(|k| distinct.gap(k)).fold(f64::INFINITY, f64::min)
+}
+
+/// The gap within which neighbouring values make about twice as many pairs as `ties`.
+///
+/// On a lattice that is its step, however sparsely it is filled; on a lattice that was transformed,
+/// a step near the upper end. Each observation may stand for `copies` rows.
+fn typical_gap(distinct: &Distinct, ties: f64, copies: f64) -> Result<f64> {
+    let stride = stride(distinct) as f64;
+    let pairs = |k: usize| 2. * stride * distinct.counts[k] * distinct.counts[k + 1];
+    let wanted = (PAIRS_PER_TIE * ties - 2. * CERTAIN * copies * ties.sqrt()).max(ties / 2.);
+    let most = SHORTER_GAPS * probes(distinct).map(pairs).sum::<f64>();
+    weighted_quantile(probes(distinct).map(|k| (distinct.gap(k), pairs(k))), wanted.min(most))
+}
+
+/// Whether most gaps are whole multiples of `step`, beyond the one that is `step` itself.
+pub fn on_lattice(distinct: &Distinct, step: f64) -> bool {
+    let steps =
+        probes(distinct).map(|k| distinct.gap(k) / step).filter(|steps| *steps < LONGEST_GAP);
+    let off = |steps: f64| (steps - f64::from((steps + 0.5) as i32)).abs();
+    let whole = |steps: f64| (steps > 0.5) & (off(steps) < LATTICE_TOLERANCE);
+    let (fitting, all) =
+        steps.fold((0, 0), |(fitting, all), s| (fitting + usize::from(whole(s)), all + 1));
+    fitting > 2 && 2 * fitting > all
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::recording::ties_of;
+    use crate::testing::{normal, rounded};
+
+    #[test]
+    fn finds_a_lattice_however_full_and_no_step_in_copies() {
+        let x = normal(2000);
+        for step in [1e-5, 1e-3, 0.03, 0.5] {
+            assert!((ties_of(&rounded(&x, step)).causes.step / step - 1.).abs() < 1e-6, "{step}");
+        }
+        assert_eq!(ties_of(&x.repeat(2)).causes.step, 0.);
+    }
+
+    #[test]
+    fn heaps_set_the_step_also_after_a_transformation() {
+        let mut x = rounded(&normal(20_000), 0.02);
+        x[..8000].iter_mut().for_each(|x| *x = (*x * 5.).round() / 5.);
+        let stretched: Vec<_> = rounded(&x, 0.02).iter().map(|x| 20. * (x / 20.).exp()).collect();
+        assert!((0.15..0.3).contains(&ties_of(&stretched).causes.step));
+    }
+}

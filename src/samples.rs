@@ -1,0 +1,394 @@
+//! Many samples at once. Each operation gives a table with a column for each sample.
+
+use std::ops::{Deref, Range};
+use std::sync::{Arc, OnceLock};
+
+use crate::error::{Result, require};
+use crate::memory::{self, split_mut};
+use crate::quantiles::{Ranked, standard_deviation};
+use crate::recording::spacing::{self, Spacing};
+use crate::recording::{self, Examined, Ties, serial};
+use crate::sample::{Rows, Sample, WeightSums};
+use crate::sums::{BANDWIDTHS, Kernel, haar, ladder};
+use crate::threads::Executor;
+use crate::{entropy, hoeffding, ranks, two_sample};
+
+const MOST_LEVELS: f64 = 2048.;
+
+/// Values in row-major order, with a column for each sample.
+pub struct Table {
+    pub rows: usize,
+    pub values: Vec<f64>,
+}
+
+impl Table {
+    /// Short columns are padded with NaN.
+    fn from_columns(rows: usize, columns: &[impl AsRef<[f64]>]) -> Result<Self> {
+        let mut values = memory::with_capacity(rows.saturating_mul(columns.len()))?;
+        for row in 0..rows {
+            values.extend(
+                columns.iter().map(|column| *column.as_ref().get(row).unwrap_or(&f64::NAN)),
+            );
+        }
+        Ok(Self { rows, values })
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = f64> {
+        let columns = self.values.len() / self.rows;
+        self.values[row * columns..][..columns].iter().copied()
+    }
+}
+
+/// A sample that keeps its spacing, which the grid and the reading of ties both ask for.
+struct Member {
+    sample: Sample,
+    spacing: OnceLock<Spacing>,
+}
+
+impl Member {
+    fn new(sample: Sample) -> Arc<Self> {
+        Arc::new(Self { sample, spacing: OnceLock::new() })
+    }
+
+    fn spacing(&self, executor: &Executor) -> Result<Spacing> {
+        let known = self.spacing.get().copied();
+        let spacing = known.map_or_else(|| spacing::measure(self, executor), Ok)?;
+        Ok(*self.spacing.get_or_init(|| spacing))
+    }
+
+    fn examine_ties(&self, stated: f64, executor: &Executor) -> Result<Examined> {
+        recording::examine_ties(self, self.spacing(executor)?, stated, executor)
+    }
+}
+
+impl Deref for Member {
+    type Target = Sample;
+    fn deref(&self) -> &Sample {
+        &self.sample
+    }
+}
+
+pub struct Samples(Vec<Arc<Member>>);
+
+/// Each sample's rows, from where they start and end among `len`.
+pub fn ranges(starts: &[i64], ends: &[i64], len: usize) -> Result<Vec<Range<usize>>> {
+    let cuts = starts.iter().zip(ends).flat_map(|(&start, &end)| [start, end]);
+    let ascending = [0].into_iter().chain(cuts).chain([len as i64]).is_sorted();
+    require(ascending && starts.len() == ends.len(), "ranges must ascend within the values")?;
+    memory::collect(starts.iter().zip(ends).map(|(&start, &end)| start as usize..end as usize))
+}
+
+impl Samples {
+    /// Sorts each range of the input.
+    pub fn new(input: Rows, ranges: &[Range<usize>], executor: &Executor) -> Result<Self> {
+        let fits =
+            |column: Option<&[f64]>| column.is_none_or(|all| all.len() == input.values.len());
+        require(fits(input.weights) && fits(input.counts), "a weight and count for each value")?;
+        Self::from_each(ranges, executor, |rows| Sample::new(input.part(rows.clone()), executor))
+    }
+
+    fn from_each<T: Send>(
+        items: impl IntoIterator<Item = T>,
+        executor: &Executor,
+        sample: impl Fn(T) -> Result<Sample> + Sync,
+    ) -> Result<Self> {
+        executor.map(items, |item| sample(item).map(Member::new)).map(Self)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn entries(&self) -> usize {
+        self.0.iter().map(|sample| sample.len()).sum()
+    }
+
+    pub fn select(&self, chosen: &[bool]) -> Result<Self> {
+        let kept = self.0.iter().zip(chosen).filter(|(_, chosen)| **chosen);
+        Ok(Self(memory::collect(kept.map(|(sample, _)| sample.clone()))?))
+    }
+
+    /// A column for each sample, from it and its place.
+    fn tabulate<const N: usize>(
+        &self,
+        executor: &Executor,
+        column: impl Fn(&Member, usize) -> Result<[f64; N]> + Sync,
+    ) -> Result<Table> {
+        let columns = executor.map(self.0.iter().enumerate(), |(k, sample)| column(sample, k))?;
+        Table::from_columns(N, &columns)
+    }
+
+    /// Applies `task` to each entry of a table of bandwidths with `levels` rows. NaN skips an entry.
+    ///
+    /// The result has the first value's rows, then the second's, and so on.
+    fn at_bandwidths<const N: usize>(
+        &self,
+        levels: usize,
+        bandwidths: &[f64],
+        executor: &Executor,
+        task: impl Fn(&Sample, usize, f64) -> Result<[f64; N]> + Sync,
+    ) -> Result<Table> {
+        let results = executor.map(bandwidths.iter().enumerate(), |(entry, &h)| {
+            let k = entry % self.len();
+            let usable = BANDWIDTHS.contains(&h) && self.0[k].len() > 0;
+            if usable { task(&self.0[k], k, h) } else { Ok([f64::NAN; N]) }
+        })?;
+        Ok(Table { rows: N * levels, ..Table::from_columns(N, &results)? })
+    }
+
+    /// The fields of `SampleSizes`.
+    pub fn sizes(&self) -> Result<Table> {
+        self.tabulate(&Executor::brief(), |sample, _| {
+            let (x, sizes) = (sample.values(), sample.weight_sums());
+            let range = x.last().zip(x.first()).map_or(f64::NAN, |(last, first)| last - first);
+            let equal = sample.weights.as_ref().is_none_or(|weights| weights.equal);
+            let squared = sizes.total * sizes.total;
+            let (singles, pairs) = if equal {
+                (sizes.effective, sizes.total)
+            } else {
+                (squared / sizes.squared_rows, squared / sizes.squared_pairs)
+            };
+            let (nans, infinities) = (sample.nans as f64, sample.infinities as f64);
+            let WeightSums { observations, effective, .. } = sizes;
+            Ok([
+                observations,
+                effective,
+                singles,
+                pairs,
+                sample.pair_weight(),
+                range,
+                nans,
+                infinities,
+            ])
+        })
+    }
+
+    /// The spread, the close gap, and whether the ties need examining.
+    pub fn spacing(&self, executor: &Executor) -> Result<Table> {
+        self.tabulate(executor, |sample, _| {
+            let Spacing { spread, close_gap, suspect, .. } = sample.spacing(executor)?;
+            Ok([spread, close_gap, suspect.into()])
+        })
+    }
+
+    /// The standard deviation and the interquartile range.
+    pub fn scales(&self, executor: &Executor) -> Result<Table> {
+        self.tabulate(executor, |sample, _| {
+            Ok([standard_deviation(sample, executor)?, Ranked::new(sample)?.interquartile_range()])
+        })
+    }
+
+    /// The samples to sum, the same with their point masses, and the fields of `Ties`.
+    pub fn examine_ties(&self, stated: f64, executor: &Executor) -> Result<(Self, Self, Table)> {
+        let examined = executor.map(&self.0, |sample| {
+            let Examined { ties, kept, whole, .. } = sample.examine_ties(stated, executor)?;
+            let kept = kept.map_or_else(|| sample.clone(), Member::new);
+            let whole = whole.map_or_else(|| kept.clone(), Member::new);
+            Ok((kept, whole, ties.fields()))
+        })?;
+        let (kept, whole, columns): (Vec<_>, Vec<_>, Vec<_>) = examined.into_iter().collect();
+        Ok((Self(kept), Self(whole), Table::from_columns(Ties::FIELDS, &columns)?))
+    }
+
+    /// For each row in the samples' `ranges`, the value that it counts as once ties are treated, and
+    /// the share of it that is kept. All other places get NaN.
+    pub fn treat_rows(
+        &self,
+        stated: f64,
+        values: &[f64],
+        ranges: &[Range<usize>],
+        executor: &Executor,
+    ) -> Result<Vec<[f64; 2]>> {
+        let mut treated = memory::collect(values.iter().map(|_| [f64::NAN; 2]))?;
+        executor.map(self.with_rows(ranges, &mut treated)?, |(sample, own, out)| {
+            let changes = sample.examine_ties(stated, executor)?.changes;
+            for (out, &value) in out.iter_mut().zip(&values[own]) {
+                *out = changes.as_ref().and_then(|all| all.treat(value)).unwrap_or([value, 1.]);
+            }
+            Ok(())
+        })?;
+        Ok(treated)
+    }
+
+    /// The values of `serial::examine`, for the rows in the samples' `ranges`.
+    pub fn serial_dependence(
+        &self,
+        values: &[f64],
+        ranges: &[Range<usize>],
+        glance: bool,
+        executor: &Executor,
+    ) -> Result<Table> {
+        require(ranges.len() == self.len(), "a range for each sample")?;
+        self.tabulate(executor, |sample, k| {
+            serial::examine(sample, &values[ranges[k].clone()], glance)
+        })
+    }
+
+    /// Each sample with its range, and that part of `out`.
+    fn with_rows<'a, T>(
+        &'a self,
+        ranges: &'a [Range<usize>],
+        out: &'a mut [T],
+    ) -> Result<impl Iterator<Item = (&'a Member, Range<usize>, &'a mut [T])>> {
+        require(ranges.len() == self.len(), "a range for each sample")?;
+        let mut end = 0;
+        let lengths = (ranges.iter())
+            .flat_map(move |rows| [rows.start - std::mem::replace(&mut end, rows.end), rows.len()]);
+        let parts = split_mut(out, lengths).skip(1).step_by(2);
+        Ok(self.0.iter().zip(ranges).zip(parts).map(|((s, rows), out)| (&**s, rows.clone(), out)))
+    }
+
+    /// The samples with their weights squared. One with equal weights is left empty.
+    pub fn squared(&self, executor: &Executor) -> Result<Self> {
+        Self::from_each(&self.0, executor, |sample| sample.squared(executor))
+    }
+
+    /// Each sample together with its counterpart.
+    pub fn pool(&self, others: &Self, executor: &Executor) -> Result<Self> {
+        require(self.len() == others.len(), "a counterpart for each sample")?;
+        Self::from_each(self.0.iter().zip(&others.0), executor, |(x, y)| two_sample::pool(x, y))
+    }
+
+    /// The kernel's mean over pairs.
+    pub fn pair_means(
+        &self,
+        kernel: &Kernel,
+        levels: usize,
+        bandwidths: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        self.at_bandwidths(levels, bandwidths, executor, |sample, _, h| {
+            Ok([kernel.pair_mean(sample, h, executor)?])
+        })
+    }
+
+    /// The three values of `hoeffding::decompose`.
+    pub fn moments(
+        &self,
+        kernel: &Kernel,
+        levels: usize,
+        bandwidths: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        self.at_bandwidths(levels, bandwidths, executor, |sample, _, h| {
+            let sample = sample.compact();
+            hoeffding::decompose(sample, &kernel.row_sums(sample, h, executor)?, executor)
+        })
+    }
+
+    /// The values of `two_sample::contrast`, for the two parts of these pooled samples.
+    pub fn contrast(
+        &self,
+        [first, second]: [&Self; 2],
+        kernel: &Kernel,
+        bandwidths: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        require([first.len(), second.len()] == [self.len(); 2], "two parts for each sample")?;
+        self.at_bandwidths(1, bandwidths, executor, |pool, k, h| {
+            two_sample::contrast(kernel, [&first.0[k], &second.0[k], pool], h, executor)
+        })
+    }
+
+    /// The triangular kernel's means at `levels` halvings from `tops`.
+    pub fn ladder(&self, tops: &[f64], levels: &[f64], executor: &Executor) -> Result<Table> {
+        // Even a batch of no samples gets the two levels that a statistic needs.
+        let deepest = levels.iter().fold(2., |deepest, count| count.max(deepest));
+        require(deepest <= MOST_LEVELS, "too many levels")?;
+        let columns =
+            executor.map(self.0.iter().zip(tops).zip(levels), |((sample, &top), &levels)| {
+                let in_range =
+                    [top, top / (levels - 1.).exp2()].iter().all(|h| BANDWIDTHS.contains(h));
+                if !in_range || sample.len() == 0 {
+                    return Ok(Vec::new());
+                }
+                let sample = sample.compact();
+                let mut sums = ladder::sums(sample, top, levels as usize, executor)?;
+                sums.iter_mut().for_each(|sum| *sum = sample.pair_mean(*sum, 1.));
+                Ok(sums)
+            })?;
+        Table::from_columns(deepest as usize, &columns)
+    }
+
+    /// The share of pairs that lie in one cell, for each sample's width and shift.
+    pub fn cell_means(&self, widths: &[f64], shifts: &[f64], executor: &Executor) -> Result<Table> {
+        self.at_bandwidths(1, widths, executor, |sample, k, width| {
+            Ok([haar::share_in_cells(sample.compact(), width, shifts[k])])
+        })
+    }
+
+    /// Each sample binned to its own width, if that is one.
+    pub fn binned(&self, widths: &[f64], executor: &Executor) -> Result<Self> {
+        let each = executor.map(self.0.iter().zip(widths), |(sample, width)| {
+            let wanted = BANDWIDTHS.contains(width);
+            if wanted { sample.binned(*width).map(Member::new) } else { Ok(sample.clone()) }
+        });
+        each.map(Self)
+    }
+
+    /// Each sample's values, end to end, and where each sample ends among them.
+    pub fn values(&self) -> Result<(Vec<f64>, Vec<i64>)> {
+        let (mut values, mut ends) = (memory::with_capacity(self.entries())?, Vec::new());
+        for sample in &self.0 {
+            values.extend_from_slice(sample.values());
+            memory::push(&mut ends, values.len() as i64)?;
+        }
+        Ok((values, ends))
+    }
+
+    /// The same samples with other values, laid out as `values` gives them.
+    pub fn with_values(&self, mut values: &[f64], executor: &Executor) -> Result<Self> {
+        require(values.len() == self.entries(), "a value for each entry")?;
+        let parts = self.0.iter().map(|sample| (sample, values.split_off(..sample.len())));
+        Self::from_each(parts, executor, |(sample, own)| {
+            sample.with_values(own.unwrap_or_default())
+        })
+    }
+
+    /// The values of `ranks::components`, for each sample and its counterpart.
+    pub fn rank_components(
+        &self,
+        others: &Self,
+        margins: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        require(self.len() == others.len(), "a counterpart for each sample")?;
+        self.tabulate(executor, |sample, k| {
+            Ok(ranks::components([sample, &others.0[k]], margins[k]))
+        })
+    }
+
+    /// The values of `entropy::windows`.
+    pub fn entropy_windows(
+        &self,
+        counts: &[f64],
+        steps: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        self.tabulate(executor, |sample, k| entropy::windows(sample, counts[k], steps[k], executor))
+    }
+
+    /// `moments` at one bandwidth each, and the π₁ of each value in the samples' `ranges`.
+    ///
+    /// All other places get NaN.
+    pub fn project(
+        &self,
+        kernel: &Kernel,
+        bandwidths: &[f64],
+        values: &[f64],
+        ranges: &[Range<usize>],
+        executor: &Executor,
+    ) -> Result<(Table, Vec<f64>)> {
+        let mut projections = memory::collect(values.iter().map(|_| f64::NAN))?;
+        let tasks = self.with_rows(ranges, &mut projections)?.zip(bandwidths);
+        let columns = executor.map(tasks, |((sample, own, out), &h)| {
+            if !BANDWIDTHS.contains(&h) {
+                return Ok([f64::NAN; 3]);
+            }
+            let sample = sample.compact();
+            let rows = kernel.row_sums(sample, h, executor)?;
+            hoeffding::project(sample, &rows, &values[own], out, executor)
+        })?;
+        Ok((Table::from_columns(3, &columns)?, projections))
+    }
+}

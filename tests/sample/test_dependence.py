@@ -1,0 +1,163 @@
+"""`dependence="serial"`, `clusters=`, and the flag for an order that was ignored."""
+
+from functools import partial
+
+import intsq
+import numpy as np
+import pytest
+from checks import assorted, coverage, numbers
+from intsq import reference
+from known_densities import NORMAL
+from sampling_schemes import (
+    autoregressive,
+    clustered,
+    importance,
+    metropolis,
+    smooth_trajectory,
+    volatile,
+)
+
+SERIES = {
+    "AR(1)": partial(autoregressive, rho=0.9),
+    "rounded": lambda rng, shape: autoregressive(rng, shape, 0.9).round(1),
+    "with gaps": lambda rng, shape: np.where(
+        rng.random(shape) < 0.4, np.nan, autoregressive(rng, shape, 0.9)
+    ),
+    "Metropolis": metropolis,
+    "volatile": volatile,
+    "smooth": smooth_trajectory,
+}
+
+pytestmark = pytest.mark.filterwarnings("ignore::intsq.RoughnessWarning")
+
+
+@pytest.mark.parametrize("kernel", ["jackknife", "gaussian"])
+def test_only_pairs_in_different_clusters_count(kernel, rng):
+    x, labels = clustered(rng, (300,))
+    w = rng.lognormal(size=300)
+    result = intsq.estimate(x, bandwidth=0.4, kernel=kernel, weights=w, clusters=labels)
+    pairs = np.outer(w, w) * (labels[:, None] != labels)
+    expected = np.average(reference.pair_terms(x, 0.4, kernel=kernel), weights=pairs)
+    assert result.estimate == pytest.approx(expected, rel=1e-11)
+
+
+def test_distance_leaves_out_pairs_that_share_a_cluster(rng):
+    (x, y), labels = clustered(rng, (2, 200))
+    result = intsq.l2_distance(x, y + 1, clusters=labels)
+    terms = reference.pair_terms(np.r_[x, y + 1], result.bandwidth, kernel="jackknife")
+    apart = labels[:, None] != labels
+    first, second, between = terms[:200, :200], terms[200:, 200:], terms[:200, 200:]
+    assert result.estimate == pytest.approx((first + second - 2 * between)[apart].mean())
+
+
+@pytest.mark.parametrize("name", SERIES)
+def test_serial_interval_covers(name, rng):
+    x = SERIES[name](rng, (250, 3000))
+    result = intsq.estimate(x, axis=1, dependence="serial", nan_policy="omit")
+    assert coverage(result.confidence_interval(), NORMAL.theta) > 0.9
+    assert result.estimate.mean() == pytest.approx(NORMAL.theta, rel=0.02)
+    assert result.standard_error.mean() == pytest.approx(result.estimate.std(), rel=0.25)
+
+
+def test_clustered_interval_covers_with_weights(rng):
+    x, labels = clustered(rng, (300, 1500))
+    x, w = 2 * x, np.exp(-3 * x * x / 2)
+    result = intsq.estimate(x, axis=1, weights=w, clusters=labels)
+    assert 0.92 < coverage(result.confidence_interval(), NORMAL.theta) < 0.985
+
+
+@pytest.mark.filterwarnings("ignore::intsq.DependenceWarning")
+@pytest.mark.parametrize("n", [60, 400])
+def test_allowing_for_dependence_costs_independent_data_little(n, rng):
+    x = rng.normal(size=(400, n))
+    plain, serial, singletons = (
+        np.median(np.diff(intsq.estimate(x, axis=1, **options).confidence_interval(), axis=0))
+        for options in ({}, {"dependence": "serial"}, {"clusters": np.arange(n)})
+    )
+    assert 0.95 < serial / plain < 1.1
+    assert singletons / plain == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.filterwarnings("ignore::intsq.IntsqWarning")
+@pytest.mark.parametrize("serial", [True, False])
+@pytest.mark.parametrize("function", [intsq.renyi_entropy, intsq.l2_distance])
+def test_groups_equal_a_loop(function, serial, rng):
+    x, groups = np.concatenate(assorted(rng, [200] * 8)), np.arange(1600) // 200
+    y, w = importance(rng, 1600)
+    labels, order = rng.integers(25, size=1600), rng.permutation(1600)
+    x[::37] = np.nan
+
+    def call(rows, **options):
+        options |= {"dependence": "serial"} if serial else {"clusters": labels[rows]}
+        if function is intsq.l2_distance:
+            options |= {"y": y[rows], "weights": (None, w[rows])}
+        return numbers(function(x[rows], nan_policy="omit", **options))
+
+    loop = [call(order[groups[order] == k]) for k in range(8)]
+    np.testing.assert_array_equal(call(order, groups=groups[order]), loop)
+
+
+@pytest.mark.parametrize("count", [128, 129])
+def test_samples_and_clusters_can_outnumber_a_byte(count, rng):
+    x, y = rng.normal(size=(2, count, 2 * count))
+    call = partial(intsq.l2_distance, clusters=[rng.permutation(2 * count) // 2] * 2)
+    np.testing.assert_array_equal(numbers(call(x, y, axis=1))[-1], numbers(call(x[-1], y[-1])))
+
+
+def test_a_point_mass_is_left_out_of_a_series(rng):
+    x = autoregressive(rng, (4000,), 0.5)
+    with pytest.warns(intsq.TiesWarning, match="point mass"):
+        result = intsq.estimate(np.where(rng.random(4000) < 0.2, 9, x), dependence="serial")
+    assert result.estimate == pytest.approx(NORMAL.theta, rel=0.06)
+
+
+@pytest.mark.parametrize("name", ["volatile", "smooth", "clusters"])
+def test_two_sample_test_holds_its_size_under_dependence(name, rng):
+    if name == "clusters":
+        (x, y), labels = clustered(rng, (2, 300, 1200))
+        options = {"clusters": (labels, labels + 1000)}
+    else:
+        (x, y), options = SERIES[name](rng, (2, 300, 2000)), {"dependence": "serial"}
+    result = intsq.l2_distance(x, y, axis=1, **options)
+    assert np.mean(result.pvalue < 0.05) < 0.085
+    assert np.mean(result.confidence_interval().low > 0) < 0.085
+    moved = intsq.l2_distance(x[:100], y[:100] + 1, axis=1, **options)
+    assert np.mean(moved.pvalue < 0.05) > 0.8
+    assert coverage(moved.confidence_interval(), (1 - np.exp(-1 / 4)) / np.sqrt(np.pi)) > 0.87
+
+
+def test_the_order_is_flagged_where_it_matters(rng):
+    for name in ("AR(1)", "rounded", "volatile", "smooth"):
+        series = SERIES[name](rng, (20, 1000))
+        assert intsq.estimate(series, axis=1).flags.serial.all()
+        assert intsq.l2_distance(rng.normal(size=1000), series[0]).flags.serial
+        assert not intsq.estimate(series[0], dependence="serial").flags.serial
+        for unrelated in (rng.permuted(series, axis=1), np.sort(series), -np.sort(series)):
+            assert not intsq.estimate(unrelated, axis=1).flags.serial.any()
+    assert "dependence='serial'" in repr(intsq.estimate(series[0]))
+
+
+@pytest.mark.filterwarnings("ignore::intsq.BandwidthWarning")
+def test_a_short_series_and_a_trend_get_a_warning(rng):
+    for x in (autoregressive(rng, (300,), 0.99), np.arange(2000) + 50 * rng.normal(size=2000)):
+        with pytest.warns(intsq.DependenceWarning, match="too short.*trend"):
+            intsq.estimate(x, dependence="serial")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"dependence": "spatial"}, "dependence.*'serial'"),
+        ({"dependence": "serial", "clusters": np.arange(90)}, "not both"),
+        ({"clusters": np.arange(9)}, "clusters must hold one label for each of the 90"),
+        ({"clusters": [None] + [1] * 89}, "clusters holds missing labels"),
+        ({"clusters": np.arange(90) % 3}, r"too few clusters \(3,"),
+        (
+            {"dependence": "serial", "bandwidth": intsq.GineNickl()},
+            "takes no weights or dependence",
+        ),
+    ],
+)
+def test_bad_options_name_the_cause(options, message, rng):
+    with pytest.raises(ValueError, match=message):
+        intsq.estimate(rng.normal(size=90), **options)
