@@ -17,9 +17,6 @@ HALVINGS = [0.5**level for level in range(MOST_LEVELS + 1)]
 _FIRST_SPREADS = 5.0
 #: but at most this many times log(n)/n: wider windows add time and bias, and remove no variance.
 _WIDEST_SPREADS = 200.0
-#: A window on tied data must hold as many distinct values, so that cap grows by this times n times
-#: the share of tied pairs.
-_TIE_WIDENING = 8.0
 #: Rounded data take bandwidths of at least this many steps, where the spline kernels are exact.
 LEAST_STEPS = 4.0
 #: On a lattice h₀ moves to a power of two steps, upward a little more often than downward.
@@ -70,8 +67,6 @@ def halving_grid(
 ) -> HalvingGrid:
     """From an h₀ that suits `size` observations down to where few untied pairs remain."""
     usual, widest = _known_first_widths(size) if isinstance(size, float) else _first_widths(size)
-    if ties is not None:
-        widest = widest * (1 + _TIE_WIDENING * size * ties.rounded)
     top = spacing.spread * xp.at_most(usual, widest)
     smooth: Truth = False
     floor_level: Real = math.inf
