@@ -47,12 +47,6 @@ def derivatives():
 
 def two_samples():
     rows, rng = [], np.random.default_rng(3)
-    sizes = [(100, 150), (100, 1000), (1000, 300)]
-    for name in ("normal", "Cauchy", "exponential", "uniform", "claw"):
-        draws = [[DENSITIES[name].draw(rng, (2000, size)) for size in pair] for pair in sizes]
-        rates = [np.mean(intsq.l2_distance(*pair, axis=1).pvalue < 0.05) for pair in draws]
-        rows.append([name, *(f"{100 * rate:.1f}" for rate in rates)])
-    publish_table("accuracy.md", "size", ["f = g", *(f"n = {n}, m = {m}" for n, m in sizes)], rows)
     others = {
         "N(0.25, 1)": Mixture((1, 0.25, 1)),
         "N(1, 1)": Mixture((1, 1, 1)),

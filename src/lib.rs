@@ -1,6 +1,7 @@
 //! The extension module. Only `bindings` knows of Python.
 
 mod bindings;
+mod comparison;
 mod entropy;
 mod error;
 mod grouping;
@@ -9,7 +10,6 @@ mod laws;
 mod memory;
 mod passes;
 mod quantiles;
-mod ranks;
 mod recording;
 mod sample;
 mod samples;
@@ -26,9 +26,7 @@ mod _core {
     #[pymodule_export]
     use crate::bindings::samples::{Kernel, Samples};
     #[pymodule_export]
-    use crate::bindings::{
-        force_vector_path, gamma_tail, log_gamma, order_by_code, student_quantile, vector_paths,
-    };
+    use crate::bindings::{force_vector_path, order_by_code, student_quantile, vector_paths};
     use crate::recording::{evidence, spacing};
 
     #[pymodule_export]

@@ -3,6 +3,8 @@
 use std::ops::{Deref, Range};
 use std::sync::{Arc, OnceLock};
 
+use crate::comparison::law::{self, Probes};
+use crate::comparison::{self, Labelled, Side, region};
 use crate::error::{Result, require};
 use crate::memory::{self, split_mut};
 use crate::quantiles::{Ranked, standard_deviation};
@@ -11,7 +13,7 @@ use crate::recording::{self, Examined, Ties, serial};
 use crate::sample::{Rows, Sample, WeightSums};
 use crate::sums::{BANDWIDTHS, Kernel, haar, ladder};
 use crate::threads::Executor;
-use crate::{entropy, hoeffding, ranks, two_sample};
+use crate::{entropy, hoeffding, two_sample};
 
 const MOST_LEVELS: f64 = 2048.;
 
@@ -39,15 +41,17 @@ impl Table {
     }
 }
 
-/// A sample that keeps its spacing, which the grid and the reading of ties both ask for.
+/// A sample that keeps what has been read from it.
 struct Member {
     sample: Sample,
     spacing: OnceLock<Spacing>,
+    /// Unset where ties are taken as they are.
+    ties: OnceLock<Ties>,
 }
 
 impl Member {
     fn new(sample: Sample) -> Arc<Self> {
-        Arc::new(Self { sample, spacing: OnceLock::new() })
+        Arc::new(Self { sample, spacing: OnceLock::new(), ties: OnceLock::new() })
     }
 
     fn spacing(&self, executor: &Executor) -> Result<Spacing> {
@@ -57,7 +61,13 @@ impl Member {
     }
 
     fn examine_ties(&self, stated: f64, executor: &Executor) -> Result<Examined> {
-        recording::examine_ties(self, self.spacing(executor)?, stated, executor)
+        let examined = recording::examine_ties(self, self.spacing(executor)?, stated, executor)?;
+        self.ties.get_or_init(|| examined.ties);
+        Ok(examined)
+    }
+
+    fn side(&self) -> Side<'_> {
+        Side { sample: self.compact(), ties: self.ties.get().copied().unwrap_or_default() }
     }
 }
 
@@ -81,9 +91,6 @@ pub fn ranges(starts: &[i64], ends: &[i64], len: usize) -> Result<Vec<Range<usiz
 impl Samples {
     /// Sorts each range of the input.
     pub fn new(input: Rows, ranges: &[Range<usize>], executor: &Executor) -> Result<Self> {
-        let fits =
-            |column: Option<&[f64]>| column.is_none_or(|all| all.len() == input.values.len());
-        require(fits(input.weights) && fits(input.counts), "a weight and count for each value")?;
         Self::from_each(ranges, executor, |rows| Sample::new(input.part(rows.clone()), executor))
     }
 
@@ -317,45 +324,61 @@ impl Samples {
         })
     }
 
-    /// Each sample binned to its own width, if that is one.
-    pub fn binned(&self, widths: &[f64], executor: &Executor) -> Result<Self> {
-        let each = executor.map(self.0.iter().zip(widths), |(sample, width)| {
-            let wanted = BANDWIDTHS.contains(width);
-            if wanted { sample.binned(*width).map(Member::new) } else { Ok(sample.clone()) }
-        });
-        each.map(Self)
-    }
-
-    /// Each sample's values, end to end, and where each sample ends among them.
-    pub fn values(&self) -> Result<(Vec<f64>, Vec<i64>)> {
-        let (mut values, mut ends) = (memory::with_capacity(self.entries())?, Vec::new());
-        for sample in &self.0 {
-            values.extend_from_slice(sample.values());
-            memory::push(&mut ends, values.len() as i64)?;
-        }
-        Ok((values, ends))
-    }
-
-    /// The same samples with other values, laid out as `values` gives them.
-    pub fn with_values(&self, mut values: &[f64], executor: &Executor) -> Result<Self> {
-        require(values.len() == self.entries(), "a value for each entry")?;
-        let parts = self.0.iter().map(|sample| (sample, values.split_off(..sample.len())));
-        Self::from_each(parts, executor, |(sample, own)| {
-            sample.with_values(own.unwrap_or_default())
-        })
-    }
-
-    /// The values of `ranks::components`, for each sample and its counterpart.
-    pub fn rank_components(
+    /// The fields of `Equality`, for each sample and its counterpart.
+    pub fn compare(
         &self,
         others: &Self,
-        margins: &[f64],
+        spreads: &[f64],
+        rows: Option<[&[Labelled]; 2]>,
         executor: &Executor,
     ) -> Result<Table> {
-        require(self.len() == others.len(), "a counterpart for each sample")?;
-        self.tabulate(executor, |sample, k| {
-            Ok(ranks::components([sample, &others.0[k]], margins[k]))
-        })
+        let counts = rows.iter().flatten().map(|rows| rows.len());
+        require(
+            counts.chain([others.len()]).all(|count| count == self.len()),
+            "a counterpart for each sample",
+        )?;
+        let columns = executor.map(0..self.len(), |k| {
+            let (sides, rows) = (
+                [self, others].map(|all| all.0[k].side()),
+                rows.map(|both| both.map(|all| all[k])),
+            );
+            comparison::two_samples(sides, spreads[k], rows, self.len() == 1)
+        })?;
+        Table::from_columns(comparison::FIELDS, &columns)
+    }
+
+    /// Where `compare_with_law` needs the law.
+    pub fn probes(&self, executor: &Executor) -> Result<Vec<Probes>> {
+        executor.map(&self.0, |sample| law::probes(sample.side(), sample.spacing(executor)?.spread))
+    }
+
+    /// The values of `comparison::with_law`, given the law at each sample's `probes`.
+    pub fn compare_with_law(
+        &self,
+        cdf: &[[&[f64]; 2]],
+        rows: Option<&[Labelled]>,
+        executor: &Executor,
+    ) -> Result<Table> {
+        require(
+            cdf.len() == self.len() && rows.is_none_or(|rows| rows.len() == self.len()),
+            "a part for each sample",
+        )?;
+        let columns = executor.map(self.0.iter().enumerate(), |(k, sample)| {
+            let (spread, rows) = (sample.spacing(executor)?.spread, rows.map(|all| all[k]));
+            comparison::with_law(sample.side(), spread, cdf[k], rows, self.len() == 1)
+        })?;
+        // Even a batch of no samples gets one level.
+        Table::from_columns(
+            columns.iter().map(Vec::len).fold(comparison::FIELDS + 4, usize::max),
+            &columns,
+        )
+    }
+
+    /// The rows of `region::histograms` for a single sample, and any counterpart. Else none.
+    pub fn histograms(&self, others: Option<&Self>) -> Result<Vec<Vec<f64>>> {
+        let both = [self].into_iter().chain(others).flat_map(|all| all.0.first());
+        let sides: Vec<_> = both.map(|sample| sample.side()).collect();
+        if self.len() == 1 { region::histograms(&sides) } else { Ok(Vec::new()) }
     }
 
     /// The values of `entropy::windows`.

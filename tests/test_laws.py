@@ -1,9 +1,9 @@
-"""The core's quantiles and tails, against SciPy's."""
+"""The core's quantiles, against SciPy's."""
 
 import numpy as np
 import pytest
 from intsq import _core
-from scipy import special, stats
+from scipy import stats
 
 
 @pytest.mark.parametrize("freedom", [1.0, 2.0, 3.0, 7.5, 99.0, 1999.0, 2000.0, 1e7, np.inf])
@@ -13,14 +13,3 @@ def test_students_quantile_leaves_the_tail_that_was_asked_for(freedom):
     np.testing.assert_allclose(
         law.sf([_core.student_quantile(tail, freedom) for tail in tails]), tails, rtol=1e-8
     )
-
-
-@pytest.mark.parametrize("shape", [0.05, 0.5, 2.0, 40.0, 1e4])
-def test_the_gamma_tail(shape):
-    values = np.r_[0, shape + np.sqrt(shape) * np.array([-0.2, 0, 1, 5, 20]), np.inf]
-    expected = special.gammaincc(shape, values)
-    np.testing.assert_allclose(
-        [_core.gamma_tail(shape, value) for value in values], expected, rtol=1e-8
-    )
-    assert _core.gamma_tail(shape, -1.0) == 1
-    assert np.isnan(_core.gamma_tail(shape, np.nan))

@@ -7,8 +7,8 @@ import pytest
 from intsq import _xp as xp
 
 VALUES = [0.0, -0.0, 1e-320, 0.5, -2.5, 3.5, 3.0, -1.0, 800.0, 1e300, np.inf, -np.inf, np.nan]
-UNARY = ["sqrt", "exp", "exp2", "log", "log2", "tan", "floor", "rint", "sign", "abs"]
-BINARY = ["divide", "power", "hypot", "arctan2"]
+UNARY = ["sqrt", "exp", "exp2", "log", "log2", "floor", "rint", "sign", "abs"]
+BINARY = ["divide", "power", "hypot"]
 
 
 @pytest.mark.parametrize("name", UNARY + BINARY)

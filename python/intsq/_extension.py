@@ -7,14 +7,15 @@ nothing and gives NaN.
 import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from intsq import _core
 from intsq._core import (
     CERTAIN,
     DOUBTFUL,
     TYPICAL_THETA,
     VERSION,
-    gamma_tail,
-    log_gamma,
     order_by_code,
     student_quantile,
 )
@@ -37,7 +38,9 @@ class Rows(NamedTuple):
     #: What was taken from each sample's values to fit them into doubles, if anything.
     origins: Labels | None = None
     #: A number for each row, which is the same for rows that may depend on one another.
-    clusters: Integers | None = None
+    clusters: NDArray[np.signedinteger] | None = None
+    #: Whether those are the stretches of a series, in order.
+    serial: bool = False
 
 
 class SampleSizes(NamedTuple):
@@ -130,6 +133,27 @@ class Contrast(NamedTuple):
     influence: Real
 
 
+class Equality(NamedTuple):
+    """The test that two distributions are equal."""
+
+    pvalue: Real
+    #: Which difference has the strongest evidence: a polynomial's degree less one, or 4 if local.
+    kind: Real
+    #: The low and high ends of the ranges where they differ, strongest first, padded with NaN.
+    regions: Levels
+
+
+class Divergence(NamedTuple):
+    """The χ² divergence from a law, on windows of probability ½, ¼ and so on."""
+
+    #: 1 if the law has jumps that account for the sample's ties.
+    explains_ties: Real
+    statistics: Levels
+    #: Their variances were the divergence zero, and as it is.
+    null_variances: Levels
+    variances: Levels
+
+
 class Moments(NamedTuple):
     """A kernel's mean over pairs, and unbiased estimates of the variances in equation (2)."""
 
@@ -140,6 +164,11 @@ class Moments(NamedTuple):
 
 #: Builds a record from all of its fields, in half the time of its own constructor.
 _record = tuple.__new__
+
+
+def _labelled(rows: Rows) -> "_core._Labelled":
+    units = np.asarray(rows.clusters, np.uint32)
+    return rows.values, rows.weights, rows.counts, rows.bounds, units, rows.serial
 
 
 class Samples:
@@ -166,6 +195,13 @@ class Samples:
             origins = None if rows.origins is None else rows.origins[usable]
             rows = rows._replace(bounds=(starts[usable], ends[usable]), origins=origins)
         return Samples(rows, self.workers, self._sorted.select(usable))
+
+    def origin(self) -> Real:
+        """What was taken from each sample's values to fit them into doubles, roughly."""
+        if self.rows.origins is None:
+            return 0.0
+        origins = self.rows.origins.astype(np.float64)
+        return float(origins[0]) if self.rows.bounds is None else origins
 
     def squared(self) -> "Samples":
         """With each weight squared. A sample whose weights are equal gives NaN for every sum."""
@@ -234,24 +270,34 @@ class Samples:
         (share,) = self._sorted.cell_means(width, shift)
         return share
 
-    def binned(self, width: Real) -> "Samples":
-        """With each value in the middle of its cell [k, k + 1)·width. A width of 0 does nothing."""
-        return self._with(self._sorted.binned(width))
+    def compare(self, others: "Samples", spread: Real, units: tuple[Rows, Rows] | None) -> Equality:
+        """Tests these samples, as they came, against their counterparts. `spread` is the pool's.
 
-    def values(self) -> tuple[Floats, Integers]:
-        """Each sample's sorted values, end to end, and where each sample ends among them."""
-        return self._sorted.values()
-
-    def with_values(self, values: Floats) -> "Samples":
-        """With other values in the places of those from `values`. Each sample's must ascend."""
-        return self._with(self._sorted.with_values(values))
-
-    def rank_components(self, others: "Samples", margin: Real) -> Levels:
-        """Standard normal under f = g: the differences in location, spread, skewness and tails.
-
-        Ties can leave the later ones NaN.
+        Dependent rows come again as `units`, with none missing and each in its cluster.
         """
-        return self._sorted.rank_components(others._sorted, margin)
+        rows = units and (_labelled(units[0]), _labelled(units[1]))
+        pvalue, kind, *regions = self._sorted.compare(others._sorted, spread, rows)
+        return Equality(pvalue, kind, regions)
+
+    def probes(self) -> tuple[Floats, Integers]:
+        """Where a law is needed, in parts: each sample's distinct values, then each one's other
+        points. Also where each part starts, and where the last one ends.
+        """
+        points, ends = self._sorted.probes()
+        return points, np.concatenate([[0], ends])
+
+    def compare_with_law(
+        self, cdf: Floats, edges: Integers, units: Rows | None
+    ) -> tuple[Equality, Divergence]:
+        """The same against a law, given its distribution function at the `probes`."""
+        rows = units and _labelled(units)
+        table = self._sorted.compare_with_law(cdf, (edges[:-1], edges[1:]), rows)
+        equality = Equality(table[0], table[1], table[2:10])
+        return equality, Divergence(table[10], table[11::3], table[12::3], table[13::3])
+
+    def histograms(self, others: "Samples | None") -> Floats:
+        """End to end: even edges, and each sample's share up to each. Empty for many samples."""
+        return self._sorted.histograms(None if others is None else others._sorted)
 
     def entropy_windows(self, count: Real, step: Real) -> EntropyWindows:
         """For windows of `count` observations that are at least `step` wide."""

@@ -7,9 +7,7 @@ place of `/` by a possible zero, `**`, `~` and `math`. On arrays the caller sets
 
 import builtins
 import math
-import operator
-from collections.abc import Callable, Iterable
-from functools import reduce
+from collections.abc import Callable
 from typing import cast
 
 import numpy as np
@@ -136,9 +134,8 @@ def _binary(
 
 
 exp, log = _unary(math.exp, np.exp), _unary(math.log, np.log)
-log2, tan = _unary(math.log2, np.log2), _unary(math.tan, np.tan)
+log2 = _unary(math.log2, np.log2)
 power, hypot = _binary(math.pow, np.power), _binary(math.hypot, np.hypot)
-arctan2 = _binary(math.atan2, np.arctan2)
 
 
 def cbrt(value: Real) -> Real:
@@ -157,11 +154,6 @@ def exp2(value: Real) -> Real:
     if isinstance(value, ndarray) and not np.any(value - np.floor(value) > 0):
         return np.exp2(value)
     return power(2.0, value)
-
-
-def sum(values: Iterable[Real]) -> Real:
-    """From left to right. From Python 3.12, the built-in rounds floats otherwise than arrays."""
-    return reduce(operator.add, values, 0.0)
 
 
 def nanmax(value: Real) -> float:

@@ -70,16 +70,6 @@ pub fn student_quantile(tail: f64, freedom: f64) -> f64 {
 }
 
 #[pyfunction]
-pub fn gamma_tail(shape: f64, value: f64) -> f64 {
-    laws::gamma_tail(shape, value)
-}
-
-#[pyfunction]
-pub fn log_gamma(value: f64) -> f64 {
-    statrs::function::gamma::ln_gamma(value)
-}
-
-#[pyfunction]
 pub fn vector_paths() -> Vec<&'static str> {
     simd::Path::available().map(|(name, _)| name).collect()
 }

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyList};
 
 use super::{Vector, compute};
+use crate::comparison::Labelled;
 use crate::sample::Rows;
 use crate::samples::{self, Table};
 use crate::sums::{self, Gaussian, Polynomial};
@@ -47,6 +48,39 @@ fn ranges(bounds: Option<&Bounds>, len: usize) -> PyResult<Vec<Range<usize>>> {
     })
 }
 
+type Column<'py> = PyReadonlyArray1<'py, f64>;
+
+fn borrowed<'a>(values: &'a Column, amounts: [&'a Option<Column>; 2]) -> PyResult<Rows<'a>> {
+    let [weights, counts] = amounts.map(|all| all.as_ref().map(|all| all.as_slice()).transpose());
+    let rows = Rows { values: values.as_slice()?, weights: weights?, counts: counts? };
+    let fits = |column: Option<&[f64]>| column.is_none_or(|all| all.len() == rows.values.len());
+    error::require(fits(rows.weights) && fits(rows.counts), "a weight and count for each value")?;
+    Ok(rows)
+}
+
+/// Values, weights, counts, bounds, each row's unit, and whether those are stretches.
+type LabelledRows<'py> = (
+    Column<'py>,
+    Option<Column<'py>>,
+    Option<Column<'py>>,
+    Option<Bounds<'py>>,
+    PyReadonlyArray1<'py, u32>,
+    bool,
+);
+
+fn labelled<'a>(
+    (values, weights, counts, bounds, units, serial): &'a LabelledRows,
+) -> PyResult<Vec<Labelled<'a>>> {
+    let (rows, units) = (borrowed(values, [weights, counts])?, units.as_slice()?);
+    error::require(units.len() == rows.values.len(), "a unit for each value")?;
+    let parts = ranges(bounds.as_ref(), units.len())?.into_iter();
+    Ok(memory::collect(parts.map(|part| Labelled {
+        rows: rows.part(part.clone()),
+        units: &units[part],
+        serial: *serial,
+    }))?)
+}
+
 #[pyclass(frozen, module = "intsq._core")]
 pub struct Samples {
     inner: samples::Samples,
@@ -69,6 +103,15 @@ impl Samples {
     ) -> PyResult<T> {
         let work = self.inner.entries().saturating_mul(passes);
         compute(py, self.workers, work, |executor| job(&self.inner, executor))
+    }
+
+    fn table<'py>(
+        &self,
+        py: Python<'py>,
+        passes: usize,
+        job: impl FnOnce(&samples::Samples, &Executor) -> error::Result<Table> + Send,
+    ) -> PyResult<List<'py>> {
+        self.rows(py, self.run(py, passes, job)?)
     }
 
     /// Rows of a float for all the samples or an array with one for each, as one row-major list.
@@ -109,11 +152,7 @@ impl Samples {
         bounds: Option<Bounds>,
         workers: Option<usize>,
     ) -> PyResult<Self> {
-        let input = Rows {
-            values: values.as_slice()?,
-            weights: weights.as_ref().map(|all| all.as_slice()).transpose()?,
-            counts: counts.as_ref().map(|all| all.as_slice()).transpose()?,
-        };
+        let input = borrowed(&values, [&weights, &counts])?;
         let ranges = ranges(bounds.as_ref(), input.values.len())?;
         let inner = compute(py, workers, input.values.len(), |executor| {
             samples::Samples::new(input, &ranges, executor)
@@ -138,11 +177,11 @@ impl Samples {
     }
 
     fn spacing<'py>(&self, py: Python<'py>) -> PyResult<List<'py>> {
-        self.rows(py, self.run(py, 1, |all, executor| all.spacing(executor))?)
+        self.table(py, 1, |all, executor| all.spacing(executor))
     }
 
     fn scales<'py>(&self, py: Python<'py>) -> PyResult<List<'py>> {
-        self.rows(py, self.run(py, 1, samples::Samples::scales)?)
+        self.table(py, 1, samples::Samples::scales)
     }
 
     fn examine_ties<'py>(&self, py: Python<'py>, stated: f64) -> PyResult<(Self, Self, List<'py>)> {
@@ -177,7 +216,7 @@ impl Samples {
         let job = |all: &samples::Samples, executor: &Executor| {
             all.serial_dependence(values, &ranges, glance, executor)
         };
-        self.rows(py, self.run(py, 1, job)?)
+        self.table(py, 1, job)
     }
 
     fn pair_means<'py>(
@@ -187,10 +226,7 @@ impl Samples {
         bandwidths: Vec<Bound<PyAny>>,
     ) -> PyResult<List<'py>> {
         let (h, levels) = (self.entries(&bandwidths)?, bandwidths.len());
-        self.rows(
-            py,
-            self.run(py, levels, |all, executor| all.pair_means(&kernel.0, levels, &h, executor))?,
-        )
+        self.table(py, levels, |all, executor| all.pair_means(&kernel.0, levels, &h, executor))
     }
 
     fn moments<'py>(
@@ -200,15 +236,12 @@ impl Samples {
         bandwidths: Vec<Bound<PyAny>>,
     ) -> PyResult<List<'py>> {
         let (h, levels) = (self.entries(&bandwidths)?, bandwidths.len());
-        self.rows(
-            py,
-            self.run(py, levels, |all, executor| all.moments(&kernel.0, levels, &h, executor))?,
-        )
+        self.table(py, levels, |all, executor| all.moments(&kernel.0, levels, &h, executor))
     }
 
     fn ladder<'py>(&self, top: Bound<'py, PyAny>, levels: Bound<PyAny>) -> PyResult<List<'py>> {
         let (py, tops, levels) = (top.py(), self.entries(&[top])?, self.entries(&[levels])?);
-        self.rows(py, self.run(py, 1, |all, executor| all.ladder(&tops, &levels, executor))?)
+        self.table(py, 1, |all, executor| all.ladder(&tops, &levels, executor))
     }
 
     fn cell_means<'py>(
@@ -217,34 +250,58 @@ impl Samples {
         shift: Bound<PyAny>,
     ) -> PyResult<List<'py>> {
         let (py, widths, shifts) = (width.py(), self.entries(&[width])?, self.entries(&[shift])?);
-        self.rows(py, self.run(py, 1, |all, executor| all.cell_means(&widths, &shifts, executor))?)
+        self.table(py, 1, |all, executor| all.cell_means(&widths, &shifts, executor))
     }
 
-    fn binned(&self, width: Bound<PyAny>) -> PyResult<Self> {
-        let (py, widths) = (width.py(), self.entries(&[width])?);
-        Ok(self.with(self.run(py, 1, |all, executor| all.binned(&widths, executor))?))
-    }
-
-    fn values<'py>(&self, py: Python<'py>) -> PyResult<(Vector<'py, f64>, Vector<'py, i64>)> {
-        let (values, ends) = self.inner.values()?;
-        Ok((values.into_pyarray(py), ends.into_pyarray(py)))
-    }
-
-    fn with_values(&self, py: Python, values: PyReadonlyArray1<f64>) -> PyResult<Self> {
-        let values = values.as_slice()?;
-        Ok(self.with(self.run(py, 1, |all, executor| all.with_values(values, executor))?))
-    }
-
-    fn rank_components<'py>(
+    fn compare<'py>(
         &self,
         others: &Self,
-        margin: Bound<'py, PyAny>,
+        spread: Bound<'py, PyAny>,
+        rows: Option<[LabelledRows; 2]>,
     ) -> PyResult<List<'py>> {
-        let (py, margins) = (margin.py(), self.entries(&[margin])?);
-        let job = |all: &samples::Samples, executor: &Executor| {
-            all.rank_components(&others.inner, &margins, executor)
-        };
-        self.rows(py, self.run(py, 2, job)?)
+        let (py, spreads) = (spread.py(), self.entries(&[spread])?);
+        let rows =
+            rows.as_ref().map(|[x, y]| PyResult::Ok([labelled(x)?, labelled(y)?])).transpose()?;
+        let rows = rows.as_ref().map(|[x, y]| [&x[..], &y[..]]);
+        self.table(py, 8, |all, executor| all.compare(&others.inner, &spreads, rows, executor))
+    }
+
+    /// The distinct values of all the samples, then their other probes; and where each part ends.
+    fn probes<'py>(&self, py: Python<'py>) -> PyResult<(Vector<'py, f64>, Vector<'py, i64>)> {
+        let probes = self.run(py, 1, samples::Samples::probes)?;
+        let (values, others): (Vec<_>, Vec<_>) =
+            probes.into_iter().map(|own| (own.values, own.others)).unzip();
+        let mut points = memory::with_capacity(values.iter().chain(&others).map(Vec::len).sum())?;
+        let ends = memory::collect(values.into_iter().chain(others).map(|part| {
+            points.extend(part);
+            points.len() as i64
+        }))?;
+        Ok((points.into_pyarray(py), ends.into_pyarray(py)))
+    }
+
+    fn compare_with_law<'py>(
+        &self,
+        py: Python<'py>,
+        cdf: PyReadonlyArray1<f64>,
+        parts: Bounds,
+        rows: Option<LabelledRows>,
+    ) -> PyResult<List<'py>> {
+        let cdf = cdf.as_slice()?;
+        let parts = ranges(Some(&parts), cdf.len())?;
+        let (values, others) = parts.split_at(parts.len() / 2);
+        let cdf = memory::collect(
+            values.iter().zip(others).map(|(a, b)| [a, b].map(|part| &cdf[part.clone()])),
+        )?;
+        let rows = rows.as_ref().map(labelled).transpose()?;
+        self.table(py, 8, |all, executor| all.compare_with_law(&cdf, rows.as_deref(), executor))
+    }
+
+    fn histograms<'py>(
+        &self,
+        py: Python<'py>,
+        others: Option<&Self>,
+    ) -> PyResult<Vector<'py, f64>> {
+        Ok(self.inner.histograms(others.map(|others| &others.inner))?.concat().into_pyarray(py))
     }
 
     fn entropy_windows<'py>(
@@ -253,10 +310,7 @@ impl Samples {
         step: Bound<PyAny>,
     ) -> PyResult<List<'py>> {
         let (py, counts, steps) = (count.py(), self.entries(&[count])?, self.entries(&[step])?);
-        self.rows(
-            py,
-            self.run(py, 1, |all, executor| all.entropy_windows(&counts, &steps, executor))?,
-        )
+        self.table(py, 1, |all, executor| all.entropy_windows(&counts, &steps, executor))
     }
 
     fn contrast<'py>(
@@ -268,10 +322,7 @@ impl Samples {
     ) -> PyResult<List<'py>> {
         let (py, h, parts) =
             (bandwidth.py(), self.entries(&[bandwidth])?, [&first.inner, &second.inner]);
-        self.rows(
-            py,
-            self.run(py, 2, |all, executor| all.contrast(parts, &kernel.0, &h, executor))?,
-        )
+        self.table(py, 2, |all, executor| all.contrast(parts, &kernel.0, &h, executor))
     }
 
     fn project<'py>(

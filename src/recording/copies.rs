@@ -3,6 +3,8 @@
 use super::distinct::Distinct;
 use super::evidence::{DOUBTFUL, ramp};
 use super::step::{Rounding, least_gap, on_lattice};
+use crate::error::Result;
+use crate::quantiles::weighted_quantile;
 
 /// Under this effective number of distinct values, ties are less and less taken for copies: a
 /// coarse scale is likelier than a small sample that was copied.
@@ -25,6 +27,11 @@ const COARSE_SHARE: f64 = 0.22;
 /// With few distinct values, copies matter once they tie this many pairs to rounding's one.
 const COPIED_PART: f64 = 0.2;
 
+/// A sample needs this many distinct values to be taken for copies in a test.
+const LEAST_VALUES: usize = 4;
+/// Among too few values to show a point mass, copies are at most this many times a typical count.
+const MOST_TYPICAL: f64 = 8.;
+
 /// Shares of all pairs that are tied, by their cause.
 #[derive(Clone, Copy, Default)]
 pub struct Causes {
@@ -35,6 +42,9 @@ pub struct Causes {
     pub copied: f64,
     /// Counted as rounded, but possibly copies.
     pub doubtful: f64,
+    /// What could be copies, however few the values or the copies; and the part of that which shows
+    /// beside rounding. A test must allow for these.
+    pub surplus: [f64; 2],
 }
 
 impl Causes {
@@ -77,7 +87,23 @@ pub fn divide(distinct: &Distinct, rounding: &Rounding, spread: f64) -> Causes {
         rounded: (ties - copied.max(0.)) / pairs,
         copied: copied / pairs,
         doubtful: many * (possible.max(left_in).min(ties) - copied.max(0.)).max(0.) / pairs,
+        surplus: [surplus, many * belief * sure].map(|ties| ties / pairs),
     }
+}
+
+/// The most rows to an observation that a test should allow for: at a value that only this sample
+/// has, and at one that the other has too. Copies alone do not explain a value in both.
+pub fn most_copies(distinct: &Distinct, causes: &Causes) -> Result<[f64; 2]> {
+    let (len, n) = (distinct.len(), distinct.observations);
+    if len < LEAST_VALUES || causes.surplus[0] <= 0. {
+        return Ok([1.; 2]);
+    }
+    let mut most = distinct.counts.iter().copied().fold(0., f64::max);
+    if len as f64 <= FEW_VALUES {
+        let counts = distinct.counts.iter().map(|&count| (count, 1.));
+        most = most.min(MOST_TYPICAL * weighted_quantile(counts, len as f64 / 2.)?);
+    }
+    Ok(causes.surplus.map(|share| copies_for(share * n * (n - 1.), distinct).min(most)))
 }
 
 /// The number of rows to an observation at which the values hold `surplus` ties of copies.
@@ -96,10 +122,11 @@ pub fn copies_for(surplus: f64, distinct: &Distinct) -> f64 {
                 slope + if count > copies { count } else { 0. },
             )
         });
-        if surplus - ties <= 1e-9 * surplus.abs() || slope == 0. {
+        let next = copies + (surplus - ties) / slope;
+        if !(surplus - ties > 1e-9 * surplus.abs() && next > copies && slope > 0.) {
             return copies;
         }
-        copies += (surplus - ties) / slope;
+        copies = next;
     }
 }
 
@@ -136,5 +163,6 @@ mod tests {
         // At three rows to an observation, these hold 0 + 2·1 + 10·2 ties of copies.
         let distinct = Distinct::new([(0., 1.), (1., 2.), (2., 10.)].into_iter()).unwrap();
         assert_eq!([22., 92.].map(|surplus| copies_for(surplus, &distinct)), [3., f64::INFINITY]);
+        assert_eq!(copies_for(1e-17, &distinct), 1., "too small a step must end the search");
     }
 }

@@ -36,6 +36,12 @@ pub struct Ties {
     pub top_count: f64,
     /// The observations in point masses.
     pub excluded: f64,
+    /// For a test: `copies::most_copies`, and the gap within which values are near-copies.
+    pub copies: [f64; 2],
+    pub noise: f64,
+    /// The number of distinct values, and the greatest common divisor of their counts.
+    pub values: f64,
+    pub factor: f64,
 }
 
 impl Ties {
@@ -43,8 +49,8 @@ impl Ties {
 
     /// In the order of the record of this name in Python.
     pub fn fields(&self) -> [f64; Self::FIELDS] {
-        let Self { causes, top_value, top_count, excluded } = *self;
-        let Causes { step, rounded, copied, doubtful } = causes;
+        let Self { causes, top_value, top_count, excluded, .. } = *self;
+        let Causes { step, rounded, copied, doubtful, .. } = causes;
         let (coarse, few_values) = (causes.coarse().into(), causes.few_values().into());
         [step, rounded, copied, doubtful, top_value, top_count, excluded, coarse, few_values]
     }
@@ -76,8 +82,8 @@ pub fn examine_ties(
     let sample = given.compact();
     let exact = Distinct::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
     let merged = near_copies::merge(&exact, &spacing, executor)?;
-    let had_near_copies = merged.as_ref().is_some_and(|merged| merged.len() < exact.len());
-    let all = merged.unwrap_or(exact);
+    let had_near_copies = merged.as_ref().is_some_and(|(merged, _)| merged.len() < exact.len());
+    let (all, noise) = merged.unwrap_or((exact, 0.));
     if all.len() < 2 || !(all.ties > 0. || spacing.even) {
         return untouched(untied);
     }
@@ -108,9 +114,12 @@ pub fn examine_ties(
     let tallest = all.counts.iter().position(|&count| count == most).unwrap_or(0);
     let top = masses.first().map_or(tallest, |mass| mass.place);
     let excluded = masses.iter().map(|mass| mass.excess).sum();
-    let ties = Ties { causes, top_value: all.values[top], top_count: all.counts[top], excluded };
-
     let distinct = rest.as_ref().unwrap_or(all);
+    let (top_value, top_count) = (all.values[top], all.counts[top]);
+    let copies = copies::most_copies(distinct, &causes)?;
+    let (values, factor) = (all.len() as f64, all.common_factor());
+    let ties = Ties { causes, top_value, top_count, excluded, copies, noise, values, factor };
+
     let surplus = causes.copied * distinct.observations * (distinct.observations - 1.);
     let changed = !masses.is_empty() || had_near_copies;
     if surplus == 0. && !changed {

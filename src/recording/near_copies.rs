@@ -21,12 +21,12 @@ const ISOLATION: f64 = 4.;
 /// Gaps this many octaves below the limit count as one size.
 const OCTAVES: usize = 64;
 
-/// The values with their near-copies merged, if they have any.
+/// The values with their near-copies merged, if they have any, and the widest gap that was closed.
 pub fn merge(
     distinct: &Distinct,
     spacing: &Spacing,
     executor: &Executor,
-) -> Result<Option<Distinct>> {
+) -> Result<Option<(Distinct, f64)>> {
     // Where near-copies are very many, the spread has measured their noise.
     let limit = NOISE_WIDTH * spacing.spread.max(spacing.interquartile_range * NOISE_WIDTH.powi(2));
     // The gaps in each octave down from four times the limit.
@@ -51,7 +51,7 @@ pub fn merge(
         if likely && 2. * room >= smaller {
             let tolerance = limit / (octave as f64 - 2.).exp2();
             if let Some(merged) = merge_within(distinct, tolerance, smaller)? {
-                return Ok(Some(merged));
+                return Ok(Some((merged, tolerance)));
             }
         }
         smaller -= counts[octave];

@@ -188,19 +188,6 @@ impl Sample {
         rest.is_empty().then_some(Self { evenness: self.evenness, ..counted })
     }
 
-    /// With each value moved to the middle of its cell [k, k + 1)·`width`.
-    pub fn binned(&self, width: f64) -> Result<Self> {
-        self.merged(|value| (((value / width).floor() + 0.5) * width).clamp(f64::MIN, f64::MAX))
-    }
-
-    /// With other values, which must ascend, for the same entries.
-    pub fn with_values(&self, values: &[f64]) -> Result<Self> {
-        let usable = values.is_sorted() && values.iter().all(|value| value.is_finite());
-        require(usable && values.len() == self.len(), "an ascending value for each entry")?;
-        let entries = self.entries().zip(values).map(|(entry, &value)| Entry { value, ..entry });
-        Ok(Self { evenness: self.evenness, ..Self::from_entries(entries, self.len())? })
-    }
-
     /// With one entry for all the values that `middle`, which never falls, takes to one.
     pub fn merged(&self, middle: impl Fn(f64) -> f64) -> Result<Self> {
         let mut start = 0;

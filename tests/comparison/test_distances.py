@@ -1,6 +1,5 @@
-"""`l2_distance` and `goodness_of_fit`, with their test."""
+"""`l2_distance` and `goodness_of_fit`, their distances, and what their test finds."""
 
-import builtins
 import math
 
 import intsq
@@ -8,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from intsq import _core, reference
+from intsq import reference
 from known_densities import BIMODAL, DENSITIES, NORMAL, Mixture
 from sampling_schemes import importance, resampled
 from scipy import stats
@@ -86,14 +85,6 @@ def test_size_on_tied_copied_and_unequal_samples(name, rng):
     assert np.mean(pvalues < 0.01) < 0.018
 
 
-@given(smooth_samples(8), smooth_samples(8), st.sampled_from([15, 1]))
-def test_rank_components_match_the_reference(x, y, decimals):
-    x, y = (20 * x).round(decimals - 1), (20 * y).round(decimals - 1)
-    first, second = (_core.Samples(each, None, None, None, None) for each in (x, y))
-    found = first.rank_components(second, min(2 / min(len(x), len(y)), 0.25))
-    np.testing.assert_allclose(found, reference.rank_components(x, y), atol=1e-7)
-
-
 @pytest.mark.parametrize("kind", CHANGES)
 def test_each_kind_of_difference_is_found_and_named(kind, rng):
     x, z = rng.normal(size=(2, 60, 1200))
@@ -127,8 +118,10 @@ def test_one_constant_sample_is_a_difference(rng):
 def test_fit_matches_the_reference(rng):
     x = rng.normal(0.4, 0.8, 400)
     result = intsq.goodness_of_fit(x, stats.norm)
-    expected = reference.goodness_of_fit(x, stats.norm.cdf, result.bandwidth)
-    assert result.estimate == pytest.approx(expected, abs=1e-4)
+    expected = reference.divergence(x, stats.norm.cdf, result.bandwidth)
+    assert result.estimate == pytest.approx(expected, rel=1e-5)
+    by_kernel = reference.goodness_of_fit(x, stats.norm.cdf, 2 * result.bandwidth)
+    assert result.estimate == pytest.approx(by_kernel, abs=result.standard_error)
 
 
 @pytest.mark.parametrize(
@@ -169,8 +162,8 @@ def test_fit_interval_covers(rng):
         (lambda x: 0.5, "a number for each value"),
         (math.erf, "np.vectorize"),
         (stats.gamma, "its parameters"),
-        (stats.poisson(3), "discrete"),
-        (stats.poisson.cdf, "discrete"),
+        (stats.norm(np.arange(50)), "test cdf.x. against the uniform"),
+        (stats.norm(np.arange(9)[:, None]), "test cdf.x. against the uniform"),
         ("norm", "a function or a distribution"),
     ],
 )
@@ -179,25 +172,7 @@ def test_what_is_not_a_cdf_is_refused(cdf, message, rng):
         intsq.goodness_of_fit(rng.normal(size=50), cdf)
 
 
-def test_binning_a_large_unrounded_sample_hardly_moves_the_pvalue(monkeypatch, rng):
-    x, y = rng.standard_normal(30_000), rng.normal(0.01, 1, 30_000).round(2)
-    binned = intsq.l2_distance(x, y).pvalue
-    monkeypatch.setattr("intsq._comparison.equality._BINNED_FROM", math.inf)
-    assert 0 < abs(intsq.l2_distance(x, y).pvalue / binned - 1) < 0.05
-
-
 def test_a_cdf_that_falls_once_is_refused_in_a_large_sample():
     x = np.linspace(0, 1, 100_000) ** 2
     with pytest.raises(ValueError, match="must not fall"):
         intsq.goodness_of_fit(x, lambda u: u - 0.1 * (u >= x[2**16]), resolution=0)
-
-
-def test_a_batch_equals_a_loop_where_sum_is_compensated_as_from_python_3_12(rng, monkeypatch):
-    def compensated(items, start=0, plain=sum):
-        items = list(items)
-        return math.fsum(items) if {*map(type, items)} == {float} else plain(items, start)
-
-    monkeypatch.setattr(builtins, "sum", compensated)
-    x, y = rng.normal(size=(2, 60, 40))
-    loop = [intsq.l2_distance(*pair).pvalue for pair in zip(x, y, strict=True)]
-    assert intsq.l2_distance(x, y, axis=1).pvalue.tolist() == loop

@@ -1,57 +1,118 @@
-"""A caller's distribution function, checked wherever it is used."""
+"""A caller's distribution function, checked at the data and forgiven elsewhere."""
 
-from collections.abc import Callable
-from functools import partial
+import math
 from typing import Any
 
 import numpy as np
 
-from intsq._types import Floats
+from intsq._types import Floats, Integers, Labels
 
 #: The function must rise, and keep between 0 and 1, to within its own rounding errors.
-_SLACK = 1e-9
+_SLACK = 1e-6
 #: It gets this many values at a time, since SciPy's make several copies of them.
 _PART = 1 << 16
-_REMEDY = "pass a continuous distribution or its cdf, such as scipy.stats.norm(0, 1).cdf"
+_REMEDY = "pass a distribution or its cdf, such as scipy.stats.norm(0, 1).cdf"
+_EACH_ROW = (
+    "If each row has parameters of its own, test cdf(x) against the uniform law, as with "
+    "goodness_of_fit(cdf(x), scipy.stats.uniform)"
+)
 
 
-def read_cdf(cdf: Any) -> Callable[[Floats], Floats]:
-    owner = getattr(cdf, "__self__", cdf)
-    if any("discrete" in kind.__name__.lower() for kind in type(owner).__mro__):
-        raise ValueError(f"cdf is that of a discrete distribution, which has no density; {_REMEDY}")
-    function = getattr(cdf, "cdf", cdf)
-    if not callable(function):
-        raise TypeError(f"cdf must be a function or a distribution; got {cdf!r}; {_REMEDY}")
-    return partial(_in_parts, function)
+class Cdf:
+    def __init__(self, given: Any) -> None:
+        self.function = getattr(given, "cdf", given)
+        # The result of SciPy's `ecdf` keeps its function one step further.
+        self.function = getattr(self.function, "evaluate", self.function)
+        if not callable(self.function):
+            raise TypeError(f"cdf must be a function or a distribution; got {given!r}; {_REMEDY}")
+
+    def at(
+        self, points: Floats, edges: Integers, more: Floats, origins: Labels | None
+    ) -> tuple[Floats, Floats]:
+        """Its values at a block's probes, of whose parts half are the data, and at `more`."""
+        data, points = int(edges[len(edges) // 2]), np.concatenate([points, more])
+        if not data:
+            return points, more
+        # Beyond its domain, a function may well take the logarithm of a negative number.
+        with np.errstate(all="ignore"):
+            if origins is None:
+                u = self._forgiving(points, data)
+            else:
+                lengths = np.r_[np.diff(edges), len(more)]
+                bases = np.repeat(np.r_[origins, origins, origins[:1]], lengths)
+                points, u = self._beyond_doubles(bases, points, data)
+        _check(points[:data], u[:data])
+        np.clip(u, 0, 1, out=u)
+        return u[: edges[-1]], u[edges[-1] :]
+
+    def _beyond_doubles(self, bases: Labels, offsets: Floats, data: int) -> tuple[Floats, Floats]:
+        """It is interpolated at points that doubles cannot hold, such as large integers."""
+        rounded = bases.astype(np.float64)
+        if bases.dtype.kind == "f":
+            offsets = offsets + (bases.astype(np.longdouble) - rounded).astype(np.float64)
+        else:
+            distinct, which = np.unique(bases, return_inverse=True)
+            offsets = (
+                offsets + np.array([float(k - int(float(k))) for k in distinct.tolist()])[which]
+            )
+        near = rounded + offsets
+        rest = offsets - (near - rounded)
+        far = np.nextafter(near, np.copysign(math.inf, rest))
+        u, next_u = self._forgiving(near, data), self._forgiving(far, data)
+        return near, u + (next_u - u) * (rest / (far - near))
+
+    def _forgiving(self, points: Floats, data: int) -> Floats:
+        """Outside the range of the first `data` points, a function that fails is 0 or 1."""
+        try:
+            u = self._in_parts(points)
+            if not np.isnan(u[data:]).any():
+                return u
+        except (TypeError, ValueError, LookupError, ArithmeticError, AssertionError):
+            u = None
+        low, high = points[:data].min(), points[:data].max()
+        outside = (points < low) | (points > high)
+        if u is None:
+            u = self._in_parts(points.clip(low, high))
+            distinct, which = np.unique(points[outside], return_inverse=True)
+            u[outside] = np.array([*map(self._or_nan, distinct)])[which]
+        return np.where(outside & np.isnan(u), points > high, u)
+
+    def _or_nan(self, point: float) -> float:
+        try:
+            return float(self._in_parts(np.array([point]))[0])
+        except (TypeError, ValueError, LookupError, ArithmeticError, AssertionError):
+            return math.nan
+
+    def _in_parts(self, x: Floats) -> Floats:
+        u = np.empty_like(x)
+        for start in range(0, len(x), _PART):
+            part = x[start : start + _PART]
+            try:
+                answer = np.asarray(self.function(part.copy()), dtype=np.float64)
+            except (TypeError, ValueError) as error:
+                raise TypeError(
+                    f"cdf must take any array of values and return an array, but it raised: "
+                    f"{error}; give a distribution its parameters, or wrap a function of one "
+                    f"number in np.vectorize. {_EACH_ROW}"
+                ) from error
+            if answer.shape != part.shape:
+                raise ValueError(
+                    f"cdf must return a number for each value, not shape {answer.shape} for "
+                    f"{part.shape}; {_REMEDY}. {_EACH_ROW}"
+                )
+            u[start : start + _PART] = answer
+        return u
 
 
-def _in_parts(function: Any, x: Floats) -> Floats:
-    """The parts overlap by one value, so that no fall between them is missed."""
-    u = np.empty_like(x)
-    for start in range(0, len(x), _PART):
-        part = slice(max(start - 1, 0), start + _PART)
-        u[part] = _checked(function, x[part])
-    return u
-
-
-def _checked(function: Any, x: Floats) -> Floats:
+def _check(x: Floats, u: Floats) -> None:
     """Each value is compared with the one before, so the values should mostly ascend."""
-    try:
-        u = np.asarray(function(x.copy()), dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise TypeError(
-            f"cdf must take an array of values and return an array, but it raised: {error}; give "
-            "a distribution its parameters, or wrap a function of one number in np.vectorize"
-        ) from error
-    if u.shape != x.shape:
-        raise ValueError(f"cdf must return a number for each value, not shape {u.shape}; {_REMEDY}")
-    if (wrong := ~((u >= -_SLACK) & (u <= 1 + _SLACK))).any():
+    if not (u.min() >= -_SLACK and u.max() <= 1 + _SLACK):
+        wrong = np.argmin((u >= -_SLACK) & (u <= 1 + _SLACK))
         raise ValueError(
-            f"cdf must lie between 0 and 1, but gives {u[wrong][0]:g} at {x[wrong][0]:g}; {_REMEDY}"
+            f"cdf must lie between 0 and 1, but gives {u[wrong]:g} at {x[wrong]:g}; {_REMEDY}"
         )
-    if (falls := (x[1:] > x[:-1]) & (np.diff(u) < -_SLACK)).any():
+    if (falls := (u[1:] < u[:-1] - _SLACK) & (x[1:] > x[:-1])).any():
         raise ValueError(
-            f"cdf must not fall, but does after {x[:-1][falls][0]:g}, as a density or a survival "
-            f"function would; {_REMEDY}"
+            f"cdf must not fall, but does after {x[falls.argmax()]:g}, as a density or a survival "
+            f"function would; {_REMEDY}. {_EACH_ROW}"
         )
-    return u

@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._comparison.equality import Equality, combined_test
-from intsq._comparison.null_law import distance_tail
 from intsq._comparison.pair import Pair, pair_of
-from intsq._comparison.variance import distance_variance
-from intsq._extension import CERTAIN, DOUBTFUL, Spacing
+from intsq._comparison.variance import DistanceVariance, distance_variance
+from intsq._extension import CERTAIN, DOUBTFUL, Equality, Spacing
+from intsq._input.joining import PerRow
 from intsq._result.interval import Limits, PointEstimate, quantile
 from intsq._sample.prepared import Prepared
 from intsq._theta.grid import HalvingGrid, halving_grid
@@ -17,7 +16,6 @@ from intsq._theta.path import (
     base_pair_means,
     default_kernel,
     default_kernel_at,
-    default_kernels,
     default_path,
 )
 from intsq._theta.selection import Selection, select
@@ -28,13 +26,12 @@ from intsq._theta.thresholds import (
     pair_noise,
     tie_allowance,
 )
-from intsq._theta.variance import moments_at
-from intsq._types import Levels, Real
+from intsq._types import Levels, Real, Truth
 
 #: f − g has finer detail than f or g, so the grid starts lower than for one sample,
 _NARROWING = 0.6
 #: and its noise is more skewed, so the thresholds are higher.
-_CAUTION = 1.2
+CAUTION = 1.2
 #: The interval reaches this many levels past the strict one, where the kernel's overshoot has died.
 _UNDERSMOOTHING_LEVELS = 2
 
@@ -48,84 +45,67 @@ class DistanceTerms(NamedTuple):
     undersmoothed: PointEstimate
     #: The variance grows by this times the distance.
     variance_slope: Real
+    #: The interval holds zero at each level at which this p-value does not reject.
+    pvalue: Real = 0.0
 
 
 class DistanceFit(NamedTuple):
     estimate: PointEstimate
     terms: DistanceTerms
-    pvalue: Real
     bandwidth: Real
     effective_size: Real
     selection: Selection
-    #: An index into the test's `KINDS`.
-    kind: Real = math.nan
+    equality: Equality
+    #: Of a single sample: even edges, then each distribution's share up to each of them.
+    histograms: PerRow
+    #: What was taken from the values to fit them into doubles.
+    origin: Real
+    #: Whether a law has jumps that account for the sample's ties.
+    explains_ties: Truth = False
 
 
-def fit_distance(
-    first: Prepared,
-    second: Prepared,
-    as_recorded: bool,
-    test: Equality | None = None,
-    rank_bin: Real = 0.0,
-) -> DistanceFit:
-    """`as_recorded` takes rows that are in both samples for independent draws.
-
-    Dependent rows bring the `test` of an independent part of them.
-    """
+def fit_distance(first: Prepared, second: Prepared, as_recorded: bool) -> DistanceFit:
+    """`as_recorded` takes rows that are in both samples for independent draws."""
     pair = pair_of(first, second)
     grid = _grid(pair)
     selection = _select(pair, grid, as_recorded)
-    path, level = selection.path, selection.level
-    bandwidth, value = xp.take(path.bandwidths, level), xp.take(path.statistics, level)
+    level = selection.level
+    bandwidth = xp.take(selection.path.bandwidths, level)
     variance = distance_variance(pair, default_kernel_at(grid, level), bandwidth)
+    estimate, terms = estimate_at(
+        selection, variance, bandwidth, (first.sizes.extent == 0) | (second.sizes.extent == 0)
+    )
+    x, y = (side.as_recorded().samples for side in (first, second))
+    units = (first.units, second.units) if first.units and second.units else None
+    equality, size = x.compare(y, pair.pooled.spacing.spread, units), pair.pooled.sizes.effective
+    return DistanceFit(
+        estimate, terms, bandwidth, size, selection, equality, PerRow(x.histograms(y)), x.origin()
+    )
+
+
+def estimate_at(
+    selection: Selection, variance: DistanceVariance, unit: Real, constant: Truth
+) -> tuple[PointEstimate, DistanceTerms]:
+    """From the variance of `unit` times the distance, at the level selected."""
+    statistics, level = selection.path.statistics, selection.level
+    value, finer = xp.take(statistics, level), selection.undersmoothed_level(_UNDERSMOOTHING_LEVELS)
     # The rest of the variance is in proportion to the distance. Near zero that ratio is all noise,
     # and its typical value takes over.
     null_error = xp.sqrt(variance.degenerate)
     rest = xp.at_least(variance.total - variance.degenerate, 0.0)
-    seen = xp.at_least(value * bandwidth, 0.0) + null_error
+    seen = xp.at_least(value * unit, 0.0) + null_error
     slope = xp.divide(rest + variance.typical_slope * null_error, seen)
     slope = xp.where(seen == 0, variance.typical_slope, slope)
-    finer = selection.undersmoothed_level(_UNDERSMOOTHING_LEVELS)
-    finer_error = null_error * xp.exp2((finer - level) / 2) / bandwidth
-    test = test or _test(pair, grid, selection, rank_bin)
+    error = xp.sqrt(xp.at_least(variance.total, variance.degenerate)) / unit
     # A constant sample is one point mass, at an infinite distance from any density.
-    constant = (first.sizes.extent == 0) | (second.sizes.extent == 0)
-    error = xp.sqrt(xp.at_least(variance.total, variance.degenerate)) / bandwidth
-    value = xp.where(constant, math.inf, value)
-    return DistanceFit(
-        PointEstimate(value, xp.where(constant, math.inf, error)),
-        DistanceTerms(
-            null_error / bandwidth,
-            PointEstimate(
-                xp.where(constant, math.inf, xp.take(path.statistics, finer)), finer_error
-            ),
-            slope / bandwidth,
-        ),
-        test.pvalue,
-        bandwidth,
-        pair.pooled.sizes.effective,
-        selection,
-        test.kind,
+    value, error, finer_value = (
+        xp.where(constant, math.inf, finite)
+        for finite in (value, error, xp.take(statistics, finer))
     )
-
-
-def equality_of(first: Prepared, second: Prepared, as_recorded: bool) -> Equality:
-    grid = _grid(pair := pair_of(first, second))
-    return _test(pair, grid, _select(pair, grid, as_recorded), 0.0)
-
-
-def _test(pair: Pair, grid: HalvingGrid, selection: Selection, rank_bin: Real) -> Equality:
-    """Point masses are left out of the distance, but count here."""
-    bandwidth, value = (xp.take(values, selection.level) for values in selection.path)
-    index = default_kernel_at(grid, selection.level)
-    moments = moments_at(pair.pooled, default_kernels(), index, bandwidth)
-    chosen = distance_tail(pair, value * bandwidth, moments, default_kernels(), index)
-    whole = pair
-    if pair.pooled.ties and xp.any(pair.pooled.ties.excluded):
-        # A mass that only one sample was large enough to show would pass for a difference.
-        chosen = chosen._replace(value=xp.where(pair.pooled.ties.excluded > 0, 0.0, chosen.value))
-        whole = pair_of(pair.first.with_point_masses(), pair.second.with_point_masses())
-    return combined_test(whole, pair.pooled.spacing.spread, chosen, grid.levels, rank_bin)
+    undersmoothed = PointEstimate(finer_value, null_error * xp.exp2((finer - level) / 2) / unit)
+    return PointEstimate(value, error), DistanceTerms(
+        null_error / unit, undersmoothed, slope / unit
+    )
 
 
 def _grid(pair: Pair) -> HalvingGrid:
@@ -151,7 +131,7 @@ def _select(pair: Pair, grid: HalvingGrid, as_recorded: bool) -> Selection:
     distances = [pair.distance(*level) for level in zip(*pair_means, strict=True)]
     shared = 0.0 if as_recorded else _shared_rows(pair, grid, distances, variances)
     path = default_path(grid, [distance + shared for distance in distances])
-    noise = [_CAUTION * error for error in pair_noise(path.bandwidths, variances, 2.0)]
+    noise = [CAUTION * error for error in pair_noise(path.bandwidths, variances, 2.0)]
     allowances = [
         tie_allowance(part, grid, means, path.bandwidths, default_kernel(JACKKNIFE))
         for part, means in zip((pair.first, pair.second), pair_means[1:], strict=True)
@@ -195,4 +175,7 @@ def distance_limits(terms: DistanceTerms, estimate: PointEstimate, tail: float) 
         low = xp.where(centre.value == math.inf, math.inf, centre.value + shift - margin)
         return Limits(low, xp.where(low == math.inf, low, least + shift + margin))
 
-    return about(PointEstimate(estimate.value, terms.null_error)).hull(about(terms.undersmoothed))
+    low, high = about(PointEstimate(estimate.value, terms.null_error)).hull(
+        about(terms.undersmoothed)
+    )
+    return Limits(xp.where(terms.pvalue > 2 * tail, xp.at_most(low, 0.0), low), high)

@@ -6,18 +6,16 @@ from typing import Protocol, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from intsq._comparison.cdf import read_cdf
-from intsq._comparison.distance import DistanceFit, equality_of, fit_distance
+from intsq._comparison.cdf import Cdf
+from intsq._comparison.distance import fit_distance
+from intsq._comparison.divergence import diagnose_divergence, fit_divergence
 from intsq._comparison.result import DistanceResult, distance_result
-from intsq._comparison.thinning import thinned
-from intsq._comparison.uniform import fit_to_distribution
 from intsq._docstrings import shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
 from intsq._input import options
 from intsq._input.faults import FOR_A_VARIANCE
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._result.notices import PointMasses
-from intsq._sample.prepared import Prepared
 from intsq._types import Floats
 
 _OneEach: TypeAlias = tuple[ArrayLike | None, ArrayLike | None] | None
@@ -66,8 +64,9 @@ def l2_distance(
     Returns
     -------
     DistanceResult
-        The `pvalue` for f = g, and the kind of `difference` that drove it. The `estimate` of the
-        squared distance, in units of 1/x, with its `standard_error` and `confidence_interval()`.
+        The `pvalue` for f = g, the kind of `difference` that drove it, its `region`, and `plot()`.
+        The `estimate` of the squared distance, in units of 1/x, with its `standard_error` and
+        `confidence_interval()`.
 
     See Also
     --------
@@ -77,15 +76,15 @@ def l2_distance(
     Notes
     -----
     The p-value combines tests of location, spread, skewness, tails and local detail. So it can be
-    small where the distance's interval includes zero. Values under 0.001 are only indicative.
+    small where the distance's interval includes zero. It uses every row, and involves no random
+    numbers. Values under 0.001 are only indicative.
 
     The estimate is unbiased for the distance between the smoothed densities, so it can be
     negative; the interval never is. Point masses are left out of the distance, but count in the
     p-value.
 
-    The samples must be independent of each other, unless `clusters` links their rows. Under
-    dependence, the p-value uses only rows that are far enough apart. It costs about ten sorts of
-    the pooled sample.
+    The samples must be independent of each other, unless `clusters` links their rows. For paired
+    measurements, give each pair a label of its own.
 
     Examples
     --------
@@ -100,14 +99,7 @@ def l2_distance(
     >>> low < 0.1248 < high
     True
     """
-    step = options.resolution(resolution)
-
-    def fit(first: Prepared, second: Prepared) -> DistanceFit:
-        if first.all_pairs is None:
-            return fit_distance(first, second, step == 0)
-        independent = equality_of(thinned(first, step), thinned(second, step), step == 0)
-        return fit_distance(first, second, step == 0, independent)
-
+    fit = partial(fit_distance, as_recorded=options.resolution(resolution) == 0)
     given = Options(
         weights,
         counts,
@@ -131,13 +123,15 @@ def goodness_of_fit(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
+    dependence: Dependence = None,
+    clusters: ArrayLike | None = None,
     axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
 ) -> DistanceResult:
-    """Test whether a sample has a given continuous distribution, and estimate how far off it is.
+    """Test whether a sample has a given distribution, and estimate how far off it is.
 
     Parameters
     ----------
@@ -145,27 +139,29 @@ def goodness_of_fit(
         The sample: at least four real numbers. A table holds many samples.
     cdf : callable or distribution
         A distribution function that takes an array, or an object with such a `cdf` method, as
-        SciPy's distributions have.
+        SciPy's distributions have. It may have jumps, as discrete, zero-inflated and censored laws
+        do, and must be the same for every row.
 
     Returns
     -------
     DistanceResult
-        The `pvalue`, and the kind of `difference` that drove it. The `estimate` of the χ²
-        divergence, which has no units, with its `standard_error` and `confidence_interval()`.
+        The `pvalue`, the kind of `difference` that drove it, its `region`, and `plot()`. The
+        `estimate` of the χ² divergence, which has no units, with its `standard_error` and
+        `confidence_interval()`.
 
     See Also
     --------
     l2_distance : The same for two samples.
-    scipy.stats.ks_1samp : Faster, and as strong against a shift, but weaker against the rest.
+    scipy.stats.ks_1samp : As strong against a shift, but weaker against the rest.
 
     Notes
     -----
-    If the sample has this distribution, u = cdf(x) is uniform. The divergence is ∫(g − 1)² for the
-    density g of u, and the result's `bandwidth` is on the scale of u.
+    If the sample has a continuous distribution F, u = F(x) is uniform. The divergence is ∫(g − 1)²
+    for the density g of u, or Σ(p − q)²/q for discrete laws. The result's `bandwidth` is the
+    probability of one window. A single value that the distribution cannot give rejects it.
 
-    The rows must be independent, and the distribution chosen without them. Parameters that were
-    fitted to the same data make the p-value too large, and the divergence too small. Time grows in
-    proportion to n, and is about a second for a million rows.
+    The distribution must be chosen without the data. Parameters that were fitted to them make the
+    p-value too large, and the divergence too small; the manual has a recipe for that case.
 
     Examples
     --------
@@ -180,11 +176,21 @@ def goodness_of_fit(
     >>> low < 0.284 < high
     True
     """
-    fit, needs = (
-        partial(fit_to_distribution, cdf=read_cdf(cdf)),
-        FOR_A_VARIANCE._replace(variation=False),
+    fit, needs = partial(fit_divergence, cdf=Cdf(cdf)), FOR_A_VARIANCE._replace(variation=False)
+    result = partial(distance_result, names=("sample", "law"))
+    feature = Feature(
+        fit, result, needs, point_masses=PointMasses.LEFT_IN, diagnose=diagnose_divergence
     )
     given = Options(
-        weights, counts, axis, groups, nan_policy, degenerate_policy, workers, resolution
+        weights,
+        counts,
+        axis,
+        groups,
+        nan_policy,
+        degenerate_policy,
+        workers,
+        resolution,
+        dependence,
+        clusters,
     )
-    return run(Feature(fit, distance_result, needs, point_masses=PointMasses.TESTED), given, x)
+    return run(feature, given, x)

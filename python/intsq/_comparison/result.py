@@ -1,19 +1,27 @@
 """The result of `l2_distance` and `goodness_of_fit`."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from intsq._comparison.distance import DistanceFit, DistanceTerms, distance_limits
-from intsq._comparison.equality import KINDS
+from intsq._comparison.picture import Picture, draw
 from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._result.base import Context, names_at
 from intsq._result.interval import INTERVAL_OPTIONS, Alternative, ConfidenceInterval, interval
 from intsq._storage import public
 from intsq._theta.selection_path import SelectedResult
 from intsq._types import Real
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: What the polynomials measure, and then what the narrow windows do.
+_KINDS = ("location", "spread", "skewness", "tails", "local")
 
 
 @inherits_attributes
@@ -33,6 +41,9 @@ class DistanceResult(SelectedResult):
     difference : str, ndarray or None
         The kind with the strongest evidence: "location", "spread", "skewness", "tails" or "local".
         It means little unless the p-value is small.
+    region : tuple of float or of ndarray
+        `(low, high)`: the range of values, in the data's units, in which the evidence is strongest.
+        It too means little unless the p-value is small.
     n : int or ndarray
         The number of observations; for `l2_distance`, in the two samples together.
     """
@@ -40,6 +51,8 @@ class DistanceResult(SelectedResult):
     pvalue: Real
     difference: str | NDArray[np.object_] | None
     _interval: DistanceTerms
+    region: tuple[Real, Real] = (math.nan, math.nan)
+    _picture: Picture | None = None
 
     _columns = ("pvalue", "difference", *SelectedResult._columns)
 
@@ -50,7 +63,8 @@ class DistanceResult(SelectedResult):
         """Give a confidence interval for the distance, which never goes below zero.
 
         It holds the distances that lie near enough to the estimate, each by its own standard error.
-        Like θ's default interval, it is widened where the path shows signs of bias.
+        Like θ's default interval, it is widened where the path shows signs of bias. It holds zero
+        wherever the test does not reject at that level.
 
         Returns
         -------
@@ -60,12 +74,51 @@ class DistanceResult(SelectedResult):
         limits = partial(distance_limits, self._interval)
         return interval(limits, self._point(), confidence_level, alternative)
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the two distributions as histograms, and shade where they differ beyond chance.
 
-def distance_result(fit: DistanceFit, context: Context) -> DistanceResult:
+        Nothing is shaded unless the p-value is under 0.05. It needs a single sample or pair.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made, which needs the `plot` extra.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        if self._picture is None:
+            raise ValueError(
+                "plot() draws one comparison that has a p-value, and a result that was stored by "
+                "intsq 0.2 or earlier has no histograms; call the function on that sample again"
+            )
+        return draw(
+            self._picture, float(self.resolution), float(self.pvalue), str(self.difference), ax
+        )
+
+
+def distance_result(
+    fit: DistanceFit, context: Context, names: tuple[str, str] = ("x", "y")
+) -> DistanceResult:
+    (layout, _, _), (pvalue, kind, regions) = context, fit.equality
+    origin, picture = fit.origin, None
+    if not layout.shape and pvalue == pvalue:
+        edges, *shares = fit.histograms.values.reshape(3, -1)
+        marked = np.array(regions).reshape(-1, 2) + origin
+        picture = Picture(
+            names, edges + origin, shares[0], shares[1], marked[~np.isnan(marked[:, 0])]
+        )
+    region = regions[0] + origin, regions[1] + origin
+    for end in region if layout.shape else ():
+        np.asarray(end).setflags(write=False)
     return DistanceResult._from(
         fit,
         context,
-        pvalue=fit.pvalue,
-        difference=names_at(fit.kind + 0 * fit.pvalue, KINDS),
-        _interval=fit.terms,
+        pvalue=pvalue,
+        difference=names_at(kind, _KINDS),
+        region=region,
+        _interval=fit.terms._replace(pvalue=pvalue),
+        _picture=picture,
     )

@@ -24,8 +24,8 @@ _POINT_MASS = (
     "resolution=0 takes ties as they are"
 )
 _CONSTANT = (
-    "{name} has a point mass: {value} makes up all of one side, so the distance is infinite. The "
-    "p-value holds; check for a stuck instrument or a code for missing data"
+    "{name} has a point mass: {value} makes up all of one side, so the distance is infinite; "
+    "check for a stuck instrument or a code for missing data"
 )
 _COARSE = (
     "{name} is rounded too coarsely for its spread: the step is {step:.4g}, and {value} alone "

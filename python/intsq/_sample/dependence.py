@@ -19,7 +19,7 @@ from intsq._types import Floats, Real, Truth
 #: A series has at most this many stretches, which costs 4% in width and outlasts slow volatility,
 _MOST_STRETCHES = 32.0
 #: and at least this many, however slow it is.
-LEAST_STRETCHES = 10.0
+_LEAST_STRETCHES = 10.0
 #: A stretch lasts this many correlation times, so that few dependent pairs cross its ends.
 _STRETCH_TIMES = 8.0
 #: A series of fewer correlation times than this cannot show its own variance.
@@ -66,7 +66,9 @@ def with_dependence(
 
     Two series share no stretch. Two samples share a cluster if they share its label.
     """
-    both = [_in_clusters(x, resolution, k * int(_MOST_STRETCHES)) for k, x in enumerate(samples)]
+    both = [
+        _in_clusters(x, resolution, 2 * k * int(_MOST_STRETCHES)) for k, x in enumerate(samples)
+    ]
     return tuple(sample for sample, _ in both), both[0][1] | both[-1][1]
 
 
@@ -81,18 +83,21 @@ def _in_clusters(
         order, length = recorded.serial_dependence(glance=False), sample_lengths(table, count)
         too_short = (length < _LEAST_TIMES * order.time) & (order.evidence > DOUBTFUL)
         table = table._replace(cluster=_stretches(length, order, first_stretch))
+    units = table.as_rows(count)._replace(
+        clusters=table.cluster, serial=recorded.rows.clusters is None
+    )
     if sample.ties is not None:
         table = _treated(table, sample, recorded, resolution or 0.0)
     samples = ClusteredSamples(table, count, recorded.workers, None if sample.ties else recorded)
     clustered = sample._replace(samples=samples, sizes=samples.sizes(), with_masses=None)
     too_short = too_short | (clustered.sizes.clusters < _LEAST_CLUSTERS)
-    return clustered._replace(recorded=recorded), too_short
+    return clustered._replace(recorded=recorded, units=units), too_short
 
 
 def _stretches(length: Real, order: SerialDependence, first: int) -> NDArray[np.int8]:
     """The stretch of each row, counted from `first` in each sample. A byte a row saves memory."""
     wanted = xp.floor(length / (1 + _STRETCH_TIMES * (order.time - 1)))
-    stretches = np.atleast_1d(xp.at_most(xp.at_least(wanted, LEAST_STRETCHES), _MOST_STRETCHES))[
+    stretches = np.atleast_1d(xp.at_most(xp.at_least(wanted, _LEAST_STRETCHES), _MOST_STRETCHES))[
         :, None
     ]
     numbers = np.arange(int(_MOST_STRETCHES) + 1, dtype=np.int64)

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from intsq import _xp as xp
 from intsq._sample.prepared import Prepared
 from intsq._types import Real, Truth
@@ -48,13 +46,9 @@ NO_DIAGNOSTICS = Diagnostics()
 
 
 def tie_diagnostics(sample: Prepared) -> Diagnostics:
-    ties, rows = sample.ties, sample.samples.rows
+    ties = sample.ties
     if ties is None:
         return NO_DIAGNOSTICS
-    top_value = ties.top_value
-    if rows.origins is not None:
-        origins = rows.origins.astype(np.float64)
-        top_value = top_value + (float(origins[0]) if rows.bounds is None else origins)
     constant = sample.sizes.extent == 0
     excluded = xp.where(constant, sample.observed, ties.excluded)
     return Diagnostics(
@@ -64,7 +58,7 @@ def tie_diagnostics(sample: Prepared) -> Diagnostics:
         heavy_mass=excluded >= _NOTABLE_MASS * sample.observed,
         coarse=ties.coarse > 0,
         few_values=ties.few_values > 0,
-        top_value=top_value,
+        top_value=ties.top_value + sample.samples.origin(),
         top_share=xp.where(constant, 1.0, ties.top_count / sample.observed),
     )
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._extension import LEAST_BANDWIDTH, Samples, SampleSizes, Spacing, Ties
+from intsq._extension import LEAST_BANDWIDTH, Rows, Samples, SampleSizes, Spacing, Ties
 from intsq._kernels.catalogue import build_kernel
 from intsq._sample.clustered import ClusteredSamples
 from intsq._types import Real
@@ -23,6 +23,8 @@ class Prepared(NamedTuple):
     with_masses: Samples | None = None
     #: The observations as they came, where ties or clusters have changed them.
     recorded: Samples | None = None
+    #: Those of them that are not missing, each in its cluster. None if they are independent.
+    units: Rows | None = None
 
     @property
     def spacing(self) -> Spacing:

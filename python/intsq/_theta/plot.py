@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from intsq._result.axes import axes_or_new
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -20,12 +22,7 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
         raise ValueError(
             "plot() draws one sample that has an estimate; call estimate on that sample"
         )
-    if ax is None:
-        try:
-            from matplotlib import pyplot
-        except ImportError as error:
-            raise ImportError("plot() needs Matplotlib: pip install matplotlib") from error
-        _, ax = pyplot.subplots(figsize=(6, 3.8), layout="constrained")
+    ax = axes_or_new(ax)
     path, (low, high) = result.path, map(float, result.confidence_interval())
     h, statistics, passed = path.bandwidths, path.statistics, path.passed
     chosen, estimate, step = int(path.selected), float(result), float(result.resolution)

@@ -23,7 +23,8 @@ from intsq.reference._applications import (
     wilcoxon_scale,
 )
 from intsq.reference._default_rule import Estimate, estimate
-from intsq.reference._distances import goodness_of_fit, l2_distance, rank_components
+from intsq.reference._distances import divergence, goodness_of_fit, l2_distance, rank_components
+from intsq.reference._equality import fit_pvalue, two_sample_pvalue
 from intsq.reference._kernels import kernel_values
 from intsq.reference._section_4 import Selection, gine_nickl
 from intsq.reference._smoothing import derivative_functional, kde_bandwidth
@@ -34,7 +35,9 @@ __all__ = [
     "Hoeffding",
     "Selection",
     "derivative_functional",
+    "divergence",
     "estimate",
+    "fit_pvalue",
     "gine_nickl",
     "goodness_of_fit",
     "haar_estimate",
@@ -47,6 +50,7 @@ __all__ = [
     "rank_components",
     "renyi_entropy",
     "shannon_entropy",
+    "two_sample_pvalue",
     "u_statistic",
     "wilcoxon_scale",
 ]

@@ -1,4 +1,4 @@
-"""Distances between densities, and the rank part of their test."""
+"""Distances between densities, and their differences in ranks."""
 
 import math
 from collections.abc import Callable
@@ -36,7 +36,7 @@ def goodness_of_fit(
     *,
     kernel: Kernel = "jackknife",
 ) -> float:
-    """The estimate of ∫(g − 1)² for the density g of cdf(x)."""
+    """The kernel estimate of ∫(g − 1)² for the density g of cdf(x). See also `divergence`."""
     u, grid = clean_sample(cdf(clean_sample(x, 2)), 2), (np.arange(2000) + 0.5) / 2000
     between, uniform = (
         kernel_values((each[:, None] - grid) / bandwidth, kernel=kernel).mean()
@@ -45,8 +45,21 @@ def goodness_of_fit(
     return u_statistic(u, bandwidth, kernel=kernel) + float(uniform - 2 * between) / bandwidth
 
 
+def divergence(x: ArrayLike, cdf: Callable[[Floats], ArrayLike], bandwidth: float) -> float:
+    """The estimate of `intsq.goodness_of_fit`, for a continuous law and a power of two.
+
+    It is the unbiased χ² divergence on cells of cdf(x), averaged over two shifts of the cells.
+    """
+    u, total = clean_sample(cdf(clean_sample(x, 2)), 2), 0.0
+    for shift in (0, bandwidth / 2):
+        edges = np.union1d([0, 1], np.arange(shift, 1, bandwidth))
+        counts = np.histogram(u, edges)[0]
+        total += np.sum(counts * (counts - 1) / np.diff(edges)) / math.perm(len(u), 2) - 1
+    return float(total / 2)
+
+
 def rank_components(x: ArrayLike, y: ArrayLike) -> Floats:
-    """The test's differences in location, spread, skewness and tails, each N(0, 1) under f = g."""
+    """The differences in location, spread, skewness and tails, each N(0, 1) under f = g."""
     from scipy import stats
 
     x, y = clean_sample(x, 4), clean_sample(y, 4)

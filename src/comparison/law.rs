@@ -1,0 +1,181 @@
+//! One sample against a distribution function F, which may have jumps.
+//!
+//! Each value fills an interval of probabilities: [F(x⁻), F(x)], or that of its cell if it was
+//! rounded. Python evaluates F at the points that `probes` asks for.
+
+use super::groups::{Group, Groups, halvings};
+use super::values::{Side, distinct};
+use crate::error::{Result, require};
+use crate::memory;
+
+/// Windows halve at most this often from half of the probability.
+pub const MOST_HALVINGS: usize = 14;
+/// F(x⁻) is taken this share of the data's scale below x, or this share of the way to the next value.
+const JUST_BELOW: f64 = 1e-3;
+const WITHIN_GAP: f64 = 1e-2;
+/// A value at which F jumps by this share of its cell's probability is one that the law gives.
+const JUMP: f64 = 0.1;
+/// Within this of 0 or 1, F may be flat from rounding errors alone. Nor is any tail under `TINY`.
+const FAR_TAIL: f64 = 1e-3;
+const TINY: f64 = 1e-16;
+
+/// A sample's distinct values, and then the other points at which F is needed.
+pub struct Probes {
+    pub values: Vec<f64>,
+    /// One just below each value and, if they were rounded, the two ends of its cell.
+    pub others: Vec<f64>,
+}
+
+fn per_value(side: &Side) -> usize {
+    if side.ties.causes.step > 0. { 3 } else { 1 }
+}
+
+/// The distance below a value at which F(x⁻) is taken, were there no neighbour.
+fn just_below(value: f64, centre: f64, spread: f64) -> f64 {
+    let scale = (value - centre).abs().max(spread);
+    JUST_BELOW * if scale > 0. && scale.is_finite() { scale } else { value.abs().max(1.) }
+}
+
+pub fn probes(side: Side, spread: f64) -> Result<Probes> {
+    let (sides, centre, half) = ([side], side.median()?, side.ties.causes.step / 2.);
+    let room = side.sample.len();
+    let (mut values, mut others) =
+        (memory::with_capacity(room)?, memory::with_capacity(room * per_value(&side))?);
+    let (mut all, mut last) = (distinct(&sides, |_| true).peekable(), f64::NAN);
+    while let Some(own) = all.next() {
+        let x = own.value;
+        let gaps = [x - last, all.peek().map_or(f64::NAN, |next| next.value - x)];
+        // Beside a pole the values crowd together, and F rises as if it jumped.
+        let gap = if gaps[0].is_nan() { gaps[1] } else { gaps[0] };
+        values.push(x);
+        others.push((x - just_below(x, centre, spread).min(WITHIN_GAP * gap)).min(x.next_down()));
+        if per_value(&side) == 3 {
+            // Steps may be uneven, so a value that comes again reaches half way to its neighbours.
+            let [below, above] =
+                [gaps, [gaps[1], gaps[0]]].map(|[gap, other]| match own.rows > 1. {
+                    true if gap.is_nan() => half.max(other / 2.).min(4. * half),
+                    true => gap / 2.,
+                    false => half.min(gap / 2.),
+                });
+            others.extend([x - below, x + above]);
+        }
+        last = x;
+    }
+    others.iter_mut().for_each(|point| *point = point.clamp(f64::MIN, f64::MAX));
+    Ok(Probes { values, others })
+}
+
+pub struct AgainstLaw {
+    pub groups: Groups,
+    /// The p-value of the least likely value, and that value.
+    pub outlier: (f64, f64),
+    /// Whether it is the least or the greatest.
+    pub at_an_end: bool,
+    /// Whether the law jumps at the most frequent value, and so accounts for it.
+    pub explains_ties: bool,
+    /// The least value of each group, with its place, for those that have any.
+    pub occupied: Vec<(f64, usize)>,
+}
+
+/// `at` and `others` are F at the `probes`.
+pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<AgainstLaw> {
+    let (sides, stride, centre) = ([side], per_value(&side), side.median()?);
+    require(!at.is_empty() && others.len() == stride * at.len(), "F at each probe")?;
+    let before = |k: usize| if k > 0 { at[k - 1].min(at[k]) } else { 0. };
+    // Beyond the data F may be anything.
+    let lower = |k: usize, which: usize| others[stride * k + which].max(before(k)).min(at[k]);
+    let cell =
+        |k: usize| [lower(k, 1), others[3 * k + 2].min(*at.get(k + 1).unwrap_or(&1.)).max(at[k])];
+    let jumps = |k: usize| {
+        let room = if stride == 3 { cell(k)[1] - cell(k)[0] } else { at[k] - before(k) };
+        at[k] - lower(k, 0) > JUMP * room
+    };
+    let discrete = stride == 3 && 2 * (0..at.len()).filter(|&k| jumps(k)).count() > at.len();
+    let interval = |k: usize| match stride == 3 && !discrete {
+        true => cell(k),
+        false if discrete && k == 0 && !jumps(0) => [0., at[0]],
+        false => [if jumps(k) { lower(k, 0) } else { at[k] }, at[k]],
+    };
+
+    let halvings = halvings(side.size().recip(), MOST_HALVINGS);
+    let (bins, [low, high]) = ((4 << halvings) as f64, side.tails());
+    let empty = |bin| Group { bin, low: f64::NAN, high: f64::NAN, ..Default::default() };
+    let mut groups = memory::collect((0..bins as i64).map(empty))?;
+    let bin_of = |u: f64| ((u * bins) as usize).min(bins as usize - 1);
+    // The probability between two values' intervals is spread evenly.
+    let fill = |groups: &mut [Group], from: f64, to: f64| {
+        for (bin, group) in groups.iter_mut().enumerate().take(bin_of(to) + 1).skip(bin_of(from)) {
+            group.null += (to.min((bin + 1) as f64 / bins) - from.max(bin as f64 / bins)).max(0.);
+        }
+    };
+    let (mut reached, mut counts, mut ends) = (0f64, [0.; 2], [0, groups.len() - 1]);
+    let (mut outlier, mut flat, mut flats) =
+        ((f64::INFINITY, f64::NAN), (f64::INFINITY, f64::NAN), 0);
+    let (mut explains_ties, mut last, mut examined) = (false, f64::NAN, 0);
+    for (k, own) in distinct(&sides, jumps).take(at.len()).enumerate() {
+        let (x, [from, to]) = (own.value, interval(k));
+        let (from, to) = (from.max(reached), to.max(reached));
+        fill(&mut groups, reached, from);
+        let bin = bin_of(from.midpoint(to));
+        let group = &mut groups[bin];
+        group.absorb(&Group { high: x, null: to - from, weight: own.weight, ..*group });
+        (group.low, reached) = (group.low.min(x), to);
+        counts = [counts[0] + own.rows, counts[1] + own.units];
+        ends = [
+            if x <= low { bin } else { ends[0] },
+            if x >= high { bin.min(ends[1]) } else { ends[1] },
+        ];
+        explains_ties |= own.rows > 1. && (discrete || x == side.ties.top_value) && jumps(k);
+
+        // By Markov's inequality, whatever the weights and the dependence.
+        let chance =
+            |tail: f64| (2. * tail.max(TINY) * own.weight.mass[0] / own.weight.square[0], x);
+        for tail in
+            [(k == 0).then_some(to), (k + 1 == at.len()).then_some(1. - from)].into_iter().flatten()
+        {
+            outlier = if chance(tail).0 < outlier.0 { chance(tail) } else { outlier };
+        }
+        let far_enough = WITHIN_GAP * (x - last) >= just_below(x, centre, spread);
+        if k > 0 && (discrete || far_enough) && (FAR_TAIL..1. - FAR_TAIL).contains(&to) {
+            examined += 1;
+            if from == to && lower(k, 0) == at[k] {
+                (flat, flats) = (if chance(0.).0 < flat.0 { chance(0.) } else { flat }, flats + 1);
+            }
+        }
+        last = x;
+    }
+    fill(&mut groups, reached, 1.);
+    // A function that is flat at many values was tabulated, or computed in single precision.
+    let at_an_end = !(flat.0 < outlier.0 && (discrete || flats <= 1 + examined / 4));
+
+    let mut merged = Vec::<Group>::new();
+    let mut occupied = Vec::<(f64, usize)>::new();
+    let (mut below, first) = (f64::NAN, side.sample.values()[0]);
+    for (place, mut group) in groups.into_iter().enumerate() {
+        let filled = !group.low.is_nan();
+        // A group without values lies between those of its neighbours.
+        (group.low, group.high) =
+            if filled { (group.low, group.high) } else { (below.max(first), f64::NAN) };
+        (group.weight.mass[1], below) = (group.null, if filled { group.high } else { below });
+        group.bin = place.max(ends[0]).min(ends[1]) as i64;
+        match merged.last_mut() {
+            Some(open) if open.bin == group.bin => open.absorb(&group),
+            _ => merged.push(group),
+        }
+        if filled {
+            occupied.push((group.low, merged.len() - 1));
+        }
+    }
+    let mut above = last;
+    for group in merged.iter_mut().rev() {
+        group.high = if group.high.is_nan() { above } else { group.high };
+        above = if group.weight.mass[0] > 0. { group.low } else { above };
+    }
+    Ok(AgainstLaw {
+        groups: Groups::new(&sides, merged, counts, halvings, 0.25),
+        outlier: if at_an_end { outlier } else { flat },
+        at_an_end,
+        explains_ties,
+        occupied,
+    })
+}

@@ -1,0 +1,153 @@
+//! Smooth differences: the samples' means of orthonormal polynomials in the normal scores.
+
+use super::groups::{Group, Groups, by_rank, merge_by, places_by};
+use super::tails::{RandomLabels, Tail, WORTH_CHECKING};
+use super::units::Units;
+use crate::laws::normal_quantile;
+
+/// Location, spread, skewness and tails.
+pub const DEGREES: usize = 4;
+/// The first so many are tested together.
+pub const TESTED: [usize; 3] = [1, 2, 4];
+/// Scores stop this many rows of the smaller sample from each end, which keeps their tails light.
+const MARGIN_ROWS: f64 = 2.;
+const MOST_MARGIN: f64 = 0.25;
+/// A polynomial with under this share of its variance left repeats the lower ones, as ties cause.
+const DEPENDENT: f64 = 1e-9;
+/// A skewed sum's one tail is heavier than a normal one, and its other lighter. So Chernoff's
+/// exponent corrects χ²/2 only where it falls short by more than this.
+const SLACK: f64 = 0.5;
+
+type Vector = [f64; DEGREES];
+
+pub struct Smooth {
+    pub ranges: Vec<Group>,
+    /// Each range's polynomials, of which ties may leave only the first `degrees`.
+    basis: Vec<Vector>,
+    degrees: usize,
+}
+
+pub struct SmoothTests {
+    pub tails: [Tail; 3],
+    /// The degree, less one, with the strongest evidence.
+    pub strongest: usize,
+    /// The largest factor by which dependence changes a polynomial's variance.
+    pub design_effect: f64,
+}
+
+fn strongest(z: Vector) -> usize {
+    (0..DEGREES).fold(0, |best, k| if z[k].abs() > z[best].abs() { k } else { best })
+}
+
+impl Smooth {
+    pub fn new(all: &Groups) -> Self {
+        let ranges = merge_by(&all.groups, by_rank());
+        let margin = (MARGIN_ROWS * all.squares[0].max(all.squares[1])).min(MOST_MARGIN);
+        let mut below = 0.;
+        let score = |range: &Group| {
+            below += range.null;
+            -normal_quantile(margin + (1. - 2. * margin) * (below - range.null / 2.).min(1.))
+        };
+        let scores: Vec<_> = ranges.iter().map(score).collect();
+
+        // Stieltjes' recurrence: each polynomial is the last times the score, made orthonormal.
+        let (mut basis, mut degrees, mut norm) = (vec![[0.; DEGREES]; ranges.len()], 0, 0.);
+        while degrees < DEGREES {
+            let back = |row: &Vector, steps: usize| match degrees.checked_sub(steps) {
+                Some(degree) => row[degree],
+                None => f64::from(degrees + 1 == steps),
+            };
+            let (mut centre, mut before, mut after) = (0., 0., 0.);
+            for ((range, row), score) in ranges.iter().zip(&basis).zip(&scores) {
+                centre += range.null * score * back(row, 1).powi(2);
+                before += range.null * (score * back(row, 1)).powi(2);
+            }
+            for ((range, row), score) in ranges.iter().zip(&mut basis).zip(&scores) {
+                row[degrees] = (score - centre) * back(row, 1) - norm * back(row, 2);
+                after += range.null * row[degrees].powi(2);
+            }
+            norm = after.sqrt();
+            let scale = if after > DEPENDENT * before { norm.recip() } else { 0. };
+            basis.iter_mut().for_each(|row| row[degrees] *= scale);
+            if scale == 0. {
+                break;
+            }
+            degrees += 1;
+        }
+        Self { ranges, basis, degrees }
+    }
+
+    fn rows(&self) -> impl Iterator<Item = (&Group, &Vector)> {
+        self.ranges.iter().zip(&self.basis)
+    }
+
+    pub fn for_rows(&self, all: &Groups) -> SmoothTests {
+        let mut differences = [0.; DEGREES];
+        for (range, row) in self.rows() {
+            (0..DEGREES).for_each(|k| differences[k] += range.weight.difference() * row[k]);
+        }
+        let finite_pool = 1. - all.pooled_square();
+        let z = differences.map(|difference| difference * (finite_pool / all.variance()).sqrt());
+        let weighted = if all.inequality > 0. { self.by_own_scatter(all, differences) } else { z };
+        let tails = TESTED.map(|count| {
+            let count = count.min(self.degrees);
+            let half = |z: &Vector| z[..count].iter().map(|z| z * z).sum::<f64>() / 2.;
+            let tail = |half: f64| Tail::gamma(count as f64 / 2., half);
+            let least = half(&z).min(half(&weighted));
+            if count == 0 || tail(least).pvalue >= WORTH_CHECKING {
+                return if count == 0 { Tail::NONE } else { tail(least) };
+            }
+            let along = |row: &Vector| (0..count).map(|k| row[k] * differences[k]).sum::<f64>();
+            let scores: Vec<_> = self.rows().map(|(range, row)| (range.null, along(row))).collect();
+            let exponent = RandomLabels::of(all).exponent(&scores, along(&differences));
+            tail(least.min(exponent * finite_pool + SLACK))
+        });
+        SmoothTests { tails, strongest: strongest(z), design_effect: 1. }
+    }
+
+    /// Weights may depend on the value, so the more they differ, the more the samples' own scatter
+    /// stands in for the pool's. Gives uncorrelated z-scores, from the lowest degree up.
+    fn by_own_scatter(&self, all: &Groups, mut differences: Vector) -> Vector {
+        let mut covariance = [[0.; DEGREES]; DEGREES];
+        for (range, row) in self.rows() {
+            let (pooled, [x, y]) = (all.variance() * range.null, range.weight.square);
+            let variance =
+                (pooled + all.inequality * (x + y - pooled)) / (1. - all.pooled_square());
+            for (sums, own) in covariance.iter_mut().zip(row) {
+                sums.iter_mut().zip(row).for_each(|(sum, other)| *sum += variance * own * other);
+            }
+        }
+        let mut z = [0.; DEGREES];
+        for k in 0..self.degrees {
+            let pivot = covariance[k];
+            if pivot[k] <= DEPENDENT * all.variance() {
+                break;
+            }
+            z[k] = differences[k] / pivot[k].sqrt();
+            for j in k + 1..DEGREES {
+                let factor = pivot[j] / pivot[k];
+                differences[j] -= factor * differences[k];
+                covariance[j].iter_mut().zip(pivot).for_each(|(own, its)| *own -= factor * its);
+            }
+        }
+        z
+    }
+
+    pub fn for_units(&self, all: &Groups, units: &Units) -> SmoothTests {
+        let features = |scales: Vector, count: usize| -> Vec<_> {
+            let feature = |place: usize, k| self.basis[place][k] * scales[k] * f64::from(k < count);
+            let row = |place| std::array::from_fn::<_, DEGREES, _>(|k| (k, feature(place, k)));
+            places_by(&all.groups, by_rank()).map(row).collect()
+        };
+        let (differences, variances) = units.scatter(&features([1.; DEGREES], DEGREES));
+        // Rounding errors alone give identical pairs some scatter.
+        let scale = |k: usize| Some(variances[k]).filter(|own| *own > DEPENDENT * all.variance());
+        let scales: Vector = std::array::from_fn(|k| scale(k).map_or(0., |own| own.sqrt().recip()));
+        SmoothTests {
+            tails: TESTED
+                .map(|count| units.statistic(all, &features(scales, count), DEGREES, false).tail),
+            strongest: strongest(std::array::from_fn(|k| differences[k] * scales[k])),
+            design_effect: variances.iter().fold(0., |most, own| own.max(most)) / all.variance(),
+        }
+    }
+}

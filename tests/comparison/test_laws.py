@@ -1,0 +1,89 @@
+"""`goodness_of_fit` takes any distribution function."""
+
+import intsq
+import numpy as np
+import pytest
+from scipy import interpolate, special, stats
+
+TABLE = stats.binom.cdf(np.arange(6), 5, 0.4)
+LAWS = {
+    "large counts": (lambda rng, s: rng.poisson(1000, s), stats.poisson(1000)),
+    "moved counts": (lambda rng, s: rng.poisson(3, s) - 3, stats.poisson(3, loc=-3)),
+    "a table": (lambda rng, s: rng.binomial(5, 0.4, s), lambda k: TABLE[k.astype(int)]),
+    "a pole": (lambda rng, s: rng.gamma(0.1, size=s), stats.gamma(0.1)),
+    "only its support": (lambda rng, s: rng.exponential(size=s).round(1), lambda x: -np.expm1(-x)),
+    "a logarithm": (
+        lambda rng, s: rng.lognormal(size=s).round(1),
+        lambda x: special.ndtr(np.log(x)),
+    ),
+    "interpolated": (lambda rng, s: rng.random(s).round(1), interpolate.interp1d([0, 1], [0, 1])),
+    "single precision": (lambda rng, s: rng.normal(size=s), lambda x: special.ndtr(x.astype("f4"))),
+    "logarithms of integers": (
+        lambda rng, s: np.log(rng.lognormal(4, 0.5, s).round()),
+        stats.norm(4, 0.5),
+    ),
+    "large integers": (
+        lambda rng, s: rng.normal(0, 2000, s).astype(int) + 2**60,
+        stats.norm(2**60, 2000),
+    ),
+}
+
+
+@pytest.mark.parametrize("n", [20, 1000])
+@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
+def test_a_law_fits_its_own_data(name, n, rng):
+    draw, cdf = LAWS[name]
+    pvalues = intsq.goodness_of_fit(draw(rng, (400, n)), cdf, axis=1).pvalue
+    assert np.mean(pvalues < 0.05) < 0.085
+    assert pvalues.min() > 1e-5
+
+
+def test_ties_that_the_law_gives_raise_no_warning(rng):
+    x = rng.gamma(2, size=500) * (rng.random(500) > 0.3)
+    result = intsq.goodness_of_fit(x, lambda x: (x >= 0) * (0.3 + 0.7 * stats.gamma.cdf(x, 2)))
+    assert not result.flags.point_mass
+    assert not intsq.goodness_of_fit(rng.poisson(0.5, 500), stats.poisson(0.5)).flags.coarse
+    with pytest.warns(intsq.TiesWarning, match="point mass"):
+        assert intsq.goodness_of_fit(x, stats.gamma(2)).pvalue < 1e-6
+
+
+def with_a_gap(x):
+    return (np.clip(x, 0, 1) + np.clip(x - 2, 0, 1)) / 2
+
+
+@pytest.mark.parametrize(
+    ("draw", "cdf", "value"),
+    [
+        (lambda rng: rng.exponential(size=500), stats.expon, -0.01),
+        (lambda rng: rng.exponential(size=500).round(1), stats.expon, -0.1),
+        (lambda rng: rng.binomial(5, 0.4, 500), stats.binom(5, 0.4), 6),
+        (lambda rng: rng.poisson(4, 500), stats.poisson(4), 2.5),
+        (lambda rng: rng.random(500) + 2 * rng.integers(2, size=500), with_a_gap, 1.5),
+    ],
+)
+def test_one_value_that_the_law_cannot_give_rejects_it(draw, cdf, value, rng):
+    result = intsq.goodness_of_fit(np.r_[draw(rng), value], cdf)
+    assert result.pvalue < 1e-9
+    assert result.region == (value, value)
+
+
+def test_the_divergence_between_discrete_laws(rng):
+    """For Poisson laws it is exp((a − b)²/b) − 1."""
+    result = intsq.goodness_of_fit(rng.poisson(4.5, (200, 3000)), stats.poisson(4), axis=1)
+    (low, high), truth = result.confidence_interval(), np.expm1(0.25 / 4)
+    assert np.mean((low < truth) & (truth < high)) > 0.9
+
+
+def test_the_recipe_for_fitted_parameters_holds_its_level(rng):
+    def evidence(law, data, axis):
+        return -np.log(intsq.goodness_of_fit(law.cdf(data), stats.uniform, axis=axis).pvalue)
+
+    null = stats.goodness_of_fit(
+        stats.norm, rng.normal(size=100), statistic=evidence, n_mc_samples=2000, random_state=rng
+    ).null_distribution
+    x = rng.normal(7, 3, (1000, 100))
+    fitted = stats.norm(x.mean(1, keepdims=True), x.std(1, ddof=1, keepdims=True))
+    assert np.mean(evidence(fitted, x, -1) > np.quantile(null, 0.95)) == pytest.approx(
+        0.05, abs=0.025
+    )

@@ -1,0 +1,140 @@
+"""The p-value is that of the definition, and holds its level."""
+
+import intsq
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from intsq import reference
+from sampling_schemes import autoregressive, clustered
+from scipy import special, stats
+from strategies import seeds
+from true_nulls import DESIGNS, KINDS, fit, two_samples
+
+pytestmark = pytest.mark.filterwarnings("ignore::intsq.IntsqWarning")
+changes = st.sampled_from([0, 0.3, 1])
+weighting = st.sampled_from([0, 0.1, 0.6])
+clustering = st.sampled_from([None, 1, 4])
+
+
+def rate(result, level=0.05):
+    return np.mean(result.pvalue < level)
+
+
+def drawn(rng, n, change, unequal, size):
+    x = rng.standard_t(5, n) * (1 + change / 2) + change
+    return x, rng.lognormal(0, unequal, n), size and rng.integers(max(n // size, 12), size=n)
+
+
+@given(
+    seeds, st.integers(30, 200), st.integers(30, 200), changes, weighting, clustering, st.booleans()
+)
+def test_two_samples_match_the_reference(seed, n, m, change, unequal, size, shared):
+    rng = np.random.default_rng(seed)
+    (x, v, a), (y, w, b) = drawn(rng, n, 0, unequal, size), drawn(rng, m, change, unequal, size)
+    options = {"weights": (v, w), "clusters": size and (a, b + 1000 * (not shared))}
+    found = intsq.l2_distance(x, y, resolution=0, **options).pvalue
+    assert np.log(found) == pytest.approx(
+        np.log(reference.two_sample_pvalue(x, y, **options)), 1e-4
+    )
+
+
+@given(seeds, st.integers(30, 200), changes, weighting, clustering)
+def test_a_fit_matches_the_reference(seed, n, change, unequal, size):
+    x, weights, clusters = drawn(np.random.default_rng(seed), n, change, unequal, size)
+    options = {"cdf": stats.t(5).cdf, "weights": weights, "clusters": clusters}
+    found = intsq.goodness_of_fit(x, resolution=0, **options).pvalue
+    assert np.log(found) == pytest.approx(np.log(reference.fit_pvalue(x, **options)), 1e-4)
+
+
+def test_series_match_the_reference(rng):
+    """Independent rows get 32 stretches."""
+    (x, y), stretches = rng.normal(size=(2, 320)), np.arange(320) // 10
+    expected = [
+        reference.two_sample_pvalue(x, y + 0.2, clusters=(stretches, stretches + 99), serial=True),
+        reference.fit_pvalue(x + 0.2, special.ndtr, clusters=stretches, serial=True),
+    ]
+    found = [
+        intsq.l2_distance(x, y + 0.2, dependence="serial").pvalue,
+        intsq.goodness_of_fit(x + 0.2, special.ndtr, dependence="serial").pvalue,
+    ]
+    assert found == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("test", [two_samples, fit])
+@pytest.mark.parametrize("design", DESIGNS)
+def test_true_nulls_are_seldom_rejected(test, design, rng):
+    pvalues = np.array(
+        [
+            test(rng, kind, design, 150).pvalue
+            for kind in KINDS
+            if kind in ("normal", "Poisson", "95% zeros")
+        ]
+    )
+    assert np.mean(pvalues < 0.05) < 0.085
+    assert np.sum(pvalues < 0.001) <= 3
+
+
+def test_identifiers_dealt_at_random_are_no_difference(rng):
+    rows = rng.permuted(np.tile(np.arange(2000), (400, 1)), axis=1)
+    assert rate(intsq.l2_distance(rows[:, :700], rows[:, 700:], axis=1)) < 0.08
+
+
+@pytest.mark.parametrize("n", [5, 10])
+def test_a_few_rows_copied_unevenly_are_no_difference(n, rng):
+    x, y = rng.normal(size=(2, 1000, n))
+    counts = tuple(rng.integers(1, 6, (2, 1000, n)))
+    assert rate(intsq.l2_distance(x, y, counts=counts, axis=1)) < 0.06
+
+
+def test_values_in_both_samples_are_not_taken_for_copies(rng):
+    prices = rng.lognormal(size=30)
+    x, y = rng.choice(prices, 1000), rng.choice(prices, 1000, p=np.repeat([0.04, 0.02], [20, 10]))
+    assert intsq.l2_distance(x, y).pvalue < 0.01
+
+
+@pytest.mark.parametrize("steps", [(0.254, 0.1), (0.5, 0.2), (0.3, 1e-12)])
+def test_unequal_steps_are_no_difference_in_large_samples(steps, rng):
+    x, y = (np.round(rng.normal(size=(60, 20_000)) / step) * step for step in steps)
+    assert rate(intsq.l2_distance(x, y, axis=1)) < 0.12
+
+
+def test_one_value_computed_in_two_ways_is_no_difference(rng):
+    x, y = rng.integers(10, size=(2, 200, 2000))
+    assert rate(intsq.l2_distance(x * 0.1, (y / 10).astype(np.float32), axis=1)) < 0.09
+
+
+def test_pairs_gain_from_their_design(rng):
+    x, noise = rng.normal(size=(2, 100, 100))
+    y = 0.95 * x + 0.31 * noise + 0.2
+    assert rate(intsq.l2_distance(x, y, axis=1)) < 0.1
+    assert rate(intsq.l2_distance(x, y, axis=1, clusters=np.arange(100))) > 0.9
+
+
+def test_a_constant_sample_is_a_difference_in_clusters(rng):
+    result = intsq.l2_distance(
+        np.full(100, 0.3), rng.normal(size=100), clusters=np.arange(100) // 2
+    )
+    assert result.pvalue < 1e-4
+
+
+def test_the_order_of_rows_and_the_names_of_clusters_do_not_matter(rng):
+    (x, y), labels = clustered(rng, (2, 600))
+    order = rng.permutation(600)
+    shuffled = intsq.l2_distance(y[order], x[order], clusters=(-labels[order]).astype(str))
+    assert shuffled.pvalue == pytest.approx(intsq.l2_distance(x, y, clusters=labels).pvalue, 1e-9)
+
+
+def test_a_fit_to_a_series_has_power_and_covers(rng):
+    result = intsq.goodness_of_fit(
+        autoregressive(rng, (150, 3000), 0.8) + 0.3, special.ndtr, axis=1, dependence="serial"
+    )
+    (low, high), truth = result.confidence_interval(), np.exp(0.09) - 1
+    assert rate(result) > 0.9
+    assert np.mean((low < truth) & (truth < high)) > 0.88
+
+
+@pytest.mark.parametrize("n", [10, 150])
+def test_the_interval_excludes_zero_only_where_the_test_rejects(n, rng):
+    result = intsq.l2_distance(*rng.negative_binomial(0.3, 0.1, (2, 1000, n)), axis=1)
+    assert np.all(result.pvalue[result.confidence_interval(0.9).low > 0] <= 0.1)

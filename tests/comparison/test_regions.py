@@ -1,0 +1,60 @@
+"""`region` and `plot` show where two distributions differ."""
+
+import pickle
+
+import intsq
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from scipy import stats
+
+
+def with_a_bump(rng, shape):
+    z = rng.normal(size=shape)
+    return 500 + 10 * np.where(rng.random(shape) < 0.05, 0.7 + z / 50, z)
+
+
+def test_the_region_holds_a_bump_in_a_batch_as_in_a_loop(rng):
+    x, y = rng.normal(500, 10, (40, 2000)), with_a_bump(rng, (40, 2000))
+    for call in (
+        lambda k: intsq.l2_distance(x[k], y[k], axis=-1),
+        lambda k: intsq.goodness_of_fit(y[k], stats.norm(500, 10), axis=-1),
+    ):
+        low, high = call(slice(None)).region
+        assert np.mean((low < 507) & (high > 507) & (high - low < 4)) > 0.9
+        assert call(3).region == (low[3], high[3])
+
+
+def test_the_region_of_missing_values_lies_between_their_neighbours(rng):
+    x = rng.normal(size=3000)
+    low, high = intsq.goodness_of_fit(x[abs(x - 1) > 0.1], stats.norm).region
+    assert 0.8 < low < 0.92 < 1.08 < high < 1.2
+
+
+def test_large_integers_get_a_region_in_their_own_units(rng):
+    x, y = (rng.normal(1e6 * k, 1e6, 500).astype(int) + 2**60 for k in (0, 1))
+    assert intsq.l2_distance(x, y).region == pytest.approx((2**60, 2**60), abs=6e6)
+
+
+def test_the_plot_has_both_histograms_and_shades_the_region(rng):
+    y, law = with_a_bump(rng, 2000), stats.norm(500, 10)
+    result = pickle.loads(pickle.dumps(intsq.goodness_of_fit(y, law)))
+    _, sample, expected, shade, *_ = result.plot(Figure().subplots()).patches
+    density, edges, _ = sample.get_data()
+    np.testing.assert_allclose(
+        density * np.diff(edges), np.histogram(y, edges)[0] / 2000, atol=1e-12
+    )
+    np.testing.assert_allclose(expected.get_data()[0] * np.diff(edges), np.diff(law.cdf(edges)))
+    assert shade.get_label() == "differ beyond chance"
+    assert len(pickle.dumps(result)) < 5000
+
+
+def test_a_true_null_is_not_shaded(rng):
+    ax = intsq.l2_distance(*rng.normal(size=(2, 500))).plot(Figure().subplots())
+    assert len(ax.patches) == 3
+    assert "no difference" in ax.get_title()
+
+
+def test_a_batch_is_not_drawn(rng):
+    with pytest.raises(ValueError, match="one comparison"):
+        intsq.l2_distance(*rng.normal(size=(2, 50, 3))).plot()
