@@ -1,12 +1,14 @@
 //! The sums behind Shannon's entropy: the logarithm of 1/f about each value, from its neighbours.
 
+use std::iter::repeat_with;
 use std::ops::Range;
 
 use statrs::function::gamma::digamma;
 
 use crate::error::Result;
+use crate::hoeffding::to_rows;
 use crate::memory;
-use crate::passes::scans;
+use crate::passes::{SCAN, scans};
 use crate::sample::{Entry, Sample};
 use crate::threads::Executor;
 
@@ -97,12 +99,12 @@ impl<const WEIGHTED: bool> Windows<'_, WEIGHTED> {
     }
 
     /// The weighted sums of the logarithm in this `unit`, of its powers, and of the windows' noise.
-    fn sums(&self, centres: Range<usize>, count: f64, unit: f64) -> [f64; 6] {
+    fn sums(&self, centres: Range<usize>, count: f64, unit: f64, out: &mut [f64]) -> [f64; 6] {
         let (last, size) = (self.x.len() - 1, self.sample.weight_sums().effective);
         let (mut sums, mut wide) = ([0.; 6], 0);
         // What follows from a window's weights, which are mostly those of the one before.
         let (mut known, mut noise, mut offset, mut per_share) = ([f64::NAN; 2], 0., 0., 0.);
-        for centre in centres {
+        for (place, centre) in centres.enumerate() {
             let radius = self.radius(centre, count);
             wide = if self.step > 0. { self.past_step(centre, radius, wide) } else { radius };
             let (low, high, entry) = (centre - wide, centre + wide, self.entry(centre));
@@ -118,6 +120,9 @@ impl<const WEIGHTED: bool> Windows<'_, WEIGHTED> {
                 (known, noise, per_share) = ([mass, squares - ends], 1. / shape, size / mass);
             }
             let own = (self.width(low, high) / unit * per_share).ln() + offset;
+            if let Some(term) = out.get_mut(place) {
+                *term = own;
+            }
             let terms = [own, own * own, noise, noise * noise];
             sums[0] += entry.mass() * own;
             sums[1..5].iter_mut().zip(terms).for_each(|(sum, term)| *sum += entry.square() * term);
@@ -126,29 +131,62 @@ impl<const WEIGHTED: bool> Windows<'_, WEIGHTED> {
         sums
     }
 
-    fn means(&self, count: f64, executor: &Executor) -> Result<[f64; 5]> {
+    fn means(&self, count: f64, terms: &mut [f64], executor: &Executor) -> Result<[f64; 5]> {
         let (len, size) = (self.x.len(), self.sample.weight_sums().effective);
         // Logarithms are taken about a typical one, so that their squares do not cancel.
         let unit = self.width(len / 4, len - 1 - len / 4);
-        let parts = executor.map(scans(len), |centres| Ok(self.sums(centres, count, unit)))?;
+        let parts = executor.map(
+            scans(len).zip(terms.chunks_mut(SCAN).chain(repeat_with(Default::default))),
+            |(centres, out)| Ok(self.sums(centres, count, unit, out)),
+        )?;
         let [mean, first, second, noise, squared_noise, mass] =
             std::array::from_fn(|k| parts.iter().map(|sums| sums[k]).sum::<f64>() / size);
         Ok([mean + unit.ln(), second - 2. * mean * first + mean * mean, noise, squared_noise, mass])
     }
 }
 
-/// The fields of `EntropyWindows`, for windows of `count` observations that are at least `step` wide.
+/// The fields of `EntropyWindows`, for windows of `count` observations at least `step` wide.
 pub fn windows(sample: &Sample, count: f64, step: f64, executor: &Executor) -> Result<[f64; 5]> {
-    let sample = sample.compact();
-    let tied = sample.values().windows(2).any(|pair| pair[0] == pair[1]);
-    let distinct = tied.then(|| sample.merged(|value| value)).transpose()?;
+    let distinct = distinct(sample)?;
+    measure(distinct.as_ref().unwrap_or(sample), count, step, &mut [], executor)
+}
+
+/// The term of each of the sample's `rows`, but for a constant.
+pub fn terms(
+    sample: &Sample,
+    count: f64,
+    step: f64,
+    rows: &[f64],
+    out: &mut [f64],
+    executor: &Executor,
+) -> Result<()> {
+    let distinct = distinct(sample)?;
     let sample = distinct.as_ref().unwrap_or(sample);
+    let mut terms = memory::zeros(sample.len())?;
+    measure(sample, count, step, &mut terms, executor)?;
+    to_rows(sample, rows, false, out, |entry| terms[entry], executor)
+}
+
+/// With an entry for each value, unless the sample has that already.
+fn distinct(sample: &Sample) -> Result<Option<Sample>> {
+    let tied = sample.values().windows(2).any(|pair| pair[0] == pair[1]);
+    tied.then(|| sample.compact().merged(|value| value)).transpose()
+}
+
+fn measure(
+    sample: &Sample,
+    count: f64,
+    step: f64,
+    terms: &mut [f64],
+    executor: &Executor,
+) -> Result<[f64; 5]> {
     let x = sample.values();
     if x.len() < 2 {
         return Ok([f64::NAN; 5]);
     }
     if sample.weights.is_none() {
-        return Windows::<false> { sample, x, before: Vec::new(), step }.means(count, executor);
+        return Windows::<false> { sample, x, before: Vec::new(), step }
+            .means(count, terms, executor);
     }
     let mut totals = [0.; 3];
     let running = sample.entries().map(|entry| {
@@ -156,5 +194,5 @@ pub fn windows(sample: &Sample, count: f64, step: f64, executor: &Executor) -> R
         totals
     });
     let before = memory::collect([[0.; 3]].into_iter().chain(running))?;
-    Windows::<true> { sample, x, before, step }.means(count, executor)
+    Windows::<true> { sample, x, before, step }.means(count, terms, executor)
 }

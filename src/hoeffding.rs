@@ -63,7 +63,7 @@ pub fn decompose(sample: &Sample, rows: &RowSums, executor: &Executor) -> Result
     Ok([mean, first, pair_scatter / pairs - squared_mean - 2. * first])
 }
 
-/// `project` orders its input in this many parts, unless they would be shorter than this.
+/// `to_rows` orders its input in this many parts, unless they would be shorter than this.
 const PARTS: usize = 6;
 const LEAST_PART: usize = 1 << 16;
 
@@ -80,28 +80,28 @@ fn count_below(values: &[f64], limit: f64) -> usize {
     count
 }
 
-/// `decompose`, and for each finite value of `input` its π₁: its row's mean, less the whole mean.
-pub fn project(
+/// Gives each finite value of `input` the `term` of the first entry that has it. With `one_each`, the
+/// entries are the rows themselves, and weighted rows of one value get their own.
+pub fn to_rows(
     sample: &Sample,
-    rows: &RowSums,
     input: &[f64],
+    one_each: bool,
     out: &mut [f64],
+    term: impl Fn(usize) -> f64,
     executor: &Executor,
-) -> Result<[f64; 3]> {
-    let moments = decompose(sample, rows, executor)?;
+) -> Result<()> {
     // Ordering a part at a time saves memory, but only the whole order tells weighted ties apart.
-    let part = if sample.weights.is_none() { input.len().div_ceil(PARTS) } else { input.len() };
-    let part = part.max(LEAST_PART);
+    let whole = one_each && sample.weights.is_some();
+    let part = if whole { input.len() } else { input.len().div_ceil(PARTS) }.max(LEAST_PART);
     for (input, out) in input.chunks(part).zip(out.chunks_mut(part)) {
         let order = ordered(input, |row| row, executor)?;
-        // Each entry is one row of the input, or else stands for all the rows with its value.
-        let (one_each, x) = (order.len() == sample.len(), sample.padded());
+        let (by_rank, x) = (one_each && order.len() == sample.len(), sample.padded());
         let mut entry = 0;
         for (rank, item) in order.iter().enumerate() {
-            entry = if one_each { rank } else { entry + count_below(&x[entry..], item.value) };
+            entry = if by_rank { rank } else { entry + count_below(&x[entry..], item.value) };
             require(entry < sample.len(), CHANGED)?;
-            out[item.load] = rows.sums[entry] / sample.others(entry) - moments[0];
+            out[item.load] = term(entry);
         }
     }
-    Ok(moments)
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! The extension module. Only `bindings` knows of Python.
 
 mod bindings;
+mod clusters;
 mod comparison;
 mod entropy;
 mod error;

@@ -45,8 +45,8 @@ impl Table {
 struct Member {
     sample: Sample,
     spacing: OnceLock<Spacing>,
-    /// Unset where ties are taken as they are.
-    ties: OnceLock<Ties>,
+    /// With `Examined::cuts`. Unset where ties are taken as they are.
+    ties: OnceLock<(Ties, Vec<[f64; 2]>)>,
 }
 
 impl Member {
@@ -62,12 +62,12 @@ impl Member {
 
     fn examine_ties(&self, stated: f64, executor: &Executor) -> Result<Examined> {
         let examined = recording::examine_ties(self, self.spacing(executor)?, stated, executor)?;
-        self.ties.get_or_init(|| examined.ties);
+        self.ties.get_or_init(|| (examined.ties, examined.cuts.clone()));
         Ok(examined)
     }
 
     fn side(&self) -> Side<'_> {
-        Side { sample: self.compact(), ties: self.ties.get().copied().unwrap_or_default() }
+        Side { sample: self.compact(), ties: self.ties.get().map(|own| own.0).unwrap_or_default() }
     }
 }
 
@@ -197,23 +197,33 @@ impl Samples {
         Ok((Self(kept), Self(whole), Table::from_columns(Ties::FIELDS, &columns)?))
     }
 
-    /// For each row in the samples' `ranges`, the value that it counts as once ties are treated, and
-    /// the share of it that is kept. All other places get NaN.
+    /// For each row in the samples' `ranges`, the value that it counts as among the `whole` samples
+    /// from `examine_ties`, and the share of it that is kept. All other places get NaN.
     pub fn treat_rows(
         &self,
-        stated: f64,
+        whole: &Self,
         values: &[f64],
         ranges: &[Range<usize>],
         executor: &Executor,
     ) -> Result<Vec<[f64; 2]>> {
         let mut treated = memory::collect(values.iter().map(|_| [f64::NAN; 2]))?;
-        executor.map(self.with_rows(ranges, &mut treated)?, |(sample, own, out)| {
-            let changes = sample.examine_ties(stated, executor)?.changes;
-            for (out, &value) in out.iter_mut().zip(&values[own]) {
-                *out = changes.as_ref().and_then(|all| all.treat(value)).unwrap_or([value, 1.]);
-            }
-            Ok(())
-        })?;
+        executor.map(
+            self.with_rows(ranges, &mut treated)?.zip(&whole.0),
+            |((sample, own, out), whole)| {
+                let (ties, cuts) = sample
+                    .ties
+                    .get()
+                    .map_or((Ties::default(), &[][..]), |(ties, cuts)| (*ties, cuts));
+                for (out, &value) in out.iter_mut().zip(&values[own]) {
+                    let below =
+                        || whole.values().partition_point(|&own| own <= value).saturating_sub(1);
+                    let value = if ties.noise > 0. { whole.values()[below()] } else { value };
+                    *out =
+                        [value, cuts.iter().find(|cut| cut[0] == value).map_or(1., |cut| cut[1])];
+                }
+                Ok(())
+            },
+        )?;
         Ok(treated)
     }
 
@@ -318,8 +328,14 @@ impl Samples {
     }
 
     /// The share of pairs that lie in one cell, for each sample's width and shift.
-    pub fn cell_means(&self, widths: &[f64], shifts: &[f64], executor: &Executor) -> Result<Table> {
-        self.at_bandwidths(1, widths, executor, |sample, k, width| {
+    pub fn cell_means(
+        &self,
+        levels: usize,
+        widths: &[f64],
+        shifts: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        self.at_bandwidths(levels, widths, executor, |sample, k, width| {
             Ok([haar::share_in_cells(sample.compact(), width, shifts[k])])
         })
     }
@@ -391,27 +407,52 @@ impl Samples {
         self.tabulate(executor, |sample, k| entropy::windows(sample, counts[k], steps[k], executor))
     }
 
-    /// `moments` at one bandwidth each, and the π₁ of each value in the samples' `ranges`.
-    ///
-    /// All other places get NaN.
+    /// `moments` at one bandwidth each, and a term for each value in the samples' `ranges`: its π₁
+    /// or, if not `centred`, its sum towards all rows and itself. All other places get NaN.
     pub fn project(
         &self,
         kernel: &Kernel,
+        centred: bool,
         bandwidths: &[f64],
         values: &[f64],
         ranges: &[Range<usize>],
         executor: &Executor,
     ) -> Result<(Table, Vec<f64>)> {
-        let mut projections = memory::collect(values.iter().map(|_| f64::NAN))?;
-        let tasks = self.with_rows(ranges, &mut projections)?.zip(bandwidths);
+        let mut terms = memory::collect(values.iter().map(|_| f64::NAN))?;
+        let tasks = self.with_rows(ranges, &mut terms)?.zip(bandwidths);
         let columns = executor.map(tasks, |((sample, own, out), &h)| {
             if !BANDWIDTHS.contains(&h) {
                 return Ok([f64::NAN; 3]);
             }
-            let sample = sample.compact();
+            let (sample, at_zero) = (sample.compact(), kernel.at_zero());
             let rows = kernel.row_sums(sample, h, executor)?;
-            hoeffding::project(sample, &rows, &values[own], out, executor)
+            let moments = hoeffding::decompose(sample, &rows, executor)?;
+            let term = |k: usize| match centred {
+                true => rows.sums[k] / sample.others(k) - moments[0],
+                false => rows.sums[k] + sample.entry(k).weight * at_zero,
+            };
+            hoeffding::to_rows(sample, &values[own], centred, out, term, executor)?;
+            Ok(moments)
         })?;
-        Ok((Table::from_columns(3, &columns)?, projections))
+        Ok((Table::from_columns(3, &columns)?, terms))
+    }
+
+    /// Each value's term in `entropy_windows`, likewise.
+    pub fn entropy_terms(
+        &self,
+        counts: &[f64],
+        steps: &[f64],
+        values: &[f64],
+        ranges: &[Range<usize>],
+        executor: &Executor,
+    ) -> Result<Vec<f64>> {
+        let mut terms = memory::collect(values.iter().map(|_| f64::NAN))?;
+        executor.map(
+            self.with_rows(ranges, &mut terms)?.enumerate(),
+            |(k, (sample, own, out))| {
+                entropy::terms(sample, counts[k], steps[k], &values[own], out, executor)
+            },
+        )?;
+        Ok(terms)
     }
 }

@@ -17,7 +17,7 @@ from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
 from intsq._formulas import per_bandwidth
 from intsq._input import options
-from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
+from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._kernels.catalogue import MOST_DERIVATIVE, build_kernel
 from intsq._kernels.smooth import SharpenedGaussian
 from intsq._result.base import Context
@@ -70,6 +70,7 @@ class DerivativeFit(NamedTuple):
     bandwidth: Real
     effective_size: Real
     selection: Selection
+    degrees_of_freedom: Real
 
 
 @inherits_attributes
@@ -90,6 +91,7 @@ class DerivativeResult(SelectedResult):
 
     order: int
     _bias_corrected: PointEstimate
+    _degrees_of_freedom: Real = math.inf
 
     @shares_parameters(INTERVAL_OPTIONS)
     def confidence_interval(
@@ -104,9 +106,11 @@ class DerivativeResult(SelectedResult):
         """
 
         def limits(estimate: PointEstimate, tail: float) -> Limits:
-            return symmetric_limits(estimate, tail).hull(
-                symmetric_limits(self._bias_corrected, tail)
+            centres = estimate, self._bias_corrected
+            plain, corrected = (
+                symmetric_limits(c, tail, self._degrees_of_freedom) for c in centres
             )
+            return plain.hull(corrected)
 
         return interval(limits, self._point(), confidence_level, alternative)
 
@@ -119,6 +123,8 @@ def derivative_functional(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
+    dependence: Dependence = None,
+    clusters: ArrayLike | None = None,
     axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -149,8 +155,8 @@ def derivative_functional(
     more for higher orders. The bandwidth is the narrowest at which the Gaussian sum for this
     derivative stands well above its noise. Finer detail is missed, so estimates tend to be low.
 
-    The rows must be independent, and f smooth. If it has a jump or a corner, the integral may be
-    infinite, and the estimate then grows with n. It costs about seven sorts.
+    f must be smooth. If it has a jump or a corner, the integral may be
+    infinite, and the estimate then grows with n.
 
     Examples
     --------
@@ -164,10 +170,25 @@ def derivative_functional(
     order = options.integer("order", order, 0, MOST_DERIVATIVE)
 
     def result(fit: DerivativeFit, context: Context) -> DerivativeResult:
-        return DerivativeResult._from(fit, context, order=order, _bias_corrected=fit.bias_corrected)
+        return DerivativeResult._from(
+            fit,
+            context,
+            order=order,
+            _bias_corrected=fit.bias_corrected,
+            _degrees_of_freedom=fit.degrees_of_freedom,
+        )
 
     given = Options(
-        weights, counts, axis, groups, nan_policy, degenerate_policy, workers, resolution
+        weights,
+        counts,
+        axis,
+        groups,
+        nan_policy,
+        degenerate_policy,
+        workers,
+        resolution,
+        dependence,
+        clusters,
     )
     return run(Feature(partial(fit_derivative, order=order), result), given, x)
 
@@ -187,7 +208,7 @@ def finest_signal(sample: Prepared, order: int, diagonals: Real) -> Signal:
         xp.where((level <= _FALLBACK) | (top * share >= least), top * share, math.nan)
         for level, share in enumerate(SHRINKING)
     ]
-    means = sample.samples.pair_means(kernel.core, bandwidths)
+    means = sample.pairs.pair_means(kernel.core, bandwidths)
     return Signal(bandwidths, means, finest_significant_level(sample, order, means, diagonals))
 
 
@@ -214,7 +235,7 @@ def fit_derivative(sample: Prepared, order: int) -> DerivativeFit:
         )
         level = xp.where(finer > (1 + _FINER_EXCESS / fewer) * usual, finer_level, level)
     bandwidth, plain = xp.take(bandwidths, level), xp.take(means, level)
-    moments = sample.samples.moments(kernel.core, bandwidth)
+    moments = sample.pairs.moments(kernel.core, bandwidth)
     deviation = clipped_variance(moments, sample.sizes, kernel).deviation()
     # Smoothing only lowers the integral, and the sum with its diagonal is never negative.
     mean = xp.at_least(moments.mean, plain)
@@ -234,6 +255,7 @@ def fit_derivative(sample: Prepared, order: int) -> DerivativeFit:
         bandwidth,
         size,
         preselected(Path(bandwidths, statistics), level),
+        xp.at_least(sample.sizes.clusters, 2.0) - 1,
     )
 
 

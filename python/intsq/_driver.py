@@ -49,7 +49,8 @@ counts : array_like, optional
     How many times each row was observed. The answer is that for `np.repeat(x, counts)`, which is
     never built.
 dependence : {None, "serial"}, optional
-    "serial" takes each sample for a stationary series, in the order given.
+    "serial" takes each sample for a stationary series, in the order given. With a tuple of axes it
+    is several chains, whose steps lie along the axis that shows the most dependence.
 clusters : array_like, optional
     A label for each observation along the axis, such as a subject. Rows may depend on one another
     within a label, and are independent between labels. At least four labels are needed.
@@ -125,7 +126,7 @@ class _Call(Generic[_Fit]):
         )
         self.feature, self.dependent = feature, options.dependent(dependence, clusters)
         read: Callable[..., Layout] = read_layout if len(inputs) == 1 else pooled_layout
-        self.layout = read(*inputs, weights, counts, axis, groups, clusters)
+        self.layout = read(*inputs, weights, counts, axis, groups, clusters, dependence is not None)
         self.nan_policy = options.one_of("nan_policy", nan_policy, options.NAN_POLICIES)
         self.quiet = (
             options.one_of("degenerate_policy", policy, options.DEGENERATE_POLICIES) == "nan"
@@ -141,7 +142,7 @@ class _Call(Generic[_Fit]):
         if len(samples) > 1:
             diagnostics = either(diagnostics, tie_diagnostics(samples[1]))
         if self.dependent:
-            samples, too_short = with_dependence(samples, self.resolution)
+            samples, too_short = with_dependence(samples)
             diagnostics = diagnostics._replace(too_short=too_short)
         elif xp.any(serial := order_matters(samples)):
             diagnostics = diagnostics._replace(serial=serial)

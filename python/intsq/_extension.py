@@ -20,7 +20,7 @@ from intsq._core import (
     student_quantile,
 )
 from intsq._core import Kernel as CoreKernel
-from intsq._types import Booleans, Floats, Integers, Labels, Levels, Real
+from intsq._types import Booleans, Bounds, Floats, Integers, Labels, Levels, Real
 
 #: Beyond these, 1/h or the kernel's support leaves the range of a double.
 LEAST_BANDWIDTH, MOST_BANDWIDTH = 1e-300, 1e300
@@ -33,14 +33,23 @@ class Rows(NamedTuple):
     values: Floats
     weights: Floats | None = None
     counts: Floats | None = None
-    #: Where each sample starts, and where it ends. None for a single sample.
-    bounds: tuple[Integers, Integers] | None = None
+    bounds: Bounds = None
     #: What was taken from each sample's values to fit them into doubles, if anything.
     origins: Labels | None = None
     #: A number for each row, which is the same for rows that may depend on one another.
     clusters: NDArray[np.signedinteger] | None = None
     #: Whether those are the stretches of a series, in order.
     serial: bool = False
+
+
+class ClusterRows(NamedTuple):
+    """A block's rows in the order of their samples, and then of their clusters."""
+
+    values: Floats
+    masses: Floats | None
+    #: Where each cluster starts among the rows, and each sample among the clusters; then the ends.
+    edges: Integers
+    firsts: Integers
 
 
 class SampleSizes(NamedTuple):
@@ -106,6 +115,8 @@ class SerialDependence(NamedTuple):
     evidence: Real
     #: The share of steps that go the rarer way, up or down; zero for a sorted column.
     turns: Real
+    #: For how many rows the dependence lasts: that time, or more where chains were interleaved.
+    duration: Real
 
 
 class EntropyWindows(NamedTuple):
@@ -234,17 +245,14 @@ class Samples:
         kept, whole, ties = self._sorted.examine_ties(step)
         return self._with(kept), self._with(whole), Ties(*ties)
 
-    def treat_rows(self, step: float) -> tuple[Floats, Floats]:
-        """The value that `examine_ties` takes each row for, and the share of it that is kept."""
-        treated = self._sorted.treat_rows(step, self.rows.values, self.rows.bounds)
+    def treat_rows(self, whole: "Samples", values: Floats, bounds: Bounds) -> tuple[Floats, Floats]:
+        """The value that `examine_ties` took each row for, and the share of it that it kept."""
+        treated = self._sorted.treat_rows(whole._sorted, values, bounds)
         return treated[::2].copy(), treated[1::2]
 
-    def serial_dependence(self, glance: bool) -> SerialDependence:
+    def serial_dependence(self, glance: bool, values: Floats, bounds: Bounds) -> SerialDependence:
         """A `glance` costs next to nothing, and ignores a row that repeats the one before it."""
-        return _record(
-            SerialDependence,
-            self._sorted.serial_dependence(glance, self.rows.values, self.rows.bounds),
-        )
+        return _record(SerialDependence, self._sorted.serial_dependence(glance, values, bounds))
 
     def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         """The kernel's mean over pairs, at each bandwidth."""
@@ -265,10 +273,32 @@ class Samples:
         """The triangular kernel's means at `levels` halvings from `top`."""
         return self._sorted.ladder(top, levels)
 
-    def cell_means(self, width: Real, shift: Real) -> Real:
-        """The share of pairs that lie in one cell of this width, once moved by `shift`."""
-        (share,) = self._sorted.cell_means(width, shift)
-        return share
+    def cell_means(self, widths: Levels, shift: Real) -> Levels:
+        """The share of pairs that lie in one cell of each width, once moved by `shift`."""
+        return self._sorted.cell_means(widths, shift)
+
+    def within_clusters(
+        self, rows: ClusterRows, kernel: CoreKernel | None, bandwidths: Levels, shift: Real | None
+    ) -> Levels:
+        """Sums over the ordered pairs within clusters, each row with itself too.
+
+        With no kernel they are those of `cell_means` if there is a shift, and else of `ladder`.
+        """
+        return self._sorted.within_clusters(rows, kernel, bandwidths, shift)
+
+    def within_each_cluster(self, rows: ClusterRows, kernel: CoreKernel, bandwidth: Real) -> Floats:
+        return self._sorted.within_each_cluster(rows, kernel, bandwidth)
+
+    def kernel_sums(
+        self, kernel: CoreKernel, bandwidth: Real, values: Floats, bounds: Bounds
+    ) -> tuple[Moments, Floats]:
+        """`moments`, and at each of some of the samples' values the kernel's sum over all rows."""
+        table, sums = self._sorted.project(kernel, False, bandwidth, values, bounds)
+        return Moments(*table), sums
+
+    def entropy_terms(self, count: Real, step: Real, values: Floats, bounds: Bounds) -> Floats:
+        """At each of the samples' values, its term in `entropy_windows`, but for a constant."""
+        return self._sorted.entropy_terms(count, step, values, bounds)
 
     def compare(self, others: "Samples", spread: Real, units: tuple[Rows, Rows] | None) -> Equality:
         """Tests these samples, as they came, against their counterparts. `spread` is the pool's.
@@ -311,5 +341,7 @@ class Samples:
 
     def project(self, kernel: CoreKernel, bandwidth: Real) -> tuple[Moments, Floats]:
         """`moments`, and for each row the kernel's mean over the rest, less the whole mean."""
-        table, pi1 = self._sorted.project(kernel, bandwidth, self.rows.values, self.rows.bounds)
+        table, pi1 = self._sorted.project(
+            kernel, True, bandwidth, self.rows.values, self.rows.bounds
+        )
         return Moments(*table), pi1

@@ -12,7 +12,7 @@ from intsq._driver import SHARED_OPTIONS, Feature, Options, bare, run
 from intsq._extension import Moments
 from intsq._input import options
 from intsq._input.faults import Needs
-from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
+from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._kernels.catalogue import build_kernel
 from intsq._result.interval import PointEstimate
 from intsq._sample.prepared import Prepared
@@ -21,7 +21,7 @@ from intsq._theta.grid import HALVINGS, MOST_LEVELS, in_range
 from intsq._theta.path import Path
 from intsq._theta.result import EstimateResult, estimate_result
 from intsq._theta.selection import preselected
-from intsq._theta.thresholds import TIE_MARGIN
+from intsq._theta.thresholds import TIE_MARGIN, inflated
 from intsq._theta.variance import clipped_variance
 from intsq._types import Real
 
@@ -97,6 +97,8 @@ def haar_estimate(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
+    dependence: Dependence = None,
+    clusters: ArrayLike | None = None,
     axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -126,8 +128,7 @@ def haar_estimate(
     -----
     It is the largest over the levels of `haar_statistic` less the penalty, in the manner of Laurent
     (2005), with which Remark 5 of Giné and Nickl compares their own rule. The answer depends on
-    where the cells fall. The interval is for independent rows, and does not allow for bias. It
-    costs about fifteen sorts.
+    where the cells fall. The interval does not allow for bias.
 
     Examples
     --------
@@ -139,7 +140,16 @@ def haar_estimate(
     """
     fit = partial(fit_by_penalty, constant=options.number("constant", constant))
     given = Options(
-        weights, counts, axis, groups, nan_policy, degenerate_policy, workers, resolution
+        weights,
+        counts,
+        axis,
+        groups,
+        nan_policy,
+        degenerate_policy,
+        workers,
+        resolution,
+        dependence,
+        clusters,
     )
     return run(Feature(fit, partial(estimate_result, [None], "plain", True)), given, x)
 
@@ -155,7 +165,7 @@ def _at_level(sample: Prepared, level: int) -> Real:
         else:
             exact = np.mod(rows.origins.astype(object), 2 ** max(-level, 0))
         shift = exact.astype(np.float64)
-    return sample.samples.cell_means(width, shift) / width
+    return sample.samples.cell_means([width], shift)[0] / width
 
 
 def fit_by_penalty(sample: Prepared, constant: float) -> Fit:
@@ -171,18 +181,21 @@ def fit_by_penalty(sample: Prepared, constant: float) -> Fit:
     )
     doubtful = 0.0 if ties is None else TIE_MARGIN * ties.doubtful
 
-    widths, pair_means, penalised = [], [], []
+    levels = range(int(xp.nanmax(last)) + 1)
+    widths = [xp.where(k <= last, HALVINGS[k] * top, math.nan) for k in levels]
+    pair_means, penalised = sample.pairs.cell_means(widths, shift), []
+    noisy = pair_means
+    if sample.clusters:
+        noisy = inflated(sample, sample.samples.cell_means(widths, shift), pair_means)
     level: Real = 0 * top
-    for k in range(int(xp.nanmax(last)) + 1):
-        widths.append(xp.where(k <= last, HALVINGS[k] * top, math.nan))
-        pair_means.append(sample.samples.cell_means(widths[k], shift))
-        noise = xp.sqrt(xp.divide(pair_means[k] * math.log(2.0**k + 1), sample.sizes.pairs))
+    for k in levels:
+        noise = xp.sqrt(xp.divide(noisy[k] * math.log(2.0**k + 1), sample.sizes.pairs))
         penalised.append((pair_means[k] - constant * noise - doubtful * (k > 0)) / widths[k])
         level = xp.where(penalised[k] > xp.take(penalised, level), k + 0.0, level)
 
     # The box kernel of the same width has the same noise as the cells.
     width, box = xp.take(widths, level), build_kernel("box")
-    moments = sample.samples.moments(box.core, width / 2)
+    moments = sample.pairs.moments(box.core, width / 2)
     variance = clipped_variance(moments, sample.sizes, box)
     error, linear = variance.deviation() / (width / 2), xp.sqrt(variance.linear) / (width / 2)
     estimate = PointEstimate(xp.at_least(xp.take(penalised, level), 0.0), error)

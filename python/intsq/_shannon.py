@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from intsq import _xp as xp
 from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
+from intsq._extension import EntropyWindows
 from intsq._input import options
-from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
-from intsq._result.base import IntervalResult
+from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
+from intsq._result.base import Context, IntervalResult
 from intsq._result.interval import (
     INTERVAL_OPTIONS,
     Alternative,
@@ -36,22 +37,50 @@ class ShannonFit(NamedTuple):
     #: The width of a typical window.
     bandwidth: Real
     effective_size: Real
+    degrees_of_freedom: Real
 
 
 def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
-    n = sample.sizes.effective
-    windows = sample.samples.entropy_windows(2 * xp.rint(_NEIGHBOURS * xp.cbrt(n)) + 1, sample.step)
+    n, clusters = sample.sizes.effective, sample.clusters
+    count = 2 * xp.rint(_NEIGHBOURS * xp.cbrt(n)) + 1
+    windows = sample.samples.entropy_windows(count, sample.step)
+    bias: Real = 0.0
+    if clusters:
+        # Rows of one cluster that share a window tell no more than one, so it must hold more.
+        count = 2 * xp.rint(count / 2 * xp.power(_inflation(sample, windows), 2 / 3) - 0.5) + 1
+        windows = sample.samples.entropy_windows(count, sample.step)
+        bias = (xp.at_most(_inflation(sample, windows), windows.window) - 1) / (2 * windows.window)
     # n values leave n + 1 gaps, whose mean logarithm is that of 1/(n + ½).
-    entropy = windows.mean + xp.log(1 + 0.5 / n)
+    entropy = windows.mean + xp.log(1 + 0.5 / n) + bias
     # The windows' own noise inflates the spread of −log f, but mostly cancels in its mean.
     of_density = xp.at_least(windows.variance - windows.noise - windows.squared_noise / 2, 0.0)
-    variance = (of_density + (windows.noise + windows.squared_noise) / 3) / n + _FROM_THE_ENDS / (
-        n * n
-    )
-    width = xp.exp(windows.mean) * (windows.window / n)
+    of_windows = (windows.noise + windows.squared_noise) / 3
+    variance = (of_density + of_windows) / n + _FROM_THE_ENDS / (n * n)
+    if clusters:
+        terms = sample.samples.entropy_terms(count, sample.step, clusters.values, clusters.bounds)
+        between = clusters.variance_of_mean(clusters.totals(terms))
+        between = between + clusters.of_copies(windows.variance / n)
+        # The clusters' totals take in all of that noise.
+        variance = (
+            xp.at_least(variance + between - windows.variance / n, variance / 2) + bias * bias / 4
+        )
     # Gaps beyond the range of doubles leave no answer.
     entropy = xp.where(xp.abs(entropy) + variance < math.inf, entropy, math.nan)
-    return ShannonFit(PointEstimate(per_nat * entropy, per_nat * xp.sqrt(variance)), width, n)
+    estimate = PointEstimate(per_nat * entropy, per_nat * xp.sqrt(variance))
+    return ShannonFit(
+        estimate, _width(windows, n), n, xp.at_most(n, xp.at_least(sample.sizes.clusters, 2.0)) - 1
+    )
+
+
+def _width(windows: EntropyWindows, n: Real) -> Real:
+    """That of a typical window."""
+    return xp.exp(windows.mean) * (windows.window / n)
+
+
+def _inflation(sample: Prepared, windows: EntropyWindows) -> Real:
+    width = _width(windows, sample.sizes.effective)
+    every, between = (pairs.ladder(width, 2.0)[0] for pairs in (sample.samples, sample.pairs))
+    return sample.cluster_inflation(every, between)
 
 
 @inherits_attributes
@@ -70,6 +99,9 @@ class ShannonResult(IntervalResult):
         The width of a typical window of neighbours.
     """
 
+    #: None stands for one less than the effective size.
+    _degrees_of_freedom: Real | None = None
+
     def _title(self) -> str:
         return "Shannon entropy"
 
@@ -84,8 +116,15 @@ class ShannonResult(IntervalResult):
         ConfidenceInterval
             `(low, high)`.
         """
-        limits = partial(symmetric_limits, freedom=self.effective_size - 1)
+        freedom = self._degrees_of_freedom
+        limits = partial(
+            symmetric_limits, freedom=self.effective_size - 1 if freedom is None else freedom
+        )
         return interval(limits, self._point(), confidence_level, alternative, least=-math.inf)
+
+
+def _result(fit: ShannonFit, context: Context) -> ShannonResult:
+    return ShannonResult._from(fit, context, _degrees_of_freedom=fit.degrees_of_freedom)
 
 
 @shares_parameters(SHARED_OPTIONS)
@@ -96,6 +135,8 @@ def shannon_entropy(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
     counts: ArrayLike | None = None,
+    dependence: Dependence = None,
+    clusters: ArrayLike | None = None,
     axis: Axis = 0,
     groups: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
@@ -116,15 +157,14 @@ def shannon_entropy(
 
     See Also
     --------
-    renyi_entropy : The entropy of order 2, which also takes dependent rows.
+    renyi_entropy : The entropy of order 2.
     scipy.stats.differential_entropy : Has no interval, and can be infinite on rounded data.
 
     Notes
     -----
     The density at each value comes from the width of a window of about n^(1/3) neighbours, which
-    spans at least one rounding step. The interval is for independent rows. It does not allow for
-    the bias from fine detail, or from rounding at an edge of the density. It costs one or two
-    sorts.
+    spans at least one rounding step. The interval does not allow for the bias from fine detail,
+    or from rounding at an edge of the density.
 
     Examples
     --------
@@ -138,6 +178,15 @@ def shannon_entropy(
     """
     fit = partial(fit_shannon, per_nat=1 / math.log(options.number("base", base, 1)))
     given = Options(
-        weights, counts, axis, groups, nan_policy, degenerate_policy, workers, resolution
+        weights,
+        counts,
+        axis,
+        groups,
+        nan_policy,
+        degenerate_policy,
+        workers,
+        resolution,
+        dependence,
+        clusters,
     )
-    return run(Feature(fit, ShannonResult._from), given, x)
+    return run(Feature(fit, _result), given, x)

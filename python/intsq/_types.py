@@ -22,3 +22,5 @@ Truth: TypeAlias = bool | Booleans
 Levels: TypeAlias = Sequence[Real]
 #: What a pickle holds of an object.
 State: TypeAlias = dict[str, object]
+#: Where each sample starts among a block's rows, and where it ends. None for a single sample.
+Bounds: TypeAlias = tuple[Integers, Integers] | None

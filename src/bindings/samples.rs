@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyList};
 
 use super::{Vector, compute};
+use crate::clusters::{Clusters, Summand};
 use crate::comparison::Labelled;
 use crate::sample::Rows;
 use crate::samples::{self, Table};
@@ -35,6 +36,10 @@ impl Kernel {
     fn sinc() -> Self {
         Self(sums::Kernel::Sinc)
     }
+
+    fn at_zero(&self) -> f64 {
+        self.0.at_zero()
+    }
 }
 
 /// Where each sample starts, and where it ends.
@@ -57,6 +62,10 @@ fn borrowed<'a>(values: &'a Column, amounts: [&'a Option<Column>; 2]) -> PyResul
     error::require(fits(rows.weights) && fits(rows.counts), "a weight and count for each value")?;
     Ok(rows)
 }
+
+/// The fields of `Clusters`.
+type ClusterRows<'py> =
+    (Column<'py>, Option<Column<'py>>, PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>);
 
 /// Values, weights, counts, bounds, each row's unit, and whether those are stretches.
 type LabelledRows<'py> = (
@@ -112,6 +121,18 @@ impl Samples {
         job: impl FnOnce(&samples::Samples, &Executor) -> error::Result<Table> + Send,
     ) -> PyResult<List<'py>> {
         self.rows(py, self.run(py, passes, job)?)
+    }
+
+    fn clusters<'a>(
+        &self,
+        (values, masses, edges, firsts): &'a ClusterRows,
+    ) -> PyResult<Clusters<'a>> {
+        error::require(firsts.len() == self.inner.len() + 1, "clusters for each sample")?;
+        Ok(Clusters {
+            rows: borrowed(values, [masses, &None])?,
+            edges: edges.as_slice()?,
+            firsts: firsts.as_slice()?,
+        })
     }
 
     /// Rows of a float for all the samples or an array with one for each, as one row-major list.
@@ -192,15 +213,14 @@ impl Samples {
 
     fn treat_rows<'py>(
         &self,
-        py: Python<'py>,
-        stated: f64,
-        values: PyReadonlyArray1<f64>,
+        whole: &Self,
+        values: Column<'py>,
         bounds: Option<Bounds>,
     ) -> PyResult<Vector<'py, f64>> {
-        let values = values.as_slice()?;
+        let (py, values) = (values.py(), values.as_slice()?);
         let ranges = ranges(bounds.as_ref(), values.len())?;
-        let treated =
-            self.run(py, 1, |all, executor| all.treat_rows(stated, values, &ranges, executor))?;
+        let treated = self
+            .run(py, 1, |all, executor| all.treat_rows(&whole.inner, values, &ranges, executor))?;
         Ok(treated.into_flattened().into_pyarray(py))
     }
 
@@ -246,11 +266,58 @@ impl Samples {
 
     fn cell_means<'py>(
         &self,
-        width: Bound<'py, PyAny>,
-        shift: Bound<PyAny>,
+        widths: Vec<Bound<PyAny>>,
+        shift: Bound<'py, PyAny>,
     ) -> PyResult<List<'py>> {
-        let (py, widths, shifts) = (width.py(), self.entries(&[width])?, self.entries(&[shift])?);
-        self.table(py, 1, |all, executor| all.cell_means(&widths, &shifts, executor))
+        let (py, levels, widths, shifts) =
+            (shift.py(), widths.len(), self.entries(&widths)?, self.entries(&[shift])?);
+        self.table(py, levels, |all, executor| all.cell_means(levels, &widths, &shifts, executor))
+    }
+
+    /// With no kernel: of cells if there is a `shift`, and else of the ladder.
+    fn within_clusters<'py>(
+        &self,
+        rows: ClusterRows<'py>,
+        kernel: Option<&Kernel>,
+        bandwidths: Vec<Bound<PyAny>>,
+        shift: Option<Bound<PyAny>>,
+    ) -> PyResult<List<'py>> {
+        let (py, clusters, h) = (rows.0.py(), self.clusters(&rows)?, self.entries(&bandwidths)?);
+        let shifts = shift.map(|shift| self.entries(&[shift])).transpose()?;
+        let otherwise = shifts.as_deref().map_or(Summand::Ladder, Summand::Cells);
+        let summand = kernel.map_or(otherwise, |kernel| Summand::Kernel(&kernel.0));
+        let work = clusters.rows.values.len().saturating_mul(bandwidths.len());
+        let values =
+            compute(py, self.workers, work, |executor| clusters.totals(&summand, &h, executor))?;
+        self.rows(py, Table { rows: bandwidths.len(), values })
+    }
+
+    fn within_each_cluster<'py>(
+        &self,
+        rows: ClusterRows<'py>,
+        kernel: &Kernel,
+        bandwidth: Bound<PyAny>,
+    ) -> PyResult<Vector<'py, f64>> {
+        let (py, clusters, h) = (rows.0.py(), self.clusters(&rows)?, self.entries(&[bandwidth])?);
+        let work = clusters.rows.values.len();
+        Ok(compute(py, self.workers, work, |executor| clusters.each(&kernel.0, &h, executor))?
+            .into_pyarray(py))
+    }
+
+    fn entropy_terms<'py>(
+        &self,
+        count: Bound<PyAny>,
+        step: Bound<PyAny>,
+        values: Column<'py>,
+        bounds: Option<Bounds>,
+    ) -> PyResult<Vector<'py, f64>> {
+        let (py, values, counts, steps) =
+            (values.py(), values.as_slice()?, self.entries(&[count])?, self.entries(&[step])?);
+        let ranges = ranges(bounds.as_ref(), values.len())?;
+        let terms = self.run(py, 1, |all, executor| {
+            all.entropy_terms(&counts, &steps, values, &ranges, executor)
+        })?;
+        Ok(terms.into_pyarray(py))
     }
 
     fn compare<'py>(
@@ -329,6 +396,7 @@ impl Samples {
         &self,
         py: Python<'py>,
         kernel: &Kernel,
+        centred: bool,
         bandwidth: Bound<PyAny>,
         values: PyReadonlyArray1<f64>,
         bounds: Option<Bounds>,
@@ -337,7 +405,7 @@ impl Samples {
         let ranges = ranges(bounds.as_ref(), values.len())?;
         let bandwidths = self.entries(&[bandwidth])?;
         let (table, projections) = self.run(py, 1, |all, executor| {
-            all.project(&kernel.0, &bandwidths, values, &ranges, executor)
+            all.project(&kernel.0, centred, &bandwidths, values, &ranges, executor)
         })?;
         Ok((self.rows(py, table)?, projections.into_pyarray(py)))
     }

@@ -7,6 +7,7 @@ use super::groups::{Group, Groups, halvings};
 use super::values::{Side, distinct};
 use crate::error::{Result, require};
 use crate::memory;
+use crate::recording::SINGLE_PRECISION;
 
 /// Windows halve at most this often from half of the probability.
 pub const MOST_HALVINGS: usize = 14;
@@ -47,7 +48,8 @@ pub fn probes(side: Side, spread: f64) -> Result<Probes> {
         let gaps = [x - last, all.peek().map_or(f64::NAN, |next| next.value - x)];
         // Beside a pole the values crowd together, and F rises as if it jumped.
         let gap = if gaps[0].is_nan() { gaps[1] } else { gaps[0] };
-        values.push(x);
+        // A jump may lie just above a value that was held in single precision.
+        values.push(x + side.ties.noise.min(SINGLE_PRECISION * x.abs()) * f64::from(own.rows > 1.));
         others.push((x - just_below(x, centre, spread).min(WITHIN_GAP * gap)).min(x.next_down()));
         if per_value(&side) == 3 {
             // Steps may be uneven, so a value that comes again reaches half way to its neighbours.
@@ -145,6 +147,8 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
         last = x;
     }
     fill(&mut groups, reached, 1.);
+    // A tail is no tail if the law puts most of its probability there.
+    let ends = [ends[0].min(groups.len() / 2 - 1), ends[1].max(groups.len() / 2)];
     // A function that is flat at many values was tabulated, or computed in single precision.
     let at_an_end = !(flat.0 < outlier.0 && (discrete || flats <= 1 + examined / 4));
 

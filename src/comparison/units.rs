@@ -37,6 +37,8 @@ pub struct Units {
     neighbours: Vec<usize>,
     /// The sum of the squares of the units' signed weights.
     imbalance: f64,
+    /// Each sample's sum of the squares of its units' weights.
+    squares: [f64; 2],
     /// What centring on the pool takes from the units' squared lengths, as a factor to restore it.
     correction: f64,
     /// Whether some unit has rows in both samples.
@@ -100,7 +102,7 @@ impl Units {
             orders[side].sort_unstable_by_key(|&row| (units[row as usize], row));
         }
         let (mut weights, mut ends, mut paired) = (Vec::new(), Vec::new(), false);
-        let (mut sums, mut next, mut totals) = (Sparse::new(all.groups.len()), [0; 2], [0.; 3]);
+        let (mut sums, mut next, mut totals) = (Sparse::new(all.groups.len()), [0; 2], [0.; 4]);
         let (mut neighbours, mut last) = (Vec::new(), None);
         let unit_at = |side: usize, next: usize| {
             orders[side].get(next).map(|&row| (sides[side].units[row as usize], row as usize))
@@ -124,17 +126,18 @@ impl Units {
                 }
             }
             let ([x, y], [n, m]) = (masses, all.squares);
-            let terms = [(x - y).powi(2), x * x + y * y, ((x * m + y * n) / (n + m)).powi(2)];
+            let terms = [(x - y).powi(2), x * x, y * y, ((x * m + y * n) / (n + m)).powi(2)];
             totals = std::array::from_fn(|k| totals[k] + terms[k]);
             paired |= x > 0. && y > 0.;
             sums.entries.iter().try_for_each(|entry| memory::push(&mut weights, *entry))?;
             memory::push(&mut ends, weights.len())?;
             sums.clear();
         }
-        let lost = if sides.len() == 2 { totals[0] / totals[1] * totals[2] } else { 0. };
+        let [imbalance, x, y, pooled] = totals;
+        let lost = if sides.len() == 2 { imbalance / (x + y) * pooled } else { 0. };
         let unpaired = 2. * neighbours.len() as f64 / ends.len() as f64;
         let correction = (1. + unpaired * lost) / (1. - lost);
-        Ok(Self { weights, ends, neighbours, imbalance: totals[0], correction, paired })
+        Ok(Self { weights, ends, neighbours, imbalance, squares: [x, y], correction, paired })
     }
 
     /// Gives each unit's signed weight, and its uncentred vector.
@@ -289,8 +292,8 @@ impl Units {
         let (centre, mut own, mut pooled) = (dot(&null, &total), 0., 0.);
         for (group, features) in all.groups.iter().zip(features) {
             let score = features.iter().map(|(at, value)| value * total[*at]).sum::<f64>() - centre;
-            own += dot(&group.weight.mass, &all.squares) * score * score;
-            pooled += group.null * all.variance() * score * score;
+            own += dot(&group.weight.mass, &self.squares) * score * score;
+            pooled += group.null * (self.squares[0] + self.squares[1]) * score * score;
         }
         let moments =
             self.moments(features, &[&null[..], &first][..1 + usize::from(estimate)], &total);

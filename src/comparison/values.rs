@@ -18,6 +18,8 @@ const TAIL_ROWS: f64 = 25.;
 const TAIL_SHARE: f64 = 0.25;
 /// Values closer than this share of a rounding step are one value, computed in two ways.
 const SAME_VALUE: f64 = 1e-3;
+/// A value that fills less than this of a cell does so by rounding errors.
+const ON_EDGE: f64 = 1e-4;
 /// A chain of values that are each that close to the next ends after this many such distances.
 const CHAIN: f64 = 12.;
 /// Counts with a common factor up to this come from a join or a file read twice, given this many of
@@ -194,10 +196,11 @@ pub struct Coarsening {
 }
 
 impl Coarsening {
-    /// `None` if the steps agree, or if the coarser one would hide the data's shape.
+    /// `None` if there is no step, or if the coarser one would hide the data's shape.
     pub fn of(sides: &[Side; 2]) -> Option<Self> {
         let [x, y] = sides;
-        let [fine, coarse] = if x.ties.causes.step < y.ties.causes.step { [x, y] } else { [y, x] };
+        let key = |side: &Side| [side.ties.causes.step, side.ties.top_count, side.ties.top_value];
+        let [fine, coarse] = if key(x) < key(y) { [x, y] } else { [y, x] };
         let (step, values) = (coarse.ties.causes.step, coarse.sample.values());
         let width = fine.ties.causes.step / step;
         // A point mass, such as an imputed mean, need not lie on the lattice.
@@ -205,11 +208,7 @@ impl Coarsening {
         let beside =
             values.get(values.partition_point(|&value| value <= top)).unwrap_or(&values[0]);
         let origin = if coarse.ties.excluded > 0. { *beside } else { top };
-        (width < 1. - SAME_VALUE && !coarse.ties.causes.coarse()).then_some(Self {
-            origin,
-            step,
-            width,
-        })
+        (step > 0. && !coarse.ties.causes.coarse()).then_some(Self { origin, step, width })
     }
 
     /// The middles of the two cells that a value may fill, and its share in the second.
@@ -218,7 +217,16 @@ impl Coarsening {
         let cell = (low + 0.5).floor();
         let share = (low + self.width - (cell + 0.5)) / self.width;
         let middle = |cell: f64| (self.origin + cell * self.step).clamp(f64::MIN, f64::MAX);
-        ([middle(cell), middle(cell + 1.)], if share > 0. { share.min(1.) } else { 0. })
+        (
+            [middle(cell), middle(cell + 1.)],
+            if share > 1. - ON_EDGE {
+                1.
+            } else if share > ON_EDGE {
+                share
+            } else {
+                0.
+            },
+        )
     }
 
     pub fn apply(&self, values: impl Iterator<Item = Value>, mut emit: impl FnMut(f64, &Weight)) {

@@ -27,6 +27,8 @@ use spacing::Spacing;
 use step::Rounding;
 use treatment::Changes;
 
+pub const SINGLE_PRECISION: f64 = f32::EPSILON as f64;
+
 #[derive(Clone, Copy, Default)]
 pub struct Ties {
     /// For the observations that are not in a point mass.
@@ -63,7 +65,8 @@ pub struct Examined {
     pub kept: Option<Sample>,
     /// With the point masses still in, if there are any.
     pub whole: Option<Sample>,
-    pub changes: Option<Changes>,
+    /// The value of each point mass, and the share of its rows that is kept.
+    pub cuts: Vec<[f64; 2]>,
 }
 
 /// `stated` is the step that the caller gave, or zero.
@@ -117,6 +120,9 @@ pub fn examine_ties(
     let distinct = rest.as_ref().unwrap_or(all);
     let (top_value, top_count) = (all.values[top], all.counts[top]);
     let copies = copies::most_copies(distinct, &causes)?;
+    // A limit at which values are censored may be held in two precisions.
+    let farthest = masses.iter().map(|mass| all.values[mass.place].abs()).fold(0., f64::max);
+    let noise = noise.max((SINGLE_PRECISION * farthest).min(1e-5 * spacing.spread));
     let (values, factor) = (all.len() as f64, all.common_factor());
     let ties = Ties { causes, top_value, top_count, excluded, copies, noise, values, factor };
 
@@ -135,8 +141,10 @@ pub fn examine_ties(
         rebuilt.evenness = evenness;
         Ok(rebuilt)
     })?;
-    let (mut rebuilt, changes) = (rebuilt.into_iter(), changed.then_some(changes));
-    Ok(Examined { ties, kept: rebuilt.next(), whole: rebuilt.next(), changes })
+    let cut = |place: usize| [all.values[place], changes.left(place) / all.counts[place]];
+    let (mut rebuilt, cuts) =
+        (rebuilt.into_iter(), masses.iter().map(|mass| cut(mass.place)).collect());
+    Ok(Examined { ties, kept: rebuilt.next(), whole: rebuilt.next(), cuts })
 }
 
 /// `counted` has the same observations as `distinct`, with equal weights.

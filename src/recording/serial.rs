@@ -1,10 +1,13 @@
 //! How far a sample's order departs from that of independent draws.
 //!
 //! The sum of B neighbouring scores has τ times the variance that independence would give it, once B
-//! is well above the correlation time τ. So B doubles until it is.
+//! is well above the correlation time τ. So B doubles until it is. Chains that were interleaved look
+//! settled long before that, so the longer blocks are checked too.
 
+use super::evidence::DOUBTFUL;
 use crate::error::Result;
 use crate::memory::{self, Scratch};
+use crate::quantiles::Ranked;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
 
@@ -14,6 +17,10 @@ const GLANCE_ROWS: usize = 4096;
 const BLOCK_TIMES: f64 = 6.;
 /// as long as there are this many blocks.
 const LEAST_BLOCKS: f64 = 8.;
+/// Longer blocks overrule shorter ones that looked settled, at this many standard deviations.
+const UNSETTLED: f64 = 3.5;
+/// Blocks lie within the dependence if doubling them has raised the correlation time by this share.
+const GROWTH: f64 = 0.4;
 /// The shortest blocks, unless the sample is too small for them.
 const FIRST_ROWS: usize = 4;
 /// Rows that are scored together; whole blocks of any first length, and whole vectors.
@@ -76,15 +83,21 @@ fn score<S: Isa>(
 /// The fields of `SerialDependence`. `values` are the sample's rows as they came, NaN included.
 ///
 /// A `glance` looks at the middle rows only, and passes over a row that repeats the one before it.
-pub fn examine(sample: &Sample, values: &[f64], glance: bool) -> Result<[f64; 3]> {
+pub fn examine(sample: &Sample, values: &[f64], glance: bool) -> Result<[f64; 4]> {
     let skipped = if glance { values.len().saturating_sub(GLANCE_ROWS) / 2 } else { 0 };
     let (values, x) = (&values[skipped..values.len() - skipped], sample.values());
     let present = || memory::collect(values.iter().copied().filter(|value| !value.is_nan()));
     let present = (sample.nans > 0).then(present).transpose()?;
     let values = present.as_deref().unwrap_or(values);
-    let Some(&median) = x.get(x.len() / 2) else { return Ok([f64::NAN; 3]) };
-    let quartiles = x[x.len() * 3 / 4] - x[x.len() / 4];
-    let scale = if quartiles > 0. { quartiles } else { x[x.len() - 1] - x[0] }.recip();
+    // Weights hardly move the scores, and a glance has no time for them.
+    let ranked = (!glance).then(|| Ranked::new(sample)).transpose()?;
+    let count = ranked.as_ref().map_or(x.len(), |ranked| ranked.len);
+    if count == 0 {
+        return Ok([f64::NAN; 4]);
+    }
+    let [low, median, high] = [1, 2, 3]
+        .map(|k| ranked.as_ref().map_or_else(|| x[count * k / 4], |all| all.at(count * k / 4)));
+    let scale = if high > low { high - low } else { x[x.len() - 1] - x[0] }.recip();
 
     // One score follows the level, and one the distance from the middle, as volatility needs.
     let first_rows = (values.len() / (2 * LEAST_BLOCKS as usize)).clamp(2, FIRST_ROWS);
@@ -94,6 +107,7 @@ pub fn examine(sample: &Sample, values: &[f64], glance: bool) -> Result<[f64; 3]
         vectorized!(isa => score(isa, values, (median, scale), glance, first_rows, blocks));
     let means = totals.map(|total| total / totals[0]);
     let (mut len, mut time, mut evidence) = (blocks.len(), 1f64, 0f64);
+    let (mut settled, mut duration) = (false, 0f64);
     loop {
         let mut scatter = [0.; 3];
         for block in &blocks[..len] {
@@ -107,11 +121,16 @@ pub fn examine(sample: &Sample, values: &[f64], glance: bool) -> Result<[f64; 3]
         }
         // A score that is constant but for rounding errors shows nothing.
         let ratio = |k: usize| scatter[k] / (squares - means[k] * totals[k]).max(1e-9 * squares);
-        time = (ratio(1).max(ratio(2)) * count / (count - 1.)).max(1.);
+        let found = (ratio(1).max(ratio(2)) * count / (count - 1.)).max(1.);
         // The ratio is a mean of squares, and its cube root is close to normal.
-        evidence = evidence.max(3. * (time.cbrt() - 1.) * ((count - 1.) / 2.).sqrt());
-        if rows >= BLOCK_TIMES * time {
-            break;
+        let deviations = |ratio: f64| 3. * (ratio.cbrt() - 1.) * ((count - 1.) / 2.).sqrt();
+        if !settled || (found > time && deviations(found / time) > UNSETTLED) {
+            // The time grows with the blocks until they outlast the dependence.
+            let growth = found / time - 1.;
+            let growing = len < blocks.len() && growth > GROWTH.max(DOUBTFUL / count.sqrt());
+            (time, settled) = (found, rows >= BLOCK_TIMES * found);
+            duration = if growing { rows } else { duration };
+            evidence = evidence.max(deviations(time));
         }
         for k in 0..len.div_ceil(2) {
             let next = if 2 * k + 1 < len { blocks[2 * k + 1] } else { [0.; 3] };
@@ -119,7 +138,7 @@ pub fn examine(sample: &Sample, values: &[f64], glance: bool) -> Result<[f64; 3]
         }
         len = len.div_ceil(2);
     }
-    Ok([time, evidence, rises.min(falls) as f64 / (rises + falls) as f64])
+    Ok([time, evidence, rises.min(falls) as f64 / (rises + falls) as f64, duration.max(time)])
 }
 
 #[cfg(test)]
@@ -135,6 +154,18 @@ mod tests {
             let [time, ..] = examine(&sorted(&x), &x, false).unwrap();
             assert!((time / length as f64 - 1.).abs() < 0.15, "{length}: {time}");
         }
+    }
+
+    #[test]
+    fn interleaved_chains_last_as_many_times_longer() {
+        let noise = normal(200_000);
+        let x: Vec<f64> =
+            noise.windows(16 * 10).map(|part| part.iter().step_by(16).sum()).collect();
+        let [time, _, _, duration] = examine(&sorted(&x), &x, false).unwrap();
+        assert!(
+            (7. ..12.).contains(&time) && (100. ..400.).contains(&duration),
+            "{time} {duration}"
+        );
     }
 
     #[test]

@@ -17,12 +17,6 @@ impl Changes {
         let mass = self.masses.iter().find(|mass| mass.place == place);
         self.distinct.counts[place] - mass.map_or(0., |mass| mass.excess)
     }
-
-    /// The value that a row counts as, and the share of it that is kept.
-    pub fn treat(&self, value: f64) -> Option<[f64; 2]> {
-        let place = self.distinct.values.partition_point(|&own| own <= value).checked_sub(1)?;
-        Some([self.distinct.values[place], self.left(place) / self.distinct.counts[place]])
-    }
 }
 
 /// An entry for each value. Of its rows that are not in a point mass, `copies` make one observation.

@@ -87,3 +87,11 @@ def test_the_recipe_for_fitted_parameters_holds_its_level(rng):
     assert np.mean(evidence(fitted, x, -1) > np.quantile(null, 0.95)) == pytest.approx(
         0.05, abs=0.025
     )
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs SciPy 1.16")
+def test_a_discrete_law_that_interpolates_its_cdf(rng):
+    result = intsq.goodness_of_fit(
+        rng.binomial(10, 0.3, (200, 300)), stats.Binomial(n=10, p=0.3), axis=1
+    )
+    assert np.mean(result.pvalue < 0.05) < 0.1

@@ -138,3 +138,36 @@ def test_a_fit_to_a_series_has_power_and_covers(rng):
 def test_the_interval_excludes_zero_only_where_the_test_rejects(n, rng):
     result = intsq.l2_distance(*rng.negative_binomial(0.3, 0.1, (2, 1000, n)), axis=1)
     assert np.all(result.pvalue[result.confidence_interval(0.9).low > 0] <= 0.1)
+
+
+def rare_in_clusters(rng, count, size):
+    effects = np.repeat(rng.normal(size=(600, count)), size, axis=1)
+    return 0.9 * effects + 0.19**0.5 * rng.normal(size=effects.shape) > 1.3
+
+
+def test_a_rare_outcome_in_unbalanced_clusters(rng):
+    labels = np.arange(400) // 20, 1000 + np.arange(400) // 2
+    x, y = rare_in_clusters(rng, 20, 20), rare_in_clusters(rng, 200, 2)
+    assert rate(intsq.l2_distance(x, y, axis=1, clusters=labels), 0.01) < 0.025
+
+
+def test_a_limit_in_two_precisions_is_one_limit(rng):
+    x, y = np.minimum(rng.normal(size=(2, 200, 300)), 0.7)
+    assert rate(intsq.l2_distance(x.astype(np.float32), y, axis=1)) < 0.1
+    fitted = intsq.goodness_of_fit(
+        x.astype(np.float32), lambda v: special.ndtr(v + 99 * (v >= 0.7)), axis=1
+    )
+    assert rate(fitted) < 0.1
+
+
+def test_mixed_precisions_are_no_difference_from_the_coarser(rng):
+    z, y = rng.normal(size=(2, 200, 1000))
+    x = np.where(rng.random(z.shape) < 0.5, z.round(1), z.round(2))
+    assert rate(intsq.l2_distance(x, y.round(1), axis=1)) < 0.1
+
+
+def test_weights_do_not_hide_a_gross_misfit(rng):
+    result = intsq.goodness_of_fit(
+        rng.normal(100, 1, 30), special.ndtr, weights=rng.uniform(1, 2, 30)
+    )
+    assert result.confidence_interval().low > 1

@@ -34,6 +34,8 @@ def test_the_region_of_missing_values_lies_between_their_neighbours(rng):
 def test_large_integers_get_a_region_in_their_own_units(rng):
     x, y = (rng.normal(1e6 * k, 1e6, 500).astype(int) + 2**60 for k in (0, 1))
     assert intsq.l2_distance(x, y).region == pytest.approx((2**60, 2**60), abs=6e6)
+    close = intsq.l2_distance(*rng.integers(1000, size=(2, 300)) + 2**60)
+    assert np.ptp(close.plot(Figure().subplots()).get_xlim()) < 1500
 
 
 def test_the_plot_has_both_histograms_and_shades_the_region(rng):

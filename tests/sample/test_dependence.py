@@ -161,3 +161,74 @@ def test_a_short_series_and_a_trend_get_a_warning(rng):
 def test_bad_options_name_the_cause(options, message, rng):
     with pytest.raises(ValueError, match=message):
         intsq.estimate(rng.normal(size=90), **options)
+
+
+ENTROPY = 0.5 * np.log(2 * np.pi * np.e)
+WITH_INTERVALS = {
+    "Shannon": (intsq.shannon_entropy, ENTROPY),
+    "Haar": (intsq.haar_estimate, NORMAL.theta),
+    "derivative": (partial(intsq.derivative_functional, order=1), NORMAL.theta / 2),
+}
+
+
+@pytest.mark.parametrize("name", WITH_INTERVALS)
+@pytest.mark.parametrize("rows", ["AR(1)", "rounded", "Metropolis", "clusters", "tight clusters"])
+def test_every_interval_allows_for_dependence(name, rows, rng):
+    function, truth = WITH_INTERVALS[name]
+    if rows in SERIES:
+        x, options = SERIES[rows](rng, (150, 3000)), {"dependence": "serial"}
+    else:
+        x, labels = clustered(rng, (150, 3000), 0.999 if "tight" in rows else 0.6)
+        options = {"clusters": labels, "weights": rng.uniform(1, 3, x.shape)}
+    assert coverage(function(x, axis=1, **options).confidence_interval(), truth) >= 0.88
+
+
+def test_the_steps_of_chains_are_found_along_either_axis(rng):
+    chains = autoregressive(rng, (2, 40, 200), 0.95)
+    first = intsq.estimate(chains[0].ravel(), dependence="serial")
+    for x in (chains[0], chains[0].T):
+        assert intsq.estimate(x, axis=(0, 1), dependence="serial") == first
+    x, y = chains
+    together = intsq.l2_distance(x.T, y, axis=(0, 1), dependence="serial")
+    assert together.pvalue == intsq.l2_distance(x.ravel(), y.ravel(), dependence="serial").pvalue
+
+
+@pytest.mark.filterwarnings("ignore::intsq.DependenceWarning")
+@pytest.mark.parametrize("chains", [4, 16])
+def test_interleaved_chains_are_flagged_and_allowed_for(chains, rng):
+    x = autoregressive(rng, (100, chains, 600), 0.8).transpose(0, 2, 1).reshape(100, -1)
+    assert intsq.estimate(x, axis=1).flags.serial.mean() > 0.9
+    result = intsq.estimate(x, axis=1, dependence="serial")
+    assert coverage(result.confidence_interval(), NORMAL.theta) >= 0.88
+
+
+def test_a_slow_drift_under_noise_gets_a_warning(rng):
+    x = 0.5 * autoregressive(rng, (2000,), 0.995) + rng.normal(size=2000)
+    with pytest.warns(intsq.DependenceWarning):
+        intsq.estimate(x, dependence="serial")
+
+
+@pytest.mark.filterwarnings("ignore::intsq.IntsqWarning")
+@pytest.mark.parametrize("function", [intsq.estimate, intsq.shannon_entropy, intsq.haar_estimate])
+@pytest.mark.parametrize("most", [5, 60])
+def test_counts_in_a_series_are_repeated_rows(function, most, rng):
+    x, counts = autoregressive(rng, (150,), 0.5), rng.integers(1, most, 150)
+    counted = function(x, counts=counts, dependence="serial")
+    spelt = function(np.repeat(x, counts), dependence="serial")
+    assert counted.confidence_interval() == pytest.approx(spelt.confidence_interval())
+
+
+@pytest.mark.parametrize("options", [{"dependence": "serial"}, {"clusters": np.arange(300) // 5}])
+def test_large_counts_add_no_information(options, rng):
+    x = rng.normal(size=(200, 300))
+    result = intsq.estimate(x, axis=1, counts=np.full(300, 10**6), **options)
+    assert coverage(result.confidence_interval(), NORMAL.theta) > 0.9
+
+
+def test_copies_in_several_clusters(rng):
+    x = np.take_along_axis(rng.normal(size=(150, 150)), rng.integers(150, size=(150, 3000)), 1)
+    labels = np.arange(3000) // 100
+    result = intsq.estimate(x, axis=1, clusters=labels)
+    assert 0.9 < coverage(result.confidence_interval(), NORMAL.theta) < 0.995
+    mirrored = intsq.estimate(-x[:, ::-1], axis=1, clusters=labels)
+    np.testing.assert_allclose(mirrored.confidence_interval(), result.confidence_interval(), 1e-3)

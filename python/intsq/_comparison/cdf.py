@@ -25,6 +25,9 @@ class Cdf:
         self.function = getattr(self.function, "evaluate", self.function)
         if not callable(self.function):
             raise TypeError(f"cdf must be a function or a distribution; got {given!r}; {_REMEDY}")
+        # SciPy's newer discrete laws interpolate their cdf between the integers.
+        owner = type(getattr(self.function, "__self__", None))
+        self.on_integers = any(kind.__name__ == "DiscreteDistribution" for kind in owner.__mro__)
 
     def at(
         self, points: Floats, edges: Integers, more: Floats, origins: Labels | None
@@ -88,7 +91,10 @@ class Cdf:
         for start in range(0, len(x), _PART):
             part = x[start : start + _PART]
             try:
-                answer = np.asarray(self.function(part.copy()), dtype=np.float64)
+                answer = np.asarray(
+                    self.function(np.floor(part) if self.on_integers else part.copy()),
+                    dtype=np.float64,
+                )
             except (TypeError, ValueError) as error:
                 raise TypeError(
                     f"cdf must take any array of values and return an array, but it raised: "

@@ -119,7 +119,7 @@ def _grid(pair: Pair) -> HalvingGrid:
 
 def _select(pair: Pair, grid: HalvingGrid, as_recorded: bool) -> Selection:
     """Lepski's rule on the path of the distance itself."""
-    pair_means = [base_pair_means(part.samples, grid) for part in pair]
+    pair_means = [base_pair_means(part.pairs, grid) for part in pair]
     noisy = [
         noise_pair_means(part, grid, means) for part, means in zip(pair, pair_means, strict=True)
     ]

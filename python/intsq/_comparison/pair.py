@@ -27,7 +27,7 @@ class Pair(NamedTuple):
         """n·m, less any pairs that share a cluster."""
         every, own, other = (part.sizes.pair_weight for part in self)
         n, m = self.effective_sizes
-        return n * m if self.pooled.all_pairs is None else (every - own - other) / 2
+        return n * m if self.pooled.clusters is None else (every - own - other) / 2
 
     def null_variance(self, first: Real, second: Real, cross: Real) -> Real:
         """The variance of the degenerate part, from Eπ₂² within each part and between them."""
@@ -43,4 +43,7 @@ def pair_of(first: Prepared, second: Prepared) -> Pair:
     if first.ties and second.ties:
         ties = Ties(*map(xp.at_least, first.ties, second.ties))
     pooled = Prepared(samples, samples.sizes(), first.observed + second.observed, ties)
+    if first.clusters and second.clusters:
+        clusters = first.clusters.pool(second.clusters, samples)
+        pooled = pooled._replace(sizes=clusters.sizes, clusters=clusters)
     return Pair(pooled, first, second)

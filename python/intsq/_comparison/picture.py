@@ -24,12 +24,14 @@ class Picture(NamedTuple):
     second: Floats
     #: A row for each range in which they differ, strongest first.
     regions: Floats
+    #: What was taken from values that doubles cannot hold.
+    origin: float
 
 
 def draw(
     picture: Picture, step: float, pvalue: float, difference: str, ax: "Axes | None"
 ) -> "Axes":
-    ax, (names, edges, first, second, regions) = axes_or_new(ax), picture
+    ax, (names, edges, first, second, regions, origin) = axes_or_new(ax), picture
     width = edges[1] - edges[0]
     # Beyond the data, a caller's distribution function may be anything.
     first, second = (np.maximum(np.diff(shares), 0) / width for shares in (first, second))
@@ -59,6 +61,8 @@ def draw(
     shown = f"p = {pvalue:.2g}" if pvalue >= 1e-4 else "p < 0.0001"
     ax.set_title(f"{shown}: {verdict if pvalue < _LEVEL else 'no difference beyond chance'}")
     ax.set(xlim=(left, right), ylim=(0, 1.3 * max(first.max(), second.max())), ylabel="density")
+    if origin:
+        ax.set_xlabel(f"value − {origin:.16g}")
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(loc="upper right", fontsize="small", ncols=3, frameon=False)
     return ax

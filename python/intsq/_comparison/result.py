@@ -89,11 +89,12 @@ class DistanceResult(SelectedResult):
         matplotlib.axes.Axes
             The axes that were drawn on.
         """
-        if self._picture is None:
+        if np.ndim(self.pvalue) or np.isnan(self.pvalue):
             raise ValueError(
-                "plot() draws one comparison that has a p-value, and a result that was stored by "
-                "intsq 0.2 or earlier has no histograms; call the function on that sample again"
+                "plot() draws one comparison that has a p-value, not a batch; call the function on that sample"
             )
+        if self._picture is None:
+            raise ValueError("intsq 0.2 and earlier stored no histograms; call the function again")
         return draw(
             self._picture, float(self.resolution), float(self.pvalue), str(self.difference), ax
         )
@@ -106,9 +107,9 @@ def distance_result(
     origin, picture = fit.origin, None
     if not layout.shape and pvalue == pvalue:
         edges, *shares = fit.histograms.values.reshape(3, -1)
-        marked = np.array(regions).reshape(-1, 2) + origin
+        marked = np.array(regions).reshape(-1, 2)
         picture = Picture(
-            names, edges + origin, shares[0], shares[1], marked[~np.isnan(marked[:, 0])]
+            names, edges, shares[0], shares[1], marked[~np.isnan(marked[:, 0])], float(origin)
         )
     region = regions[0] + origin, regions[1] + origin
     for end in region if layout.shape else ():

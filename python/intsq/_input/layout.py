@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from intsq._grouping import Grouping
 from intsq._input import options
+from intsq._input.chains import steps_last
 from intsq._input.containers import Column
 from intsq._input.frames import aligned, column_names
 from intsq._input.groups import read_groups
@@ -32,12 +33,13 @@ def _split_axes(axis: Axis, dimensions: int) -> tuple[list[int], tuple[int, ...]
     return [k for k in range(dimensions) if k not in along], along
 
 
-def axis_last(column: Column, axis: Axis) -> Column:
-    """The column with its observations along the last axis."""
+def axis_last(column: Column, axis: Axis, chains: bool = False) -> Column:
+    """The column with its observations along the last axis; with `chains`, one after another."""
     shape = column.values.shape
     others, along = _split_axes(axis, len(shape))
     joined = *(shape[k] for k in others), math.prod(shape[k] for k in along)
-    return each_array(column, lambda array: array.transpose(*others, *along).reshape(joined))
+    column = each_array(column, lambda array: array.transpose(*others, *along).reshape(joined))
+    return steps_last(column, tuple(shape[k] for k in along)) if chains else column
 
 
 def names_along(x: Any, axis: Axis) -> Labels | None:
@@ -47,9 +49,11 @@ def names_along(x: Any, axis: Axis) -> Labels | None:
 
 
 def read_layout(
-    x: Any, weights: Any, counts: Any, axis: Axis, groups: Any, clusters: Any = None
+    x: Any, weights: Any, counts: Any, axis: Axis, groups: Any, clusters: Any, serial: bool
 ) -> "Layout":
     column = read_sample(x, weights, counts, axis)
+    if serial and groups is None and len(options.axes(axis, column.values.ndim)) > 1:
+        return Layout(axis_last(column, axis, chains=True), -1, None, None)
     if type(x) is np.ndarray or (groups is None and clusters is None and column.values.ndim == 1):
         return Layout(column, axis, groups, clusters)
     return Layout(

@@ -15,11 +15,11 @@ from intsq._types import Integers
 
 
 def pooled_layout(
-    x: Any, y: Any, weights: Any, counts: Any, axis: Axis, groups: Any, clusters: Any
+    x: Any, y: Any, weights: Any, counts: Any, axis: Axis, groups: Any, clusters: Any, serial: bool
 ) -> Layout:
     amounts = zip(_one_each("weights", weights), _one_each("counts", counts), strict=True)
     first, second = (
-        axis_last(read_sample(values, *own, axis, name), axis)
+        axis_last(read_sample(values, *own, axis, name), axis, serial and groups is None)
         for values, own, name in zip((x, y), amounts, "xy", strict=True)
     )
     if (order := pairing(x, y, axis)) is not None:

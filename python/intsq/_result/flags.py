@@ -13,7 +13,8 @@ _SENTENCES = {
     "repeats": "Repeated rows count as weights; pass resolution=0 if they are independent draws.",
     "point_mass": "One value stands far above its neighbours; remove it if it codes missing data.",
     "coarse": "Too few distinct values to show the density's shape; use more precise measurements.",
-    "serial": "Neighbouring rows are alike; if they form a series, pass dependence='serial'.",
+    "serial": "Ignore this if the table is merely sorted, as by group. Neighbouring rows are "
+    "alike, so for a time series or a chain, pass dependence='serial'.",
     "drifting": "A rough density biases the estimate; use extrapolated, and the interval.",
 }
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from intsq import _xp as xp
 from intsq._extension import LEAST_BANDWIDTH, Rows, Samples, SampleSizes, Spacing, Ties
 from intsq._kernels.catalogue import build_kernel
-from intsq._sample.clustered import ClusteredSamples
+from intsq._sample.clusters import Clusters, PairSums
 from intsq._types import Real
 
 
@@ -21,27 +21,35 @@ class Prepared(NamedTuple):
     ties: Ties | None = None
     #: `samples` with their point masses, where there are any.
     with_masses: Samples | None = None
-    #: The observations as they came, where ties or clusters have changed them.
+    #: The observations as they came, where ties have changed them.
     recorded: Samples | None = None
     #: Those of them that are not missing, each in its cluster. None if they are independent.
     units: Rows | None = None
+    clusters: Clusters | None = None
 
     @property
     def spacing(self) -> Spacing:
         return self.samples.spacing()
 
     @property
-    def all_pairs(self) -> Samples | None:
-        """Where `samples` leaves out the pairs within clusters, the same rows with those pairs."""
-        return self.samples.plain if isinstance(self.samples, ClusteredSamples) else None
+    def pairs(self) -> PairSums:
+        """The sums over the pairs of rows that are independent."""
+        return self.clusters or self.samples
 
     @property
     def step(self) -> Real:
         """The rounding step; zero if there is none."""
         return 0.0 if self.ties is None else self.ties.step
 
+    def cluster_inflation(self, every: Real, between: Real) -> Real:
+        """How many rows of its own cluster lie near a row, itself included.
+
+        It takes the means of a kernel of height 1 over all pairs, and over those between clusters.
+        """
+        return 1 + (self.sizes.effective - 1) * xp.at_least(every - between, 0.0)
+
     def tied_share(self) -> Real:
-        return self.samples.pair_mean(build_kernel("triangular").core, LEAST_BANDWIDTH)
+        return self.pairs.pair_means(build_kernel("triangular").core, [LEAST_BANDWIDTH])[0]
 
     def with_point_masses(self) -> "Prepared":
         return self.with_samples(self.with_masses)

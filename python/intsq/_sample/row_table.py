@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from intsq._extension import Rows, Samples
 from intsq._grouping import group_by
-from intsq._types import Booleans, Floats, Integers, Real
+from intsq._types import Booleans, Bounds, Floats, Integers
 
 #: A number for each row, in as few bytes as will do.
 Numbers: TypeAlias = NDArray[np.signedinteger]
 
 
-class Clusters(NamedTuple):
+class ClusterLayout(NamedTuple):
     """A table's clusters, in the order of their samples and then of their numbers."""
 
     sample: Integers
@@ -30,11 +30,15 @@ class Clusters(NamedTuple):
     def totals(self, in_order: Floats) -> Floats:
         return np.asarray(np.add.reduceat(in_order, self.starts))
 
-    def relative(self, weights: Floats) -> Floats:
-        """Weights that are in order, each over its sample's largest."""
-        largest = np.zeros(self.sample.max(initial=0) + 1)
+    def row_masses(self, table: "Table") -> Floats | None:
+        """In order: counts times weights, each over its sample's largest. None if all are 1."""
+        counts = None if table.counts is None else self.in_order(table.counts)
+        if table.weights is None:
+            return counts
+        weights, largest = self.in_order(table.weights), np.zeros(self.sample.max(initial=0) + 1)
         np.maximum.at(largest, self.sample, np.maximum.reduceat(weights, self.starts))
-        return np.asarray(weights / np.repeat(largest[self.sample], self.sizes))
+        relative: Floats = weights / np.repeat(largest[self.sample], self.sizes)
+        return relative if counts is None else relative * counts
 
 
 class Table(NamedTuple):
@@ -70,14 +74,14 @@ class Table(NamedTuple):
         weights, counts = (None if each is None else each[rows] for each in amounts)
         return Table(sample[rows], cluster[rows], values[rows], weights, counts)
 
-    def clusters(self) -> Clusters:
+    def clusters(self) -> ClusterLayout:
         stride = int(self.cluster.max(initial=0)) + 1
         keys = self.cluster
         if self.sample.any():
             keys = self.sample.astype(np.int64) * stride + keys
         labels, order, bounds = group_by(keys)
         sample, number = np.divmod(labels.astype(np.int64), stride)
-        return Clusters(sample, number, order, bounds[:-1], np.diff(bounds))
+        return ClusterLayout(sample, number, order, bounds[:-1], np.diff(bounds))
 
     def as_rows(self, count: int | None) -> Rows:
         """For a table in the order of its `count` samples; None is a single sample."""
@@ -85,7 +89,7 @@ class Table(NamedTuple):
         return Rows(self.values, self.weights, self.counts, bounds_at(edges))
 
 
-def bounds_at(edges: Numbers | None) -> tuple[Integers, Integers] | None:
+def bounds_at(edges: Numbers | None) -> Bounds:
     return None if edges is None else (edges[:-1].astype(np.int64), edges[1:].astype(np.int64))
 
 
@@ -112,22 +116,3 @@ def _owners(samples: Samples) -> Numbers:
     lengths = np.diff(np.column_stack(rows.bounds).ravel(), prepend=0, append=len(rows.values))
     places = np.arange(len(lengths), dtype=np.int64)
     return repeated(np.where(places % 2, places // 2, -1), lengths)
-
-
-def sample_lengths(table: Table, count: int | None) -> Real:
-    if count is None:
-        return float(len(table.values))
-    return np.bincount(table.sample, minlength=count).astype(np.float64)
-
-
-def for_rows(value: Real, table: Table) -> Real:
-    return value[table.sample] if isinstance(value, np.ndarray) else value
-
-
-def places_in_runs(labels: Numbers) -> Integers:
-    """Each row's place in its run of equal labels, which ascend."""
-    starts = np.flatnonzero(np.diff(labels, prepend=-1))
-    places: Integers = np.arange(len(labels)) - np.repeat(
-        starts, np.diff(starts, append=len(labels))
-    )
-    return places

@@ -40,7 +40,7 @@ _COARSE_DEVIATIONS = 2.0
 def fit_by_default(sample: Prepared) -> Fit:
     """With the rule's own kernels, which suit the rounding."""
     grid = halving_grid(sample.spacing, sample.ties, sample.sizes.effective)
-    pair_means = base_pair_means(sample.samples, grid)
+    pair_means = base_pair_means(sample.pairs, grid)
     path, noisy = default_path(grid, pair_means), noise_pair_means(sample, grid, pair_means)
     thresholds = Thresholds(
         pair_noise(path.bandwidths, noisy, sample.sizes.pairs),
@@ -61,7 +61,7 @@ class DefaultRule(Rule):
         grid = halving_grid(
             sample.spacing, sample.ties, sample.sizes.effective, least_steps=OTHER_LEAST_STEPS
         )
-        pair_means = base_pair_means(sample.samples, grid)
+        pair_means = base_pair_means(sample.pairs, grid)
         path, width = default_path(grid, pair_means), matching_width(kernel)
         halvings = [xp.where(xp.isnan(value), math.nan, h) for h, value in zip(*path, strict=True)]
         bandwidths = [on_lattice(kernel, bandwidth * width, sample.step) for bandwidth in halvings]

@@ -10,9 +10,9 @@ from functools import cache
 from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._extension import Samples
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import JACKKNIFE_WEIGHT, SHEPPARD_WEIGHT, build_kernel
+from intsq._sample.clusters import PairSums
 from intsq._sample.prepared import Prepared
 from intsq._theta.grid import HALVINGS, HalvingGrid
 from intsq._types import Levels, Real
@@ -39,11 +39,11 @@ class Path(NamedTuple):
 
 
 def kernel_path(sample: Prepared, kernel: Kernel, bandwidths: Levels) -> Path:
-    means = sample.samples.pair_means(kernel.core, bandwidths)
+    means = sample.pairs.pair_means(kernel.core, bandwidths)
     return Path(bandwidths, [mean / h for mean, h in zip(means, bandwidths, strict=True)])
 
 
-def base_pair_means(samples: Samples, grid: HalvingGrid) -> Levels:
+def base_pair_means(samples: PairSums, grid: HalvingGrid) -> Levels:
     """The base kernel's mean over pairs, h·T(h), at each bandwidth and at half the last."""
     if not xp.any(grid.smooth):
         return samples.ladder(grid.top, grid.levels + 1)

@@ -94,18 +94,18 @@ def noise_pair_means(sample: Prepared, grid: HalvingGrid, pair_means: Levels) ->
     threshold. Where no such pair happens to lie, the plain means give a floor. Rows of one cluster
     that lie close act as one heavy row, and multiply the noise by their number.
     """
-    all_pairs = sample.all_pairs
-    noisy = plain = pair_means if all_pairs is None else base_pair_means(all_pairs, grid)
+    noisy = plain = pair_means if sample.clusters is None else base_pair_means(sample.samples, grid)
     if xp.any(sample.sizes.effective < sample.sizes.observations):
         noisy = [*map(xp.at_least, plain, base_pair_means(sample.samples.squared(), grid))]
-    if all_pairs is None:
-        return noisy
-    others = sample.sizes.effective - 1
-    cluster_inflation = [
-        1 + others * xp.at_least(every - between, 0.0)
-        for every, between in zip(plain, pair_means, strict=True)
-    ]
-    return [mean * factor * factor for mean, factor in zip(noisy, cluster_inflation, strict=True)]
+    return noisy if sample.clusters is None else inflated(sample, plain, pair_means, noisy)
+
+
+def inflated(
+    sample: Prepared, every: Levels, between: Levels, noisy: Levels | None = None
+) -> Levels:
+    """With clusters, the pair means that set the noise: from all pairs, and those between them."""
+    factors = (sample.cluster_inflation(*both) for both in zip(every, between, strict=True))
+    return [mean * factor * factor for mean, factor in zip(noisy or every, factors, strict=True)]
 
 
 def fall_allowance(pair_means: Levels, bandwidths: Levels, at_zero: float) -> Levels:

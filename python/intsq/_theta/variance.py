@@ -24,10 +24,10 @@ def moments_at(
 ) -> Moments:
     """The moments of each sample with its own kernel."""
     if isinstance(index, float):
-        return sample.samples.moments(kernels[int(index)].core, bandwidth)
+        return sample.pairs.moments(kernels[int(index)].core, bandwidth)
     moments = Moments(math.nan, math.nan, math.nan)
     for kernel, users in kernels_in_use(kernels, index):
-        with_kernel = sample.samples.moments(kernel.core, xp.where(users, bandwidth, math.nan))
+        with_kernel = sample.pairs.moments(kernel.core, xp.where(users, bandwidth, math.nan))
         moments = Moments(
             *(xp.where(users, *both) for both in zip(with_kernel, moments, strict=True))
         )

@@ -71,9 +71,11 @@ def fit_pvalue(
     """That of `goodness_of_fit`, for a continuous law. `serial` is as for two samples."""
     u = clean_sample(cdf(clean_sample(x, 4)), 4)
     own = _normalised(weights, u)
-    halvings = _halvings(own @ own, 14)
+    halvings = _halvings(float(own @ own), 14)
     count = 2 ** (halvings + 2)
-    ends = np.floor(np.clip(_tails(u, own), 0, 1) * count).clip(0, count - 1)
+    ends = np.floor(np.clip(_tails(u, own), 0, 1) * count).clip(
+        [0, count // 2], [count // 2 - 1, count - 1]
+    )
     bins = np.r_[np.floor(u * count), np.arange(count)].clip(*ends)
     masses = np.array([np.r_[own, np.zeros(count)], np.r_[0 * own, np.full(count, 1 / count)]])
     labels = None if clusters is None else np.asarray(clusters)
@@ -91,8 +93,9 @@ def _normalised(weights: ArrayLike | None, x: Floats) -> Floats:
 
 def _equal_rows(x: Floats, w: Floats) -> Floats:
     """As many sorted values as the effective size, at even steps of weight."""
-    order, count = np.argsort(x), round(1 / (w @ w))
-    return x[order[np.searchsorted(np.cumsum(w[order]), (np.arange(count) + 0.5) / count, "right")]]
+    order, count = np.argsort(x), round(1 / float(w @ w))
+    ranks = np.searchsorted(np.cumsum(w[order]), (np.arange(count) + 0.5) / count, "right")
+    return np.asarray(x[order[ranks]])
 
 
 def _halvings(variance: float, most: int) -> int:
@@ -104,7 +107,7 @@ def _inequality(effective: float, rows: float) -> float:
 
 
 def _tail_rows(w: Floats) -> float:
-    return min(25 * _inequality(1 / (w @ w), len(w)), float(0.25 / (w @ w)))
+    return min(25 * _inequality(1 / float(w @ w), len(w)), float(0.25 / (w @ w)))
 
 
 def _tails(x: Floats, w: Floats) -> tuple[float, float]:
@@ -222,7 +225,7 @@ def _windows(points: _Points, bins: Floats, least: float) -> tuple[Floats, Float
 def _sizes(points: _Points) -> tuple[float, float, float, float]:
     """1/n, 1/m, 1/(n + m), and how far the weights differ."""
     a, b = points.squares.sum(axis=1)
-    inequality = _inequality(1 / a + (1 / b if b else 0), np.count_nonzero(points.squares))
+    inequality = _inequality(1 / a + (1 / b if b else 0), int(np.count_nonzero(points.squares)))
     return a, b, a * b / (a + b), inequality
 
 
@@ -282,7 +285,9 @@ def _local(points: _Points, bins: Floats, features: Floats, _: Floats) -> float:
     own = 2 * (trace(kernel, squares, 2) - np.sum(points.squares**2, axis=0) @ diagonal**2)
     own_skewness = 8 * trace(uncentred, squares, 3) / (2 * trace(uncentred, squares, 2)) ** 1.5
     variance += inequality * max(own - variance, 0)
-    pvalue = _skewed(statistic, variance, skewness + inequality * max(own_skewness - skewness, 0))
+    pvalue = _skewed(
+        statistic, float(variance), skewness + inequality * max(own_skewness - skewness, 0)
+    )
     if pvalue >= 0.1:
         return pvalue
 
@@ -321,7 +326,8 @@ def _by_signs(points: _Points, features: Floats, stretches: Floats | None) -> fl
     products = products * apart
     statistic, variance = products.sum() - (correction - 1) * squares.sum(), 2 * np.sum(products**2)
     scores = (centred @ (signed @ centred)) ** 2
-    statistic *= min([a, b] @ points.masses @ scores / ((a + b) * points.null @ scores), 1)
+    sides = np.sum(shares**2, axis=0)
+    statistic *= min(sides @ points.masses @ scores / (sides.sum() * points.null @ scores), 1)
     pvalue = _skewed(
         statistic, variance, 8 * np.trace(products @ products @ products) / variance**1.5
     )

@@ -1,0 +1,199 @@
+"""Sums over the pairs of rows that lie in different clusters, and so are independent.
+
+Each is the prepared sample's sum over all pairs, less the sums within the clusters. The variance
+comes from the clusters' totals of each row's influence.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from intsq import _xp as xp
+from intsq._extension import LEAST_BANDWIDTH, ClusterRows, CoreKernel, Moments, Samples
+from intsq._kernels.catalogue import build_kernel
+from intsq._sample.row_table import Table, bounds_at, repeated
+from intsq._types import Floats, Integers, Levels, Real
+
+#: Leaving out one of two clusters would leave no pairs at all.
+_LEAST_REMAINING = 1e-3
+
+
+class PairSums(Protocol):
+    """What a fit asks of a sample. `Samples` answers for all pairs, and `Clusters` for some."""
+
+    def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
+    def ladder(self, top: Real, levels: Real) -> Levels: ...
+    def cell_means(self, widths: Levels, shift: Real) -> Levels: ...
+    def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments: ...
+
+
+class Totals(NamedTuple):
+    """For each cluster, over some pairs of its rows: their weight, and that times the kernel."""
+
+    pairs: Floats
+    terms: Floats
+
+
+class Clusters:
+    """The clusters of some prepared samples. Arrays have an entry for each cluster."""
+
+    def __init__(
+        self, samples: Samples, table: Table, count: int | None, crossing: Real | None = None
+    ) -> None:
+        """The table has the samples' rows, with masses in proportion to theirs.
+
+        `crossing` is the weight of the pairs of copies that lie in two clusters, if it is known.
+        """
+        self.samples, self.count, self.layout = samples, count, table.clusters()
+        layout, sizes = self.layout, samples.sizes()
+        self._owner = layout.sample
+        firsts = np.searchsorted(layout.sample, np.arange((1 if count is None else count) + 1))
+        edges = np.append(layout.starts, len(table.values))
+        self.values, self.bounds = (
+            layout.in_order(table.values),
+            bounds_at(None if count is None else edges[firsts]),
+        )
+
+        # On the core's scale, the masses and their squares both add up to the effective size.
+        relative = layout.row_masses(table)
+        unscaled = layout.sizes.astype(np.float64) if relative is None else layout.totals(relative)
+        self._scale = sizes.effective / self.by_sample(unscaled)
+        self._relative, self.masses = relative, unscaled * self.for_clusters(self._scale)
+        self._rows = ClusterRows(self.values, relative, edges, firsts.astype(np.int64))
+
+        if crossing is None:
+            (tied,) = self._within(build_kernel("triangular").core, [LEAST_BANDWIDTH])
+            crossing = xp.where(tied < (1 - 1e-9) * sizes.effective, sizes.effective - tied, 0.0)
+        self.crossing = crossing
+        squares = self.by_sample(self.masses**2)
+        between = sizes.pair_weight + sizes.effective - crossing - squares
+        self.sizes = sizes._replace(
+            pairs=sizes.pairs * (between / sizes.pair_weight),
+            pair_weight=between,
+            clusters=sizes.effective * sizes.effective / squares,
+        )
+
+    def by_sample(self, of_clusters: Floats) -> Real:
+        totals = np.bincount(self._owner, of_clusters, 1 if self.count is None else self.count)
+        return float(totals[0]) if self.count is None else totals.astype(np.float64)
+
+    def for_clusters(self, value: Real) -> Real:
+        return value[self._owner] if isinstance(value, np.ndarray) else value
+
+    def row_masses(self) -> Floats:
+        scale = np.repeat(
+            np.broadcast_to(self.for_clusters(self._scale), len(self.masses)), self.layout.sizes
+        )
+        return scale if self._relative is None else scale * self._relative
+
+    def totals(self, of_rows: Floats) -> Floats:
+        """Each cluster's total of these terms, which it overwrites, times the rows' masses."""
+        if self._relative is not None:
+            of_rows *= self._relative
+        return np.asarray(self.layout.totals(of_rows) * self.for_clusters(self._scale))
+
+    def _within(
+        self, kernel: CoreKernel | None, bandwidths: Levels, shift: Real | None = None
+    ) -> Levels:
+        sums = self.samples.within_clusters(self._rows, kernel, bandwidths, shift)
+        return [total * (self._scale * self._scale) for total in sums]
+
+    def within_each(self, kernel: CoreKernel, bandwidth: Real) -> Floats:
+        """Over all ordered pairs of a cluster's rows, each row with itself too."""
+        sums = self.samples.within_each_cluster(self._rows, kernel, bandwidth)
+        return np.asarray(sums * self.for_clusters(self._scale * self._scale))
+
+    def _between(self, means: Levels, within: Levels, at_zero: float) -> Levels:
+        every, between = self.samples.sizes(), self.sizes.pair_weight
+        diagonal = at_zero * (every.effective - self.crossing)
+        return [
+            xp.divide(mean * every.pair_weight + diagonal - inside, between)
+            for mean, inside in zip(means, within, strict=True)
+        ]
+
+    def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
+        means = self.samples.pair_means(kernel, bandwidths)
+        return self._between(means, self._within(kernel, bandwidths), kernel.at_zero())
+
+    def ladder(self, top: Real, levels: Real) -> Levels:
+        means = self.samples.ladder(top, levels)
+        bandwidths = [top * 0.5**level + 0.0 * mean for level, mean in enumerate(means)]
+        return [
+            xp.at_least(mean, 0.0)
+            for mean in self._between(means, self._within(None, bandwidths), 1.0)
+        ]
+
+    def cell_means(self, widths: Levels, shift: Real) -> Levels:
+        means, within = self.samples.cell_means(widths, shift), self._within(None, widths, shift)
+        return [xp.at_least(mean, 0.0) for mean in self._between(means, within, 1.0)]
+
+    def towards_others(
+        self, kernel: CoreKernel, bandwidth: Real
+    ) -> tuple[Moments, Floats, Floats, Totals]:
+        """The moments of all pairs; each cluster's sum towards all rows, and towards its own; and
+        its totals towards the other clusters.
+        """
+        plain, sums = self.samples.kernel_sums(kernel, bandwidth, self.values, self.bounds)
+        every, within = self.totals(sums), self.within_each(kernel, bandwidth)
+        size = self.sizes.effective
+        copies = self.masses * self.for_clusters(self.crossing / size)
+        pairs = self.masses * (self.for_clusters(size) - self.masses) - copies
+        return plain, every, within, Totals(pairs, every - within - kernel.at_zero() * copies)
+
+    def influences(self, totals: Totals) -> tuple[Real, Floats]:
+        """The mean over those pairs, and how far each cluster pulls it."""
+        pairs, terms = map(self.by_sample, totals)
+        mean = xp.divide(terms, pairs)
+        return mean, (totals.terms - self.for_clusters(mean) * totals.pairs) / self.for_clusters(
+            pairs
+        )
+
+    def jackknife(self, influences: Floats) -> Real:
+        """The variance of a mean over pairs, from leaving out one cluster at a time."""
+        size = self.for_clusters(self.sizes.effective)
+        pairs = self.masses * (size - self.masses)
+        remaining = 1 - 2 * pairs / self.for_clusters(self.by_sample(pairs))
+        moves = 2 * influences / np.maximum(remaining, _LEAST_REMAINING)
+        return self.by_sample(moves * moves * (1 - self.masses / size))
+
+    def variance_of_mean(self, totals: Floats) -> Real:
+        """The same for a mean over rows, from the clusters' `totals`."""
+        size = self.for_clusters(self.sizes.effective)
+        deviations = totals - self.for_clusters(self.by_sample(totals)) * self.masses / size
+        return self.by_sample(
+            deviations**2 / (size * np.maximum(size - self.masses, _LEAST_REMAINING))
+        )
+
+    def of_copies(self, variance: Real) -> Real:
+        """What copies in different clusters add, given the variance for independent rows."""
+        return variance * (self.crossing / self.sizes.effective)
+
+    def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments:
+        """π₁'s variance is the long-run one, which takes in its covariances within a cluster."""
+        plain, _, _, totals = self.towards_others(kernel, bandwidth)
+        (mean, influences), sizes = self.influences(totals), self.sizes
+        linear = 4 * xp.at_least(plain.pi1_variance, 0.0) / sizes.singles
+        least = xp.divide(2 * xp.at_least(plain.pi2_variance, 0.0), sizes.pairs)
+        variance = self.jackknife(influences) + self.of_copies(linear + 2 * least)
+        # The jackknife counts the π₂ term twice. That of independent rows is the least it can be.
+        quadratic = xp.at_most(variance / 2, least)
+        return Moments(
+            mean, (variance - 2 * quadratic) * sizes.singles / 4, quadratic * sizes.pairs / 2
+        )
+
+    def pool(self, others: "Clusters", pooled: Samples) -> "Clusters":
+        """A cluster may have rows in both, as paired measurements do."""
+        table = Table.joined([self._table(), others._table()])
+        return Clusters(pooled, table, self.count, self.crossing + others.crossing)
+
+    def _table(self) -> Table:
+        sample, number, _, _, sizes = self.layout
+        plain = self._relative is None and not xp.any(self._scale != 1)
+        masses = None if plain else self.row_masses()
+        return Table(repeated(sample, sizes), repeated(number, sizes), self.values, masses, None)
+
+    def places_of(self, side: "Clusters") -> Integers:
+        """Which of this pool's clusters each of a side's is."""
+        stride = self.layout.number.max(initial=0) + 1
+        keys, own = (each._owner * stride + each.layout.number for each in (self, side))
+        return np.asarray(np.searchsorted(keys, own))
