@@ -6,6 +6,7 @@ python benches/accuracy.py [table ...]
 import math
 import sys
 import warnings
+from functools import partial
 from types import SimpleNamespace
 
 import intsq
@@ -165,6 +166,11 @@ def rough():
 
 def sampling():
     rng, rows, serial = np.random.default_rng(5), [], {"dependence": "serial"}
+    others = [
+        (intsq.shannon_entropy, stats.norm.entropy()),
+        (intsq.haar_estimate, NORMAL.theta),
+        (partial(intsq.derivative_functional, order=1), NORMAL.inner(NORMAL, 1)),
+    ]
     for n in (300, 3000):
         shape = (1000, n)
         wide, weights = schemes.importance(rng, shape)
@@ -187,9 +193,12 @@ def sampling():
             covers = [
                 coverage(each.confidence_interval(), NORMAL.theta) for each in (result, ignored)
             ]
+            for function, truth in others:
+                covers.append(coverage(function(x, axis=1, **options).confidence_interval(), truth))
             rows.append([name, n, rmse(result.estimate, NORMAL.theta), *covers])
     rows.sort(key=lambda row: list(cases).index(row[0]))
-    publish_table("accuracy.md", "sampling", ["rows", "n", "error", "covers", "if ignored"], rows)
+    header = ["rows", "n", "error", "covers", "if ignored", "Shannon", "Haar", "∫f′²"]
+    publish_table("accuracy.md", "sampling", header, rows)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,8 @@ const BLOCK_TIMES: f64 = 6.;
 const LEAST_BLOCKS: f64 = 8.;
 /// Longer blocks overrule shorter ones that looked settled, at this many standard deviations.
 const UNSETTLED: f64 = 3.5;
-/// Blocks lie within the dependence if doubling them has raised the correlation time by this share.
+/// Blocks lie within the dependence if two doublings in a row have each raised the correlation time
+/// by this share. One does so by chance in a few series in a hundred.
 const GROWTH: f64 = 0.4;
 /// The shortest blocks, unless the sample is too small for them.
 const FIRST_ROWS: usize = 4;
@@ -107,7 +108,7 @@ pub fn examine(sample: &Sample, values: &[f64], glance: bool) -> Result<[f64; 4]
         vectorized!(isa => score(isa, values, (median, scale), glance, first_rows, blocks));
     let means = totals.map(|total| total / totals[0]);
     let (mut len, mut time, mut evidence) = (blocks.len(), 1f64, 0f64);
-    let (mut settled, mut duration) = (false, 0f64);
+    let (mut settled, mut duration, mut shorter) = (false, 0f64, [f64::NAN; 2]);
     loop {
         let mut scatter = [0.; 3];
         for block in &blocks[..len] {
@@ -126,12 +127,13 @@ pub fn examine(sample: &Sample, values: &[f64], glance: bool) -> Result<[f64; 4]
         let deviations = |ratio: f64| 3. * (ratio.cbrt() - 1.) * ((count - 1.) / 2.).sqrt();
         if !settled || (found > time && deviations(found / time) > UNSETTLED) {
             // The time grows with the blocks until they outlast the dependence.
-            let growth = found / time - 1.;
-            let growing = len < blocks.len() && growth > GROWTH.max(DOUBTFUL / count.sqrt());
+            let growing = found / time - 1. > GROWTH.max(DOUBTFUL / count.sqrt())
+                && (settled || shorter[1] / shorter[0] - 1. > GROWTH);
             (time, settled) = (found, rows >= BLOCK_TIMES * found);
             duration = if growing { rows } else { duration };
             evidence = evidence.max(deviations(time));
         }
+        shorter = [shorter[1], found];
         for k in 0..len.div_ceil(2) {
             let next = if 2 * k + 1 < len { blocks[2 * k + 1] } else { [0.; 3] };
             blocks[k] = std::array::from_fn(|part| blocks[2 * k][part] + next[part]);

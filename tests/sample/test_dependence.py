@@ -1,5 +1,6 @@
 """`dependence="serial"`, `clusters=`, and the flag for an order that was ignored."""
 
+import warnings
 from functools import partial
 
 import intsq
@@ -28,7 +29,10 @@ SERIES = {
     "smooth": smooth_trajectory,
 }
 
-pytestmark = pytest.mark.filterwarnings("ignore::intsq.RoughnessWarning")
+# One series in a few hundred looks too short by chance.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::intsq.RoughnessWarning", "ignore::intsq.DependenceWarning"
+)
 
 
 @pytest.mark.parametrize("kernel", ["jackknife", "gaussian"])
@@ -66,7 +70,6 @@ def test_clustered_interval_covers_with_weights(rng):
     assert 0.92 < coverage(result.confidence_interval(), NORMAL.theta) < 0.985
 
 
-@pytest.mark.filterwarnings("ignore::intsq.DependenceWarning")
 @pytest.mark.parametrize("n", [60, 400])
 def test_allowing_for_dependence_costs_independent_data_little(n, rng):
     x = rng.normal(size=(400, n))
@@ -193,7 +196,6 @@ def test_the_steps_of_chains_are_found_along_either_axis(rng):
     assert together.pvalue == intsq.l2_distance(x.ravel(), y.ravel(), dependence="serial").pvalue
 
 
-@pytest.mark.filterwarnings("ignore::intsq.DependenceWarning")
 @pytest.mark.parametrize("chains", [4, 16])
 def test_interleaved_chains_are_flagged_and_allowed_for(chains, rng):
     x = autoregressive(rng, (100, chains, 600), 0.8).transpose(0, 2, 1).reshape(100, -1)
@@ -202,10 +204,17 @@ def test_interleaved_chains_are_flagged_and_allowed_for(chains, rng):
     assert coverage(result.confidence_interval(), NORMAL.theta) >= 0.88
 
 
-def test_a_slow_drift_under_noise_gets_a_warning(rng):
-    x = 0.5 * autoregressive(rng, (2000,), 0.995) + rng.normal(size=2000)
-    with pytest.warns(intsq.DependenceWarning):
+def warns_of_length(x):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         intsq.estimate(x, dependence="serial")
+    return any(each.category is intsq.DependenceWarning for each in caught)
+
+
+def test_a_slow_drift_gets_a_warning_and_a_long_series_hardly_ever(rng):
+    drifting = 0.5 * autoregressive(rng, (100, 2000), 0.995) + rng.normal(size=(100, 2000))
+    assert np.mean([*map(warns_of_length, drifting)]) > 1 / 3
+    assert np.mean([*map(warns_of_length, autoregressive(rng, (300, 3000), 0.9))]) <= 0.01
 
 
 @pytest.mark.filterwarnings("ignore::intsq.IntsqWarning")
