@@ -9,6 +9,7 @@ import warnings
 import intsq
 import numpy as np
 from accuracy import coverage, isj_bandwidth, rmse
+from entropy_cases import AWKWARD, PLAIN
 from known_densities import BIMODAL, CLAW, DENSITIES, NORMAL, SKEWED, Mixture
 from report import publish_table
 from scipy import stats
@@ -117,24 +118,17 @@ def bandwidths():
 
 def entropy():
     rows, rng = [], np.random.default_rng(8)
-    cases = {
-        "normal": (stats.norm(), 15),
-        "exponential": (stats.expon(), 15),
-        "uniform": (stats.uniform(), 15),
-        "Cauchy": (stats.cauchy(), 15),
-        "normal to 0.1": (stats.norm(), 1),
-        "exponential to 0.1": (stats.expon(), 1),
-    }
-    for name, (law, decimals) in cases.items():
-        for n in (100, 1000):
-            x, truth = law.rvs((1000, n), random_state=rng).round(decimals), law.entropy()
-            ours = intsq.shannon_entropy(x, axis=1)
+    for name, case in (PLAIN | AWKWARD).items():
+        for n in (100, 1000) if name in PLAIN else (300, 3000):
+            x, weights, truth = case(rng, (1000, n))
+            ours = intsq.shannon_entropy(x, weights=weights, axis=1)
             own, peer = (
                 f"{np.sqrt(np.mean((values - truth) ** 2)):.3f}"
                 for values in (ours.estimate, stats.differential_entropy(x, axis=1))
             )
-            rows.append([name, n, own, coverage(ours.confidence_interval(), truth), peer])
-    header = ["density", "n", "`shannon_entropy`", "covers", "SciPy"]
+            covers = coverage(ours.confidence_interval(), truth)
+            rows.append([name, n, own, covers, peer if weights is None else "–"])
+    header = ["sample", "n", "`shannon_entropy`", "covers", "SciPy"]
     publish_table("accuracy.md", "entropy", header, rows)
 
 

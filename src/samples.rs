@@ -66,6 +66,16 @@ impl Member {
         Ok(examined)
     }
 
+    /// From the fields of the record of this name in Python.
+    fn extent(
+        &self,
+        [count, step, copied, inflation]: [f64; 4],
+        executor: &Executor,
+    ) -> Result<entropy::Extent> {
+        let spread = if step > 0. { self.spacing(executor)?.spread } else { 0. };
+        Ok(entropy::Extent { count, step, spread, copied: copied > 0., inflation })
+    }
+
     fn side(&self) -> Side<'_> {
         Side { sample: self.compact(), ties: self.ties.get().map(|own| own.0).unwrap_or_default() }
     }
@@ -397,14 +407,16 @@ impl Samples {
         if self.len() == 1 { region::histograms(&sides) } else { Ok(Vec::new()) }
     }
 
+    /// A sample's entries in a table of arguments, which has a column for each.
+    fn column<const N: usize>(&self, table: &[f64], sample: usize) -> [f64; N] {
+        std::array::from_fn(|row| table[row * self.len() + sample])
+    }
+
     /// The values of `entropy::windows`.
-    pub fn entropy_windows(
-        &self,
-        counts: &[f64],
-        steps: &[f64],
-        executor: &Executor,
-    ) -> Result<Table> {
-        self.tabulate(executor, |sample, k| entropy::windows(sample, counts[k], steps[k], executor))
+    pub fn entropy_windows(&self, extents: &[f64], executor: &Executor) -> Result<Table> {
+        self.tabulate(executor, |sample, k| {
+            entropy::windows(sample, sample.extent(self.column(extents, k), executor)?, executor)
+        })
     }
 
     /// `moments` at one bandwidth each, and a term for each value in the samples' `ranges`: its π₁
@@ -440,8 +452,7 @@ impl Samples {
     /// Each value's term in `entropy_windows`, likewise.
     pub fn entropy_terms(
         &self,
-        counts: &[f64],
-        steps: &[f64],
+        extents: &[f64],
         values: &[f64],
         ranges: &[Range<usize>],
         executor: &Executor,
@@ -450,7 +461,13 @@ impl Samples {
         executor.map(
             self.with_rows(ranges, &mut terms)?.enumerate(),
             |(k, (sample, own, out))| {
-                entropy::terms(sample, counts[k], steps[k], &values[own], out, executor)
+                entropy::terms(
+                    sample,
+                    sample.extent(self.column(extents, k), executor)?,
+                    &values[own],
+                    out,
+                    executor,
+                )
             },
         )?;
         Ok(terms)

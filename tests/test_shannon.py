@@ -3,6 +3,8 @@
 import intsq
 import numpy as np
 import pytest
+from checks import coverage
+from entropy_cases import AWKWARD
 from hypothesis import given
 from hypothesis import strategies as st
 from intsq import reference
@@ -16,6 +18,34 @@ def test_shannon_entropy_matches_the_reference(x, base):
     assert intsq.shannon_entropy(x, base=base).estimate == pytest.approx(
         reference.shannon_entropy(x, base=base), abs=1e-9
     )
+
+
+@given(st.integers(0, 2**32), st.integers(1, 6), st.floats(0, 1.5), st.floats(0, 0.5))
+def test_so_it_does_with_gaps_and_weights(seed, modes, sigma, negligible):
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=300) + 30 * rng.integers(modes, size=300)
+    weights = rng.lognormal(0, sigma, 300) * np.where(rng.random(300) < negligible, 1e-9, 1)
+    ours = intsq.shannon_entropy(x, weights=weights, resolution=0)
+    assert ours.estimate == pytest.approx(reference.shannon_entropy(x, weights=weights), abs=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
+@pytest.mark.parametrize("case", AWKWARD)
+def test_awkward_samples_leave_little_bias_and_are_covered(case, rng):
+    x, weights, truth = AWKWARD[case](rng, (150, 2000))
+    result = intsq.shannon_entropy(x, weights=weights, axis=1)
+    assert result.estimate.mean() == pytest.approx(truth, abs=0.03)
+    assert coverage(result.confidence_interval(), truth) > 0.84
+
+
+@pytest.mark.parametrize("light", [1e-6, 1e-300])
+@pytest.mark.parametrize("options", [{}, {"clusters": np.arange(3000) // 10}])
+def test_a_negligible_weight_is_a_zero_one(light, options, rng):
+    x, heavy = rng.normal(size=3000), rng.random(3000) < 0.1
+    nearly, wholly = (
+        intsq.shannon_entropy(x, weights=np.where(heavy, 1, w), **options) for w in (light, 0)
+    )
+    assert nearly.confidence_interval() == pytest.approx(wholly.confidence_interval(), abs=1e-3)
 
 
 @pytest.mark.parametrize("law", [stats.norm(), stats.expon(), stats.t(2), stats.beta(2, 5)])

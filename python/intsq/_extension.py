@@ -119,17 +119,31 @@ class SerialDependence(NamedTuple):
     duration: Real
 
 
+class Extent(NamedTuple):
+    """What sets the windows of neighbours for Shannon's entropy."""
+
+    #: The rows in a window.
+    rows: Real
+    #: As in `Ties`.
+    step: Real
+    copied: Real
+    #: How many rows lie close together by their dependence. They leave longer gaps by chance.
+    inflation: Real = 1.0
+
+
 class EntropyWindows(NamedTuple):
     """Means over the observations of −log f about each, from a window of its neighbours."""
 
     mean: Real
     #: This and the next two count each observation by its squared weight.
     variance: Real
-    #: The squared relative error of a window's density, and the square of that.
+    #: The squared relative error of a window's density of rows, and the square of that.
     noise: Real
     squared_noise: Real
     #: The effective number of observations in a window.
     window: Real
+    #: The number of pieces into which gaps cut the support.
+    pieces: Real
 
 
 class Contrast(NamedTuple):
@@ -229,7 +243,7 @@ class Samples:
         return self._sizes
 
     def spacing(self) -> Spacing:
-        """PointEstimate once, on first need."""
+        """Measured once, on first need."""
         if self._spacing is None:
             self._spacing = _record(Spacing, self._sorted.spacing())
         return self._spacing
@@ -296,9 +310,9 @@ class Samples:
         table, sums = self._sorted.project(kernel, False, bandwidth, values, bounds)
         return Moments(*table), sums
 
-    def entropy_terms(self, count: Real, step: Real, values: Floats, bounds: Bounds) -> Floats:
+    def entropy_terms(self, extent: Extent, values: Floats, bounds: Bounds) -> Floats:
         """At each of the samples' values, its term in `entropy_windows`, but for a constant."""
-        return self._sorted.entropy_terms(count, step, values, bounds)
+        return self._sorted.entropy_terms(extent, values, bounds)
 
     def compare(self, others: "Samples", spread: Real, units: tuple[Rows, Rows] | None) -> Equality:
         """Tests these samples, as they came, against their counterparts. `spread` is the pool's.
@@ -329,9 +343,8 @@ class Samples:
         """End to end: even edges, and each sample's share up to each. Empty for many samples."""
         return self._sorted.histograms(None if others is None else others._sorted)
 
-    def entropy_windows(self, count: Real, step: Real) -> EntropyWindows:
-        """For windows of `count` observations that are at least `step` wide."""
-        return EntropyWindows(*self._sorted.entropy_windows(count, step))
+    def entropy_windows(self, extent: Extent) -> EntropyWindows:
+        return EntropyWindows(*self._sorted.entropy_windows(extent))
 
     def contrast(
         self, first: "Samples", second: "Samples", kernel: CoreKernel, bandwidth: Real

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from intsq import _xp as xp
 from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
-from intsq._extension import EntropyWindows
+from intsq._extension import EntropyWindows, Extent
 from intsq._input import options
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._result.base import Context, IntervalResult
@@ -28,7 +28,7 @@ from intsq._types import Real
 
 #: A window has n^(1/3) times this many neighbours on each side. More would smooth away the tails.
 _NEIGHBOURS = 0.5
-#: Over n², the variance that the few extreme values add.
+#: Over n², the variance that the few values at the ends of a piece of the support add.
 _FROM_THE_ENDS = 10.0
 
 
@@ -43,27 +43,34 @@ class ShannonFit(NamedTuple):
 def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
     n, clusters = sample.sizes.effective, sample.clusters
     count = 2 * xp.rint(_NEIGHBOURS * xp.cbrt(n)) + 1
-    windows = sample.samples.entropy_windows(count, sample.step)
+    extent = Extent(count, sample.step, sample.ties.copied if sample.ties else 0.0)
+    windows = sample.samples.entropy_windows(extent)
     bias: Real = 0.0
     if clusters:
         # Rows of one cluster that share a window tell no more than one, so it must hold more.
-        count = 2 * xp.rint(count / 2 * xp.power(_inflation(sample, windows), 2 / 3) - 0.5) + 1
-        windows = sample.samples.entropy_windows(count, sample.step)
-        bias = (xp.at_most(_inflation(sample, windows), windows.window) - 1) / (2 * windows.window)
-    # n values leave n + 1 gaps, whose mean logarithm is that of 1/(n + ½).
-    entropy = windows.mean + xp.log(1 + 0.5 / n) + bias
+        inflation = _inflation(sample, windows)
+        count = 2 * xp.rint(count / 2 * xp.power(inflation, 2 / 3) - 0.5) + 1
+        windows = sample.samples.entropy_windows(
+            extent := extent._replace(rows=count, inflation=inflation)
+        )
+        bias = xp.at_most((_inflation(sample, windows) - 1) / windows.window, 1 - 1 / count) / 2
+    entropy = windows.mean + bias
     # The windows' own noise inflates the spread of −log f, but mostly cancels in its mean.
     of_density = xp.at_least(windows.variance - windows.noise - windows.squared_noise / 2, 0.0)
     of_windows = (windows.noise + windows.squared_noise) / 3
-    variance = (of_density + of_windows) / n + _FROM_THE_ENDS / (n * n)
+    variance, of_ends = (of_density + of_windows) / n, _FROM_THE_ENDS * windows.pieces / (n * n)
     if clusters:
-        terms = sample.samples.entropy_terms(count, sample.step, clusters.values, clusters.bounds)
+        terms = sample.samples.entropy_terms(extent, clusters.values, clusters.bounds)
         between = clusters.variance_of_mean(clusters.totals(terms))
         between = between + clusters.of_copies(windows.variance / n)
         # The clusters' totals take in all of that noise.
         variance = (
             xp.at_least(variance + between - windows.variance / n, variance / 2) + bias * bias / 4
         )
+        # The ends are as uncertain as in a smaller sample of independent rows.
+        smaller = xp.at_least(xp.divide(between * n, windows.variance + 1 / count), 1.0)
+        of_ends = of_ends * smaller * smaller
+    variance = variance + of_ends
     # Gaps beyond the range of doubles leave no answer.
     entropy = xp.where(xp.abs(entropy) + variance < math.inf, entropy, math.nan)
     estimate = PointEstimate(per_nat * entropy, per_nat * xp.sqrt(variance))
@@ -163,8 +170,8 @@ def shannon_entropy(
     Notes
     -----
     The density at each value comes from the width of a window of about n^(1/3) neighbours, which
-    spans at least one rounding step. The interval does not allow for the bias from fine detail,
-    or from rounding at an edge of the density.
+    spans whole rounding steps and crosses no gap in the support. The interval does not allow for
+    the bias from fine detail, or from coarse rounding.
 
     Examples
     --------

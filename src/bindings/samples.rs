@@ -306,17 +306,14 @@ impl Samples {
 
     fn entropy_terms<'py>(
         &self,
-        count: Bound<PyAny>,
-        step: Bound<PyAny>,
+        extent: [Bound<PyAny>; 4],
         values: Column<'py>,
         bounds: Option<Bounds>,
     ) -> PyResult<Vector<'py, f64>> {
-        let (py, values, counts, steps) =
-            (values.py(), values.as_slice()?, self.entries(&[count])?, self.entries(&[step])?);
+        let (py, values, extents) = (values.py(), values.as_slice()?, self.entries(&extent)?);
         let ranges = ranges(bounds.as_ref(), values.len())?;
-        let terms = self.run(py, 1, |all, executor| {
-            all.entropy_terms(&counts, &steps, values, &ranges, executor)
-        })?;
+        let terms = self
+            .run(py, 1, |all, executor| all.entropy_terms(&extents, values, &ranges, executor))?;
         Ok(terms.into_pyarray(py))
     }
 
@@ -371,13 +368,9 @@ impl Samples {
         Ok(self.inner.histograms(others.map(|others| &others.inner))?.concat().into_pyarray(py))
     }
 
-    fn entropy_windows<'py>(
-        &self,
-        count: Bound<'py, PyAny>,
-        step: Bound<PyAny>,
-    ) -> PyResult<List<'py>> {
-        let (py, counts, steps) = (count.py(), self.entries(&[count])?, self.entries(&[step])?);
-        self.table(py, 1, |all, executor| all.entropy_windows(&counts, &steps, executor))
+    fn entropy_windows<'py>(&self, extent: [Bound<'py, PyAny>; 4]) -> PyResult<List<'py>> {
+        let (py, extents) = (extent[0].py(), self.entries(&extent)?);
+        self.table(py, 1, |all, executor| all.entropy_windows(&extents, executor))
     }
 
     fn contrast<'py>(

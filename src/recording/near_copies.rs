@@ -14,6 +14,8 @@ use crate::threads::Executor;
 const NOISE_WIDTH: f64 = 1e-3;
 /// in groups of at most this many values; a longer chain is a true peak.
 const GROUP_VALUES: f64 = 12.;
+/// Errors of arithmetic, even in single precision, stay within this share of a value or the spread.
+const ARITHMETIC: f64 = 1e-6;
 /// Fewer groups than this change little, and could be a density's modes.
 const LEAST_GROUPS: f64 = 8.;
 /// Most groups lie this many times their width from the next value.
@@ -50,7 +52,7 @@ pub fn merge(
         let likely = counts[octave] > counts[octave - 1] && surplus >= LEAST_GROUPS;
         if likely && 2. * room >= smaller {
             let tolerance = limit / (octave as f64 - 2.).exp2();
-            if let Some(merged) = merge_within(distinct, tolerance, smaller)? {
+            if let Some(merged) = merge_within(distinct, tolerance, smaller, spacing.spread)? {
                 return Ok(Some((merged, tolerance)));
             }
         }
@@ -60,18 +62,26 @@ pub fn merge(
 }
 
 /// Most of the `gaps` that are within the tolerance must lie in small, isolated groups.
-fn merge_within(distinct: &Distinct, tolerance: f64, gaps: f64) -> Result<Option<Distinct>> {
+fn merge_within(
+    distinct: &Distinct,
+    tolerance: f64,
+    gaps: f64,
+    spread: f64,
+) -> Result<Option<Distinct>> {
     let mut start = 0;
     let groups = distinct.values.chunk_by(move |a, b| b - a <= tolerance).map(move |group| {
         start += group.len();
         start - group.len()..start
     });
-    // Arithmetic noise can take many values, but then some of them come again and again.
+    // Arithmetic noise can take many values, but then some of them come again and again. So do
+    // those of a narrow, rounded mode, which is far wider than such noise.
     let few_values = |group: &std::ops::Range<usize>| {
         let counts = &distinct.counts[group.clone()];
         counts.len() as f64 <= GROUP_VALUES || {
             let (total, ties) = counts.iter().fold((0., 0.), |(n, t), c| (n + c, t + c * (c - 1.)));
+            let (low, high) = (distinct.values[group.start], distinct.values[group.end - 1]);
             total * total <= GROUP_VALUES.powi(2) * ties
+                && high - low <= ARITHMETIC * spread.max(low.abs()).max(high.abs())
         }
     };
     let apart =

@@ -7,9 +7,17 @@ use crate::error::Result;
 use crate::memory;
 
 /// More tall values than this are a pattern of heaps, or copies.
-const MOST_MASSES: f64 = 8.;
-/// With fewer other values than this, a tall one is a sign of a coarse step.
-const LEAST_OTHERS: f64 = 10.;
+const MOST_MASSES: usize = 8;
+/// With fewer other values than this, a tall one is likelier the mode of a coarse scale. It must then
+/// be the only one, and this many times as frequent as its neighbours explain.
+const ENOUGH_OTHERS: usize = 10;
+const AMONG_FEW: f64 = 2.;
+/// At least this many other values must remain, in this many rows.
+const LEAST_OTHERS: usize = 3;
+const LEAST_ROWS: f64 = 10.;
+/// Up to this many values at either end can be codes, if they hold this share of the rows.
+const MOST_CODES: usize = 3;
+const CODE_SHARE: f64 = 0.04;
 /// A point mass rises this many times as far above its neighbours as any other value does. With one
 /// more, it is left out in full.
 const DOMINANCE: f64 = 2.2;
@@ -52,23 +60,69 @@ impl PointMass {
         };
         // The square root of a count has the standard deviation ½, and so has a high level's.
         let noise = (1. + level / count).sqrt() / 2.;
-        let clear = count.sqrt() - level.sqrt() > CERTAIN * noise;
+        let margin = if distinct.len() > ENOUGH_OTHERS { 1. } else { AMONG_FEW };
+        let clear = count.sqrt() - (margin * level).sqrt() > CERTAIN * noise;
         let excess = if clear { (count - usual).floor() } else { count - sides[0].max(sides[1]) };
         Self { place, excess, clear, stray }
     }
 }
 
+fn could_be_clear(count: f64) -> bool {
+    2. * count.sqrt() > CERTAIN
+}
+
+/// Codes, such as −99 for a missing value: frequent values that lie farther from the others than those
+/// do from one another. However frequent the others are, they explain nothing at such a distance.
+fn codes(distinct: &Distinct) -> Vec<PointMass> {
+    let (x, counts, len) = (&distinct.values, &distinct.counts, distinct.len());
+    let ends = (0..=MOST_CODES).rev().flat_map(|low| (0..=MOST_CODES).rev().map(move |k| (low, k)));
+    let mut candidates =
+        ends.filter(|(low, high)| low + high > 0 && low + high + LEAST_OTHERS <= len);
+    let found = candidates.find_map(|(low, high)| {
+        let (range, others) = (x[len - 1 - high] - x[low], len - low - high);
+        let apart = (low == 0 || distinct.gap(low - 1) > range)
+            && (high == 0 || distinct.gap(len - 1 - high) > range);
+        let places = (0..low).chain(len - high..len).filter(|&k| could_be_clear(counts[k]));
+        let rows: f64 = places.clone().map(|k| counts[k]).sum();
+        let rest = distinct.observations - rows;
+        if !apart || rows < CODE_SHARE * distinct.observations || rest < LEAST_ROWS {
+            return None;
+        }
+        // Where every value is copied, so is an outlier. Not so on a scale with most steps in use.
+        let least_gap = (low..len - 1 - high).map(|k| distinct.gap(k)).fold(range, f64::min);
+        let on_a_scale = range < 1.5 * least_gap * (others - 1) as f64;
+        let tall = |&k: &usize| counts[k] > AMONG_FEW * rest / others as f64;
+        (on_a_scale || places.clone().any(|k| tall(&k))).then_some(places)
+    });
+    let code = |place| PointMass { place, excess: counts[place], clear: true, stray: true };
+    found.into_iter().flatten().map(code).collect()
+}
+
 /// The point masses, tallest first. A pattern's tallest heaps are told apart by its `period`.
 pub fn find(distinct: &Distinct, period: impl FnOnce() -> Result<f64>) -> Result<Vec<PointMass>> {
-    let most = MOST_MASSES.min(distinct.len() as f64 - LEAST_OTHERS) as usize;
-    let could_be_clear = |count: &f64| 2. * count.sqrt() > CERTAIN;
-    if most == 0 || !distinct.counts.iter().any(could_be_clear) {
+    if distinct.len() <= LEAST_OTHERS || !distinct.counts.iter().copied().any(could_be_clear) {
         return Ok(Vec::new());
     }
-    let tied = (0..distinct.len()).filter(|&place| distinct.counts[place] > 1.);
+    let mut masses = codes(distinct);
+    masses.extend(dominant(distinct, &masses, period)?);
+    masses.sort_by(|a, b| b.excess.total_cmp(&a.excess));
+    Ok(masses)
+}
+
+/// The values, besides the `codes`, that stand far above their neighbours.
+fn dominant(
+    distinct: &Distinct,
+    codes: &[PointMass],
+    period: impl FnOnce() -> Result<f64>,
+) -> Result<Vec<PointMass>> {
+    let others = distinct.len() - codes.len();
+    let most =
+        others.saturating_sub(ENOUGH_OTHERS).clamp(usize::from(others > LEAST_OTHERS), MOST_MASSES);
+    let is_code = |place: usize| codes.iter().any(|code| code.place == place);
+    let tied = (0..distinct.len()).filter(|&place| distinct.counts[place] > 1. && !is_code(place));
     let (mut tall, mut highest_bump) = (Vec::new(), 0.);
     for mass in tied.map(|place| PointMass::at(distinct, place)) {
-        if mass.clear {
+        if mass.clear && distinct.observations - distinct.counts[mass.place] >= LEAST_ROWS {
             memory::push(&mut tall, mass)?;
         } else if (1..distinct.len() - 1).contains(&mass.place) {
             // A step up at either end is an edge of the density, and no rival to a point mass.
@@ -118,7 +172,25 @@ mod tests {
     #[test]
     fn a_mass_stands_beyond_chance_among_ten_other_values() {
         assert_eq!([excluded(11, 100., &[(5, 170.)]), excluded(11, 100., &[(5, 150.)])], [70., 0.]);
-        assert_eq!(excluded(10, 100., &[(5, 170.)]), 0.);
+    }
+
+    #[test]
+    fn among_fewer_it_must_be_twice_as_tall() {
+        assert_eq!(
+            [excluded(10, 100., &[(5, 290.)]), excluded(10, 100., &[(5, 260.)])],
+            [190., 0.]
+        );
+        assert_eq!([excluded(4, 100., &[(0, 900.)]), excluded(3, 100., &[(0, 900.)])], [800., 0.]);
+    }
+
+    #[test]
+    fn a_code_lies_beyond_the_range_of_a_scale() {
+        let codes = |first: f64, count: f64| {
+            let scale = (1..=5).map(|k| (f64::from(k), 100.));
+            let distinct = Distinct::new([(first, count)].into_iter().chain(scale)).unwrap();
+            find(&distinct, || Ok(1.)).unwrap().len()
+        };
+        assert_eq!([codes(-4., 25.), codes(-2., 25.), codes(-4., 15.)], [1, 0, 0]);
     }
 
     #[test]

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::error::{CHANGED, Result, require};
 use crate::memory;
-use crate::passes::{PADDING, SCAN, sum_of};
+use crate::passes::{PADDING, SCAN};
 use crate::simd::{LANES, vectorized};
 use crate::sort::{count_not_finite, ordered, sorted};
 use crate::threads::Executor;
@@ -186,27 +186,6 @@ impl Sample {
         });
         let counted = Self::from_entries(runs, x.len() / REPEATS).ok()?;
         rest.is_empty().then_some(Self { evenness: self.evenness, ..counted })
-    }
-
-    /// With one entry for all the values that `middle`, which never falls, takes to one.
-    pub fn merged(&self, middle: impl Fn(f64) -> f64) -> Result<Self> {
-        let mut start = 0;
-        let cells = std::iter::from_fn(|| {
-            let rest = &self.values()[start..];
-            let value = middle(*rest.first()?);
-            let len = leading(rest, |other| middle(other) == value).max(1);
-            let total = |part: fn(&Entry) -> f64| match self.weights {
-                Some(_) => sum_of(len, |k| part(&self.entry(start + k))),
-                None => len as f64,
-            };
-            let (mass, square) = (total(Entry::mass), total(Entry::square));
-            start += len;
-            let weight = (square / mass).max(f64::MIN_POSITIVE);
-            Some(Entry { value, weight, count: (mass / weight).max(1.) })
-        });
-        let cells = memory::collect(cells)?;
-        let binned = Self::from_entries(cells.iter().copied(), cells.len())?;
-        Ok(Self { evenness: self.evenness, ..binned })
     }
 
     /// The mean over pairs of a kernel that is `at_zero` at zero, from its sum over the pairs

@@ -235,3 +235,26 @@ def test_a_few_distinct_values_are_not_taken_for_copies():
 def test_tight_clusters_are_not_taken_for_arithmetic_noise(rng):
     x = rng.integers(0, 50, 20_000) + 1e-7 * rng.normal(size=20_000)
     assert intsq.estimate(np.r_[x, x[0]]).estimate == pytest.approx(NORMAL.theta / 50e-7, rel=0.03)
+
+
+@pytest.mark.parametrize("codes", [[-99], [997, 998, 999], [-9, 99]])
+def test_codes_beside_a_short_scale_are_point_masses(codes, rng):
+    x, coded = rng.integers(1, 8, 500), rng.random(500) < 0.18
+    with pytest.warns(intsq.TiesWarning, match="has a point mass"):
+        result = intsq.estimate(np.where(coded, rng.choice(codes, 500), x))
+    assert result.excluded == coded.sum()
+    assert result.estimate == pytest.approx(1 / 7, rel=0.1)
+
+
+def test_excess_zeros_beside_a_few_counts_are_a_point_mass_but_a_steep_law_is_none(rng):
+    x = (1 + rng.poisson(2, 500)) * (rng.random(500) < 0.26)
+    with pytest.warns(intsq.TiesWarning, match="point mass: the value 0 "):
+        intsq.estimate(x)
+    with pytest.warns(intsq.TiesWarning, match="too coarsely"):
+        intsq.estimate(rng.poisson(0.3, 5000))
+
+
+def test_a_narrow_rounded_mode_beside_wide_ones_is_no_point_mass(rng):
+    narrow = rng.normal(10, 3, (50, 240)).round(1)
+    wide = rng.uniform(0, [[[1e4]], [[1e4]], [[3e5]]], (3, 50, 120))
+    assert not intsq.estimate(np.hstack([narrow, *wide]), axis=1).flags.point_mass.any()

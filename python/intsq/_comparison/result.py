@@ -91,7 +91,8 @@ class DistanceResult(SelectedResult):
         """
         if np.ndim(self.pvalue) or np.isnan(self.pvalue):
             raise ValueError(
-                "plot() draws one comparison that has a p-value, not a batch; call the function on that sample"
+                "plot() draws one comparison that has a p-value, not a batch; "
+                "call the function on that sample"
             )
         if self._picture is None:
             raise ValueError("intsq 0.2 and earlier stored no histograms; call the function again")

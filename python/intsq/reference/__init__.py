@@ -19,7 +19,6 @@ from intsq.reference._applications import (
     haar_estimate,
     haar_statistic,
     renyi_entropy,
-    shannon_entropy,
     wilcoxon_scale,
 )
 from intsq.reference._default_rule import Estimate, estimate
@@ -27,6 +26,7 @@ from intsq.reference._distances import divergence, goodness_of_fit, l2_distance,
 from intsq.reference._equality import fit_pvalue, two_sample_pvalue
 from intsq.reference._kernels import kernel_values
 from intsq.reference._section_4 import Selection, gine_nickl
+from intsq.reference._shannon import shannon_entropy
 from intsq.reference._smoothing import derivative_functional, kde_bandwidth
 from intsq.reference._sums import Hoeffding, hoeffding, pair_terms, u_statistic
 

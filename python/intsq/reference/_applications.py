@@ -1,4 +1,4 @@
-"""The series estimators, the entropies and the Wilcoxon scale."""
+"""The series estimators, Rényi's entropy and the Wilcoxon scale."""
 
 import math
 
@@ -26,20 +26,6 @@ def haar_estimate(x: ArrayLike, *, constant: float = 1.5) -> float:
         noise = math.sqrt(theta * 2.0**level * math.log(cells + 1) / math.perm(len(x), 2))
         penalised.append(theta - constant * noise)
     return max(penalised)
-
-
-def shannon_entropy(x: ArrayLike, *, base: float = math.e) -> float:
-    """The mean of −log f at the values of an untied sample, with f from a window of neighbours."""
-    from scipy import special
-
-    x = np.sort(clean_sample(x, 4))
-    n, places = len(x), np.arange(len(x))
-    edges = np.r_[1.5 * x[0] - x[1] / 2, (x[:-1] + x[1:]) / 2, 1.5 * x[-1] - x[-2] / 2]
-    radii = np.minimum(round(n ** (1 / 3) / 2), np.minimum(places, n - 1 - places) // 2)
-    widths, counts = edges[places + radii + 1] - edges[places - radii], 2 * radii + 1
-    shapes = np.r_[1, (counts**2 / (counts - 0.5))[1:-1], 1]
-    terms = np.log(widths * (n + 0.5) / counts) + np.log(shapes) - special.digamma(shapes)
-    return float(terms.mean() / math.log(base))
 
 
 def renyi_entropy(
