@@ -4,6 +4,7 @@
 //! rounded. Python evaluates F at the points that `probes` asks for.
 
 use super::groups::{Group, Groups, halvings};
+use super::heaps;
 use super::values::{Side, distinct};
 use crate::error::{Result, require};
 use crate::memory;
@@ -11,6 +12,8 @@ use crate::recording::SINGLE_PRECISION;
 
 /// Windows halve at most this often from half of the probability.
 pub const MOST_HALVINGS: usize = 14;
+/// Among copies, the narrowest window holds about this many distinct values.
+const COPIED_VALUES: f64 = 8.;
 /// F(x⁻) is taken this share of the data's scale below x, or this share of the way to the next value.
 const JUST_BELOW: f64 = 1e-3;
 const WITHIN_GAP: f64 = 1e-2;
@@ -99,7 +102,24 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
         false => [if jumps(k) { lower(k, 0) } else { at[k] }, at[k]],
     };
 
-    let halvings = halvings(side.size().recip(), MOST_HALVINGS);
+    let mut corrections = Vec::new();
+    if let Some(period) = heaps::period(&side.ties, spread).filter(|_| !discrete) {
+        let (mut edges, mut leads) = (Vec::new(), Vec::new());
+        let (mut last, mut share) = (f64::NAN, 0.);
+        for (k, own) in distinct(&sides, jumps).take(at.len()).enumerate() {
+            let below = if k > 0 { interval(k - 1)[1] } else { interval(0)[0] };
+            memory::push(&mut edges, if k > 0 { own.value.midpoint(last) } else { own.value })?;
+            memory::push(&mut leads, share - below.midpoint(interval(k)[0]))?;
+            (last, share) = (own.value, share + own.weight.mass[0]);
+        }
+        memory::push(&mut edges, last)?;
+        memory::push(&mut leads, share - interval(at.len() - 1)[1])?;
+        corrections = heaps::corrections(&edges, &leads, period)?;
+    }
+    // Copies may be ratios of whole numbers, whose distinct values have a fine pattern of their own.
+    let copied = side.ties.copies[0] > 1. && !discrete;
+    let size = if copied { side.size().min(side.ties.values / COPIED_VALUES) } else { side.size() };
+    let halvings = halvings(size.recip(), MOST_HALVINGS);
     let (bins, [low, high]) = ((4 << halvings) as f64, side.tails());
     let empty = |bin| Group { bin, low: f64::NAN, high: f64::NAN, ..Default::default() };
     let mut groups = memory::collect((0..bins as i64).map(empty))?;
@@ -121,6 +141,7 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
         let bin = bin_of(from.midpoint(to));
         let group = &mut groups[bin];
         group.absorb(&Group { high: x, null: to - from, weight: own.weight, ..*group });
+        group.weight.mass[0] += corrections.get(k).unwrap_or(&0.);
         (group.low, reached) = (group.low.min(x), to);
         counts = [counts[0] + own.rows, counts[1] + own.units];
         ends = [

@@ -4,6 +4,7 @@
 //! windows of many widths find `local` ones. `docs/method.md` has the formulas.
 
 mod groups;
+mod heaps;
 pub mod law;
 mod local;
 pub mod region;

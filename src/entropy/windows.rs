@@ -3,16 +3,15 @@
 use super::pieces::Piece;
 use super::values::{Totals, Values};
 use crate::error::Result;
+use crate::recording::step::is_uneven;
 use crate::threads::Executor;
 
 /// A window counts as whole steps if it is this close to them, which allows for rounding errors.
 const STEP_TOLERANCE: f64 = 0.01;
 /// Over more steps than this, the part of a step at a window's edge no longer matters.
 const MANY_STEPS: f64 = 9.;
-/// A step is uneven, or the period of heaps, if this share of the gaps are shorter.
-const UNEVEN: f64 = 0.2;
-/// A window then takes the most of these steps that fit in this share of the spread. That evens
-/// them out, and hardly smooths the density itself.
+/// Where the step is uneven, a window takes the most of these steps that fit in this share of the
+/// spread. That evens them out, and hardly smooths the density itself.
 const STEPS: [f64; 2] = [5., 3.];
 const WIDEST: f64 = 0.5;
 
@@ -59,9 +58,7 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
         executor: &Executor,
     ) -> Result<Self> {
         let (x, Extent { count, step, spread, .. }) = (&*values.x, extent);
-        let shorter = |gap: &&[f64]| gap[1] - gap[0] < (1. - STEP_TOLERANCE) * step;
-        let uneven =
-            step > 0. && x.windows(2).filter(shorter).count() as f64 > UNEVEN * x.len() as f64;
+        let uneven = is_uneven(x, step);
         let steps = STEPS.into_iter().find(|steps| uneven && steps * step <= WIDEST * spread);
         let mut weight_count = 0.;
         if weighted {

@@ -14,14 +14,14 @@ mod point_masses;
 pub mod serial;
 pub mod spacing;
 mod spectrum;
-mod step;
+pub mod step;
 mod treatment;
 
 use crate::error::Result;
 use crate::sample::Sample;
 use crate::threads::Executor;
 use balance::Balance;
-use copies::Causes;
+pub use copies::Causes;
 use distinct::Distinct;
 use spacing::Spacing;
 use step::Rounding;
@@ -44,6 +44,8 @@ pub struct Ties {
     /// The number of distinct values, and the greatest common divisor of their counts.
     pub values: f64,
     pub factor: f64,
+    /// Whether the step is uneven, or the period of heaps.
+    pub uneven: bool,
 }
 
 impl Ties {
@@ -124,7 +126,9 @@ pub fn examine_ties(
     let farthest = masses.iter().map(|mass| all.values[mass.place].abs()).fold(0., f64::max);
     let noise = noise.max((SINGLE_PRECISION * farthest).min(1e-5 * spacing.spread));
     let (values, factor) = (all.len() as f64, all.common_factor());
-    let ties = Ties { causes, top_value, top_count, excluded, copies, noise, values, factor };
+    let uneven = step::is_uneven(&distinct.values, causes.step);
+    let ties =
+        Ties { causes, top_value, top_count, excluded, copies, noise, values, factor, uneven };
 
     let surplus = causes.copied * distinct.observations * (distinct.observations - 1.);
     let changed = !masses.is_empty() || had_near_copies;

@@ -21,6 +21,8 @@ const SHORTER_GAPS: f64 = 0.85;
 const HEAP_STEPS: f64 = 1.5;
 /// Their distance is preferred to the spectrum's period, which is less exact, from this share of it.
 const HEAP_PERIODS: f64 = 0.9;
+/// A step is uneven if this share of the gaps are shorter.
+const UNEVEN: f64 = 0.2;
 /// Summaries of the gaps look at about this many.
 const PROBES: usize = 1 << 12;
 
@@ -118,6 +120,12 @@ fn typical_gap(distinct: &Distinct, ties: f64, copies: f64) -> Result<f64> {
     let wanted = (PAIRS_PER_TIE * ties - 2. * CERTAIN * copies * ties.sqrt()).max(ties / 2.);
     let most = SHORTER_GAPS * probes(distinct).map(pairs).sum::<f64>();
     weighted_quantile(probes(distinct).map(|k| (distinct.gap(k), pairs(k))), wanted.min(most))
+}
+
+/// Whether the step is uneven or the period of heaps, so that many values lie closer than it.
+pub fn is_uneven(distinct: &[f64], step: f64) -> bool {
+    let shorter = |gap: &&[f64]| gap[1] - gap[0] < (1. - LATTICE_TOLERANCE) * step;
+    step > 0. && distinct.windows(2).filter(shorter).count() as f64 > UNEVEN * distinct.len() as f64
 }
 
 /// Whether most gaps are whole multiples of `step`, beyond the one that is `step` itself.

@@ -95,3 +95,16 @@ def test_a_discrete_law_that_interpolates_its_cdf(rng):
         rng.binomial(10, 0.3, (200, 300)), stats.Binomial(n=10, p=0.3), axis=1
     )
     assert np.mean(result.pvalue < 0.05) < 0.1
+
+
+@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
+@pytest.mark.parametrize(
+    ("steps", "shares"),
+    [([1, 5, 10], [0.4, 0.3, 0.3]), ([1, 5], [0.9, 0.1]), ([1, 0.4536], [0.5, 0.5])],
+)
+def test_heaps_and_mixed_units_are_no_misfit_but_a_shift_is(steps, shares, rng):
+    step = rng.choice(steps, (100, 2000), p=shares)
+    x = np.round(rng.normal(160, 30, step.shape) / step) * step
+    fitting, moved = (intsq.goodness_of_fit(x, stats.norm(m, 30), axis=1) for m in (160, 164))
+    assert np.mean(fitting.pvalue < 0.05) < 0.09
+    assert np.mean(moved.pvalue < 0.05) > 0.9
