@@ -14,7 +14,7 @@ import numpy as np
 from intsq import _xp as xp
 from intsq._extension import Samples, SampleSizes
 from intsq._input import options
-from intsq._input.containers import Column
+from intsq._input.column import EXACT_INTEGERS, Column
 from intsq._input.doubles import to_rows, to_sides
 from intsq._input.faults import FOR_A_VARIANCE, Faults, Needs
 from intsq._input.joining import join
@@ -158,6 +158,7 @@ class _Call(Generic[_Fit]):
             samples = Samples(rows := to_rows(column, None), self.workers)
             sizes = samples.sizes()
             refused = sizes.infinities or (sizes.nans and self._refuses_nans(column, sizes))
+            refused = refused or not sizes.observations <= EXACT_INTEGERS
             small = sizes.observations < needs.size or sizes.effective < needs.effective
             # Two samples that do not fit into doubles must be moved by one amount.
             moved = rows.origins is not None and len(self.layout.lone) > 1

@@ -218,7 +218,7 @@ def u_statistic(
     True
     """
     core = find_kernel(kernel, variant, derivative).core
-    bandwidths = options.bandwidth_array(bandwidth)
+    bandwidths = options.bandwidth_array(bandwidth, x)
     levels = bandwidths.ravel().tolist()
 
     def fit(sample: Prepared) -> Levels:
@@ -288,7 +288,7 @@ def hoeffding(
     0.012
     """
     core = find_kernel(kernel, variant, derivative).core
-    bandwidths = options.bandwidth_array(bandwidth)
+    bandwidths = options.bandwidth_array(bandwidth, x)
     levels = bandwidths.ravel().tolist()
 
     def fit(sample: Prepared) -> _Decomposed:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from intsq._messages import clipped, shown
 from intsq._types import Floats, Integers, Labels
 
 #: The function must rise, and keep between 0 and 1, to within its own rounding errors.
@@ -24,7 +25,9 @@ class Cdf:
         # The result of SciPy's `ecdf` keeps its function one step further.
         self.function = getattr(self.function, "evaluate", self.function)
         if not callable(self.function):
-            raise TypeError(f"cdf must be a function or a distribution; got {given!r}; {_REMEDY}")
+            raise TypeError(
+                f"cdf must be a function or a distribution; got {shown(given)}; {_REMEDY}"
+            )
         # SciPy's newer discrete laws interpolate their cdf between the integers.
         owner = type(getattr(self.function, "__self__", None))
         self.on_integers = any(kind.__name__ == "DiscreteDistribution" for kind in owner.__mro__)
@@ -54,9 +57,12 @@ class Cdf:
         if bases.dtype.kind == "f":
             offsets = offsets + (bases.astype(np.longdouble) - rounded).astype(np.float64)
         else:
+            from fractions import Fraction
+
             distinct, which = np.unique(bases, return_inverse=True)
             offsets = (
-                offsets + np.array([float(k - int(float(k))) for k in distinct.tolist()])[which]
+                offsets
+                + np.array([float(k - Fraction(float(k))) for k in distinct.tolist()])[which]
             )
         near = rounded + offsets
         rest = offsets - (near - rounded)
@@ -98,8 +104,8 @@ class Cdf:
             except (TypeError, ValueError) as error:
                 raise TypeError(
                     f"cdf must take any array of values and return an array, but it raised: "
-                    f"{error}; give a distribution its parameters, or wrap a function of one "
-                    f"number in np.vectorize. {_EACH_ROW}"
+                    f"{clipped(error)}; give a distribution its parameters, or wrap a function of "
+                    f"one number in np.vectorize. {_EACH_ROW}"
                 ) from error
             if answer.shape != part.shape:
                 raise ValueError(

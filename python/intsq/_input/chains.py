@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from intsq._input.containers import Column
+from intsq._input.column import Column
 from intsq._types import Booleans, Floats
 
 #: Another axis than the last holds the steps if it leads by this many standard deviations.

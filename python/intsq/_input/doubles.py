@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intsq._extension import Rows
-from intsq._input.containers import EXACT_INTEGERS, Column
+from intsq._input.column import EXACT_INTEGERS, Column
 from intsq._types import Booleans, Integers
 
 _DOUBLE = np.dtype(np.float64)
@@ -59,7 +59,10 @@ def count_between(flags: Booleans, starts: Integers, ends: Integers) -> Integers
 def _inexact(values: NDArray[Any]) -> Any:
     if values.dtype.kind == "f" and values.itemsize > 8:
         return np.isfinite(values) & (values.astype(np.float64) != values)
-    if values.dtype.kind in "iuO" and values.itemsize == 8:
+    if values.dtype.kind == "O":
+        doubles = values.astype(np.float64)
+        return (np.abs(doubles) > EXACT_INTEGERS) | (doubles.astype(object) != values)
+    if values.dtype.kind in "iu" and values.itemsize == 8:
         large = values > EXACT_INTEGERS
         return large if values.dtype.kind == "u" else large | (values < -EXACT_INTEGERS)
     return None

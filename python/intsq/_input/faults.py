@@ -5,13 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from intsq._extension import Samples
+from intsq._input.column import EXACT_INTEGERS
 from intsq._input.doubles import count_between
 from intsq._input.layout import Layout
+from intsq._input.weights import LOG_WEIGHTS
 from intsq._sample.dependence import effective_clusters
 from intsq._types import Booleans, Integers
 from intsq._warnings import DegenerateSampleWarning, warn
 
 _FEW = "has too few observations{}; at least {} are needed"
+_WEIGHTLESS = (
+    "has too few observations{} with a weight above zero; at least {} are needed, so check whether "
+    f"the weights have underflowed. {LOG_WEIGHTS}"
+)
+_UNCOUNTED = "has too few observations{} with a count above zero; at least {} are needed"
 _CONSTANT = "is constant, so it has no density; at least two distinct values are needed"
 _UNEQUAL = (
     "has too small an effective size{}, since a few weights outweigh all the rest; at least "
@@ -51,7 +58,10 @@ class Faults:
     def screen(self, sides: list[Samples], masked: Booleans | None) -> tuple[Booleans, Integers]:
         """Which of a block's samples are usable, and their sizes. Raises for refused values."""
         all_sizes = [side.sizes() for side in sides]
-        counts = np.array([sizes.observations for sizes in all_sizes]).astype(np.int64)
+        counts = np.array([sizes.observations for sizes in all_sizes])
+        if not np.all(counts <= EXACT_INTEGERS):
+            raise ValueError("counts must add up to at most 2**53 in a sample; use coarser units")
+        counts = counts.astype(np.int64)
         self.start, self.end = self.end, self.end + counts.shape[1]
         usable, names = np.ones(counts.shape[1], bool), "xy" if len(sides) > 1 else [""]
         for samples, sizes, side in zip(sides, all_sizes, names, strict=True):
@@ -78,8 +88,14 @@ class Faults:
             if not self.layout.shape:
                 lumped = f" ({np.ravel(clusters)[0]:.3g}, allowing for their sizes)"
                 few, unequal = f" ({size[0]})", f" ({np.ravel(sizes.effective)[0]:.3g})"
+            small, rows = size < self.needs.size, samples.rows
             causes = {
-                _FEW.format(few, self.needs.size): size < self.needs.size,
+                message.format(few, self.needs.size): small
+                & (count_between(amounts == 0, *rows.bounds) > 0)
+                for message, amounts in ((_WEIGHTLESS, rows.weights), (_UNCOUNTED, rows.counts))
+                if amounts is not None and rows.bounds is not None and small.any()
+            } | {
+                _FEW.format(few, self.needs.size): small,
                 _CONSTANT: constant & self.needs.variation,
                 _UNEQUAL.format(unequal, self.needs.effective): sizes.effective
                 < self.needs.effective,

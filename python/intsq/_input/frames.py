@@ -42,6 +42,9 @@ def _reordered(given: Any, own_axis: int, labels: Any) -> Any:
     comparable = len(own) == len(labels) and own.nlevels == labels.nlevels
     if not comparable or own.equals(labels) or not (own.is_unique and labels.is_unique):
         return given
+    if is_pandas(own, "IntervalIndex") or is_pandas(labels, "IntervalIndex"):
+        # pandas would look for the interval that holds each label, and refuse any that overlap.
+        own, labels = own.astype(object), labels.astype(object)
     order = own.get_indexer(labels)
     return given.take(order, axis=own_axis) if (order >= 0).all() else given
 

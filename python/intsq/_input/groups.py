@@ -1,6 +1,7 @@
 """Reads a column of labels, of any container and type."""
 
 import contextlib
+import datetime
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,17 @@ from numpy.typing import NDArray
 
 from intsq._extension import order_by_code
 from intsq._grouping import Grouping, group_by
+from intsq._input.column import concatenate
 from intsq._input.frames import decoded, is_pandas
+from intsq._input.wrappers import computed, split_mask
+from intsq._messages import clipped
 from intsq._types import Integers
 
 _MISSING = "{} holds missing labels; drop those rows, or give them a label of their own"
 
 
 def read_labels(groups: Any, length: int, name: str = "groups") -> NDArray[Any]:
+    groups, masked = split_mask(computed(groups))
     if isinstance(groups, list | tuple):
         # NumPy would turn mixed labels into text, and tuples into a second axis.
         kinds = set(map(type, groups))
@@ -31,10 +36,33 @@ def read_labels(groups: Any, length: int, name: str = "groups") -> NDArray[Any]:
             f"{name} must hold one label for each of the {length} observations along the axis; "
             f"got shape {labels.shape}"
         )
-    masked = hasattr(groups, "fill_value") and np.any(getattr(groups, "mask", False))
-    if masked or (labels.dtype.kind in "fcmM" and np.any(labels != labels)):
+    if _any_missing(labels) or (masked is not None and np.frombuffer(masked.tobytes(), bool).any()):
         raise ValueError(_MISSING.format(name))
-    return labels
+    # NumPy cannot sort records that hold objects.
+    return _as_objects(labels) if labels.dtype.names and labels.dtype.hasobject else labels
+
+
+def _any_missing(labels: NDArray[Any]) -> bool:
+    """Objects are checked later, once they are distinct."""
+    if labels.dtype.names:
+        return any(_any_missing(labels[field]) for field in labels.dtype.names)
+    return labels.dtype.kind in "fcmM" and bool(np.any(labels != labels))
+
+
+def _as_objects(labels: NDArray[Any]) -> NDArray[Any]:
+    """Unlike `astype`, it does not turn nanoseconds into integers."""
+    if labels.dtype.names:
+        fields = (_as_objects(labels[field]) for field in labels.dtype.names)
+        return np.fromiter(zip(*fields, strict=True), object, len(labels))
+    return np.fromiter(labels, object) if labels.dtype.kind in "mM" else labels.astype(object)
+
+
+def join_labels(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    """Labels from containers that may hold the same ones in different types."""
+    kinds = {part.dtype if part.dtype.names else part.dtype.kind for part in parts}
+    if len(kinds) > 1 and any(part.dtype.kind in "mMV" for part in parts):
+        parts = [*map(_as_objects, parts)]
+    return concatenate(parts)
 
 
 def read_groups(groups: Any, length: int, name: str = "groups") -> Grouping:
@@ -64,7 +92,23 @@ def _grouped(labels: NDArray[Any], name: str) -> Grouping:
 def _is_missing(label: object) -> bool:
     if isinstance(label, tuple):
         return any(map(_is_missing, label))
-    return label is None or type(label).__name__ == "NAType" or label != label
+    return label is None or type(label).__name__ in ("NAType", "MaskedConstant") or label != label
+
+
+def _key(label: Any) -> Any:
+    """The same for one time in any type. A time with a zone counts as that in UTC."""
+    if isinstance(label, tuple):
+        return tuple(map(_key, label))
+    if isinstance(label, datetime.datetime) and label.utcoffset() is not None:
+        label = label.astimezone(datetime.timezone.utc).replace(tzinfo=None)
+    if isinstance(label, datetime.date | datetime.timedelta):
+        convert: Any = np.datetime64 if isinstance(label, datetime.date) else np.timedelta64
+        label = label.to_numpy() if hasattr(label, "to_numpy") else convert(label)
+    if isinstance(label, np.datetime64 | np.timedelta64):
+        # Equal times in different units need not hash alike.
+        coarse = label.astype(f"{label.dtype.kind}8[us]")
+        return coarse if coarse == label else label
+    return label
 
 
 def _code_objects(labels: NDArray[Any], name: str) -> tuple[NDArray[Any], Integers]:
@@ -73,12 +117,19 @@ def _code_objects(labels: NDArray[Any], name: str) -> tuple[NDArray[Any], Intege
         distinct = list(dict.fromkeys(items))
     except TypeError as error:
         raise TypeError(
-            f"{name} must hold hashable labels, such as numbers or text: {error}"
+            f"{name} must hold hashable labels, such as numbers or text: {clipped(error)}"
         ) from None
-    if set(map(type, distinct)) != {str} and any(map(_is_missing, distinct)):
-        raise ValueError(_MISSING.format(name))
+    keys = distinct
+    if not set(map(type, distinct)) <= {str, int}:
+        if any(map(_is_missing, distinct)):
+            raise ValueError(_MISSING.format(name))
+        keys = [*map(_key, distinct)]
+    # Each key is shown as the first label that has it.
+    first = dict(zip(reversed(keys), reversed(distinct), strict=True))
+    order = list(dict.fromkeys(keys))
     with contextlib.suppress(TypeError):
-        distinct = sorted(distinct)
-    code = {label: index for index, label in enumerate(distinct)}
+        order = sorted(order)
+    place = {key: index for index, key in enumerate(order)}
+    code = dict(zip(distinct, map(place.__getitem__, keys), strict=True))
     codes = np.fromiter(map(code.__getitem__, items), np.int64, len(items))
-    return np.fromiter(distinct, object, len(distinct)), codes
+    return np.fromiter(map(first.__getitem__, order), object, len(order)), codes

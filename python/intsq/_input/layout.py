@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from intsq._grouping import Grouping
 from intsq._input import options
 from intsq._input.chains import steps_last
-from intsq._input.containers import Column
+from intsq._input.column import Column
 from intsq._input.frames import aligned, column_names
 from intsq._input.groups import read_groups
 from intsq._input.options import Axis
 from intsq._input.weights import read_sample
+from intsq._messages import clipped, shown
 from intsq._types import Floats, Integers, Labels, Truth
 
 #: A batch goes to the core in blocks of about this size, which bounds its working memory.
@@ -159,4 +160,4 @@ class Layout:
 
 
 def _quoted(label: object) -> str:
-    return repr(str(label)) if isinstance(label, str) else str(label)
+    return shown(str(label)) if isinstance(label, str) else clipped(label)

@@ -1,5 +1,6 @@
 """Checks of options. Each error names the argument and what it may be."""
 
+import contextlib
 import math
 import numbers
 import sys
@@ -9,6 +10,8 @@ from typing import Literal, TypeAlias, cast
 import numpy as np
 
 from intsq._extension import LEAST_BANDWIDTH, MOST_BANDWIDTH
+from intsq._input.wrappers import require_one_unit, split_mask, unit_of
+from intsq._messages import shown
 from intsq._types import Floats
 
 NanPolicy: TypeAlias = Literal["raise", "omit", "propagate"]
@@ -22,7 +25,7 @@ NAN_POLICIES = ("raise", "omit", "propagate")
 def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
-    raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
+    raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {shown(value)}")
 
 
 def number(name: str, value: object, above: float = 0, below: float = math.inf) -> float:
@@ -31,16 +34,14 @@ def number(name: str, value: object, above: float = 0, below: float = math.inf) 
         return value
     if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
+    error: type[Exception] = TypeError
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        if abs(cast(float, value)) <= sys.float_info.max and above < float(value) < below:
+            return float(value)
+        error = ValueError
     limits = f"between {above:g} and {below:g}" if below < math.inf else f"above {above:g}"
-    need = f"{name} must be a finite number {limits}; got {value!r}"
-    if not isinstance(value, numbers.Real) or isinstance(value, bool):
-        raise TypeError(need)
-    if not (
-        -sys.float_info.max <= cast(float, value) <= sys.float_info.max
-        and above < float(value) < below
-    ):
-        raise ValueError(need)
-    return float(value)
+    plain = ", as a plain number in the data's unit" * (unit_of(value) is not None)
+    raise error(f"{name} must be a finite number {limits}{plain}; got {shown(value)}")
 
 
 def integer(name: str, value: object, least: int, most: int, other: str = "") -> int:
@@ -49,7 +50,7 @@ def integer(name: str, value: object, least: int, most: int, other: str = "") ->
         if least <= value <= most:
             return int(value)
         error = ValueError
-    raise error(f"{name} must be an integer from {least} to {most}{other}; got {value!r}")
+    raise error(f"{name} must be an integer from {least} to {most}{other}; got {shown(value)}")
 
 
 def axes(value: object, dimensions: int) -> tuple[int, ...]:
@@ -62,7 +63,7 @@ def axes(value: object, dimensions: int) -> tuple[int, ...]:
         integer("axis", one, -dimensions, dimensions - 1, other) % dimensions for one in each
     )
     if len(set(found)) < len(found):
-        raise ValueError(f"axis must be a tuple that names no axis twice; got {value!r}")
+        raise ValueError(f"axis must be a tuple that names no axis twice; got {shown(value)}")
     return found
 
 
@@ -70,22 +71,23 @@ def worker_count(workers: object) -> int:
     return integer("workers", workers, 1, 2**31 - 1, ", or None for all available cores")
 
 
-def bandwidth_array(bandwidth: object) -> Floats:
-    """One bandwidth, or a one-dimensional array of them."""
-    need = (
+def bandwidth_array(bandwidth: object, x: object) -> Floats:
+    """One bandwidth for the data `x`, or a one-dimensional array of them."""
+    require_one_unit("x and bandwidth", x, bandwidth)
+    values, masked = split_mask(bandwidth)
+    error: type[Exception] = ValueError
+    with contextlib.suppress(ValueError):
+        array = np.asarray(values)
+        if array.dtype.kind not in "iuf":
+            error = TypeError
+        elif array.ndim <= 1 and (masked is None or not masked.any()):
+            array = array.astype(np.float64)
+            if np.all((array >= LEAST_BANDWIDTH) & (array <= MOST_BANDWIDTH)):
+                return array
+    raise error(
         f"bandwidth must be a positive finite number from {LEAST_BANDWIDTH:g} to "
-        f"{MOST_BANDWIDTH:g}, or a one-dimensional array of them; got {bandwidth!r}"
+        f"{MOST_BANDWIDTH:g}, or a one-dimensional array of them; got {shown(bandwidth)}"
     )
-    try:
-        array = np.asarray(bandwidth)
-    except ValueError:
-        raise ValueError(need) from None
-    if array.dtype.kind not in "iuf":
-        raise TypeError(need)
-    array = array.astype(np.float64)
-    if array.ndim > 1 or not np.all((array >= LEAST_BANDWIDTH) & (array <= MOST_BANDWIDTH)):
-        raise ValueError(need)
-    return array
 
 
 def resolution(step: object) -> float | None:

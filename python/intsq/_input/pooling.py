@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from intsq._input.containers import Column, concatenate, read_column
+from intsq._input.column import Column, concatenate
+from intsq._input.containers import read_column
 from intsq._input.frames import aligned, pairing
-from intsq._input.groups import read_labels
+from intsq._input.groups import join_labels, read_labels
 from intsq._input.layout import Layout, axis_last, each_array, names_along
 from intsq._input.options import Axis
 from intsq._input.weights import read_sample
+from intsq._input.wrappers import require_one_unit
+from intsq._messages import clipped
 from intsq._types import Integers
 
 
@@ -22,6 +25,7 @@ def pooled_layout(
         axis_last(read_sample(values, *own, axis, name), axis, serial and groups is None)
         for values, own, name in zip((x, y), amounts, "xy", strict=True)
     )
+    require_one_unit("x and y", x, y)
     if (order := pairing(x, y, axis)) is not None:
         second = each_array(second, lambda array: array[order])
     lengths = first.values.shape[-1], second.values.shape[-1]
@@ -90,7 +94,7 @@ def _one_each(option: str, given: Any) -> tuple[Any, Any]:
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise ValueError(
             f"{option} must be a pair ({option} of x, {option} of y), with None for a sample that "
-            f"has none; got {type(given).__name__}"
+            f"has none; got {clipped(type(given).__name__)}"
         )
     return given[0], given[1]
 
@@ -107,5 +111,6 @@ def _pooled_labels(
                 f"x and y differ in length, so {name} must be a pair (x_labels, y_labels)"
             )
         labels = labels, labels
+    require_one_unit(f"the {name} of x and y", *labels)
     each = zip(labels, samples, lengths, strict=True)
-    return concatenate([read_labels(aligned(own, x, axis), n, name) for own, x, n in each])
+    return join_labels([read_labels(aligned(own, x, axis), n, name) for own, x, n in each])

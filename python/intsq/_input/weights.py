@@ -6,9 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intsq._input import options
-from intsq._input.containers import EXACT_INTEGERS, Column, read_column
+from intsq._input.column import Column
+from intsq._input.containers import read_column
 from intsq._input.frames import aligned
 from intsq._input.options import Axis
+from intsq._messages import shown
+
+LOG_WEIGHTS = "From log-weights, pass weights=np.exp(log_weights - log_weights.max())"
 
 
 def read_sample(x: Any, weights: Any, counts: Any, axis: Axis, name: str = "x") -> Column:
@@ -16,18 +20,24 @@ def read_sample(x: Any, weights: Any, counts: Any, axis: Axis, name: str = "x") 
     column = read_column(x, name)
     if weights is None and counts is None:
         return column
-    masked, found = column.masked, {}
-    for option, given in (("weights", weights), ("counts", counts)):
-        if given is not None:
-            found[option] = amounts = _amounts(column, aligned(given, x, axis), option, axis, name)
-            if not amounts.all():
-                masked = (amounts == 0) if masked is None else masked | (amounts == 0)
-    return column._replace(masked=masked, weights=found.get("weights"), counts=found.get("counts"))
+    found = {
+        option: _amounts(column, aligned(given, x, axis), option, axis, name)
+        for option, given in (("weights", weights), ("counts", counts))
+        if given is not None
+    }
+    for amounts in found.values():
+        if not amounts.all():
+            masked = column.masked
+            column = column._replace(
+                masked=amounts == 0 if masked is None else masked | (amounts == 0)
+            )
+    checked = {option: _checked(amounts, column, option) for option, amounts in found.items()}
+    return column._replace(weights=checked.get("weights"), counts=checked.get("counts"))
 
 
 def _amounts(column: Column, given: Any, option: str, axis: Axis, name: str) -> NDArray[Any]:
     if np.isscalar(given):
-        raise ValueError(f"{option} must hold a number for each observation; got {given!r}")
+        raise ValueError(f"{option} must hold a number for each observation; got {shown(given)}")
     own = read_column(given, option)
     with np.errstate(all="ignore"):
         amounts = own.values.astype(np.float64, copy=False)
@@ -35,26 +45,22 @@ def _amounts(column: Column, given: Any, option: str, axis: Axis, name: str) -> 
         amounts = np.where(own.null, np.nan, amounts)
     if own.masked is not None:
         amounts = np.where(own.masked, 0.0, amounts)
-    amounts = _shaped(amounts, column.values.shape, option, axis, name)
-    if not (amounts.min(initial=0) >= 0 and amounts.max(initial=0) < np.inf):
-        # The weight of a missing observation is often missing too, and does not matter.
-        amounts = np.where(_is_missing(column) & np.isnan(amounts), 1.0, amounts)
-        _refuse(
-            ~np.isfinite(amounts),
-            amounts,
-            f"{option} must be finite",
-            "give such rows 0 to leave them out",
-        )
-        _refuse(amounts < 0, amounts, f"{option} must not be negative", "check their signs")
+    return _shaped(amounts, column.values.shape, option, axis, name)
+
+
+def _checked(amounts: NDArray[Any], column: Column, option: str) -> NDArray[Any]:
+    whole = option == "weights" or np.all(amounts == np.floor(amounts))
+    if whole and amounts.min(initial=0) >= 0 and amounts.max(initial=0) < np.inf:
+        return amounts
+    # An absent row's amounts are often missing or coded too, and do not matter.
+    amounts = np.where(_is_missing(column) & (amounts != 0), 1.0, amounts)
+    logs = f". {LOG_WEIGHTS}" * (option == "weights")
+    remedy = f"give such rows 0 to leave them out{logs}"
+    _refuse(~np.isfinite(amounts), amounts, f"{option} must be finite", remedy)
+    _refuse(amounts < 0, amounts, f"{option} must not be negative", f"check their signs{logs}")
     if option == "counts":
-        _refuse(
-            amounts != np.floor(amounts),
-            amounts,
-            "counts must be whole numbers",
-            "pass other amounts as weights=",
-        )
-        if np.any(amounts.sum(axis=options.axes(axis, amounts.ndim)) > EXACT_INTEGERS):
-            raise ValueError("counts must add up to at most 2**53 in a sample; use coarser units")
+        remedy = "pass other amounts as weights="
+        _refuse(amounts != np.floor(amounts), amounts, "counts must be whole numbers", remedy)
     return amounts
 
 

@@ -8,6 +8,7 @@ from intsq._kernels.base import Kernel
 from intsq._kernels.custom import PiecewisePolynomial
 from intsq._kernels.polynomial import PolynomialKernel
 from intsq._kernels.smooth import GaussianKernel, SincKernel
+from intsq._messages import shown
 
 KernelLike: TypeAlias = str | PiecewisePolynomial
 
@@ -53,7 +54,7 @@ def _built(kernel: KernelLike, variant: str, derivative: int) -> Kernel:
         if found is None:
             cause = "has no derivative sums" if kernel == "sinc" else "is not smooth enough"
             raise ValueError(
-                f"kernel {kernel!r} {cause} for derivative={derivative}, which takes "
+                f"kernel {shown(kernel)} {cause} for derivative={derivative}, which takes "
                 f"{2 * derivative} derivatives of it; use kernel='gaussian'"
             )
         return found

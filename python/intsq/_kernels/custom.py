@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from intsq._messages import shown
 from intsq._storage import Stored, public
 
 _MOST_DEGREE, _MOST_PIECES = 15, 32
@@ -19,7 +20,8 @@ _LARGEST_COEFFICIENT = 1e30
 class PiecewisePolynomial(Stored):
     """A kernel on [−1, 1] that is a polynomial in `|u|` on each piece. Pass it as `kernel=`.
 
-    It must integrate to 1. It may have up to 32 pieces, of degree up to 15.
+    It must integrate to 1. It may have up to 32 pieces, of degree up to 15. Convolving the largest
+    takes a few seconds, once.
 
     Parameters
     ----------
@@ -53,7 +55,7 @@ class PiecewisePolynomial(Stored):
         intervals = list(itertools.pairwise(breakpoints))
         ascending = all(start < end for start, end in intervals)
         if not (intervals and ascending and breakpoints[0] == 0 and breakpoints[-1] == 1):
-            raise ValueError(f"breakpoints must ascend from 0 to 1; got {breakpoints}")
+            raise ValueError(f"breakpoints must ascend from 0 to 1; got {shown(breakpoints)}")
         if len(pieces) != len(intervals) or len(pieces) > _MOST_PIECES:
             raise ValueError(
                 f"coefficients must hold one sequence for each piece, and at most {_MOST_PIECES}; "
@@ -64,7 +66,7 @@ class PiecewisePolynomial(Stored):
             if not (bounded and 1 <= len(piece) <= _MOST_DEGREE + 1):
                 raise ValueError(
                     f"coefficients must hold 1 to {_MOST_DEGREE + 1} finite numbers a piece, "
-                    f"none beyond {_LARGEST_COEFFICIENT:g}; got {piece}"
+                    f"none beyond {_LARGEST_COEFFICIENT:g}; got {shown(piece)}"
                 )
         mass = 2 * sum(
             Fraction(c) * (Fraction(end) ** power - Fraction(start) ** power) / power

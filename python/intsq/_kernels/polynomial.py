@@ -4,8 +4,10 @@ A kernel is held as the jumps of its derivatives: K(u) = Σ jump·(u − knot)�
 Sums, derivatives and convolutions of kernels are then one line each.
 """
 
+import bisect
 import itertools
 import math
+import operator
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -24,6 +26,15 @@ Piece = tuple[float, float, float, list[float]]
 _MAGNIFICATION = 300
 #: A jump under this share of the largest is the rounding of a caller's coefficients.
 _NEGLIGIBLE = 1e-12
+
+
+def _shifted(coefficients: list[int], by: int) -> list[int]:
+    """Those of p(u + by), by Horner's rule."""
+    terms = coefficients.copy()
+    for done in range(len(terms) - 1):
+        for k in reversed(range(done, len(terms) - 1)):
+            terms[k] += by * terms[k + 1]
+    return terms
 
 
 class PolynomialKernel(Kernel):
@@ -52,6 +63,27 @@ class PolynomialKernel(Kernel):
 
         return cls(jumps())
 
+    @cached_property
+    def _whole(self) -> tuple[int, int, list[tuple[int, int, int]]]:
+        """The common denominators of the knots and of the jumps, and the jumps over those.
+
+        Whole numbers are tens of times faster than fractions.
+        """
+        knots = math.lcm(*{knot.denominator for knot, _, _ in self.jumps})
+        jumps = math.lcm(*{jump.denominator for _, _, jump in self.jumps})
+        return (
+            knots,
+            jumps,
+            [
+                (
+                    t.numerator * (knots // t.denominator),
+                    order,
+                    a.numerator * (jumps // a.denominator),
+                )
+                for t, order, a in self.jumps
+            ],
+        )
+
     def _times(self, factor: Fraction | int) -> list[Jump]:
         return [(knot, order, factor * jump) for knot, order, jump in self.jumps]
 
@@ -65,8 +97,14 @@ class PolynomialKernel(Kernel):
         return PolynomialKernel(self.halved()._times(exact) + self._times(1 - exact))
 
     def convolved(self) -> "PolynomialKernel":
-        pairs = itertools.product(self.jumps, repeat=2)
-        return PolynomialKernel((s + t, j + k + 1, a * b) for (s, j, a), (t, k, b) in pairs)
+        knot_unit, jump_unit, jumps = self._whole
+        totals: dict[tuple[int, int], int] = defaultdict(int)
+        for (s, j, a), (t, k, b) in itertools.combinations_with_replacement(jumps, 2):
+            totals[s + t, j + k + 1] += a * b if (s, j) == (t, k) else 2 * a * b
+        return PolynomialKernel(
+            (Fraction(knot, knot_unit), order, Fraction(jump, jump_unit**2))
+            for (knot, order), jump in totals.items()
+        )
 
     def bickel_ritov(self) -> "PolynomialKernel":
         return PolynomialKernel(self._times(2) + self.convolved()._times(-1))
@@ -78,15 +116,33 @@ class PolynomialKernel(Kernel):
         signed = self._times((-1) ** order)
         return PolynomialKernel((t, k - 2 * order, jump) for t, k, jump in signed if k >= 2 * order)
 
+    @cached_property
+    def _polynomials(self) -> tuple[list[int], list[list[int]], int]:
+        """In `_whole` numbers: the positive knots, the polynomial below each, and its divisor."""
+        unit, divisor, jumps = self._whole
+        top = max(order for _, order, _ in jumps)
+        factors = [math.perm(top, top - order) * unit ** (top - order) for order in range(top + 1)]
+        at_knots: dict[int, list[int]] = defaultdict(lambda: [0] * (top + 1))
+        for knot, order, jump in jumps:
+            if knot > 0:
+                at_knots[knot][order] = jump * factors[order]
+        # All the terms add up to zero, so those to the right tell the rest.
+        knots, polynomials = sorted(at_knots), [[0] * (top + 1)]
+        for knot in reversed(knots):
+            polynomials.append(
+                [*map(operator.sub, polynomials[-1], _shifted(at_knots[knot], -knot))]
+            )
+        return knots, polynomials[::-1], divisor * factors[0]
+
     def _expansion(self, inside: Fraction, anchor: float) -> list[float]:
         """The polynomial that holds at `inside`, in powers of `anchor − u`."""
-        coefficients = [Fraction(0)] * (1 + max(order for _, order, _ in self.jumps))
-        for knot, order, jump in self.jumps:
-            if knot > inside:  # All the terms add up to zero, so those to the right tell the rest.
-                for k in range(order + 1):
-                    term = jump * (Fraction(anchor) - knot) ** (order - k) * (-1) ** k
-                    coefficients[k] -= term / (math.factorial(k) * math.factorial(order - k))
-        return [float(coefficient) for coefficient in coefficients]
+        (knots, polynomials, divisor), unit = self._polynomials, self._whole[0]
+        terms = polynomials[bisect.bisect(knots, inside * unit)]
+        whole, parts = (Fraction(anchor) * unit).as_integer_ratio()
+        top = len(terms) - 1
+        terms = _shifted([c * parts ** (top - k) for k, c in enumerate(terms)], whole)
+        divisor *= parts**top
+        return [c * (-unit * parts) ** k / divisor for k, c in enumerate(terms)]
 
     @cached_property
     def _pieces(self) -> list[Piece]:

@@ -19,9 +19,9 @@ class PointMasses(Enum):
 
 
 _POINT_MASS = (
-    "{name} has a point mass: {value} makes up {share:.1%} of it, so ∫f² is infinite. "
-    "{treatment} If the value is a code for missing or censored data, remove it; "
-    "resolution=0 takes ties as they are"
+    "{name} has a point mass: {value} makes up {share:.1%} of it, so the integral of f^2 is "
+    "infinite. {treatment} If the value is a code for missing or censored data, remove "
+    "it; resolution=0 takes ties as they are"
 )
 _CONSTANT = (
     "{name} has a point mass: {value} makes up all of one side, so the distance is infinite; "
@@ -102,7 +102,8 @@ def _warn_of_interval(diagnostics: Diagnostics, layout: Layout) -> None:
     if xp.any(diagnostics.unbounded):
         warn(
             f"the estimate for {layout.names(diagnostics.unbounded)} keeps rising as the bandwidth "
-            "falls, so ∫f² may be infinite and the 95% interval has no upper limit. Look at "
+            "falls, so the integral of f^2 may be infinite "
+            "and the 95% interval has no upper limit. Look at "
             "result.plot(). If the density has a pole, transform the data, as with a logarithm; "
             "otherwise use more observations, or only the lower limit",
             RoughnessWarning,

@@ -14,9 +14,9 @@ _Value = TypeVar("_Value")
 
 
 def _operation(
-    function: Callable[[Real, Real], Real], reflected: bool = False
-) -> Callable[["_Arithmetic", ArrayLike], Real]:
-    def apply(self: "_Arithmetic", other: ArrayLike) -> Real:
+    function: Callable[[Real, Real], _Value], reflected: bool = False
+) -> Callable[["_Arithmetic", ArrayLike], _Value]:
+    def apply(self: "_Arithmetic", other: ArrayLike) -> _Value:
         given = cast(Real, other._plain() if isinstance(other, _Arithmetic) else other)
         return _typed(function(*(self._plain(), given)[:: -1 if reflected else 1]))
 
@@ -41,7 +41,7 @@ class _Arithmetic:
     __sub__, __rsub__ = _operation(operator.sub), _operation(operator.sub, reflected=True)
     __truediv__ = _operation(operator.truediv)
     __rtruediv__ = _operation(operator.truediv, reflected=True)
-    __pow__ = _operation(operator.pow)
+    __pow__, __rpow__ = _operation(operator.pow), _operation(operator.pow, reflected=True)
 
 
 class _Number(_Arithmetic, float):  # type: ignore[misc]
@@ -85,7 +85,40 @@ class Numeric(_Arithmetic):
             raise TypeError("a batch has an estimate for each sample; use result.estimate")
         return float(self.estimate)
 
+    def __int__(self) -> int:
+        return int(float(self))
+
+    __trunc__ = __int__
+
+    def __round__(self, digits: int | None = None) -> Real:
+        value = self._plain()
+        return value.round(digits or 0) if isinstance(value, np.ndarray) else round(value, digits)
+
+    def __format__(self, spec: str) -> str:
+        return format(float(self), spec) if spec else str(self)
+
+    def __pos__(self) -> Real:
+        return _typed(+self._plain())
+
+    __lt__, __le__ = _operation(operator.lt), _operation(operator.le)
+    __gt__, __ge__ = _operation(operator.gt), _operation(operator.ge)
+    __floordiv__ = _operation(operator.floordiv)
+    __rfloordiv__ = _operation(operator.floordiv, reflected=True)
+    __mod__, __rmod__ = _operation(operator.mod), _operation(operator.mod, reflected=True)
+    __matmul__ = _operation(operator.matmul)
+    __rmatmul__ = _operation(operator.matmul, reflected=True)
+
+    def __divmod__(self, other: ArrayLike) -> tuple[Real, Real]:
+        return self // other, self % other
+
+    def __rdivmod__(self, other: ArrayLike) -> tuple[Real, Real]:
+        return self.__rfloordiv__(other), self.__rmod__(other)
+
     def __array__(
         self, dtype: DTypeLike | None = None, copy: bool | None = None
     ) -> NDArray[np.generic]:
-        return np.array(self.estimate, dtype=dtype)
+        if copy is not False:
+            return np.array(self.estimate, dtype=dtype)
+        if (array := np.asarray(self.estimate, dtype)) is not self.estimate:
+            raise ValueError("only a batch's estimates, as doubles, can be had without a copy")
+        return array

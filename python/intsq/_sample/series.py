@@ -27,6 +27,8 @@ def in_stretches(
     """
     rows = np.bincount(table.sample, minlength=1 if count is None else count)
     edges = np.r_[0, np.cumsum(rows)]
+    if table.counts is not None and table.counts.sum() >= 2.0**62:
+        raise ValueError("the counts of these series add up to over 2**62; pass fewer at a time")
     ends = None if table.counts is None else np.cumsum(table.counts.astype(np.int64))
     starts = edges if ends is None else np.r_[0, ends][edges]
     lengths = np.diff(starts)
