@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from intsq import _core, reference
+from scipy import integrate
 from strategies import COMPACT, HOLLOW, KERNELS, SHAPES, VARIANTS, samples_and_bandwidths, seeds
 
 
@@ -232,3 +233,28 @@ def test_projections_of_a_large_sample_keep_their_rows(decimals, rng):
     means = (ordered.searchsorted(x + h) - ordered.searchsorted(x - h) - 1) / (2 * h * (len(x) - 1))
     pi1 = intsq.hoeffding(x, h, kernel="box", per_observation=True).pi1
     np.testing.assert_allclose(pi1, means - means.mean(), rtol=0, atol=1e-12)
+
+
+def test_a_kernel_of_many_irregular_pieces_is_convolved(rng):
+    ends, terms, powers = np.r_[0, np.sort(rng.random(7)), 1], rng.random((8, 16)), np.arange(1, 17)
+    terms /= 2 * np.sum(terms * np.diff(ends[:, None] ** powers, axis=0) / powers)
+    kernel = intsq.PiecewisePolynomial(ends, terms)
+
+    def plain(u):
+        return np.polyval(terms[np.searchsorted(ends, abs(u)) - 1][::-1], abs(u))
+
+    corners = [u for u in np.r_[ends, -ends, 0.4 + ends, 0.4 - ends] if -0.6 < u < 1]
+    expected, _ = integrate.quad(lambda u: plain(u) * plain(u - 0.4), -0.6, 1, points=corners)
+    found = intsq.u_statistic([0, 0.4], 1, kernel=kernel, variant="convolved")
+    assert found == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_kernel_that_would_take_long_to_convolve_is_refused(rng):
+    ends, terms = (
+        np.r_[0, np.sort(rng.random(31)), 1],
+        np.c_[[0.5] * 32, 1e-12 * rng.random((32, 15))],
+    )
+    with pytest.raises(ValueError, match="too large to convolve"):
+        intsq.u_statistic(
+            [0, 1], 1, kernel=intsq.PiecewisePolynomial(ends, terms), variant="convolved"
+        )

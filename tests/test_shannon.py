@@ -68,3 +68,17 @@ def test_shannon_entropy_on_rounded_weighted_and_repeated_data(form, rng):
     result = intsq.shannon_entropy(x, weights=weights, axis=1)
     assert result.estimate.mean() == pytest.approx(stats.norm.entropy(), abs=0.015)
     assert result.standard_error.mean() == pytest.approx(result.estimate.std(), rel=0.3)
+
+
+def test_weights_that_go_with_the_heaps(rng):
+    heaped, x = rng.random((50, 4000)) < 0.5, rng.normal(0, 15, (50, 4000))
+    x = np.where(heaped, 5 * np.round(x / 5), x.round())
+    result = intsq.shannon_entropy(x, weights=np.where(heaped, 5, 1), axis=1)
+    assert result.estimate.mean() == pytest.approx(stats.norm(0, 15).entropy(), abs=0.015)
+
+
+def test_precise_repeated_measurements_are_no_narrow_modes(rng):
+    labels = np.repeat(np.arange(100), 30)
+    x = rng.normal(size=(100, 100))[:, labels] + rng.normal(0, 0.001, (100, 3000))
+    result = intsq.shannon_entropy(x, clusters=labels, axis=1)
+    assert coverage(result.confidence_interval(), stats.norm.entropy()) > 0.87

@@ -9,9 +9,8 @@ _brief.maxlevel = 2
 
 
 def clipped(text: object) -> str:
-    whole = str(text)
-    short = whole if len(whole) <= _LONGEST else f"{whole[:_LONGEST]}..."
-    return short.encode("ascii", "backslashreplace").decode()
+    plain = str(text)[: _LONGEST + 1].encode("ascii", "backslashreplace").decode()
+    return plain if len(plain) <= _LONGEST else f"{plain[:_LONGEST]}..."
 
 
 def shown(value: object) -> str:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from intsq import _xp as xp
 from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
-from intsq._extension import EntropyWindows, Extent
+from intsq._extension import TYPICAL_THETA, Extent
 from intsq._input import options
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._result.base import Context, IntervalResult
@@ -44,16 +44,16 @@ def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
     n, clusters = sample.sizes.effective, sample.clusters
     count = 2 * xp.rint(_NEIGHBOURS * xp.cbrt(n)) + 1
     extent = Extent(count, sample.step, sample.ties.copied if sample.ties else 0.0)
-    windows = sample.samples.entropy_windows(extent)
-    bias: Real = 0.0
     if clusters:
         # Rows of one cluster that share a window tell no more than one, so it must hold more.
-        inflation = _inflation(sample, windows)
+        inflation = _inflation(sample, count / n * sample.spacing.spread / TYPICAL_THETA)
         count = 2 * xp.rint(count / 2 * xp.power(inflation, 2 / 3) - 0.5) + 1
-        windows = sample.samples.entropy_windows(
-            extent := extent._replace(rows=count, inflation=inflation)
-        )
-        bias = xp.at_most((_inflation(sample, windows) - 1) / windows.window, 1 - 1 / count) / 2
+        extent = extent._replace(rows=count, inflation=inflation)
+    windows = sample.samples.entropy_windows(extent)
+    width = xp.exp(windows.mean) * (windows.window / n)
+    bias: Real = 0.0
+    if clusters:
+        bias = xp.at_most((_inflation(sample, width) - 1) / windows.window, 1 - 1 / count) / 2
     entropy = windows.mean + bias
     # The windows' own noise inflates the spread of −log f, but mostly cancels in its mean.
     of_density = xp.at_least(windows.variance - windows.noise - windows.squared_noise / 2, 0.0)
@@ -75,17 +75,11 @@ def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
     entropy = xp.where(xp.abs(entropy) + variance < math.inf, entropy, math.nan)
     estimate = PointEstimate(per_nat * entropy, per_nat * xp.sqrt(variance))
     return ShannonFit(
-        estimate, _width(windows, n), n, xp.at_most(n, xp.at_least(sample.sizes.clusters, 2.0)) - 1
+        estimate, width, n, xp.at_most(n, xp.at_least(sample.sizes.clusters, 2.0)) - 1
     )
 
 
-def _width(windows: EntropyWindows, n: Real) -> Real:
-    """That of a typical window."""
-    return xp.exp(windows.mean) * (windows.window / n)
-
-
-def _inflation(sample: Prepared, windows: EntropyWindows) -> Real:
-    width = _width(windows, sample.sizes.effective)
+def _inflation(sample: Prepared, width: Real) -> Real:
     every, between = (pairs.ladder(width, 2.0)[0] for pairs in (sample.samples, sample.pairs))
     return sample.cluster_inflation(every, between)
 

@@ -36,12 +36,16 @@ pub struct Window {
     pub shape: f64,
     /// The first and last values that it touches.
     pub places: [usize; 2],
+    /// What it holds, if it is made of whole steps.
+    in_steps: Option<Totals>,
 }
 
 pub struct Windows<'a, const PLAIN: bool> {
     pub values: &'a Values<'a, PLAIN>,
     x: &'a [f64],
     extent: Extent,
+    /// The rows in a window.
+    count: f64,
     /// The least number of steps in a window, which is odd.
     steps: f64,
     /// A narrower window is made of whole steps. On an even lattice any wider one is so already.
@@ -73,7 +77,17 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
             weight_count = (count / (1. - scatter / all.squares).max(0.)).min(all.rows);
         }
         let in_steps_below = step * if uneven { MANY_STEPS } else { 1. - STEP_TOLERANCE };
-        Ok(Self { values, x, extent, steps: steps.unwrap_or(1.), in_steps_below, weight_count })
+        // Weights may go with the heaps, so they must be averaged over whole steps too.
+        let count = if uneven { count.max(weight_count) } else { count };
+        Ok(Self {
+            values,
+            x,
+            extent,
+            count,
+            steps: steps.unwrap_or(1.),
+            in_steps_below,
+            weight_count,
+        })
     }
 
     /// How far the cells of the values from `low` to `high` reach below and above them.
@@ -102,7 +116,7 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
     pub fn about(&self, centre: usize, piece: &Piece) -> Window {
         // Near an end the density may be far from flat, so a window takes only half the room.
         let room = (centre - piece.first).min(piece.last - centre);
-        let radius = self.radius(centre, self.extent.count, piece).min(room / 2);
+        let radius = self.radius(centre, self.count, piece).min(room / 2);
         let (low, high) = (centre - radius, centre + radius);
         let [below, above] = self.reach(low, high, piece);
         let (width, rows) =
@@ -115,7 +129,13 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
         // An edge half way along a gap is steadier than one at a value.
         let steadied = |k: usize| 0.25 / self.values.at(k).rows;
         let ends = if room == 0 { 0. } else { steadied(low) + steadied(high) };
-        Window { width, rows, shape: (rows * rows / (rows - ends)).max(1.), places: [low, high] }
+        Window {
+            width,
+            rows,
+            shape: (rows * rows / (rows - ends)).max(1.),
+            places: [low, high],
+            in_steps: None,
+        }
     }
 
     /// A window of whole steps holds the same share of any pattern of heaps, wherever it lies.
@@ -136,9 +156,15 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
         let below = (width / 2.).max(width - ends[1]).min(ends[0]);
         let (low, before) = self.cell_at(centre, -below, piece);
         let (high, within) = self.cell_at(centre, width - below, piece);
-        let outside = before * self.values.at(low).rows + (1. - within) * self.values.at(high).rows;
-        let rows = (self.values.totals(low, high).rows - outside).max(1.);
-        Some(Window { width, rows, shape: rows, places: [low, high] })
+        let part = |sum: fn(Totals) -> f64| {
+            let [first, last] = [low, high].map(|k| sum(self.values.at(k)));
+            let inside = sum(self.values.totals(low, high)) - before * first - (1. - within) * last;
+            inside.max(sum(self.values.at(centre)) / self.values.at(centre).rows)
+        };
+        let (rows, mass, squares) =
+            (part(|own| own.rows), part(|own| own.mass), part(|own| own.squares));
+        let in_steps = Some(Totals { rows, mass, squares });
+        Some(Window { width, rows, shape: rows, places: [low, high], in_steps })
     }
 
     /// The value whose cell holds the point at `offset` from `centre`, and the cell's share below it.
@@ -166,7 +192,7 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
         let low = centre.saturating_sub(radius).max(piece.first).min(window.places[0]);
         let high = (centre + radius).min(piece.last).max(window.places[1]);
         let (Totals { rows, mass, squares }, own) =
-            (self.values.totals(low, high), self.values.at(centre));
+            (window.in_steps.unwrap_or(self.values.totals(low, high)), self.values.at(centre));
         let (half, noise) = (own.squares / own.mass / 2., squares / (mass * mass) - 1. / rows);
         ((mass - half).max(mass / 2.) / (rows - 0.5), noise.max(0.))
     }

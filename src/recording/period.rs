@@ -28,6 +28,8 @@ const NOISE_FALL: f64 = 7.;
 const LEAST_NOISE: f64 = 0.42;
 /// A pattern may account for up to this many times the surplus of ties.
 const BUDGET_MARGIN: f64 = 4.;
+/// On data with no finer step, at least this share of the ties follow a true pattern.
+const IN_PHASE: f64 = 0.4;
 /// The angular frequencies are this far apart, a third of a line's width.
 const FREQUENCY_STEP: f64 = 0.6;
 /// Within this many of them before a line, the power is under half of it. A narrow peak in the
@@ -72,6 +74,17 @@ pub fn find(distinct: &Distinct, base: &Balance, step: f64, spread: f64) -> f64 
         (power >= LEAST_POWER * period && power * period <= budget).then_some(period)
     });
     period.unwrap_or(0.) * spread
+}
+
+/// Whether the ties gather at one phase of the period, as heaps do. Copies lie anywhere, and a line
+/// then comes from the density's own edges.
+pub fn ties_follow(distinct: &Distinct, period: f64) -> bool {
+    let (origin, mut sums) = (distinct.values[distinct.len() / 2], [0.; 2]);
+    for (value, count) in distinct.items().filter(|(_, count)| *count > 1.) {
+        let (sine, cosine) = (TAU * (value - origin) / period).sin_cos();
+        sums = [sums[0] + count * (count - 1.) * sine, sums[1] + count * (count - 1.) * cosine];
+    }
+    sums[0].hypot(sums[1]) > IN_PHASE * distinct.ties
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Stage 3: finds point masses, a few values recorded far more often than any others.
 
+use std::ops::Range;
+
 use super::distinct::Distinct;
 use super::evidence::{CERTAIN, ramp};
 use super::step::LATTICE_TOLERANCE;
@@ -15,9 +17,12 @@ const AMONG_FEW: f64 = 2.;
 /// At least this many other values must remain, in this many rows.
 const LEAST_OTHERS: usize = 3;
 const LEAST_ROWS: f64 = 10.;
-/// Up to this many values at either end can be codes, if they hold this share of the rows.
+/// Up to this many values at either end can be codes.
 const MOST_CODES: usize = 3;
-const CODE_SHARE: f64 = 0.04;
+/// A code within the others' range of them is set against this many of the nearest. It lies this many
+/// times their mean gap away, and is this many times as frequent as any of them, and one more.
+const NEAREST: usize = 4;
+const CODE_LEAD: f64 = 4.;
 /// A point mass rises this many times as far above its neighbours as any other value does. With one
 /// more, it is left out in full.
 const DOMINANCE: f64 = 2.2;
@@ -71,28 +76,36 @@ fn could_be_clear(count: f64) -> bool {
     2. * count.sqrt() > CERTAIN
 }
 
-/// Codes, such as −99 for a missing value: frequent values that lie farther from the others than those
-/// do from one another. However frequent the others are, they explain nothing at such a distance.
+/// Codes, such as −99 for a missing value: frequent values that lie well beyond the others. Those
+/// explain nothing at such a distance, however frequent they are.
 fn codes(distinct: &Distinct) -> Vec<PointMass> {
     let (x, counts, len) = (&distinct.values, &distinct.counts, distinct.len());
     let ends = (0..=MOST_CODES).rev().flat_map(|low| (0..=MOST_CODES).rev().map(move |k| (low, k)));
     let mut candidates =
         ends.filter(|(low, high)| low + high > 0 && low + high + LEAST_OTHERS <= len);
     let found = candidates.find_map(|(low, high)| {
-        let (range, others) = (x[len - 1 - high] - x[low], len - low - high);
-        let apart = (low == 0 || distinct.gap(low - 1) > range)
-            && (high == 0 || distinct.gap(len - 1 - high) > range);
         let places = (0..low).chain(len - high..len).filter(|&k| could_be_clear(counts[k]));
-        let rows: f64 = places.clone().map(|k| counts[k]).sum();
-        let rest = distinct.observations - rows;
-        if !apart || rows < CODE_SHARE * distinct.observations || rest < LEAST_ROWS {
-            return None;
-        }
-        // Where every value is copied, so is an outlier. Not so on a scale with most steps in use.
-        let least_gap = (low..len - 1 - high).map(|k| distinct.gap(k)).fold(range, f64::min);
-        let on_a_scale = range < 1.5 * least_gap * (others - 1) as f64;
-        let tall = |&k: &usize| counts[k] > AMONG_FEW * rest / others as f64;
-        (on_a_scale || places.clone().any(|k| tall(&k))).then_some(places)
+        let rest = distinct.observations - places.clone().map(|k| counts[k]).sum::<f64>();
+        let (range, others) = (x[len - 1 - high] - x[low], len - low - high);
+        // `at` counts the places from this end.
+        let coded = |number: usize, at: &dyn Fn(usize) -> usize| {
+            let tallest = |ranks: Range<usize>| ranks.map(|k| counts[at(k)]).fold(0., f64::max);
+            let distance = |from: usize, to: usize| (x[at(to)] - x[at(from)]).abs();
+            let (count, gap) = (tallest(0..number), distance(number - 1, number));
+            let stands_out = others > NEAREST
+                && gap > CODE_LEAD * distance(number, number + NEAREST) / NEAREST as f64
+                && count > CODE_LEAD * (tallest(number..number + NEAREST) + 1.);
+            // Where every value is copied, so is an outlier. Not so on a scale with most steps in use.
+            let on_a_scale = || {
+                let least_gap =
+                    (low..len - 1 - high).map(|k| distinct.gap(k)).fold(range, f64::min);
+                range < 1.5 * least_gap * (others - 1) as f64
+            };
+            let far = gap > range && could_be_clear(count);
+            stands_out || (far && (count > AMONG_FEW * rest / others as f64 || on_a_scale()))
+        };
+        let both = (low == 0 || coded(low, &|k| k)) && (high == 0 || coded(high, &|k| len - 1 - k));
+        (both && rest >= LEAST_ROWS).then_some(places)
     });
     let code = |place| PointMass { place, excess: counts[place], clear: true, stray: true };
     found.into_iter().flatten().map(code).collect()
@@ -190,7 +203,7 @@ mod tests {
             let distinct = Distinct::new([(first, count)].into_iter().chain(scale)).unwrap();
             find(&distinct, || Ok(1.)).unwrap().len()
         };
-        assert_eq!([codes(-4., 25.), codes(-2., 25.), codes(-4., 15.)], [1, 0, 0]);
+        assert_eq!([codes(-4., 25.), codes(-2., 25.), codes(-4., 4.)], [1, 0, 0]);
     }
 
     #[test]

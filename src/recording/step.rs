@@ -64,7 +64,7 @@ pub fn find(
             }
         }
     }
-    if period > 0. {
+    if period > 0. && (finest.belief > 0. || period::ties_follow(distinct, period)) {
         // A true pattern accounts for ties. A wave in the density would leave more of them over.
         let wide = balance_at(period)?;
         if wide.surplus() < base.surplus() + DOUBTFUL * wide.noise * base.copies() {

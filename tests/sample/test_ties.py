@@ -258,3 +258,17 @@ def test_a_narrow_rounded_mode_beside_wide_ones_is_no_point_mass(rng):
     narrow = rng.normal(10, 3, (50, 240)).round(1)
     wide = rng.uniform(0, [[[1e4]], [[1e4]], [[3e5]]], (3, 50, 120))
     assert not intsq.estimate(np.hstack([narrow, *wide]), axis=1).flags.point_mass.any()
+
+
+@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
+@pytest.mark.parametrize(("codes", "share"), [([-999], 0.01), ([-9, -8, -7], 0.05)])
+def test_rare_or_near_codes_are_left_out(codes, share, rng):
+    x, coded = rng.normal(50, 10, 4000).round(), rng.random(4000) < share
+    assert intsq.estimate(np.where(coded, rng.choice(codes, 4000), x)).excluded == coded.sum()
+
+
+def test_copies_beside_a_gap_are_no_heaps(rng):
+    x = rng.random((40, 4000)) + 2 * rng.integers(2, size=(40, 4000))
+    result = intsq.estimate(x, counts=rng.geometric(0.3, x.shape), axis=1)
+    assert not result.resolution.any()
+    assert result.estimate.mean() == pytest.approx(0.5, rel=0.005)

@@ -122,6 +122,8 @@ def _array(x: Any, name: str) -> Column:
 def _nullable_integers(x: Any) -> Column | None:
     """Integer columns with nulls, which their libraries would round to doubles on the way out."""
     kind = getattr(x, "dtype", None) or getattr(x, "type", "")
+    if not isinstance(kind, np.dtype) and str(kind) in ("Int128", "UInt128"):  # Polars
+        return Column(np.array(x.to_list(), object))
     if isinstance(kind, np.dtype) or not str(kind).lower().startswith(("int64", "uint64")):
         return None
     if hasattr(x, "fill_null"):  # Polars and Arrow

@@ -92,7 +92,7 @@ def _grouped(labels: NDArray[Any], name: str) -> Grouping:
 def _is_missing(label: object) -> bool:
     if isinstance(label, tuple):
         return any(map(_is_missing, label))
-    return label is None or type(label).__name__ in ("NAType", "MaskedConstant") or label != label
+    return label is None or type(label).__name__ == "NAType" or label != label
 
 
 def _key(label: Any) -> Any:
@@ -116,6 +116,8 @@ def _code_objects(labels: NDArray[Any], name: str) -> tuple[NDArray[Any], Intege
     try:
         distinct = list(dict.fromkeys(items))
     except TypeError as error:
+        if any(np.any(split_mask(item)[1]) for item in items):
+            raise ValueError(_MISSING.format(name)) from None
         raise TypeError(
             f"{name} must hold hashable labels, such as numbers or text: {clipped(error)}"
         ) from None

@@ -20,8 +20,8 @@ _LARGEST_COEFFICIENT = 1e30
 class PiecewisePolynomial(Stored):
     """A kernel on [−1, 1] that is a polynomial in `|u|` on each piece. Pass it as `kernel=`.
 
-    It must integrate to 1. It may have up to 32 pieces, of degree up to 15. Convolving the largest
-    takes a few seconds, once.
+    It must integrate to 1. It may have up to 32 pieces, of degree up to 15. The variants that
+    convolve it take up to about 200 coefficients in all, and then need a few seconds once.
 
     Parameters
     ----------

@@ -26,6 +26,8 @@ Piece = tuple[float, float, float, list[float]]
 _MAGNIFICATION = 300
 #: A jump under this share of the largest is the rounding of a caller's coefficients.
 _NEGLIGIBLE = 1e-12
+#: Convolving jumps of this many bits in all takes a few seconds.
+_MOST_BITS = 600_000
 
 
 def _shifted(coefficients: list[int], by: int) -> list[int]:
@@ -98,6 +100,11 @@ class PolynomialKernel(Kernel):
 
     def convolved(self) -> "PolynomialKernel":
         knot_unit, jump_unit, jumps = self._whole
+        if len(jumps) * max(jump.bit_length() for _, _, jump in jumps) > _MOST_BITS:
+            raise ValueError(
+                "this kernel is too large to convolve exactly, as the variant needs; use at most 200 "
+                "coefficients in all, with none of them or of the breakpoints extremely small"
+            )
         totals: dict[tuple[int, int], int] = defaultdict(int)
         for (s, j, a), (t, k, b) in itertools.combinations_with_replacement(jumps, 2):
             totals[s + t, j + k + 1] += a * b if (s, j) == (t, k) else 2 * a * b
@@ -176,9 +183,18 @@ class PolynomialKernel(Kernel):
     def edges(self) -> Floats:
         return np.array([0.0] + [end for _, end, _, _ in self._pieces])
 
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        """Each piece's anchor, and a row for each power from the highest down."""
+        _, _, anchors, coefficients = zip(*self._pieces, strict=True)
+        return np.array(anchors), np.transpose(coefficients)[::-1]
+
     def __call__(self, u: Floats) -> Floats:
-        distance, values = np.abs(u), np.zeros(np.shape(u))
-        for _, end, anchor, coefficients in reversed(self._pieces):
-            inside = distance <= end
-            values[inside] = np.polyval(coefficients[::-1], anchor - distance[inside])
+        (anchors, powers), distance, values = self._table, np.abs(u), np.zeros(np.shape(u))
+        inside = distance <= self.edges[-1]
+        piece = np.searchsorted(self.edges[1:], distance[inside])
+        run, total = anchors[piece] - distance[inside], 0.0
+        for coefficients in powers:
+            total = total * run + coefficients[piece]
+        values[inside] = total
         return values

@@ -73,9 +73,11 @@ class Result(Frozen):
             names["column"] = self.columns if self.groups is None else self.columns[:, None]
         if self.groups is not None:
             names["group"] = self.groups
-        columns = np.broadcast_arrays(*names.values(), *table.values())
+        # Unlike `broadcast_arrays`, this takes over 32 axes.
+        columns = {**names, **table}
+        shape = sum(np.zeros(np.shape(column), np.int8) for column in columns.values())
         return {
-            name: column.flatten() for name, column in zip([*names, *table], columns, strict=True)
+            name: np.broadcast_to(own, np.shape(shape)).flatten() for name, own in columns.items()
         }
 
     def to_dict(self) -> dict[str, Labels]:
