@@ -102,8 +102,8 @@ class PolynomialKernel(Kernel):
         knot_unit, jump_unit, jumps = self._whole
         if len(jumps) * max(jump.bit_length() for _, _, jump in jumps) > _MOST_BITS:
             raise ValueError(
-                "this kernel is too large to convolve exactly, as the variant needs; use at most 200 "
-                "coefficients in all, with none of them or of the breakpoints extremely small"
+                "this kernel is too large to convolve exactly, as the variant needs; use at most "
+                "200 coefficients in all, with none of them or of the breakpoints extremely small"
             )
         totals: dict[tuple[int, int], int] = defaultdict(int)
         for (s, j, a), (t, k, b) in itertools.combinations_with_replacement(jumps, 2):
