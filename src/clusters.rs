@@ -54,23 +54,25 @@ impl Clusters<'_> {
         if pairs > 0. && bandwidths.iter().any(usable) {
             let sample = Sample::new(rows, executor)?;
             let sample = sample.compact();
-            if let Summand::Ladder = summand {
-                let levels = bandwidths.iter().take_while(|h| usable(h)).count();
-                let sums = ladder::sums(sample, bandwidths[0], levels, executor)?;
-                means
-                    .iter_mut()
-                    .zip(sums)
-                    .for_each(|(mean, sum)| *mean = sample.pair_mean(sum, 1.));
-            }
-            for (mean, &h) in means.iter_mut().zip(bandwidths).filter(|(_, h)| usable(h)) {
-                match summand {
-                    Summand::Kernel(kernel) => *mean = kernel.pair_mean(sample, h, executor)?,
-                    Summand::Cells(shifts) => {
-                        *mean = haar::share_in_cells(sample, h, shifts[owner])
-                    }
-                    Summand::Ladder => {}
+            let (top, levels) =
+                (bandwidths[0], bandwidths.iter().take_while(|h| usable(h)).count());
+            let found = match summand {
+                Summand::Kernel(kernel) => {
+                    let mean = |&h| {
+                        if usable(&h) { kernel.pair_mean(sample, h, executor) } else { Ok(0.) }
+                    };
+                    bandwidths.iter().map(mean).collect::<Result<_>>()?
                 }
-            }
+                _ if levels == 0 => Vec::new(),
+                Summand::Cells(shifts) => {
+                    haar::shares_in_cells(sample, top, levels, shifts[owner], executor)?
+                }
+                Summand::Ladder => {
+                    let sums = ladder::sums(sample, top, levels, executor)?;
+                    sums.into_iter().map(|sum| sample.pair_mean(sum, 1.)).collect()
+                }
+            };
+            means[..found.len()].copy_from_slice(&found);
         }
         means.iter_mut().for_each(|mean| *mean = *mean * pairs + at_zero * squares);
         Ok(means)

@@ -26,6 +26,13 @@ pub fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
     Ok(())
 }
 
+/// Appends zeros.
+pub fn grow(items: &mut Vec<f64>, more: usize) -> Result<()> {
+    items.try_reserve(more).map_err(|_| refused::<f64>(items.len() + more))?;
+    items.resize(items.len() + more, 0.);
+    Ok(())
+}
+
 pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     items.try_reserve_exact(more).map_err(|_| refused::<T>(items.len() + more))
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::comparison::law::{self, Probes};
 use crate::comparison::{self, Labelled, Side, region};
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::memory::{self, split_mut};
 use crate::quantiles::{Ranked, standard_deviation};
 use crate::recording::spacing::{self, Spacing};
@@ -77,7 +77,10 @@ impl Member {
     }
 
     fn side(&self) -> Side<'_> {
-        Side { sample: self.compact(), ties: self.ties.get().map(|own| own.0).unwrap_or_default() }
+        let ties = self.ties.get().map(|own| own.0).unwrap_or_default();
+        let untied = self.spacing.get().is_some_and(|spacing| !spacing.suspect);
+        let plain = untied && self.weights.is_none() && ties.causes.step == 0.;
+        Side { sample: self.compact(), ties, plain }
     }
 }
 
@@ -273,7 +276,9 @@ impl Samples {
     /// Each sample together with its counterpart.
     pub fn pool(&self, others: &Self, executor: &Executor) -> Result<Self> {
         require(self.len() == others.len(), "a counterpart for each sample")?;
-        Self::from_each(self.0.iter().zip(&others.0), executor, |(x, y)| two_sample::pool(x, y))
+        Self::from_each(self.0.iter().zip(&others.0), executor, |(x, y)| {
+            two_sample::pool(x, y, executor)
+        })
     }
 
     /// The kernel's mean over pairs.
@@ -337,7 +342,41 @@ impl Samples {
         Table::from_columns(deepest as usize, &columns)
     }
 
-    /// The share of pairs that lie in one cell, for each sample's width and shift.
+    /// A table like `bandwidths`, from a task that takes all of a sample's usable ones at once.
+    fn along(
+        &self,
+        levels: usize,
+        bandwidths: &[f64],
+        executor: &Executor,
+        task: impl Fn(&Sample, usize, &[f64]) -> Result<Vec<f64>> + Sync,
+    ) -> Result<Table> {
+        let columns = executor.map(self.0.iter().enumerate(), |(k, sample)| {
+            let own = bandwidths.iter().copied().skip(k).step_by(self.len());
+            let own: Vec<_> = own.take_while(|h| BANDWIDTHS.contains(h)).collect();
+            if own.is_empty() || sample.len() == 0 {
+                Ok(Vec::new())
+            } else {
+                task(sample.compact(), k, &own)
+            }
+        })?;
+        Table::from_columns(levels, &columns)
+    }
+
+    /// The values of `Gaussian::quarter_octaves`.
+    pub fn quarter_octaves(
+        &self,
+        kernel: &Kernel,
+        levels: usize,
+        bandwidths: &[f64],
+        executor: &Executor,
+    ) -> Result<Table> {
+        let Kernel::Gaussian(kernel) = kernel else { return Err(Error::Invalid("a Gaussian")) };
+        self.along(levels, bandwidths, executor, |sample, _, h| {
+            kernel.quarter_octaves(sample, h, executor)
+        })
+    }
+
+    /// The share of pairs that lie in one cell, for each sample's halving widths and its shift.
     pub fn cell_means(
         &self,
         levels: usize,
@@ -345,8 +384,8 @@ impl Samples {
         shifts: &[f64],
         executor: &Executor,
     ) -> Result<Table> {
-        self.at_bandwidths(levels, widths, executor, |sample, k, width| {
-            Ok([haar::share_in_cells(sample.compact(), width, shifts[k])])
+        self.along(levels, widths, executor, |sample, k, widths| {
+            haar::shares_in_cells(sample, widths[0], widths.len(), shifts[k], executor)
         })
     }
 
@@ -375,7 +414,10 @@ impl Samples {
 
     /// Where `compare_with_law` needs the law.
     pub fn probes(&self, executor: &Executor) -> Result<Vec<Probes>> {
-        executor.map(&self.0, |sample| law::probes(sample.side(), sample.spacing(executor)?.spread))
+        executor.map(&self.0, |sample| {
+            let spread = sample.spacing(executor)?.spread;
+            law::probes(sample.side(), spread)
+        })
     }
 
     /// The values of `comparison::with_law`, given the law at each sample's `probes`.

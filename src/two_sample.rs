@@ -3,34 +3,54 @@
 use crate::error::Result;
 use crate::hoeffding::decompose;
 use crate::memory;
-use crate::passes::scans;
+use crate::passes::{PADDING, SCAN, scans};
 use crate::sample::{Entry, Sample};
 use crate::sums::{Kernel, RowSums};
 use crate::threads::Executor;
 
 /// Both samples as one, in which each weighs as much as its effective size.
-pub fn pool(first: &Sample, second: &Sample) -> Result<Sample> {
-    let (mut pool, (n, m)) =
-        (merge(first, second)?, (first.weight_sums().effective, second.weight_sums().effective));
+pub fn pool(first: &Sample, second: &Sample, executor: &Executor) -> Result<Sample> {
+    let (mut pool, (n, m)) = (
+        merge(first, second, executor)?,
+        (first.weight_sums().effective, second.weight_sums().effective),
+    );
     pool.evenness = (first.evenness * n + second.evenness * m) / (n + m);
     Ok(pool)
 }
 
-fn merge(first: &Sample, second: &Sample) -> Result<Sample> {
-    let (x, y, len) = (first.padded(), second.padded(), first.len() + second.len());
-    let (mut i, mut j) = (0, 0);
-    let merged = (0..len).map(|_| {
+/// From these places on: whether the next value is the first sample's, and both places then.
+fn merged(
+    x: &[f64],
+    y: &[f64],
+    (mut i, mut j): (usize, usize),
+) -> impl Iterator<Item = (bool, (usize, usize))> {
+    std::iter::repeat_with(move || {
         let (from_first, places) = (x[i] <= y[j], (i, j));
         (i, j) = (i + usize::from(from_first), j + usize::from(!from_first));
         (from_first, places)
-    });
-    if first.weights.is_none() && second.weights.is_none() {
-        let mut values = memory::with_capacity(x.len() + y.len())?;
-        values.extend(merged.map(|(_, (i, j))| x[i].min(y[j])));
-        return Sample::of(values, None);
+    })
+}
+
+fn merge(first: &Sample, second: &Sample, executor: &Executor) -> Result<Sample> {
+    let (x, y, len) = (first.padded(), second.padded(), first.len() + second.len());
+    if first.weights.is_some() || second.weights.is_some() {
+        let entry =
+            |(from_first, (i, j))| if from_first { first.entry(i) } else { second.entry(j) };
+        return Sample::from_entries(merged(x, y, (0, 0)).map(entry), len);
     }
-    let entry = |(from_first, (i, j))| if from_first { first.entry(i) } else { second.entry(j) };
-    Sample::from_entries(merged.map(entry), len)
+    let below = |i: usize| if i == 0 { 0 } else { y.partition_point(|&value| value < x[i]) };
+    let starts: Vec<_> = (0..first.len().max(1)).step_by(SCAN / 2).map(|i| (i, below(i))).collect();
+    let ends = starts.iter().skip(1).map(|(i, j)| i + j).chain([len]);
+    let lengths = starts.iter().zip(ends).map(|((i, j), end)| end - i - j);
+    let mut values = memory::zeros(len + PADDING)?;
+    values.truncate(len);
+    executor.map(starts.iter().zip(memory::split_mut(&mut values, lengths)), |(&start, out)| {
+        for (out, (_, (i, j))) in out.iter_mut().zip(merged(x, y, start)) {
+            *out = if x[i] < y[j] { x[i] } else { y[j] };
+        }
+        Ok(())
+    })?;
+    Sample::of(values, None)
 }
 
 /// What one sample's rows say, beside the pool's.
@@ -86,13 +106,23 @@ pub fn contrast(
             |sample: &Sample, rows: &RowSums, k| rows.sums[k] + sample.entry(k).weight * at_zero;
         let (moments, size) = (decompose(own, &rows, executor)?, own.weight_sums().effective);
         let parts = executor.map(scans(own.len()), |entries| {
-            let (x, [mut influence, mut towards_other]) = (pool.values(), [Scatter::default(); 2]);
+            let (x, [mut influence, mut towards_other]) = (pool.padded(), [Scatter::default(); 2]);
             let mut place = x.partition_point(|&value| value < own.values()[entries.start]);
+            let (per_other, plain) = (other_size.recip(), own.weights.is_none());
+            let per_own = own.others(entries.start).recip();
             for k in entries {
                 let entry = own.entry(k);
-                place += x[place..].iter().take_while(|&&value| value < entry.value).count();
-                let across = (whole(pool, &pooled, place) - whole(own, &rows, k)) / other_size;
-                influence.add(entry, rows.sums[k] / own.others(k) - across);
+                // Four at a time spare a branch for each value.
+                let below =
+                    |place: usize| x[place..place + 4].iter().filter(|x| **x < entry.value).count();
+                while below(place) == 4 {
+                    place += 4;
+                }
+                place += below(place);
+                let across = (whole(pool, &pooled, place) - whole(own, &rows, k)) * per_other;
+                let mean =
+                    if plain { rows.sums[k] * per_own } else { rows.sums[k] / own.others(k) };
+                influence.add(entry, mean - across);
                 towards_other.add(entry, across - moments[0]);
             }
             Ok((influence, towards_other))

@@ -208,7 +208,7 @@ def finest_signal(sample: Prepared, order: int, diagonals: Real) -> Signal:
         xp.where((level <= _FALLBACK) | (top * share >= least), top * share, math.nan)
         for level, share in enumerate(SHRINKING)
     ]
-    means = sample.pairs.pair_means(kernel.core, bandwidths)
+    means = sample.pairs.quarter_octaves(kernel.core, bandwidths)
     return Signal(bandwidths, means, finest_significant_level(sample, order, means, diagonals))
 
 

@@ -272,6 +272,10 @@ class Samples:
         """The kernel's mean over pairs, at each bandwidth."""
         return self._sorted.pair_means(kernel, bandwidths)
 
+    def quarter_octaves(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
+        """The same for a Gaussian's derivative, at bandwidths that fall by 2^(1/4); far faster."""
+        return self._sorted.quarter_octaves(kernel, bandwidths)
+
     def pair_mean(self, kernel: CoreKernel, bandwidth: Real) -> Real:
         (mean,) = self.pair_means(kernel, (bandwidth,))
         return mean
@@ -288,7 +292,7 @@ class Samples:
         return self._sorted.ladder(top, levels)
 
     def cell_means(self, widths: Levels, shift: Real) -> Levels:
-        """The share of pairs that lie in one cell of each width, once moved by `shift`."""
+        """The share of pairs that lie in one cell of each halving width, once moved by `shift`."""
         return self._sorted.cell_means(widths, shift)
 
     def within_clusters(

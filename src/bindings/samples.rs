@@ -249,6 +249,16 @@ impl Samples {
         self.table(py, levels, |all, executor| all.pair_means(&kernel.0, levels, &h, executor))
     }
 
+    fn quarter_octaves<'py>(
+        &self,
+        py: Python<'py>,
+        kernel: &Kernel,
+        bandwidths: Vec<Bound<PyAny>>,
+    ) -> PyResult<List<'py>> {
+        let (h, levels) = (self.entries(&bandwidths)?, bandwidths.len());
+        self.table(py, 2, |all, executor| all.quarter_octaves(&kernel.0, levels, &h, executor))
+    }
+
     fn moments<'py>(
         &self,
         py: Python<'py>,
@@ -271,7 +281,7 @@ impl Samples {
     ) -> PyResult<List<'py>> {
         let (py, levels, widths, shifts) =
             (shift.py(), widths.len(), self.entries(&widths)?, self.entries(&[shift])?);
-        self.table(py, levels, |all, executor| all.cell_means(levels, &widths, &shifts, executor))
+        self.table(py, 1, |all, executor| all.cell_means(levels, &widths, &shifts, executor))
     }
 
     /// With no kernel: of cells if there is a `shift`, and else of the ladder.

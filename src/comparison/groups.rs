@@ -1,11 +1,14 @@
 //! Both samples on a few thousand groups of neighbouring values, which is all that the test needs.
 
-use super::values::{Coarsening, Side, Weight, distinct, inequality};
+use std::cell::Cell;
+
+use super::values::{Coarsening, Side, Value, Weight, distinct, inequality};
 use crate::error::Result;
 use crate::memory;
+use crate::sample::leading;
 
 /// The windows halve at most this often from the spread.
-pub const MOST_HALVINGS: usize = 11;
+pub const MOST_HALVINGS: usize = 9;
 /// Keeps a value that lies on an edge, but for rounding errors, on one side of it.
 const NUDGE: f64 = 1e-9;
 
@@ -109,34 +112,55 @@ pub fn of_two(sides: &[Side; 2], spread: f64, coarsening: Option<Coarsening>) ->
         (low, high) = (high.next_down(), low.next_up());
     }
 
-    let (mut groups, mut last, mut below) = (Vec::<Group>::new(), None, 0.);
+    let place = |value: f64| (value.max(low).min(high) - centre) * per_bin + 1e3 * NUDGE;
+    let bin_of = |value: f64| floor(place(value).clamp(-1e18, 1e18));
+    let (mut groups, mut last, below) = (Vec::<Group>::new(), None, Cell::new(0.));
     let mut room = Ok(());
+    // Whether the value has joined a group, and not opened one.
     let mut emit = |value: f64, weight: &Weight| {
-        let null = (n * weight.mass[0] + m * weight.mass[1]) / (n + m);
-        let place = (value.max(low).min(high) - centre) * per_bin + 1e3 * NUDGE;
-        let bin = place.floor().clamp(-1e18, 1e18) as i64;
+        let null = weight.mass[0] * (n / (n + m)) + weight.mass[1] * (m / (n + m));
+        let bin = bin_of(value);
         let range = match value {
             _ if value <= low => i64::MIN,
             _ if value >= high => i64::MAX,
-            _ => rank_range(below + null / 2.),
+            _ => rank_range(below.get() + null / 2.),
         };
-        below += null;
+        below.set(below.get() + null);
         let group = Group { bin, low: value, high: value, null, weight: *weight };
+        let joins = last.replace((bin, range)) == Some((bin, range));
         match groups.last_mut() {
-            Some(open) if last == Some((bin, range)) => open.absorb(&group),
+            Some(open) if joins => open.absorb(&group),
             _ if room.is_ok() => room = memory::push(&mut groups, group),
             _ => {}
         }
-        last = Some((bin, range));
+        joins
     };
-    let mut counts = [0.; 2];
-    let values = distinct(sides, |_| false)
-        .inspect(|value| counts = [counts[0] + value.rows, counts[1] + value.units]);
-    match coarsening {
-        Some(coarsening) => coarsening.apply(values, emit),
-        None => values.for_each(|value| emit(value.value, &value.weight)),
+    let (mut values, mut counts) = (distinct(sides, |_| false), [0.; 2]);
+    let mut count = |own: &Value| counts = [counts[0] + own.rows, counts[1] + own.units];
+    if let Some(coarsening) = coarsening {
+        coarsening
+            .apply(values.by_ref().inspect(&mut count), |value, weight| _ = emit(value, weight));
+    }
+    while let Some(own) = values.next() {
+        count(&own);
+        if emit(own.value, &own.weight) && sides[0].plain && sides[1].plain {
+            // The rest of a crowded bin goes at once, unless a range of ranks ends in it.
+            let (end, before) = ((bin_of(own.value) + 1) as f64, below.get() - own.rows / (n + m));
+            let rest = values.ahead().map(|ahead| leading(ahead, |value| place(value) < end));
+            let rows = (rest[0] + rest[1]) as f64;
+            if rows > 0. && rank_range(before) == rank_range(below.get() + rows / (n + m)) {
+                let run = values.run(rest);
+                count(&run);
+                emit(run.value, &run.weight);
+            }
+        }
     }
     room.map(|()| Groups::new(sides, groups, counts, halvings, FULL_WINDOW))
+}
+
+/// Without the library call that `f64::floor` is on the oldest processors.
+fn floor(value: f64) -> i64 {
+    value as i64 - i64::from(((value as i64) as f64) > value)
 }
 
 /// Merges neighbours with the same key, which becomes their bin.

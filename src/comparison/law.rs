@@ -9,9 +9,12 @@ use super::values::{Side, distinct};
 use crate::error::{Result, require};
 use crate::memory;
 use crate::recording::SINGLE_PRECISION;
+use crate::sample::leading;
 
 /// Windows halve at most this often from half of the probability.
-pub const MOST_HALVINGS: usize = 14;
+pub const MOST_HALVINGS: usize = 11;
+/// From this many untied values, F is taken to be continuous at them.
+const MANY_VALUES: usize = 200;
 /// Among copies, the narrowest window holds about this many distinct values.
 const COPIED_VALUES: f64 = 8.;
 /// F(x⁻) is taken this share of the data's scale below x, or this share of the way to the next value.
@@ -40,8 +43,41 @@ fn just_below(value: f64, centre: f64, spread: f64) -> f64 {
     JUST_BELOW * if scale > 0. && scale.is_finite() { scale } else { value.abs().max(1.) }
 }
 
+/// Whether a gap leaves room to see if F is flat below the value after it.
+fn far_enough(value: f64, gap: f64, centre: f64, spread: f64) -> bool {
+    WITHIN_GAP * gap >= just_below(value, centre, spread)
+}
+
+/// The values at which F(x⁻) is needed; `None` if at all of them.
+///
+/// Among many untied values, none has a jump that matters. F may still be flat beside a wide gap.
+fn probed(side: &Side, spread: f64) -> Result<Option<Vec<usize>>> {
+    let (x, centre) = (side.sample.values(), side.median()?);
+    if !side.plain || x.len() < MANY_VALUES {
+        return Ok(None);
+    }
+    let wide = |&k: &usize| {
+        let gap = x[k] - x[k - 1];
+        WITHIN_GAP * gap >= JUST_BELOW * spread && far_enough(x[k], gap, centre, spread)
+    };
+    memory::collect([0].into_iter().chain((1..x.len() - 1).filter(wide)).chain([x.len() - 1]))
+        .map(Some)
+}
+
 pub fn probes(side: Side, spread: f64) -> Result<Probes> {
     let (sides, centre, half) = ([side], side.median()?, side.ties.causes.step / 2.);
+    // Beside a pole the values crowd together, and F rises as if it jumped.
+    let before = |x: f64, gap: f64| {
+        (x - just_below(x, centre, spread).min(WITHIN_GAP * gap)).min(x.next_down()).max(f64::MIN)
+    };
+    if let Some(probed) = probed(&side, spread)? {
+        let x = side.sample.values();
+        let others = probed.iter().map(|&k| before(x[k], x[k.max(1)] - x[k.max(1) - 1]));
+        return Ok(Probes {
+            values: memory::collect(x.iter().copied())?,
+            others: memory::collect(others)?,
+        });
+    }
     let room = side.sample.len();
     let (mut values, mut others) =
         (memory::with_capacity(room)?, memory::with_capacity(room * per_value(&side))?);
@@ -49,11 +85,10 @@ pub fn probes(side: Side, spread: f64) -> Result<Probes> {
     while let Some(own) = all.next() {
         let x = own.value;
         let gaps = [x - last, all.peek().map_or(f64::NAN, |next| next.value - x)];
-        // Beside a pole the values crowd together, and F rises as if it jumped.
         let gap = if gaps[0].is_nan() { gaps[1] } else { gaps[0] };
         // A jump may lie just above a value that was held in single precision.
         values.push(x + side.ties.noise.min(SINGLE_PRECISION * x.abs()) * f64::from(own.rows > 1.));
-        others.push((x - just_below(x, centre, spread).min(WITHIN_GAP * gap)).min(x.next_down()));
+        others.push(before(x, gap));
         if per_value(&side) == 3 {
             // Steps may be uneven, so a value that comes again reaches half way to its neighbours.
             let [below, above] =
@@ -85,10 +120,15 @@ pub struct AgainstLaw {
 /// `at` and `others` are F at the `probes`.
 pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<AgainstLaw> {
     let (sides, stride, centre) = ([side], per_value(&side), side.median()?);
-    require(!at.is_empty() && others.len() == stride * at.len(), "F at each probe")?;
+    let probed = probed(&side, spread)?;
+    let count = probed.as_ref().map_or(stride * at.len(), Vec::len);
+    require(!at.is_empty() && others.len() == count, "F at each probe")?;
     let before = |k: usize| if k > 0 { at[k - 1].min(at[k]) } else { 0. };
     // Beyond the data F may be anything.
-    let lower = |k: usize, which: usize| others[stride * k + which].max(before(k)).min(at[k]);
+    let lower = |k: usize, which: usize| {
+        let place = probed.as_ref().map_or(Ok(stride * k + which), |some| some.binary_search(&k));
+        place.map_or(at[k], |place| others[place].max(before(k)).min(at[k]))
+    };
     let cell =
         |k: usize| [lower(k, 1), others[3 * k + 2].min(*at.get(k + 1).unwrap_or(&1.)).max(at[k])];
     let jumps = |k: usize| {
@@ -123,7 +163,7 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
     let (bins, [low, high]) = ((4 << halvings) as f64, side.tails());
     let empty = |bin| Group { bin, low: f64::NAN, high: f64::NAN, ..Default::default() };
     let mut groups = memory::collect((0..bins as i64).map(empty))?;
-    let bin_of = |u: f64| ((u * bins) as usize).min(bins as usize - 1);
+    let bin_of = |u: f64| ((u * bins) as i32).clamp(0, bins as i32 - 1) as usize;
     // The probability between two values' intervals is spread evenly.
     let fill = |groups: &mut [Group], from: f64, to: f64| {
         for (bin, group) in groups.iter_mut().enumerate().take(bin_of(to) + 1).skip(bin_of(from)) {
@@ -134,13 +174,29 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
     let (mut outlier, mut flat, mut flats) =
         ((f64::INFINITY, f64::NAN), (f64::INFINITY, f64::NAN), 0);
     let (mut explains_ties, mut last, mut examined) = (false, f64::NAN, 0);
-    for (k, own) in distinct(&sides, jumps).take(at.len()).enumerate() {
+    let (mut values, mut stops) =
+        (distinct(&sides, jumps), probed.iter().flatten().copied().peekable());
+    while let (k, Some(mut own)) = (values.index, values.next())
+        && k < at.len()
+    {
         let (x, [from, to]) = (own.value, interval(k));
         let (from, to) = (from.max(reached), to.max(reached));
         fill(&mut groups, reached, from);
-        let bin = bin_of(from.midpoint(to));
+        let (bin, mut high_value) = (bin_of(from.midpoint(to)), x);
+        // The rest of the bin goes at once, up to the next value that was probed.
+        if stops.next_if_eq(&k).is_none()
+            && let Some(&stop) = stops.peek()
+        {
+            let rest = leading(&at[k + 1..stop], |u| bin_of(u) <= bin);
+            if rest > 0 {
+                let run = values.run([rest, 0]);
+                own.weight.add(&run.weight, 1.);
+                (own.rows, own.units, high_value) =
+                    (own.rows + run.rows, own.units + run.units, run.value);
+            }
+        }
         let group = &mut groups[bin];
-        group.absorb(&Group { high: x, null: to - from, weight: own.weight, ..*group });
+        group.absorb(&Group { high: high_value, null: to - from, weight: own.weight, ..*group });
         group.weight.mass[0] += corrections.get(k).unwrap_or(&0.);
         (group.low, reached) = (group.low.min(x), to);
         counts = [counts[0] + own.rows, counts[1] + own.units];
@@ -158,14 +214,16 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
         {
             outlier = if chance(tail).0 < outlier.0 { chance(tail) } else { outlier };
         }
-        let far_enough = WITHIN_GAP * (x - last) >= just_below(x, centre, spread);
-        if k > 0 && (discrete || far_enough) && (FAR_TAIL..1. - FAR_TAIL).contains(&to) {
+        if k > 0
+            && (discrete || far_enough(x, x - last, centre, spread))
+            && (FAR_TAIL..1. - FAR_TAIL).contains(&to)
+        {
             examined += 1;
             if from == to && lower(k, 0) == at[k] {
                 (flat, flats) = (if chance(0.).0 < flat.0 { chance(0.) } else { flat }, flats + 1);
             }
         }
-        last = x;
+        last = high_value;
     }
     fill(&mut groups, reached, 1.);
     // A tail is no tail if the law puts most of its probability there.

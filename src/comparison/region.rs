@@ -38,12 +38,14 @@ pub fn strongest(all: &Groups, design_effect: f64, most: usize) -> Vec<[f64; 2]>
                 let pooled = all.variance() * null;
                 // Bernstein's term allows for the long tail of a small count.
                 let variance = pooled + all.inequality * (own - pooled).max(0.) + difference * skew;
-                let squared = difference * difference / (variance * (1. - null) * design_effect);
-                let hopeful =
-                    squared > (least + 1.8).max(0.).powi(2) && (null < 0.55 || length == 1);
+                let (square, variance) =
+                    (difference * difference, variance * (1. - null) * design_effect);
+                let hopeful = square > (least + 1.8).max(0.).powi(2) * variance
+                    && variance >= 0.
+                    && (null < 0.55 || length == 1);
                 if hopeful && found.iter().all(|other| end <= other[0] || other[1] <= start) {
-                    let score =
-                        squared.sqrt() - (2. - 2. * null.max(all.variance() / 4.).ln()).sqrt();
+                    let score = (square / variance).sqrt()
+                        - (2. - 2. * null.max(all.variance() / 4.).ln()).sqrt();
                     if score > least {
                         (best, least) = (Some([start, end]), score);
                     }

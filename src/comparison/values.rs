@@ -3,8 +3,6 @@
 //! Each sample keeps every row. What its ties show can only merge copies into one unit, or coarsen
 //! both samples alike, and neither can make equal samples look different.
 
-use std::iter::from_fn;
-
 use crate::error::Result;
 use crate::quantiles::Ranked;
 use crate::recording::Ties;
@@ -31,6 +29,8 @@ const FACTOR_VALUES: f64 = 5.;
 pub struct Side<'a> {
     pub sample: &'a Sample,
     pub ties: Ties,
+    /// Whether each value is one row of weight 1, with no step. Runs of them can be taken at once.
+    pub plain: bool,
 }
 
 /// Sums over the independent rows at a value, or in a range. Each sample's weights add up to 1.
@@ -59,6 +59,7 @@ impl Weight {
 
 #[derive(Clone, Copy)]
 pub struct Value {
+    /// For a run of values, the last.
     pub value: f64,
     pub weight: Weight,
     /// The number of rows, and of the independent units that they make.
@@ -140,20 +141,66 @@ fn common_factor(sides: &[Side], side: usize) -> f64 {
     }
 }
 
-/// The ascending values of one sample or two. `shared` says whether the value of this index is one
-/// that the other sample's law gives too, if there is no other sample to show it.
-pub fn distinct<'a>(
-    sides: &'a [Side],
-    shared: impl Fn(usize) -> bool + 'a,
-) -> impl Iterator<Item = Value> + 'a {
+/// The ascending values of one sample or two.
+pub struct Distinct<'a, Shared> {
+    sides: &'a [Side<'a>],
+    shared: Shared,
+    x: [&'a [f64]; 2],
+    /// What makes each sample's weights add up to 1, and its `common_factor`.
+    scales: [f64; 2],
+    factors: [f64; 2],
+    tolerance: f64,
+    /// The next entry of each sample, and the number of values so far.
+    next: [usize; 2],
+    pub index: usize,
+}
+
+/// `shared` says whether the value of this index is one that the other sample's law gives too, if
+/// there is no other sample to show it.
+pub fn distinct<'a, Shared>(sides: &'a [Side], shared: Shared) -> Distinct<'a, Shared>
+where
+    Shared: Fn(usize) -> bool,
+{
     let steps = sides.iter().map(|side| side.ties.causes.step).filter(|step| *step > 0.);
     let noise = sides.iter().map(|side| side.ties.noise).fold(0., f64::max);
-    let tolerance = noise.max(SAME_VALUE * steps.reduce(f64::min).unwrap_or(0.));
-    let x = [0, 1].map(|k| sides.get(k).map_or(&[f64::INFINITY][..], |side| side.sample.padded()));
-    let scales = [0, 1].map(|k| sides.get(k).map_or(0., |side| side.size().recip()));
-    let factors = [0, 1].map(|k| common_factor(sides, k));
-    let (mut next, mut index) = ([0; 2], 0);
-    from_fn(move || {
+    Distinct {
+        sides,
+        shared,
+        x: [0, 1].map(|k| sides.get(k).map_or(&[f64::INFINITY][..], |side| side.sample.padded())),
+        scales: [0, 1].map(|k| sides.get(k).map_or(0., |side| side.size().recip())),
+        factors: [0, 1].map(|k| common_factor(sides, k)),
+        tolerance: noise.max(SAME_VALUE * steps.reduce(f64::min).unwrap_or(0.)),
+        next: [0; 2],
+        index: 0,
+    }
+}
+
+impl<Shared> Distinct<'_, Shared> {
+    /// For plain samples: the values that each has next.
+    pub fn ahead(&self) -> [&[f64]; 2] {
+        [0, 1].map(|k| &self.x[k][self.next[k]..])
+    }
+
+    /// For plain samples: that many rows of each at once, not none of both.
+    pub fn run(&mut self, counts: [usize; 2]) -> Value {
+        let rows = counts.map(|count| count as i64 as f64);
+        let sums = |power: i32| [0, 1].map(|k| rows[k] * self.scales[k].powi(power));
+        let weight = Weight { mass: sums(1), square: sums(2), fourth: sums(4).iter().sum() };
+        let last = |k: usize| if counts[k] > 0 { self.ahead()[k][counts[k] - 1] } else { f64::MIN };
+        let (value, rows) = (last(0).max(last(1)), rows[0] + rows[1]);
+        self.next = [0, 1].map(|k| self.next[k] + counts[k]);
+        self.index += counts[0] + counts[1];
+        Value { value, weight, rows, units: rows }
+    }
+}
+
+impl<Shared: Fn(usize) -> bool> Iterator for Distinct<'_, Shared> {
+    type Item = Value;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Value> {
+        let Self { sides, ref shared, x, scales, factors, tolerance, ref mut next, ref mut index } =
+            *self;
         let value = Some(x[0][next[0]].min(x[1][next[1]])).filter(|value| value.is_finite())?;
         let (mut weight, mut rows, mut fourths) = (Weight::default(), [0.; 2], [0.; 2]);
         let mut last = value;
@@ -173,7 +220,7 @@ pub fn distinct<'a>(
         }
         let mut units = rows[0] + rows[1];
         for side in (0..2).filter(|&side| rows[side] > 1.) {
-            let in_both = rows[1 - side] > 0. || shared(index);
+            let in_both = rows[1 - side] > 0. || shared(*index);
             let copies = sides[side].ties.copies[usize::from(in_both)]
                 .clamp(factors[side].min(rows[side]), rows[side]);
             let (mass, square) = (weight.mass[side], &mut weight.square[side]);
@@ -181,9 +228,9 @@ pub fn distinct<'a>(
             fourths[side] = (fourths[side] * copies.powi(3)).min(*square * *square);
             units -= rows[side] - rows[side] / copies;
         }
-        (weight.fourth, index) = (fourths[0] + fourths[1], index + 1);
+        (weight.fourth, *index) = (fourths[0] + fourths[1], *index + 1);
         Some(Value { value, weight, rows: rows[0] + rows[1], units })
-    })
+    }
 }
 
 /// Rounds both samples to the coarser one's step, so that unequal rounding is no difference.

@@ -142,6 +142,7 @@ impl Sample {
         }
     }
 
+    #[inline(always)]
     pub fn entry(&self, index: usize) -> Entry {
         let (weight, count) = self.weights.as_ref().map_or((1., 1.), |all| all.at(index));
         Entry { value: self.padded[index], weight, count }

@@ -22,6 +22,7 @@ class PairSums(Protocol):
     """What a fit asks of a sample. `Samples` answers for all pairs, and `Clusters` for some."""
 
     def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
+    def quarter_octaves(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
     def ladder(self, top: Real, levels: Real) -> Levels: ...
     def cell_means(self, widths: Levels, shift: Real) -> Levels: ...
     def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments: ...
@@ -113,6 +114,10 @@ class Clusters:
 
     def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         means = self.samples.pair_means(kernel, bandwidths)
+        return self._between(means, self._within(kernel, bandwidths), kernel.at_zero())
+
+    def quarter_octaves(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
+        means = self.samples.quarter_octaves(kernel, bandwidths)
         return self._between(means, self._within(kernel, bandwidths), kernel.at_zero())
 
     def ladder(self, top: Real, levels: Real) -> Levels:

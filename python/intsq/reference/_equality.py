@@ -51,7 +51,7 @@ def two_sample_pvalue(
     if low >= high:
         low, high = np.nextafter(high, -np.inf), np.nextafter(low, np.inf)
     places = values.clip(low, high)
-    halvings = _halvings(np.sum(1 / sizes), 11)
+    halvings = _halvings(np.sum(1 / sizes), 9)
     centre = np.mean([np.median(_equal_rows(*both)) for both in zip(samples, own, strict=True)])
     width = spread(_equal_rows(values, null)) / 2 ** (halvings + 1)
     bins = np.floor((places - centre) / width + 1e-6)
@@ -71,7 +71,7 @@ def fit_pvalue(
     """That of `goodness_of_fit`, for a continuous law. `serial` is as for two samples."""
     u = clean_sample(cdf(clean_sample(x, 4)), 4)
     own = _normalised(weights, u)
-    halvings = _halvings(float(own @ own), 14)
+    halvings = _halvings(float(own @ own), 11)
     count = 2 ** (halvings + 2)
     ends = np.floor(np.clip(_tails(u, own), 0, 1) * count).clip(
         [0, count // 2], [count // 2 - 1, count - 1]
@@ -158,7 +158,7 @@ def _combined(points: _Points, halvings: int, least: float, stretches: Floats | 
     ranges, basis = _polynomials(points)
     levels = [
         _windows(points, np.floor(points.bins / 2 ** (halvings - level)), least / 2**level)
-        for level in range(min(halvings, 11) + 1)
+        for level in range(min(halvings, 9) + 1)
     ]
     if points.units is None:
         smooth = [_smooth(points, basis[:, :count]) for count in (1, 2, 4)]

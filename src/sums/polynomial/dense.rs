@@ -56,10 +56,14 @@ impl Dense {
             let mut sums = own.change.plain.at::<S, N>(y, &through);
             let mut squares = if ROWS { own.change.squared.at::<S, M>(y, &through) } else { sums };
             for (corner, cursor) in others.iter().zip(&mut cursors) {
-                let moments = prefixes.below(isa, cursor, y + corner.at, last + corner.at);
-                sums += corner.change.plain.at::<S, N>(y, &moments);
+                let (limits, last) = (y + corner.at, last + corner.at);
                 if ROWS && corner.at > 0. {
+                    let moments = prefixes.below::<S, M>(isa, cursor, limits, last);
+                    sums += corner.change.plain.at::<S, N>(y, &moments);
                     squares += corner.change.squared.at::<S, M>(y, &moments);
+                } else {
+                    let moments = prefixes.below::<S, N>(isa, cursor, limits, last);
+                    sums += corner.change.plain.at::<S, N>(y, &moments);
                 }
             }
             let mass =

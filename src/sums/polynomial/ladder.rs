@@ -188,7 +188,7 @@ fn wide_levels<S: Isa, const WEIGHTED: bool>(
         let mass = if WEIGHTED { points.masses_from(isa, rows.start + row) } else { isa.splat(1.) };
         for (h, cursor, total) in &mut *levels {
             let limits = y + *h;
-            let [count, sum] = prefixes.below(isa, cursor, limits, last + *h);
+            let [count, sum] = prefixes.below::<S, 2>(isa, cursor, limits, last + *h);
             *total += (((count - own_count) * limits - (sum - own_sum)) * mass).only(real);
         }
     }

@@ -9,6 +9,8 @@ use crate::sums::Masses;
 
 /// Longer stretches would leave the cache.
 pub const MOST_COLUMNS: usize = 1 << 17;
+/// For more powers than this, searching the table is faster than adding up a part of it.
+const MOST_CLIPPED: usize = 3;
 
 /// The sum of some masses, and that of their squares, to a few digits.
 pub fn rough_totals(masses: &[f64]) -> (f64, f64) {
@@ -107,17 +109,22 @@ impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
         moments
     }
 
-    /// The sums of each power over the columns below each lane of `limits`, which ascend to `last`.
+    /// The sums of the first `K` powers over the columns below each lane of `limits`, which ascend to
+    /// `last`. Some later columns may count as lying on the limit, so the sums are only for a
+    /// polynomial that vanishes there.
     ///
     /// `cursor` must not be beyond the first lane's rank. It moves to the last lane's.
     #[inline(always)]
-    pub fn below<S: Isa>(
+    pub fn below<S: Isa, const K: usize>(
         &self,
         isa: S,
         cursor: &mut usize,
         limits: Vector<S>,
         last: f64,
     ) -> [Vector<S>; M] {
+        if const { !WEIGHTED && K <= MOST_CLIPPED } {
+            return self.clipped::<S, K>(isa, cursor, limits, last);
+        }
         let (mut moments, mut passed) = self.nearby(isa, *cursor, limits, last);
         while passed == LOOKUP {
             *cursor += LOOKUP;
@@ -130,6 +137,43 @@ impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
         }
         *cursor += passed;
         moments
+    }
+
+    /// `below` with no search: the next columns are added up, each cut down to the limit.
+    #[inline(always)]
+    fn clipped<S: Isa, const K: usize>(
+        &self,
+        isa: S,
+        cursor: &mut usize,
+        limits: Vector<S>,
+        last: f64,
+    ) -> [Vector<S>; M] {
+        let mut moments = [isa.splat(0.); M];
+        for (k, moment) in moments.iter_mut().enumerate().take(K).skip(1) {
+            *moment = isa.splat(self.table[Self::part(k) * self.stride + *cursor]);
+        }
+        loop {
+            let window = self.table[*cursor..].first_chunk::<LOOKUP>().expect("padding");
+            let mut parts = [[isa.splat(0.); 2]; M];
+            for (k, four) in window.as_chunks::<4>().0.iter().enumerate() {
+                let (a, b) = (limits.min(isa.splat(four[0])), limits.min(isa.splat(four[1])));
+                let (c, d) = (limits.min(isa.splat(four[2])), limits.min(isa.splat(four[3])));
+                let sums = [(a + b) + (c + d), (a * a + b * b) + (c * c + d * d)];
+                for (part, sum) in parts[1..K].iter_mut().zip(sums) {
+                    part[k / 2] = if k % 2 == 0 { sum } else { part[k / 2] + sum };
+                }
+            }
+            for k in 1..K {
+                moments[k] += parts[k][0] + parts[k][1];
+            }
+            let (low, high) = (isa.load(window, 0), isa.load(window, LANES));
+            let passed = low.lt(isa.splat(last)).count() + high.lt(isa.splat(last)).count();
+            moments[0] = isa.splat((*cursor + LOOKUP) as i32 as f64);
+            *cursor += passed;
+            if passed < LOOKUP {
+                return moments;
+            }
+        }
     }
 
     /// `below` for the lanes whose rank is less than `LOOKUP` beyond `start`, and how many of the

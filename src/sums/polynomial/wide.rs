@@ -172,7 +172,7 @@ impl<'a, const WEIGHTED: bool> Strip<'a, WEIGHTED> {
                 let moments = if own {
                     prefixes.through(isa, tile - first_column)
                 } else {
-                    prefixes.below(isa, &mut cursor, y, last)
+                    prefixes.below::<S, M>(isa, &mut cursor, y, last)
                 };
                 sums = y.polynomial(&settled.plain) + change.plain.at::<S, N>(y, &moments);
                 if M > N {

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::cells::{Cells, Points, Potentials};
+use super::octaves::Octaves;
 use super::waves::{Part, Summed, Waves};
 use crate::error::{Result, require};
 use crate::memory::{Scratch, split_mut, zeros};
@@ -33,6 +34,7 @@ pub struct Gaussian {
     /// The largest of the terms' variances.
     variance: f64,
     waves: Waves,
+    octaves: Octaves,
 }
 
 /// The widest cell, in bandwidths, over which the nodes interpolate the kernel's square to 1e-12.
@@ -54,11 +56,30 @@ impl Gaussian {
         // The kernel and its spectrum are both under 1e-13 of their height from here on.
         let end = (62. + 8. * degree).sqrt();
         let waves = Waves::new(kernel, end * variance.sqrt(), end, cell_width(degree));
-        Ok(Self { terms, degree, variance, waves })
+        let octaves = Octaves::new(kernel, degree);
+        Ok(Self { terms, degree, variance, waves, octaves })
     }
 
     pub fn at_zero(&self) -> f64 {
         self.terms.iter().map(|(_, p)| p[0]).sum()
+    }
+
+    /// For a derivative of the standard Gaussian: its means over pairs at bandwidths that fall by
+    /// quarters of an octave. Their rounding errors are on the scale of the diagonal that they lack.
+    pub fn quarter_octaves(
+        &self,
+        sample: &Sample,
+        bandwidths: &[f64],
+        executor: &Executor,
+    ) -> Result<Vec<f64>> {
+        require(self.terms.len() == 1 && self.variance == 1., "a derivative of the Gaussian")?;
+        let (at_zero, sizes) = (self.at_zero(), sample.weight_sums());
+        let diagonal = at_zero * (sizes.effective + sizes.within_entries);
+        let mut sums = self.octaves.sums(sample, bandwidths, executor)?;
+        sums.iter_mut().for_each(|sum| *sum = (*sum - diagonal) / 2.);
+        let sparse = &bandwidths[sums.len()..];
+        sums.extend(executor.map(sparse, |&h| self.sum(sample.into(), h, None, executor))?);
+        Ok(sums.into_iter().map(|sum| sample.pair_mean(sum, at_zero)).collect())
     }
 
     /// The u² beyond which a term is under 1e-20 of the closest pair's, whatever their masses.

@@ -4,6 +4,7 @@ pub mod blocks;
 mod cells;
 mod chebyshev;
 pub mod gaussian;
+mod octaves;
 pub mod sinc;
 #[cfg(test)]
 mod tests;

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_1_PI;
 
 use super::blocks::BLOCK;
 use crate::sums::{Gaussian, Kernel};
-use crate::testing::{Expected, check_kernel, samples, sorted, weighted};
+use crate::testing::{Expected, check_kernel, on_threads, samples, sorted, weighted};
 
 fn check(kernel: &Kernel, n: usize, bandwidths: &[f64], reach: f64, formula: fn(f64) -> f64) {
     for (name, values) in samples(n) {
@@ -35,6 +35,28 @@ fn blocks_stand_in_for_their_rows_at_every_bandwidth() {
                 let expected =
                     Expected::new(&sample, h, 40., |u| (1. - u * u) * (-u * u / 2.).exp());
                 check_kernel(&kernel, &sample, h, &expected, name);
+            }
+        }
+    }
+}
+
+#[test]
+fn quarter_octaves_match_each_bandwidth_alone() {
+    let bandwidths: Vec<_> = (0..45).map(|level| (-f64::from(level) / 4.).exp2()).collect();
+    let twelfth = vec![10395., -62370., 51975., -13860., 1485., -66., 1.];
+    for terms in [vec![1.], vec![3., -6., 1.], twelfth] {
+        let kernel = Kernel::Gaussian(Gaussian::new(vec![(1., terms)]).unwrap());
+        let Kernel::Gaussian(gaussian) = &kernel else { unreachable!() };
+        for (name, values) in [samples(90), samples(3000), samples(70_000)[..2].to_vec()].concat() {
+            for sample in [sorted(&values), weighted(&values, 2.)] {
+                let means =
+                    on_threads(2, |run| gaussian.quarter_octaves(&sample, &bandwidths, run));
+                let diagonal = kernel.at_zero() / sample.weight_sums().effective;
+                for (mean, &h) in means.iter().zip(&bandwidths).step_by(3) {
+                    let alone = on_threads(1, |run| kernel.pair_mean(&sample, h, run));
+                    let allowed = 1e-11 * (diagonal + alone.abs() + 0.01 * kernel.at_zero() * h);
+                    assert!((mean - alone).abs() < allowed, "{name}, h = {h}: {mean} {alone}");
+                }
             }
         }
     }
