@@ -32,10 +32,12 @@ impl<'a> Ranked<'a> {
         Ok(Self { values: sample.values(), masses, ends, block, len })
     }
 
+    #[inline(always)]
     pub fn at(&self, rank: usize) -> f64 {
-        let Some(total) = self.ends.last() else {
-            return self.values[rank];
-        };
+        self.ends.last().map_or_else(|| self.values[rank], |total| self.by_mass(rank, *total))
+    }
+
+    fn by_mass(&self, rank: usize, total: f64) -> f64 {
         let mass = (rank as f64 + 0.5) * (total / self.len as f64);
         let blocks = self.ends.partition_point(|&end| end <= mass);
         let mut end = blocks.checked_sub(1).map_or(0., |last| self.ends[last]);

@@ -104,6 +104,9 @@ def _by_math(function: Callable[..., float], ufunc: np.ufunc, *values: Real) -> 
     if not isinstance(result, ndarray):
         return float(result)
     finite = np.abs(result) < 1e308
+    if finite.size and finite.all() and all(np.min(value) == np.max(value) for value in values):
+        # As for the sizes of a table's samples.
+        return np.full(result.shape, function(*(float(np.ravel(value)[0]) for value in values)))
     columns = (np.broadcast_to(value, result.shape)[finite].tolist() for value in values)
     result[finite] = np.fromiter(map(function, *columns), float)
     return result

@@ -163,16 +163,22 @@ fn floor(value: f64) -> i64 {
     value as i64 - i64::from(((value as i64) as f64) > value)
 }
 
+/// Merges neighbours in the same bin.
+pub fn merge_equal(groups: &mut Vec<Group>) {
+    groups.dedup_by(|next, open| {
+        let same = next.bin == open.bin;
+        if same {
+            open.absorb(next);
+        }
+        same
+    });
+}
+
 /// Merges neighbours with the same key, which becomes their bin.
 pub fn merge_by(groups: &[Group], mut key: impl FnMut(&Group) -> i64) -> Vec<Group> {
-    let mut merged = Vec::<Group>::with_capacity(groups.len());
-    for group in groups {
-        let bin = key(group);
-        match merged.last_mut() {
-            Some(open) if open.bin == bin => open.absorb(group),
-            _ => merged.push(Group { bin, ..*group }),
-        }
-    }
+    let mut merged: Vec<_> =
+        groups.iter().map(|group| Group { bin: key(group), ..*group }).collect();
+    merge_equal(&mut merged);
     merged
 }
 

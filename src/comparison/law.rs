@@ -3,7 +3,7 @@
 //! Each value fills an interval of probabilities: [F(x⁻), F(x)], or that of its cell if it was
 //! rounded. Python evaluates F at the points that `probes` asks for.
 
-use super::groups::{Group, Groups, halvings};
+use super::groups::{Group, Groups, halvings, merge_equal};
 use super::heaps;
 use super::values::{Side, distinct};
 use crate::error::{Result, require};
@@ -15,6 +15,8 @@ use crate::sample::leading;
 pub const MOST_HALVINGS: usize = 11;
 /// From this many untied values, F is taken to be continuous at them.
 const MANY_VALUES: usize = 200;
+/// This many values, and as many steps to the spread, are far finer than the narrowest window.
+const FINE: f64 = (16 << MOST_HALVINGS) as f64;
 /// Among copies, the narrowest window holds about this many distinct values.
 const COPIED_VALUES: f64 = 8.;
 /// F(x⁻) is taken this share of the data's scale below x, or this share of the way to the next value.
@@ -33,8 +35,13 @@ pub struct Probes {
     pub others: Vec<f64>,
 }
 
-fn per_value(side: &Side) -> usize {
-    if side.ties.causes.step > 0. { 3 } else { 1 }
+/// Whether the values are so many, and any step so short, that no window could show it.
+fn finely_recorded(side: &Side, spread: f64) -> bool {
+    side.sample.len() as f64 >= FINE && side.ties.causes.step * FINE <= spread
+}
+
+fn per_value(side: &Side, spread: f64) -> usize {
+    if side.ties.causes.step > 0. && !finely_recorded(side, spread) { 3 } else { 1 }
 }
 
 /// The distance below a value at which F(x⁻) is taken, were there no neighbour.
@@ -50,9 +57,18 @@ fn far_enough(value: f64, gap: f64, centre: f64, spread: f64) -> bool {
 
 /// The values at which F(x⁻) is needed; `None` if at all of them.
 ///
-/// Among many untied values, none has a jump that matters. F may still be flat beside a wide gap.
+/// Among many values, only a frequent one can have a jump that matters. F may still be flat beside a
+/// wide gap.
 fn probed(side: &Side, spread: f64) -> Result<Option<Vec<usize>>> {
     let (x, centre) = (side.sample.values(), side.median()?);
+    if !side.plain && finely_recorded(side, spread) {
+        let (sides, mut last, tall) = ([*side], f64::NAN, side.size() / FINE);
+        let needed = distinct(&sides, |_| true).enumerate().filter(|(k, own)| {
+            let gap = own.value - std::mem::replace(&mut last, own.value);
+            *k == 0 || own.rows > tall.max(1.) || far_enough(own.value, gap, centre, spread)
+        });
+        return memory::collect(needed.map(|(k, _)| k)).map(Some);
+    }
     if !side.plain || x.len() < MANY_VALUES {
         return Ok(None);
     }
@@ -70,7 +86,8 @@ pub fn probes(side: Side, spread: f64) -> Result<Probes> {
     let before = |x: f64, gap: f64| {
         (x - just_below(x, centre, spread).min(WITHIN_GAP * gap)).min(x.next_down()).max(f64::MIN)
     };
-    if let Some(probed) = probed(&side, spread)? {
+    let probed = probed(&side, spread)?;
+    if let Some(probed) = probed.as_ref().filter(|_| side.plain) {
         let x = side.sample.values();
         let others = probed.iter().map(|&k| before(x[k], x[k.max(1)] - x[k.max(1) - 1]));
         return Ok(Probes {
@@ -79,8 +96,10 @@ pub fn probes(side: Side, spread: f64) -> Result<Probes> {
         });
     }
     let room = side.sample.len();
-    let (mut values, mut others) =
-        (memory::with_capacity(room)?, memory::with_capacity(room * per_value(&side))?);
+    let (mut values, mut others) = (
+        memory::with_capacity(room)?,
+        memory::with_capacity(probed.as_ref().map_or(room * per_value(&side, spread), Vec::len))?,
+    );
     let (mut all, mut last) = (distinct(&sides, |_| true).peekable(), f64::NAN);
     while let Some(own) = all.next() {
         let x = own.value;
@@ -88,8 +107,10 @@ pub fn probes(side: Side, spread: f64) -> Result<Probes> {
         let gap = if gaps[0].is_nan() { gaps[1] } else { gaps[0] };
         // A jump may lie just above a value that was held in single precision.
         values.push(x + side.ties.noise.min(SINGLE_PRECISION * x.abs()) * f64::from(own.rows > 1.));
-        others.push(before(x, gap));
-        if per_value(&side) == 3 {
+        if probed.as_ref().is_none_or(|some| some.get(others.len()) == Some(&(values.len() - 1))) {
+            others.push(before(x, gap));
+        }
+        if per_value(&side, spread) == 3 {
             // Steps may be uneven, so a value that comes again reaches half way to its neighbours.
             let [below, above] =
                 [gaps, [gaps[1], gaps[0]]].map(|[gap, other]| match own.rows > 1. {
@@ -119,7 +140,7 @@ pub struct AgainstLaw {
 
 /// `at` and `others` are F at the `probes`.
 pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<AgainstLaw> {
-    let (sides, stride, centre) = ([side], per_value(&side), side.median()?);
+    let (sides, stride, centre) = ([side], per_value(&side, spread), side.median()?);
     let probed = probed(&side, spread)?;
     let count = probed.as_ref().map_or(stride * at.len(), Vec::len);
     require(!at.is_empty() && others.len() == count, "F at each probe")?;
@@ -132,8 +153,10 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
     let cell =
         |k: usize| [lower(k, 1), others[3 * k + 2].min(*at.get(k + 1).unwrap_or(&1.)).max(at[k])];
     let jumps = |k: usize| {
-        let room = if stride == 3 { cell(k)[1] - cell(k)[0] } else { at[k] - before(k) };
-        at[k] - lower(k, 0) > JUMP * room
+        let (rise, since_last) = (at[k] - lower(k, 0), at[k] - before(k));
+        // On a lattice that is mostly empty, a density alone rises that much over several steps.
+        let by_density = if k > 0 { 3. * WITHIN_GAP * since_last } else { 0. };
+        rise > by_density.max(JUMP * if stride == 3 { cell(k)[1] - cell(k)[0] } else { since_last })
     };
     let discrete = stride == 3 && 2 * (0..at.len()).filter(|&k| jumps(k)).count() > at.len();
     let interval = |k: usize| match stride == 3 && !discrete {
@@ -143,7 +166,9 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
     };
 
     let mut corrections = Vec::new();
-    if let Some(period) = heaps::period(&side.ties, spread).filter(|_| !discrete) {
+    if let Some(period) =
+        heaps::period(&side.ties, spread).filter(|period| !discrete && period * FINE > spread)
+    {
         let (mut edges, mut leads) = (Vec::new(), Vec::new());
         let (mut last, mut share) = (f64::NAN, 0.);
         for (k, own) in distinct(&sides, jumps).take(at.len()).enumerate() {
@@ -161,13 +186,15 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
     let size = if copied { side.size().min(side.ties.values / COPIED_VALUES) } else { side.size() };
     let halvings = halvings(size.recip(), MOST_HALVINGS);
     let (bins, [low, high]) = ((4 << halvings) as f64, side.tails());
+    let width = bins.recip();
     let empty = |bin| Group { bin, low: f64::NAN, high: f64::NAN, ..Default::default() };
     let mut groups = memory::collect((0..bins as i64).map(empty))?;
     let bin_of = |u: f64| ((u * bins) as i32).clamp(0, bins as i32 - 1) as usize;
     // The probability between two values' intervals is spread evenly.
     let fill = |groups: &mut [Group], from: f64, to: f64| {
         for (bin, group) in groups.iter_mut().enumerate().take(bin_of(to) + 1).skip(bin_of(from)) {
-            group.null += (to.min((bin + 1) as f64 / bins) - from.max(bin as f64 / bins)).max(0.);
+            let start = bin as i32 as f64 * width;
+            group.null += (to.min(start + width) - from.max(start)).max(0.);
         }
     };
     let (mut reached, mut counts, mut ends) = (0f64, [0.; 2], [0, groups.len() - 1]);
@@ -184,7 +211,8 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
         fill(&mut groups, reached, from);
         let (bin, mut high_value) = (bin_of(from.midpoint(to)), x);
         // The rest of the bin goes at once, up to the next value that was probed.
-        if stops.next_if_eq(&k).is_none()
+        if side.plain
+            && stops.next_if_eq(&k).is_none()
             && let Some(&stop) = stops.peek()
         {
             let rest = leading(&at[k + 1..stop], |u| bin_of(u) <= bin);
@@ -231,31 +259,26 @@ pub fn against(side: Side, spread: f64, at: &[f64], others: &[f64]) -> Result<Ag
     // A function that is flat at many values was tabulated, or computed in single precision.
     let at_an_end = !(flat.0 < outlier.0 && (discrete || flats <= 1 + examined / 4));
 
-    let mut merged = Vec::<Group>::new();
     let mut occupied = Vec::<(f64, usize)>::new();
     let (mut below, first) = (f64::NAN, side.sample.values()[0]);
-    for (place, mut group) in groups.into_iter().enumerate() {
-        let filled = !group.low.is_nan();
-        // A group without values lies between those of its neighbours.
-        (group.low, group.high) =
-            if filled { (group.low, group.high) } else { (below.max(first), f64::NAN) };
-        (group.weight.mass[1], below) = (group.null, if filled { group.high } else { below });
-        group.bin = place.max(ends[0]).min(ends[1]) as i64;
-        match merged.last_mut() {
-            Some(open) if open.bin == group.bin => open.absorb(&group),
-            _ => merged.push(group),
-        }
-        if filled {
-            occupied.push((group.low, merged.len() - 1));
+    for (place, group) in groups.iter_mut().enumerate() {
+        (group.weight.mass[1], group.bin) = (group.null, place.max(ends[0]).min(ends[1]) as i64);
+        if group.low.is_nan() {
+            // A group without values lies between those of its neighbours.
+            (group.low, group.high) = (below.max(first), f64::NAN);
+        } else {
+            below = group.high;
+            occupied.push((group.low, group.bin as usize - ends[0]));
         }
     }
+    merge_equal(&mut groups);
     let mut above = last;
-    for group in merged.iter_mut().rev() {
+    for group in groups.iter_mut().rev() {
         group.high = if group.high.is_nan() { above } else { group.high };
         above = if group.weight.mass[0] > 0. { group.low } else { above };
     }
     Ok(AgainstLaw {
-        groups: Groups::new(&sides, merged, counts, halvings, 0.25),
+        groups: Groups::new(&sides, groups, counts, halvings, 0.25),
         outlier: if at_an_end { outlier } else { flat },
         at_an_end,
         explains_ties,

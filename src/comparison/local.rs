@@ -3,7 +3,7 @@
 //! A window is two neighbouring bins, so each bin lies in two. With a weight ω on each window, the
 //! sum is a quadratic form in the bins, whose matrix K has only three diagonals.
 
-use super::groups::{Group, Groups, merge_by, places_by};
+use super::groups::{Group, Groups, merge_by, merge_equal, places_by};
 use super::tails::{RandomLabels, Tail, WORTH_CHECKING};
 use super::units::{Units, dot};
 
@@ -73,13 +73,16 @@ impl Matrix {
 
 impl Windows {
     /// From the narrowest to the widest.
-    pub fn each_width(all: &Groups) -> impl Iterator<Item = Self> {
-        let mut next = merge_by(&all.groups, |group| group.bin);
-        (0..=all.halvings).map(move |shift| {
-            let wider = merge_by(&next, |bin| bin.bin >> 1);
-            let least = all.least_window / (1 << (all.halvings - shift)) as f64;
-            Self { bins: std::mem::replace(&mut next, wider), shift, least }
-        })
+    pub fn at_each_width(all: &Groups, mut visit: impl FnMut(&Self)) {
+        let mut windows =
+            Self { bins: merge_by(&all.groups, |group| group.bin), shift: 0, least: 0. };
+        for shift in 0..=all.halvings {
+            (windows.shift, windows.least) =
+                (shift, all.least_window / (1 << (all.halvings - shift)) as f64);
+            visit(&windows);
+            windows.bins.iter_mut().for_each(|bin| bin.bin >>= 1);
+            merge_equal(&mut windows.bins);
+        }
     }
 
     fn column(&self, value: impl Fn(&Group) -> f64) -> Vec<f64> {

@@ -47,12 +47,13 @@ struct Verdict {
 
 fn verdict(all: &Groups, smooth: &Smooth, units: Option<&Units>) -> Verdict {
     let tests = units.map_or_else(|| smooth.for_rows(all), |units| smooth.for_units(all, units));
-    let statistic = |windows: Windows| match units {
+    let statistic = |windows: &Windows| match units {
         Some(units) => windows.for_units(all, units),
         None => Some(windows.for_rows(all)),
     };
-    let widths: Vec<_> = Windows::each_width(all).collect();
-    let statistics: Vec<_> = widths.into_iter().rev().map_while(statistic).collect();
+    let mut statistics = Vec::new();
+    Windows::at_each_width(all, |windows| statistics.push(statistic(windows)));
+    let statistics: Vec<_> = statistics.into_iter().rev().map_while(|own| own).collect();
     let local: Vec<_> = statistics.iter().take(MOST_HALVINGS + 1).map(|own| own.tail).collect();
     // Half of a law's probability is so wide a window that it only repeats the polynomials.
     let tested = &local[usize::from(all.squares[1] == 0. && local.len() > 1)..];

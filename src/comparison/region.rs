@@ -1,5 +1,7 @@
 //! Where the samples differ: ranges of values, and histograms to draw.
 
+use std::f64::consts::LN_2;
+
 use super::groups::Groups;
 use super::values::Side;
 use crate::error::Result;
@@ -43,7 +45,16 @@ pub fn strongest(all: &Groups, design_effect: f64, most: usize) -> Vec<[f64; 2]>
                 let hopeful = square > (least + 1.8).max(0.).powi(2) * variance
                     && variance >= 0.
                     && (null < 0.55 || length == 1);
-                if hopeful && found.iter().all(|other| end <= other[0] || other[1] <= start) {
+                // The allowance for the next power of two is a bound that needs no logarithm.
+                let beats = || {
+                    let octaves = 1022 - (null.max(all.variance() / 4.).to_bits() >> 52) as i32;
+                    let allowance = (2. + 2. * LN_2 * f64::from(octaves.max(0))).sqrt();
+                    square > (least + allowance).max(0.).powi(2) * variance
+                };
+                if hopeful
+                    && beats()
+                    && found.iter().all(|other| end <= other[0] || other[1] <= start)
+                {
                     let score = (square / variance).sqrt()
                         - (2. - 2. * null.max(all.variance() / 4.).ln()).sqrt();
                     if score > least {

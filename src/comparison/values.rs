@@ -14,6 +14,8 @@ const UNEQUAL_LOSS: f64 = 0.1;
 /// lumped together until it holds this many effective rows, or this share of all.
 const TAIL_ROWS: f64 = 25.;
 const TAIL_SHARE: f64 = 0.25;
+/// A value with this many effective rows, or that share, is no part of a tail.
+const TALL_ROWS: f64 = 100.;
 /// Values closer than this share of a rounding step are one value, computed in two ways.
 const SAME_VALUE: f64 = 1e-3;
 /// A value that fills less than this of a cell does so by rounding errors.
@@ -112,7 +114,7 @@ impl Side<'_> {
                 if k + 1 == sample.len() || sample.values()[place(k + 1)] != entry.value {
                     if mass * mass >= wanted * square {
                         // A tall value, such as the zero of a sparse column, stays apart.
-                        let tall = mass - beyond > TAIL_SHARE * sums.effective;
+                        let tall = mass - beyond > TALL_ROWS.min(TAIL_SHARE * sums.effective);
                         return if tall { outward(entry.value) } else { entry.value };
                     }
                     beyond = mass;

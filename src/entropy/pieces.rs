@@ -46,31 +46,40 @@ fn cuts<const PLAIN: bool>(
     // If k rows fill a length L, a length g beside them is empty with the chance (1 + g/L)^(−k).
     let surprise = inflation * (values.all().rows / bar.by_chance).ln();
     let least_ratio = |rows: f64| 2. * (surprise / (2. * rows)).exp_m1();
-    let untied = SIDES.map(|side| least_ratio(side as f64));
-    let ends = |k: usize| {
+    let judge = |k: usize, side: usize| {
         let gap = |k: usize| x[k + 1] - x[k];
+        let lengths = [x[k] - x[k - side], x[k + 1 + side] - x[k + 1]];
+        let rows = [values.totals(k - side, k - 1).rows, values.totals(k + 2, k + 1 + side).rows];
+        // Most gaps fall short of this bound on the bar, which needs no exponential.
+        let short = |j: usize| gap(k) * rows[j] <= surprise * lengths[j];
+        if short(0) & short(1) {
+            return None;
+        }
         // Between tied values, a step like those beside it is empty by rounding.
         let beside = |value: usize, other: usize| {
             if values.at(value).rows > 1. { STEP_GROWTH * gap(other) } else { 0. }
         };
         let empty = gap(k) - step.max(beside(k, k - 1)).max(beside(k + 1, k + 1));
-        let sides = SIDES.iter().zip(untied).take_while(|(side, _)| **side <= k.min(last - 1 - k));
-        sides.fold([false; 2], |ends, (&side, untied)| {
-            // The longest gap that chance would leave, at a side's density.
-            let longest = |length: f64, rows: f64| {
-                let tied = rows > side as f64 && empty * rows > surprise * length;
-                length * if tied { least_ratio(rows) } else { untied }
-            };
-            let below = longest(x[k] - x[k - side], values.totals(k - side, k - 1).rows);
-            let above =
-                longest(x[k + 1 + side] - x[k + 1], values.totals(k + 2, k + 1 + side).rows);
-            let cut = empty > below.max(above).min(bar.sparser * below.min(above));
-            [ends[0] | (cut & (empty > below)), ends[1] | (cut & (empty > above))]
-        })
+        // The longest gap that chance would leave, at each side's density.
+        let [below, above] = [0, 1].map(|j| lengths[j] * least_ratio(rows[j]));
+        let cut = empty > below.max(above).min(bar.sparser * below.min(above));
+        cut.then_some((k, [empty > below, empty > above]))
     };
     let parts = executor.map(scans(last), |gaps| {
-        let inner = gaps.start.max(1)..gaps.end.min(last - 1);
-        memory::collect(inner.map(|k| (k, ends(k))).filter(|(_, ends)| ends[0] | ends[1]))
+        let mut cuts = Vec::new();
+        for side in SIDES {
+            for k in gaps.start.max(side)..gaps.end.min(last.saturating_sub(side)) {
+                if let Some(cut) = judge(k, side) {
+                    memory::push(&mut cuts, cut)?;
+                }
+            }
+        }
+        cuts.sort_unstable();
+        cuts.dedup_by(|(k, [below, above]), (first, ends)| {
+            *ends = [ends[0] | (*below & (k == first)), ends[1] | (*above & (k == first))];
+            k == first
+        });
+        Ok(cuts)
     })?;
     memory::collect(parts.into_iter().flatten())
 }

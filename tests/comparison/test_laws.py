@@ -108,3 +108,14 @@ def test_heaps_and_mixed_units_are_no_misfit_but_a_shift_is(steps, shares, rng):
     fitting, moved = (intsq.goodness_of_fit(x, stats.norm(m, 30), axis=1) for m in (160, 164))
     assert np.mean(fitting.pvalue < 0.05) < 0.09
     assert np.mean(moved.pvalue < 0.05) > 0.9
+
+
+@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
+@pytest.mark.parametrize("n", [5000, 20_000, 200_000])
+def test_censoring_shows_in_single_precision_and_with_weights(n, rng):
+    x = np.maximum(rng.normal(size=n), -1).astype(np.float32)
+    weights = rng.uniform(1, 2, len(x))
+    for options in ({}, {"weights": weights}):
+        censored = intsq.goodness_of_fit(x, lambda v: stats.norm.cdf(v) * (v >= -1), **options)
+        assert censored.pvalue > 0.01
+        assert intsq.goodness_of_fit(x, stats.norm, **options).pvalue < 1e-10

@@ -32,24 +32,23 @@ class Cdf:
         owner = type(getattr(self.function, "__self__", None))
         self.on_integers = any(kind.__name__ == "DiscreteDistribution" for kind in owner.__mro__)
 
-    def at(
-        self, points: Floats, edges: Integers, more: Floats, origins: Labels | None
-    ) -> tuple[Floats, Floats]:
-        """Its values at a block's probes, of whose parts half are the data, and at `more`."""
-        data, points = int(edges[len(edges) // 2]), np.concatenate([points, more])
+    def at(self, points: Floats, edges: Integers, origins: Labels | None) -> Floats:
+        """Its values at the probes, of whose parts half are the data, and at any after them."""
+        data = int(edges[len(edges) // 2])
         if not data:
-            return points, more
+            return points
         # Beyond its domain, a function may well take the logarithm of a negative number.
         with np.errstate(all="ignore"):
             if origins is None:
                 u = self._forgiving(points, data)
             else:
-                lengths = np.r_[np.diff(edges), len(more)]
+                lengths = np.r_[np.diff(edges), len(points) - edges[-1]]
                 bases = np.repeat(np.r_[origins, origins, origins[:1]], lengths)
                 points, u = self._beyond_doubles(bases, points, data)
-        _check(points[:data], u[:data])
-        np.clip(u, 0, 1, out=u)
-        return u[: edges[-1]], u[edges[-1] :]
+        for start in range(0, data, _PART):
+            part = slice(start, min(start + _PART + 1, data))
+            _check(points[part], u[part])
+        return np.clip(u, 0, 1, out=u)
 
     def _beyond_doubles(self, bases: Labels, offsets: Floats, data: int) -> tuple[Floats, Floats]:
         """It is interpolated at points that doubles cannot hold, such as large integers."""

@@ -21,9 +21,8 @@ def fit_divergence(sample: Prepared, cdf: Cdf) -> DistanceFit:
     samples, size = sample.as_recorded().samples, sample.with_point_masses().sizes.effective
     points, edges = samples.probes()
     histogram = samples.histograms(None)
-    at_points, at_edges = cdf.at(
-        points, edges, histogram[: len(histogram) // 2], samples.rows.origins
-    )
+    points = np.concatenate([points, histogram[: len(histogram) // 2]])
+    at_points, at_edges = np.split(cdf.at(points, edges, samples.rows.origins), edges[-1:])
     del points
     equality, divergence = samples.compare_with_law(at_points, edges, sample.units)
 

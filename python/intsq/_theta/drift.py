@@ -7,13 +7,13 @@ c·rᵏ is fitted to the increments about ĥ by generalised least squares, for e
 
 import math
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from intsq import _xp as xp
 from intsq._theta.path import JACKKNIFE, Path, default_kernel
-from intsq._types import Booleans, Floats, Integers, Levels, Real, Truth
+from intsq._types import Booleans, Floats, Levels, Real, Truth
 
 #: The rule must have descended this far before the path can show a trend,
 LEAST_LEVEL = 2
@@ -100,13 +100,20 @@ def fit_drift(evidence: Evidence) -> DriftFit:
     shape = np.shape(evidence.level)
 
     def chosen(value: Real) -> Floats:
-        return xp.stack([value], shape).ravel()[rows]
+        return value[rows] if isinstance(value, np.ndarray) else np.full(len(rows), value)
+
+    def about(values: Levels) -> Floats:
+        """The fit's window about each sample's level."""
+        if shape:
+            values = [own[rows] if isinstance(own, np.ndarray) else own for own in values]
+        padded = xp.stack([*_BEFORE, *values, *_AFTER], rows.shape)
+        return np.take_along_axis(padded, level[:, None] + np.arange(len(_STEPS) + 1), axis=1)
 
     level, unit = chosen(evidence.level).astype(np.int64), chosen(centre)
     with np.errstate(all="ignore"):
-        statistics, noise, bandwidths = (
-            _about(level, xp.stack([*_BEFORE, *values, *_AFTER], shape), rows)
-            for values in (evidence.path.statistics, evidence.noise, evidence.path.bandwidths)
+        path = evidence.path
+        statistics, noise, bandwidths = map(
+            about, (path.statistics, evidence.noise, path.bandwidths)
         )
         profile = _profile(
             statistics / unit[:, None],
@@ -133,7 +140,11 @@ def fit_drift(evidence: Evidence) -> DriftFit:
         return everyone
 
     def by_ratio(table: Floats) -> Levels:
-        return [*map(for_all, table.T)] if shape else table[0].tolist()
+        if not shape:
+            return cast(Levels, table[0].tolist())
+        everyone = np.full((table.shape[1], *shape), math.nan)
+        everyone[:, rows[kept]] = table.T
+        return [*everyone]
 
     infinite = np.where(unsettled > _OPEN, misfits[:, _INFINITE].min(axis=1), math.inf)
     # A few noisy increments fit any ratio. So weak evidence may double the estimate, and no more.
@@ -156,12 +167,6 @@ class _Profile(NamedTuple):
     limits: Floats
     errors: Floats
     acceptable: Booleans
-
-
-def _about(level: Integers, padded: Floats, rows: Integers) -> Floats:
-    """The fit's window about the level of each of these samples."""
-    window = level[:, None] + np.arange(len(_STEPS) + 1)
-    return np.asarray(padded.reshape(-1, padded.shape[-1])[rows[:, None], window])
 
 
 @cache

@@ -1,5 +1,6 @@
 """From a rule's selection to the estimate, and to all that its intervals need."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
@@ -61,9 +62,8 @@ def fit_selection(
         below = selection.undersmoothed_level(_UNDERSMOOTHING_LEVELS)
         # Bias can hardly be positive by more than the noise at ĥ. A lower value is a level with
         # few pairs, whose logarithm would have no bound.
-        finer = xp.at_least(
-            xp.take(path.statistics, below), value * xp.exp(-xp.divide(estimate.error, value))
-        )
+        relative = xp.where(selection.strict_level > 0, xp.divide(estimate.error, value), math.nan)
+        finer = xp.at_least(xp.take(path.statistics, below), value * xp.exp(-relative))
         error = variance.deviation(xp.exp2(below - level)) / bandwidth
         error = error * xp.at_most(xp.divide(finer, value), 1.0)
         usable = (finer > 0) & (value > 0) & (selection.strict_level > 0)

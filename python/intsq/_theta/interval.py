@@ -48,6 +48,13 @@ def _log_limits(
 
 def _drift_limit(drift: Drift, tail: float) -> Real:
     """The largest θ that fits the path, or NaN if the path has settled."""
+    if isinstance(first := drift.misfits[0], np.ndarray) and np.isnan(first).any():
+        # Few of a batch's samples have a fit.
+        rough, highs = ~np.isnan(first), np.full(first.shape, math.nan)
+        lists = ([np.asarray(own)[rough] for own in each] for each in drift[:3])
+        rest = (np.broadcast_to(own, first.shape)[rough] for own in drift[3:])
+        highs[rough] = _drift_limit(Drift._make([*lists, *rest]), tail)
+        return highs
     z = max(float(quantile(tail)), 0.0)
     high: Real = math.nan
     for misfit, limit, error in zip(drift.misfits, drift.limits, drift.errors, strict=True):
@@ -65,8 +72,12 @@ def _noise_limits(
 ) -> Limits:
     """From both terms of equation (2), about the estimate and about the undersmoothed centre."""
     limits = _log_limits(terms, bandwidth, estimate, tail)
-    if xp.any(terms.undersmoothed.value != estimate.value):
-        return limits.hull(_log_limits(terms, bandwidth, terms.undersmoothed, tail))
+    if xp.any(other := terms.undersmoothed.value != estimate.value):
+        # NaN costs the other samples of a batch nothing.
+        centre = PointEstimate(
+            xp.where(other, terms.undersmoothed.value, math.nan), terms.undersmoothed.error
+        )
+        return limits.hull(_log_limits(terms, bandwidth, centre, tail))
     return limits
 
 

@@ -118,7 +118,8 @@ def _tails(x: Floats, w: Floats) -> tuple[float, float]:
     for order, outward in ((np.argsort(x), -np.inf), (np.argsort(-x), np.inf)):
         enough = np.cumsum(w[order]) ** 2 >= _tail_rows(w) * np.cumsum(w[order] ** 2)
         row = order[enough.argmax()]
-        ends.append(float(np.nextafter(x[row], outward) if w[row] > 0.25 else x[row]))
+        tall = w[row] > min(0.25, 100 * float(w @ w))
+        ends.append(float(np.nextafter(x[row], outward) if tall else x[row]))
     return ends[0], ends[1]
 
 

@@ -115,23 +115,45 @@ fn narrow_levels<S: Isa, const WEIGHTED: bool>(
     let (x, mut len) = (points.sample.padded(), 0);
     // The distance of each close pair, and the product of its masses.
     let (list, products) = list.split_at_mut(list.len() / 2);
+    // Most close pairs count only at the first two levels, and are not worth listing.
+    let (mut first, mut second, zero) = (isa.splat(0.), isa.splat(0.), isa.splat(0.));
     for row in rows.step_by(LANES) {
         let ahead = &x[row..row + LAGS + LANES];
         let (own, room) = (isa.load(ahead, 0), &mut list[len..len + LAGS * LANES]);
-        let mut added = 0;
+        let mass = points.masses_from(isa, row);
         for lag in 1..LAGS {
             let distance = isa.load(ahead, lag) - own;
-            let close = distance.lt(isa.splat(h));
+            let (wide, narrow) =
+                ((isa.splat(h) - distance).max(zero), (isa.splat(h / 2.) - distance).max(zero));
             if WEIGHTED {
-                let product = points.masses_from(isa, row) * points.masses_from(isa, row + lag);
-                product.append(close, products, len + added);
+                let product = mass * points.masses_from(isa, row + lag);
+                first += wide * h.recip() * product;
+                second += narrow * (2. / h) * product;
+            } else {
+                (first, second) = (first + wide, second + narrow);
             }
-            added = distance.append(close, room, added);
-            if lag % 4 == 3 && close.bits() == 0 {
+            if lag % 4 == 3 && zero.lt(wide).bits() == 0 {
                 break;
             }
         }
+        let mut added = 0;
+        for lag in 1..LAGS {
+            let distance = isa.load(ahead, lag) - own;
+            let close = distance.lt(isa.splat(h / 4.));
+            if lag % 2 == 0 && lag > 2 && close.bits() == 0 {
+                break;
+            }
+            if WEIGHTED {
+                (mass * points.masses_from(isa, row + lag)).append(close, products, len + added);
+            }
+            added = distance.append(close, room, added);
+        }
         len += added;
+    }
+    let (direct, sums) = sums.split_at_mut(sums.len().min(2));
+    for (sum, terms) in direct.iter_mut().zip([first, second]) {
+        *sum += if WEIGHTED { terms } else { terms * h.recip() }.sum();
+        h /= 2.;
     }
     for sum in sums {
         if len == 0 {

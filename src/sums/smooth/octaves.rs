@@ -25,8 +25,10 @@ const POWERS: usize = 2 * LANES;
 /// The lags at which the kernel counts, and the nodes that make one node of the next grid.
 const LAGS: usize = 8 * LANES;
 const TAPS: usize = 7 * LANES;
-/// A grid pays if it has at most this many nodes for each entry.
-const NODES_PER_ENTRY: f64 = 5.;
+/// A grid pays if it has at most this many nodes for each entry. To bound its memory, it has at most
+/// this many more nodes than entries.
+const NODES_PER_ENTRY: usize = 16;
+const SPARE_NODES: usize = 1 << 21;
 
 fn normal(u: f64, deviation: f64) -> f64 {
     (-0.5 * (u / deviation).powi(2)).exp() / (TAU.sqrt() * deviation)
@@ -197,7 +199,7 @@ impl Octaves {
         let pays = |levels: &usize| {
             let (longest, room) = (
                 (SPREAD + LAGS) as f64 * spacing(*levels),
-                NODES_PER_ENTRY * x.len() as f64 * spacing(*levels),
+                (NODES_PER_ENTRY * x.len()).min(x.len() + SPARE_NODES) as f64 * spacing(*levels),
             );
             x[x.len() - 1] - x[0] <= room
                 || x.windows(2).map(|pair| longest.min(pair[1] - pair[0])).sum::<f64>() <= room

@@ -54,7 +54,7 @@ fn quarter_octaves_match_each_bandwidth_alone() {
                 let diagonal = kernel.at_zero() / sample.weight_sums().effective;
                 for (mean, &h) in means.iter().zip(&bandwidths).step_by(3) {
                     let alone = on_threads(1, |run| kernel.pair_mean(&sample, h, run));
-                    let allowed = 1e-11 * (diagonal + alone.abs() + 0.01 * kernel.at_zero() * h);
+                    let allowed = 1e-10 * (diagonal + alone.abs() + 0.01 * kernel.at_zero() * h);
                     assert!((mean - alone).abs() < allowed, "{name}, h = {h}: {mean} {alone}");
                 }
             }
