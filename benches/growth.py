@@ -38,9 +38,11 @@ CALLS = {
     "l2_distance(x, y)": 2,
     "l2_distance(x, y, dependence='serial')": 2,
     "goodness_of_fit(x, norm)": 1,
+    "goodness_of_fit(x, norm, dependence='serial')": 1,
     "derivative_functional(x, order=2)": 1,
     "kde_bandwidth(x, method='adaptive')": 1,
     "shannon_entropy(x)": 1,
+    "shannon_entropy(single)": 1,
     "haar_statistic(x, 8)": 1,
     "haar_estimate(x)": 1,
 }

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import intsq
@@ -99,10 +98,17 @@ class Rival(NamedTuple):
     ours: Callable
     peer: str
     theirs: Callable
+    #: Whether the peer takes many samples, along the last axis.
+    batches: bool = False
+    least_size: int = 0
 
 
 def of_first(function, *arguments, **fixed):
     return lambda x, y, **options: function(x, *arguments, **fixed, **options)
+
+
+def along_rows(function, *arguments, samples=1, **fixed):
+    return lambda *both: function(*both[:samples], *arguments, axis=-1, **fixed)
 
 
 def binned_theta(x):
@@ -142,15 +148,20 @@ BINNED = "KDEpy `FFTKDE` with ISJ, squared", of_first(binned_theta)
 ISJ = "KDEpy ISJ", lambda x, y: improved_sheather_jones(x[:, None])
 RIVALS = [
     Rival("`estimate`", of_first(intsq.estimate), *BINNED),
-    Rival("`renyi_entropy`", of_first(intsq.renyi_entropy), *BINNED),
-    Rival("`wilcoxon_scale`", of_first(intsq.wilcoxon_scale), *BINNED),
     Rival(
         "`estimate`, 5,000 groups",
         grouped,
         "pandas `groupby().apply` of `searchsorted`, one bandwidth",
         pandas_grouped,
+        least_size=10**6,
     ),
-    Rival("`l2_distance`", intsq.l2_distance, "SciPy `ks_2samp`", stats.ks_2samp),
+    Rival(
+        "`l2_distance`",
+        along_rows(intsq.l2_distance, samples=2),
+        "SciPy `ks_2samp`",
+        along_rows(stats.ks_2samp, samples=2),
+        batches=True,
+    ),
     Rival(
         "`l2_distance`",
         intsq.l2_distance,
@@ -159,9 +170,10 @@ RIVALS = [
     ),
     Rival(
         "`goodness_of_fit`",
-        of_first(intsq.goodness_of_fit, stats.norm),
+        along_rows(intsq.goodness_of_fit, stats.norm.cdf),
         "SciPy `ks_1samp`",
-        of_first(partial(stats.ks_1samp, cdf=stats.norm.cdf)),
+        along_rows(stats.ks_1samp, stats.norm.cdf),
+        batches=True,
     ),
     Rival("`kde_bandwidth`", of_first(intsq.kde_bandwidth), *ISJ),
     Rival("`kde_bandwidth`, adaptive", of_first(intsq.kde_bandwidth, method="adaptive"), *ISJ),
@@ -173,9 +185,10 @@ RIVALS = [
     ),
     Rival(
         "`shannon_entropy`",
-        of_first(intsq.shannon_entropy),
+        along_rows(intsq.shannon_entropy),
         "SciPy `differential_entropy`",
-        of_first(stats.differential_entropy),
+        along_rows(stats.differential_entropy),
+        batches=True,
     ),
     Rival(
         "`hoeffding`, each observation's π₁",

@@ -16,6 +16,7 @@ import pandas as pd
 from intsq import _core
 from peers import PEERS, RIVALS, ours
 from report import publish, publish_table
+from scipy import stats
 from timing import seconds, sort_unit
 
 PAGE = "performance.md"
@@ -23,6 +24,7 @@ N = 10**6
 rng = np.random.default_rng(0)
 NORMAL = rng.standard_normal(N)
 ROWS = NORMAL.reshape(-1, 100)
+SHAPES = {"n = 100": [100], "3,000": [3000], "10⁵": [10**5], "10⁶": [N], "2,000 × 100": [2000, 100]}
 
 
 def adaptive(x, **options):
@@ -48,7 +50,13 @@ def jobs():
         "the same, as a series": partial(adaptive, NORMAL, dependence="serial"),
         "the same, Gaussian kernel": partial(adaptive, NORMAL, kernel="gaussian"),
         "the same, in 5,000 shuffled categories": partial(adaptive, NORMAL, groups=labels),
-        "a batch of 10,000 samples of 100": partial(adaptive, ROWS, axis=1),
+        "`l2_distance`": partial(intsq.l2_distance, NORMAL, rng.standard_normal(N)),
+        "`goodness_of_fit`": partial(intsq.goodness_of_fit, NORMAL, stats.norm),
+        "`kde_bandwidth`, adaptive": partial(intsq.kde_bandwidth, NORMAL, method="adaptive"),
+        "`shannon_entropy`": partial(intsq.shannon_entropy, NORMAL),
+        "`derivative_functional`, order 2": partial(intsq.derivative_functional, NORMAL, order=2),
+        "`haar_estimate`": partial(intsq.haar_estimate, NORMAL),
+        "`estimate` on a batch of 10,000 samples of 100": partial(adaptive, ROWS, axis=1),
         "the same, rounded to 0.01": partial(adaptive, ROWS.round(2), axis=1),
         "1,000 single calls at n = 100": partial(one_by_one, ROWS[:1000]),
         "the same, on rounded pandas Series": partial(one_by_one, series),
@@ -79,12 +87,22 @@ def beside(theirs, mine):
 
 
 def rivals():
-    other, rows = rng.standard_normal(N), []
+    """Our time over the peer's, each with its defaults."""
+    data, rows = [rng.standard_normal((2, *shape)) for shape in SHAPES.values()], []
     for rival in RIVALS:
-        times = beside(partial(rival.theirs, NORMAL, other), partial(rival.ours, NORMAL, other))
-        rows.append([rival.job, rival.peer, *(f"{time:.0f}" for time in times)])
-    header = ["intsq", "peer", "peer, ms", "one thread, ms", "two threads, ms"]
-    publish_table(PAGE, "rivals", header, rows)
+        rows.append([rival.job, rival.peer])
+        for x, y in data:
+            if x.size < rival.least_size or (x.ndim > 1 and not rival.batches):
+                rows[-1].append("–")
+                continue
+            calls = [partial(call, x, y) for call in (rival.ours, rival.theirs)]
+            # Short calls are repeated, so that the clock can tell them apart.
+            repeats = range(max(1, 10_000 // x.size))
+            mine, theirs = seconds(
+                [lambda c=call, r=repeats: [c() for _ in r] for call in calls], 5
+            )
+            rows[-1].append(f"{mine / theirs:.2f}")
+    publish_table(PAGE, "rivals", ["intsq", "peer", *SHAPES], rows)
 
 
 def peers():

@@ -50,6 +50,7 @@ def objects():
         intsq.estimate(x, clusters=np.arange(40) // 4),
         intsq.estimate(np.tile(x, 3)).flags,
         intsq.estimate(np.random.default_rng(0).gamma(0.7, size=30_000)),
+        intsq.shannon_entropy(x, clusters=np.arange(40) // 4),
     ]
 
 
@@ -65,6 +66,8 @@ def shown(item):
     if isinstance(item, np.dtype):
         return item.name
     if not type(item).__module__.startswith("intsq"):
+        if isinstance(item, tuple) and item and dataclasses.is_dataclass(item[0]):
+            return {str(place): shown(own) for place, own in enumerate(item)}
         if isinstance(item, np.ndarray | np.generic | tuple):
             return np.asarray(item).tolist()
         return item
@@ -156,4 +159,5 @@ def store(items, version):
 
 
 if __name__ == "__main__":
-    store([*objects(), intsq.RoughnessWarning("cause")], intsq.__version__)
+    report = intsq.cross_check(lambda x, h: np.mean(abs(x[:, None] - x) < h) / (2 * h))
+    store([*objects(), report, intsq.RoughnessWarning("cause")], intsq.__version__)

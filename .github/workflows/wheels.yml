@@ -54,9 +54,7 @@ jobs:
       - name: Test the wheel, with the tests that need only NumPy and SciPy
         run: |
           python -m pip install dist/*.whl pytest hypothesis
-          python -m pytest -k "not dask" \
-            tests/test_{applications,arbitrary_input,crosscheck,distances,errors,estimate}.py \
-            tests/test_{paper_rules,pickles,processes,repeats,sums}.py
+          python -m pytest @tests/essential.txt
       - uses: actions/upload-artifact@v6
         with:
           name: wheel-${{ matrix.os }}-${{ matrix.python }}
@@ -83,3 +81,20 @@ jobs:
         with:
           name: sdist
           path: dist
+
+  publish:
+    if: startsWith(github.ref, 'refs/tags/v')
+    needs: [checks, wheel, sdist]
+    runs-on: ubuntu-24.04
+    # PyPI must list this workflow and this environment as the project's trusted publisher.
+    environment: pypi
+    permissions:
+      id-token: write
+    steps:
+      - uses: actions/download-artifact@v7
+        with:
+          path: dist
+          merge-multiple: true
+      - name: The tag must name the version that was built
+        run: test -f "dist/intsq-${GITHUB_REF_NAME#v}.tar.gz"
+      - uses: pypa/gh-action-pypi-publish@release/v1

@@ -15,6 +15,8 @@ for _module in ("applications", "estimate", "hoeffding", "path"):
 __all__ = [
     "BandwidthWarning",
     "ConfidenceInterval",
+    "CrossCheckFailure",
+    "CrossCheckReport",
     "DegenerateSampleWarning",
     "DependenceWarning",
     "DerivativeResult",
@@ -31,6 +33,7 @@ __all__ = [
     "ShannonResult",
     "TiesWarning",
     "TransformedResult",
+    "cross_check",
     "derivative_functional",
     "estimate",
     "goodness_of_fit",
@@ -51,6 +54,8 @@ if _typing.TYPE_CHECKING:
     from intsq._bandwidth import kde_bandwidth
     from intsq._comparison.functions import goodness_of_fit, l2_distance
     from intsq._comparison.result import DistanceResult
+    from intsq._cross_check.check import cross_check
+    from intsq._cross_check.report import CrossCheckFailure, CrossCheckReport
     from intsq._derivatives import DerivativeResult, derivative_functional
     from intsq._formulas import HoeffdingResult, hoeffding, u_statistic
     from intsq._haar import haar_estimate, haar_statistic
@@ -77,6 +82,8 @@ else:
         "_bandwidth": ["kde_bandwidth"],
         "_comparison.functions": ["goodness_of_fit", "l2_distance"],
         "_comparison.result": ["DistanceResult"],
+        "_cross_check.check": ["cross_check"],
+        "_cross_check.report": ["CrossCheckFailure", "CrossCheckReport"],
         "_derivatives": ["DerivativeResult", "derivative_functional"],
         "_formulas": ["HoeffdingResult", "hoeffding", "u_statistic"],
         "_haar": ["haar_estimate", "haar_statistic"],

@@ -82,8 +82,7 @@ def kde_bandwidth(
     equation has several roots, the one nearest to the bandwidth for a normal density is taken.
 
     On rounded data the result is at least 0.6 steps, and repeated rows count as weights.
-    `resolution=0` turns off both, and gives R's formula. R's methods cost one or two sorts, and
-    "adaptive" about seven.
+    `resolution=0` turns off both, and gives R's formula.
 
     Examples
     --------

@@ -67,6 +67,7 @@ degenerate_policy : {"raise", "nan"}, optional
     batch NaN and a warning. "nan" always gives NaN, silently.
 workers : int, optional
     The most threads to use; by default all available cores. The result does not depend on it.
+    The manual's page on :doc:`performance </performance>` gives times and memory.
 """
 
 

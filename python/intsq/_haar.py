@@ -69,7 +69,7 @@ def haar_statistic(
     Notes
     -----
     For independent rows it is unbiased for ∫f² of the true histogram on those cells, which is at
-    most θ. Ties count as they are. It costs about one sort.
+    most θ. Ties count as they are.
 
     References
     ----------

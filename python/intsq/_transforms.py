@@ -171,8 +171,8 @@ def renyi_entropy(
 
     Notes
     -----
-    The entropy depends on the units: doubling the data adds log 2. The assumptions, warnings and
-    cost are those of `estimate`: independent rows unless said otherwise, and a few sorts.
+    The entropy depends on the units: doubling the data adds log 2. The assumptions and warnings
+    are those of `estimate`.
 
     Examples
     --------
@@ -241,8 +241,7 @@ def wilcoxon_scale(
     Notes
     -----
     R's Rfit estimates τ from regression residuals, with finite-sample corrections for the fitted
-    parameters that are not made here. The assumptions, warnings and cost are those of `estimate`:
-    independent rows unless said otherwise, and a few sorts.
+    parameters that are not made here. The assumptions and warnings are those of `estimate`.
 
     Examples
     --------

@@ -169,7 +169,8 @@ def check(name, x, arguments):
 
 
 def test_every_public_function_is_covered():
-    assert set(CALLS) == {name for name in intsq.__all__ if name.islower()} - {"reference"}
+    takes_no_sample = {"cross_check", "reference"}
+    assert set(CALLS) == set(filter(str.islower, intsq.__all__)) - takes_no_sample
 
 
 @pytest.mark.parametrize("name", CALLS)

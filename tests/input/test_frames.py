@@ -100,7 +100,10 @@ def test_nulls_in_a_dictionary_column_are_missing_values():
         lambda: pl.Series(["a", None] * 120, dtype=pl.Categorical),
         lambda: [("a", np.nan), ("a", 1)] * 120,
         lambda: pd.MultiIndex.from_arrays([["a"] * 240, [1, None] * 120]),
-        lambda: np.array(["a", np.nan] * 120, np.dtypes.StringDType(na_object=np.nan)),
+        pytest.param(
+            lambda: np.array(["a", np.nan] * 120, np.dtypes.StringDType(na_object=np.nan)),
+            marks=pytest.mark.skipif(np.__version__ < "2", reason="NumPy 1 has no such strings"),
+        ),
     ],
 )
 @pytest.mark.parametrize("option", ["groups", "clusters"])

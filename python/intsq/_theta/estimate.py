@@ -98,9 +98,6 @@ def estimate(
     density the interval assumes that f is as rough below the bandwidths tried as on them. A
     feature that holds only a handful of points cannot be seen.
 
-    It costs about three sorts of the sample, and up to about twelve with weights, ties, a series
-    or clusters.
-
     References
     ----------
     E. Giné and R. Nickl, "A simple adaptive estimator of the integrated square of a density",

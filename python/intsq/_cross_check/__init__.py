@@ -1,0 +1,1 @@
+"""`cross_check`: finds the convention that an implementation follows, and tries to break it."""

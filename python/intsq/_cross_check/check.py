@@ -1,0 +1,193 @@
+"""`cross_check`: runs a caller's function, and judges its answers."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple, SupportsFloat
+
+import numpy as np
+
+from intsq._cross_check import cases
+from intsq._cross_check.conventions import Convention, candidates, describe
+from intsq._cross_check.report import CrossCheckFailure, CrossCheckReport
+from intsq._extension import LEAST_BANDWIDTH
+from intsq._input import options
+from intsq._messages import clipped, shown
+from intsq._types import Floats
+
+#: A convention is recognised within this typical error, as of binning. Two kernels differ more.
+_RECOGNISED = 3e-3
+#: Conventions whose errors differ by less are the same sum, and the plainer one is named.
+_SAME = 1e-10
+
+
+class _Answer(NamedTuple):
+    value: float
+    error: Exception | None = None
+    #: The type that it came in. It is right if it is the nearest number of that type.
+    precision: Callable[[float], SupportsFloat] = float
+
+
+def cross_check(
+    function: Callable[[Floats, float], SupportsFloat], *, tolerance: float = 1e-9, seed: int = 0
+) -> CrossCheckReport:
+    """Check another implementation of a kernel's mean over pairs against the exact sums.
+
+    Parameters
+    ----------
+    function : callable
+        `function(x, h)` takes a one-dimensional array of doubles and a bandwidth, and returns a
+        number. It gets a copy of each sample, of at most 1000 values.
+    tolerance : float, optional
+        The relative error to allow. Raise it for a function that bins or uses single precision.
+    seed : int, optional
+        Chooses the samples.
+
+    Returns
+    -------
+    CrossCheckReport
+        The convention that the function follows, whether it `passed`, and its `failures`.
+
+    See Also
+    --------
+    u_statistic : The exact value.
+
+    Notes
+    -----
+    The convention is found on a few small, plain samples. It is one of intsq's kernels and
+    variants, with or without each value's pair with itself, over n² or n(n − 1). h may be the
+    kernel's half-width, full width or standard deviation, in the data's units or in standard
+    deviations of the sample. Then come offsets, extreme units, ties, outliers and other hard cases.
+    A sample that fails is cut down to a few values. An exception is a failure, and warnings are
+    silenced.
+
+    An error is relative to the exact value plus K(0)/(n·h), so that a value near zero is not held
+    to more digits than its terms have.
+
+    Examples
+    --------
+    >>> import numpy as np, intsq
+    >>> def mine(x, h):
+    ...     u = np.abs(x[:, None] - x) / h
+    ...     return np.mean(u < 1) / (2 * h)
+    >>> report = intsq.cross_check(mine)
+    >>> report.kernel, report.diagonal, [failure.kind for failure in report.failures]
+    ('box', True, ['pairs exactly h apart', 'a tiny bandwidth'])
+    """
+    if not callable(function):
+        raise TypeError(f"function must be callable as function(x, h); got {shown(function)}")
+    tolerance = options.number("tolerance", tolerance, 0, 1)
+    rng = np.random.default_rng(options.integer("seed", seed, 0, 2**63))
+    check, plain = _Check(function, tolerance), cases.plain(rng)
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        return check.report(plain, cases.hard(rng))
+
+
+class _Check(NamedTuple):
+    function: Callable[[Floats, float], SupportsFloat]
+    tolerance: float
+
+    def ask(self, x: Floats, h: float) -> _Answer:
+        try:
+            given = np.asarray(self.function(x.copy(), h))
+            precision = given.dtype.type if given.dtype.kind == "f" else float
+            return _Answer(float(given.item()), None, precision)
+        except Exception as error:
+            return _Answer(math.nan, error)
+
+    def report(
+        self, plain: list[cases.Trial], hard: dict[str, list[cases.Trial]]
+    ) -> CrossCheckReport:
+        answers = [self.ask(*trial) for trial in plain]
+        ratios = {
+            convention: np.array([answer.value for answer in answers]) / values
+            for convention, values in candidates(plain)
+        }
+        convention, error = _nearest(ratios)
+        if not error <= max(_RECOGNISED, self.tolerance):
+            raised = (
+                _failure("plain samples", *trial, math.nan, answer)
+                for trial, answer in zip(plain, answers, strict=True)
+                if not math.isfinite(answer.value)
+            )
+            failures = tuple(raised)[:1]
+            return CrossCheckReport(
+                failures=failures, tolerance=self.tolerance, notes=_hint(ratios)
+            )
+
+        kinds = {"plain samples": plain}
+        for kind, trials in hard.items():
+            # The function gets the h that stands for each trial's bandwidth.
+            units = [convention.width.bandwidth(x, 1.0) for x, _ in trials]
+            kinds[kind] = [(x, float(h / u)) for (x, h), u in zip(trials, units, strict=True) if u]
+        if convention.width.ddof is not None or convention.width.factor not in (0.5, 1):
+            # Rounding errors in the bandwidth would decide on which side those pairs fall.
+            del kinds["pairs exactly h apart"]
+        found = (self.first_failure(convention, *kind) for kind in kinds.items())
+        rough = f"It is approximate: on plain samples it is typically off by {error:.0e}."
+        return CrossCheckReport(
+            kernel=convention.kernel,
+            variant=convention.variant,
+            diagonal=convention.diagonal,
+            divisor="n^2" if convention.squared else "n(n - 1)",
+            bandwidth_meaning=convention.width.words,
+            equivalent=convention.code(),
+            failures=tuple(filter(None, found)),
+            tolerance=self.tolerance,
+            notes=(f"{rough} A larger tolerance= allows for that.",) * (error > self.tolerance),
+        )
+
+    def judge(self, convention: Convention, x: Floats, h: float) -> tuple[float, _Answer] | None:
+        """The exact value and the function's answer, if that is wrong."""
+        if not (bandwidth := convention.width.bandwidth(x, h)) >= LEAST_BANDWIDTH:
+            return None
+        expected, answer = convention.value(x, h), self.ask(x, h)
+        allowed = self.tolerance * (abs(expected) + convention.at_zero / (len(x) * bandwidth))
+        nearest = answer.value == float(answer.precision(expected))
+        return None if nearest or abs(answer.value - expected) <= allowed else (expected, answer)
+
+    def first_failure(
+        self, convention: Convention, kind: str, trials: list[cases.Trial]
+    ) -> CrossCheckFailure | None:
+        for x, h in trials:
+            if verdict := self.judge(convention, x, h):
+                return self.smallest(convention, kind, x, h, verdict)
+        return None
+
+    def smallest(
+        self, convention: Convention, kind: str, x: Floats, h: float, verdict: tuple[float, _Answer]
+    ) -> CrossCheckFailure:
+        verdicts = [verdict]
+
+        def fails_alike(rest: Floats) -> bool:
+            own = self.judge(convention, rest, h)
+            if own and type(own[1].error) is type(verdict[1].error):
+                verdicts.append(own)
+            return own is verdicts[-1]
+
+        return _failure(kind, cases.shrunk(x, fails_alike), h, *verdicts[-1])
+
+
+def _failure(kind: str, x: Floats, h: float, expected: float, answer: _Answer) -> CrossCheckFailure:
+    error = answer.error
+    text = None if error is None else clipped(f"{type(error).__name__}: {error}".rstrip(": "))
+    return CrossCheckFailure(kind, x.copy(), h, expected, answer.value, text)
+
+
+def _nearest(ratios: dict[Convention, Floats]) -> tuple[Convention, float]:
+    """By the median error, so that a fault on a few samples does not hide the convention."""
+    errors = np.median(np.nan_to_num(np.abs(np.array([*ratios.values()]) - 1), nan=np.inf), axis=1)
+    best = int(np.argmax(errors <= errors.min() + _SAME))
+    return [*ratios][best], float(errors[best])
+
+
+def _hint(ratios: dict[Convention, Floats]) -> tuple[str, ...]:
+    factors = {convention: float(np.median(own)) for convention, own in ratios.items()}
+    convention, error = _nearest({key: own / factors[key] for key, own in ratios.items()})
+    if not error <= _RECOGNISED / 10:
+        return ()
+    return (
+        f"It is {factors[convention]:.4g} times the value for "
+        f"{describe(convention.kernel, convention.variant)}: {convention.code()}",
+    )
