@@ -43,7 +43,7 @@ def test_a_docstring_has_an_example_that_runs_alone(item):
 
 @pytest.mark.parametrize("function", FUNCTIONS)
 def test_a_function_has_the_usual_sections(function):
-    headings = re.findall(r"^(.+)\n-+$", function.__doc__, re.MULTILINE)
+    headings = re.findall(r"^(.+)\n-+$", inspect.getdoc(function), re.MULTILINE)
     assert {"Parameters", "Returns", "See Also", "Notes", "Examples"} <= set(headings)
 
 

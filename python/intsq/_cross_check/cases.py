@@ -15,7 +15,7 @@ _MOST_CALLS = 120
 
 
 def _draw(rng: np.random.Generator, n: int) -> Floats:
-    """Multiples of 2⁻²⁰, so that differences, and sums with a moderate offset, are exact."""
+    """Multiples of 2⁻²⁰, so that their differences are exact."""
     return np.sort(np.round(rng.normal(size=n) * 2**20)) / 2**20
 
 
@@ -43,7 +43,7 @@ def hard(rng: np.random.Generator) -> dict[str, list[Trial]]:
             (np.array(few), 0.7) for few in ([0, 0.25], [0, 3.0], [-0.5, 0, 0.125])
         ],
         "a thousand values": [(_draw(rng, 1000), 0.3)],
-        "a large offset": [(x + offset, 0.7) for offset in (-(2.0**20), 2.0**30, 2.0**36)],
+        "a large offset": [(own + offset, 0.7) for offset in (-1e6, 1e9, 1e11) for own in (x, x[20:40:7])],
         "tiny or huge units": [
             (x * unit, 0.7 * unit) for unit in 2.0 ** np.array([-30, 30, -200, 200])
         ],

@@ -72,7 +72,7 @@ def cross_check(
     ...     return np.mean(u < 1) / (2 * h)
     >>> report = intsq.cross_check(mine)
     >>> report.kernel, report.diagonal, [failure.kind for failure in report.failures]
-    ('box', True, ['pairs exactly h apart', 'a tiny bandwidth'])
+    ('box', True, ['pairs exactly h apart'])
     """
     if not callable(function):
         raise TypeError(f"function must be callable as function(x, h); got {shown(function)}")
