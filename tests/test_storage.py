@@ -77,7 +77,7 @@ def shown(item):
         view["to_dict"] = {name: shown(column) for name, column in item.to_dict().items()}
     for name, options in INTERVALS.items():
         has_methods = public.get("kernel") is not None or "integrated_square" in public
-        if has_methods or ("confidence_interval" in public and not options):
+        if "confidence_interval" in public and (has_methods or not options):
             view[name] = shown(item.confidence_interval(0.9, **options))
     return view | {"class": type(item).__name__}
 

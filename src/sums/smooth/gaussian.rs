@@ -34,7 +34,7 @@ pub struct Gaussian {
     /// The largest of the terms' variances.
     variance: f64,
     waves: Waves,
-    octaves: Octaves,
+    octaves: Box<Octaves>,
 }
 
 /// The widest cell, in bandwidths, over which the nodes interpolate the kernel's square to 1e-12.
@@ -56,7 +56,7 @@ impl Gaussian {
         // The kernel and its spectrum are both under 1e-13 of their height from here on.
         let end = (62. + 8. * degree).sqrt();
         let waves = Waves::new(kernel, end * variance.sqrt(), end, cell_width(degree));
-        let octaves = Octaves::new(kernel, degree);
+        let octaves = Box::new(Octaves::new(kernel, degree));
         Ok(Self { terms, degree, variance, waves, octaves })
     }
 
