@@ -3,7 +3,7 @@
 use std::ops::{Deref, Range};
 use std::sync::{Arc, OnceLock};
 
-use crate::comparison::law::{self, Probes};
+use crate::comparison::probes::{self, Probes};
 use crate::comparison::{self, Labelled, Side, region};
 use crate::error::{Error, Result, require};
 use crate::memory::{self, split_mut};
@@ -416,7 +416,7 @@ impl Samples {
     pub fn probes(&self, executor: &Executor) -> Result<Vec<Probes>> {
         executor.map(&self.0, |sample| {
             let spread = sample.spacing(executor)?.spread;
-            law::probes(sample.side(), spread)
+            probes::probes(sample.side(), spread)
         })
     }
 

@@ -69,7 +69,7 @@ def refuses_ties(x, h):
 def test_each_fault_is_named_with_a_small_sample(function, kinds):
     report = intsq.cross_check(function)
     assert {failure.kind for failure in report.failures} == kinds
-    assert not report.passed
+    assert not report
     for failure in report.failures:
         assert len(failure.sample) <= 4
         assert failure.kind in str(report)
@@ -96,6 +96,7 @@ def test_an_approximate_function_is_recognised_and_a_tolerance_passes_it():
     [
         (lambda x, h: np.mean(np.exp(-abs(x[:, None] - x) / h)) / (2 * h), "no convention"),
         (lambda x, h: EPANECHNIKOV(x, h) / 2, "0.5 times the value for the epanechnikov"),
+        (lambda x, h: EPANECHNIKOV(x, h) * h, "is h times the value for the epanechnikov"),
         (lambda x: 1, "raised TypeError"),
         (lambda x, h: x, "raised ValueError"),
         (lambda x, h: np.nan, "got nan"),

@@ -48,10 +48,30 @@ fn moving_mean(edges: &[f64], heights: &[f64], width: f64) -> Result<Vec<f64>> {
 }
 
 /// The mass to add to each value. `edges` lie between the values and beyond both ends, and `leads`
-/// are the sample's share below each, less the law's.
-pub fn corrections(edges: &[f64], leads: &[f64], period: f64) -> Result<Vec<f64>> {
+/// are the sample's share below each, less the law's. That share is `law`, unless the law has jumps.
+pub fn corrections(
+    edges: &[f64],
+    leads: &[f64],
+    law: Option<&[f64]>,
+    period: f64,
+) -> Result<Vec<f64>> {
     // A second pass also damps patterns that repeat at another distance.
-    let even = moving_mean(edges, &moving_mean(edges, leads, period)?, period)?;
+    let mut even = moving_mean(edges, &moving_mean(edges, leads, period)?, period)?;
+    if let Some(law) = law {
+        // Heaping also spreads its share of the sample, as a moving mean would. Were all of it heaped,
+        // the sawtooth would have the variance (f·period)²/12.
+        let (mut shown, mut whole) = (0., 0.);
+        for k in 1..edges.len() - 1 {
+            let (length, mass) = ((edges[k + 1] - edges[k - 1]) / period, law[k + 1] - law[k - 1]);
+            shown += mass * (leads[k] - even[k]).powi(2);
+            whole += mass * (mass / length).powi(2) / 12.;
+        }
+        let heaped = if shown < whole { (shown / whole).sqrt() } else { f64::from(whole > 0.) };
+        for ((even, spread), law) in even.iter_mut().zip(moving_mean(edges, law, period)?).zip(law)
+        {
+            *even -= heaped * (spread - law);
+        }
+    }
     let change = |k: usize| if k == 0 || k + 1 == edges.len() { 0. } else { even[k] - leads[k] };
     memory::collect((1..edges.len()).map(|k| change(k) - change(k - 1)))
 }
@@ -65,9 +85,9 @@ mod tests {
         let edges: Vec<_> = (0..=40).map(f64::from).collect();
         // Every fifth value has four units too many, and the others one too few.
         let sawtooth: Vec<_> = (0..=40).map(|k| [0., -1., -2., 2., 1.][k % 5]).collect();
-        for (k, change) in corrections(&edges, &sawtooth, 5.).unwrap().iter().enumerate() {
+        for (k, change) in corrections(&edges, &sawtooth, None, 5.).unwrap().iter().enumerate() {
             assert!((change - if k % 5 == 2 { -4. } else { 1. }).abs() < 1e-12, "{k}");
         }
-        assert!(corrections(&edges, &edges, 5.).unwrap().iter().all(|own| own.abs() < 1e-12));
+        assert!(corrections(&edges, &edges, None, 5.).unwrap().iter().all(|own| own.abs() < 1e-12));
     }
 }

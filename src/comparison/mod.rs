@@ -5,8 +5,9 @@
 
 mod groups;
 mod heaps;
-pub mod law;
+mod law;
 mod local;
+pub mod probes;
 pub mod region;
 mod smooth;
 mod tails;
@@ -115,7 +116,7 @@ pub fn with_law(
     single: bool,
 ) -> Result<Vec<f64>> {
     let law::AgainstLaw { groups: all, outlier, at_an_end, explains_ties, occupied } =
-        law::against(side, spread, cdf[0], cdf[1])?;
+        law::against(side, spread, &probes::Cdf::new(&side, spread, cdf)?)?;
     let group_of = |value| {
         let after = occupied.partition_point(|(low, _)| *low <= value);
         occupied[after.saturating_sub(1)].1

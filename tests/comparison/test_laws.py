@@ -119,3 +119,9 @@ def test_censoring_shows_in_single_precision_and_with_weights(n, rng):
         censored = intsq.goodness_of_fit(x, lambda v: stats.norm.cdf(v) * (v >= -1), **options)
         assert censored.pvalue > 0.01
         assert intsq.goodness_of_fit(x, stats.norm, **options).pvalue < 1e-10
+
+
+def test_the_variance_that_heaping_adds_is_no_misfit(rng):
+    x = rng.normal(45, 12, (30, 50_000))
+    x = np.where(rng.random(x.shape) < 0.5, x.round(-1), x.round())
+    assert np.mean(intsq.goodness_of_fit(x, stats.norm(45, 12), axis=1).pvalue < 0.05) <= 0.1

@@ -195,3 +195,10 @@ def test_warnings_and_printed_results_are_in_ascii(name, rng):
         warnings.simplefilter("always")
         result = FUNCTIONS[name](samples, axis=1)
     assert all(str(text).isascii() for text in [result, *(each.message for each in caught)])
+
+
+def test_lazy_and_grouped_frames_get_advice_of_their_own():
+    with pytest.raises(TypeError, match=r"x\.collect\(\)"):
+        intsq.estimate(pl.DataFrame({"a": X}).lazy())
+    with pytest.raises(ValueError, match="groups="):
+        intsq.estimate(pd.DataFrame({"a": X, "g": X > 10}).groupby("g").a)

@@ -158,7 +158,8 @@ def goodness_of_fit(
     -----
     If the sample has a continuous distribution F, u = F(x) is uniform. The divergence is ∫(g − 1)²
     for the density g of u, or Σ(p − q)²/q for discrete laws. The result's `bandwidth` is the
-    probability of one window. A single value that the distribution cannot give rejects it.
+    probability of one window. A single value that the distribution cannot give rejects it. But
+    values on a grid are taken to have been rounded to it, unless `resolution` is 0.
 
     The distribution must be chosen without the data. Parameters that were fitted to them make the
     p-value too large, and the divergence too small; the manual has a recipe for that case.

@@ -42,8 +42,11 @@ def hard(rng: np.random.Generator) -> dict[str, list[Trial]]:
         "two or three values": [
             (np.array(few), 0.7) for few in ([0, 0.25], [0, 3.0], [-0.5, 0, 0.125])
         ],
-        "a thousand values": [(_draw(rng, 1000), 0.3)],
-        "a large offset": [(own + offset, 0.7) for offset in (-1e6, 1e9, 1e11) for own in (x, x[20:40:7])],
+        # A prime number leaves a remainder for any size of block.
+        "a thousand values": [(_draw(rng, 997), 0.3)],
+        "a large offset": [
+            (own + offset, 0.7) for offset in (-1e6, 1e9, 1e11) for own in (x, x[20:40:4])
+        ],
         "tiny or huge units": [
             (x * unit, 0.7 * unit) for unit in 2.0 ** np.array([-30, 30, -200, 200])
         ],

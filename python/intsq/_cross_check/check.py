@@ -12,6 +12,7 @@ from intsq._cross_check.conventions import Convention, candidates, describe
 from intsq._cross_check.report import CrossCheckFailure, CrossCheckReport
 from intsq._extension import LEAST_BANDWIDTH
 from intsq._input import options
+from intsq._kernels.catalogue import NAMED
 from intsq._messages import clipped, shown
 from intsq._types import Floats
 
@@ -39,7 +40,8 @@ def cross_check(
         `function(x, h)` takes a one-dimensional array of doubles and a bandwidth, and returns a
         number. It gets a copy of each sample, of at most 1000 values.
     tolerance : float, optional
-        The relative error to allow. Raise it for a function that bins or uses single precision.
+        The relative error to allow. Raise it for a function that bins or uses single precision,
+        to see which of its failures are more than that.
     seed : int, optional
         Chooses the samples.
 
@@ -113,7 +115,7 @@ class _Check(NamedTuple):
             )
             failures = tuple(raised)[:1]
             return CrossCheckReport(
-                failures=failures, tolerance=self.tolerance, notes=_hint(ratios)
+                failures=failures, tolerance=self.tolerance, notes=_hints(ratios, plain, answers[0])
             )
 
         kinds = {"plain samples": plain}
@@ -182,12 +184,19 @@ def _nearest(ratios: dict[Convention, Floats]) -> tuple[Convention, float]:
     return [*ratios][best], float(errors[best])
 
 
-def _hint(ratios: dict[Convention, Floats]) -> tuple[str, ...]:
-    factors = {convention: float(np.median(own)) for convention, own in ratios.items()}
-    convention, error = _nearest({key: own / factors[key] for key, own in ratios.items()})
-    if not error <= _RECOGNISED / 10:
-        return ()
-    return (
-        f"It is {factors[convention]:.4g} times the value for "
-        f"{describe(convention.kernel, convention.variant)}: {convention.code()}",
-    )
+def _hints(
+    ratios: dict[Convention, Floats], plain: list[cases.Trial], first: _Answer
+) -> tuple[str, ...]:
+    """For a function that matches nothing: a factor that it lacks, or else what is known."""
+    for words, lacking in (("", 1.0), ("h times ", np.array([h for _, h in plain]))):
+        factors = {key: float(np.median(own / lacking)) for key, own in ratios.items()}
+        convention, error = _nearest(
+            {key: own / lacking / factors[key] for key, own in ratios.items()}
+        )
+        if error <= _RECOGNISED / 10:
+            kernel = describe(convention.kernel, convention.variant)
+            times = f"{factors[convention]:.4g} times " * (abs(factors[convention] - 1) > 1e-3)
+            return (f"It is {times}{words}the value for {kernel}: {convention.code()}",)
+    (x, h), known = plain[0], f"The known kernels are {', '.join(NAMED)}, with no derivatives."
+    example = f"For x = {x.tolist()} and h = {h}, it gave {first.value!r}."
+    return (known, example) if first.error is None else ()

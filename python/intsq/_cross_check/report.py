@@ -69,7 +69,7 @@ class CrossCheckReport(Frozen):
     failures : tuple of CrossCheckFailure
         One for each kind of sample on which it went wrong.
     passed : bool
-        Whether it follows a convention, and has no failures.
+        Whether it follows a convention, and has no failures. The report is true only then.
     tolerance : float
         The relative error that was allowed.
     notes : tuple of str
@@ -90,8 +90,11 @@ class CrossCheckReport(Frozen):
     def passed(self) -> bool:
         return self.kernel is not None and not self.failures
 
+    def __bool__(self) -> bool:
+        return self.passed
+
     def __repr__(self) -> str:
-        lines = ["The function follows no convention that intsq knows."]
+        lines = ["The function follows no convention that intsq knows, so it could not be checked."]
         if self.kernel and self.variant:
             lines = [
                 f"The function uses {describe(self.kernel, self.variant)}.",

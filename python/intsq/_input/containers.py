@@ -27,9 +27,10 @@ def read_column(x: Any, name: str = "x") -> Column:
         return Column(plain)
     column = _read(x, name, _MOST_AXES)
     if column.values.ndim == 0:
+        remedy = f"{name}.collect()" if hasattr(x, "collect") else f"list({name})"
         raise TypeError(
             f"{name} must be a list, array or column of at least two numbers; "
-            f"got {clipped(type(x).__name__)} (for an iterator or a set, pass list({name}))"
+            f"got {clipped(type(x).__name__)} (for a lazy or unordered container, pass {remedy})"
         )
     return _real(column, name)
 
@@ -104,6 +105,11 @@ def _stacked(parts: list[Column], name: str) -> Column:
     return _real(Column(values, masked, null), name)
 
 
+def _type_of(x: Any) -> Any:
+    """That of a column's values; Arrow has its own name for it."""
+    return x.dtype if hasattr(type(x), "dtype") else getattr(x, "type", "")
+
+
 def _array(x: Any, name: str) -> Column:
     try:
         values, masked = split_mask(np.asanyarray(x.to_numpy() if is_pandas(x, "Series") else x))
@@ -111,7 +117,7 @@ def _array(x: Any, name: str) -> Column:
         raise ValueError(_RAGGED.format(name, clipped(error))) from None
     values = np.asarray(values)
     # Beside a float or a null, a container's large integers would have been rounded.
-    kind = str(getattr(x, "dtype", None) or getattr(x, "type", "")).lower()
+    kind = str(_type_of(x)).lower()
     converted = values.dtype == np.float64 and not kind.startswith(("float", "double"))
     if converted and np.any(np.abs(values) >= EXACT_INTEGERS):
         listed = x.to_pylist() if hasattr(x, "to_pylist") else x
@@ -121,7 +127,7 @@ def _array(x: Any, name: str) -> Column:
 
 def _nullable_integers(x: Any) -> Column | None:
     """Integer columns with nulls, which their libraries would round to doubles on the way out."""
-    kind = getattr(x, "dtype", None) or getattr(x, "type", "")
+    kind = _type_of(x)
     if not isinstance(kind, np.dtype) and str(kind) in ("Int128", "UInt128"):  # Polars
         return Column(np.array(x.to_list(), object))
     if isinstance(kind, np.dtype) or not str(kind).lower().startswith(("int64", "uint64")):

@@ -13,12 +13,12 @@ _COMPLEX = "holds complex numbers; pass real values, such as {0}.real or abs({0}
 _TEXT = "holds text; convert it to numbers first, as with np.asarray({0}, dtype=float)"
 _DATES = (
     "holds dates or times; convert them to numbers in the unit you want, "
-    "as with ({0} - origin) / np.timedelta64(1, 's'). Use the same origin, such as the earliest "
-    "time of all, for samples that you compare"
+    "as with ({0} - origin) / np.timedelta64(1, 's') or ({0} - origin).dt.total_seconds(). Use the "
+    "same origin, such as the earliest time of all, for samples that you compare"
 )
 _DURATIONS = (
     "holds time differences; convert them to numbers in the unit you want, "
-    "as with {0} / np.timedelta64(1, 's')"
+    "as with {0} / np.timedelta64(1, 's') or {0}.dt.total_seconds()"
 )
 _RECORDS = "holds records; pass one numeric field, as with {0}['name']"
 _REFUSED = {"c": _COMPLEX, "U": _TEXT, "S": _TEXT, "T": _TEXT, "M": _DATES, "m": _DURATIONS}
@@ -85,5 +85,7 @@ def _is_missing(kind: type, name: str) -> bool:
         cause = _DATES
     else:
         held = clipped(kind.__name__)
-        cause = f"holds {held} objects; pass real numbers, with groups= for ragged data"
+        cause = f"holds {held} objects; pass their values as plain numbers"
+        if hasattr(kind, "__len__") and not hasattr(kind, "to"):
+            cause += ", in one column and with groups= if the samples differ in size"
     raise TypeError(f"{name} {cause.format(name)}")

@@ -59,7 +59,7 @@ def _checked(amounts: NDArray[Any], column: Column, option: str) -> NDArray[Any]
     _refuse(~np.isfinite(amounts), amounts, f"{option} must be finite", remedy)
     _refuse(amounts < 0, amounts, f"{option} must not be negative", f"check their signs{logs}")
     if option == "counts":
-        remedy = "pass other amounts as weights="
+        remedy = "round them if they are nearly so, or else pass them as weights="
         _refuse(amounts != np.floor(amounts), amounts, "counts must be whole numbers", remedy)
     return amounts
 

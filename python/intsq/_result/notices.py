@@ -30,7 +30,8 @@ _CONSTANT = (
 _COARSE = (
     "{name} is rounded too coarsely for its spread: the step is {step:.4g}, and {value} alone "
     "makes up {share:.1%} of it. Detail below the step is lost, so the answer may be off by "
-    "more than its interval shows; use more precise measurements"
+    "more than its interval shows; use more precise measurements or, if these values are exact, "
+    "resolution=0"
 )
 _FEW_VALUES = (
     "{name} has too few distinct values to show a density: {value} alone makes up {share:.1%} of "
