@@ -30,13 +30,14 @@ pub fn student_quantile(tail: f64, freedom: f64) -> f64 {
     if let Ok(law) = StudentsT::new(0., 1., freedom)
         && freedom < SERIES_FREEDOM
         && z > 1e-6
+        && t.is_finite()
     {
         // Newton's method: the tail's logarithm is concave in that of t.
         for _ in 0..MOST_STEPS {
             let beyond = law.sf(t);
             let step = (beyond / least).ln() * beyond / (law.ln_pdf(t).exp() * t);
             t *= step.exp();
-            if step.abs() < 1e-8 {
+            if step.abs() < 1e-8 || !t.is_finite() {
                 break;
             }
         }

@@ -12,6 +12,7 @@ from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
 from intsq._extension import TYPICAL_THETA, Extent
 from intsq._input import options
+from intsq._input.faults import FOR_A_VARIANCE
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._result.base import Context, IntervalResult
 from intsq._result.interval import (
@@ -124,6 +125,12 @@ class ShannonResult(IntervalResult):
         return interval(limits, self._point(), confidence_level, alternative, least=-math.inf)
 
 
+_NEEDS = FOR_A_VARIANCE._replace(
+    failure="has nearly all its weight on one value, or a spread too large or too small for double "
+    "precision; cap the largest weights, or rescale it"
+)
+
+
 def _result(fit: ShannonFit, context: Context) -> ShannonResult:
     return ShannonResult._from(fit, context, _degrees_of_freedom=fit.degrees_of_freedom)
 
@@ -190,4 +197,4 @@ def shannon_entropy(
         dependence,
         clusters,
     )
-    return run(Feature(fit, _result), given, x)
+    return run(Feature(fit, _result, _NEEDS), given, x)

@@ -134,7 +134,8 @@ pub fn with_law(
         ]);
     }
     fields.push(explains_ties.into());
-    let unbiased = 1. - all.squares[0];
+    // Copies can leave less than two independent rows, and then no pair to be unbiased on.
+    let unbiased = (1. - all.squares[0]).max(0.5);
     for Statistic { value, null_variance, variance, .. } in verdict.statistics {
         fields.extend([value / unbiased, null_variance / unbiased.powi(2), variance]);
     }

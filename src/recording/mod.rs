@@ -28,6 +28,8 @@ use step::Rounding;
 use treatment::Changes;
 
 pub const SINGLE_PRECISION: f64 = f32::EPSILON as f64;
+/// A variance needs this effective size.
+const LEAST_KEPT: f64 = 3.999;
 
 #[derive(Clone, Copy, Default)]
 pub struct Ties {
@@ -46,6 +48,8 @@ pub struct Ties {
     pub factor: f64,
     /// Whether the step is uneven, or the period of heaps.
     pub uneven: bool,
+    /// Whether the ties were left as they are, since the rest has its weight on too few values.
+    pub untreated: bool,
 }
 
 impl Ties {
@@ -55,6 +59,10 @@ impl Ties {
     pub fn fields(&self) -> [f64; Self::FIELDS] {
         let Self { causes, top_value, top_count, excluded, .. } = *self;
         let Causes { step, rounded, copied, doubtful, .. } = causes;
+        if self.untreated {
+            // With every pair in doubt, no tie can draw the bandwidth down.
+            return [step, rounded + copied.max(0.), 0., 1., top_value, top_count, 0., 1., 1.];
+        }
         let (coarse, few_values) = (causes.coarse().into(), causes.few_values().into());
         [step, rounded, copied, doubtful, top_value, top_count, excluded, coarse, few_values]
     }
@@ -120,15 +128,25 @@ pub fn examine_ties(
     let top = masses.first().map_or(tallest, |mass| mass.place);
     let excluded = masses.iter().map(|mass| mass.excess).sum();
     let distinct = rest.as_ref().unwrap_or(all);
-    let (top_value, top_count) = (all.values[top], all.counts[top]);
+    let (top_value, top_count, untreated) = (all.values[top], all.counts[top], false);
     let copies = copies::most_copies(distinct, &causes)?;
     // A limit at which values are censored may be held in two precisions.
     let farthest = masses.iter().map(|mass| all.values[mass.place].abs()).fold(0., f64::max);
     let noise = noise.max((SINGLE_PRECISION * farthest).min(1e-5 * spacing.spread));
     let (values, factor) = (all.len() as f64, all.common_factor());
     let uneven = step::is_uneven(&distinct.values, causes.step);
-    let ties =
-        Ties { causes, top_value, top_count, excluded, copies, noise, values, factor, uneven };
+    let ties = Ties {
+        causes,
+        top_value,
+        top_count,
+        excluded,
+        copies,
+        noise,
+        values,
+        factor,
+        uneven,
+        untreated,
+    };
 
     let surplus = causes.copied * distinct.observations * (distinct.observations - 1.);
     let changed = !masses.is_empty() || had_near_copies;
@@ -145,6 +163,9 @@ pub fn examine_ties(
         rebuilt.evenness = evenness;
         Ok(rebuilt)
     })?;
+    if rebuilt[0].weight_sums().effective < LEAST_KEPT {
+        return untouched(Ties { untreated: true, ..ties });
+    }
     let cut = |place: usize| [all.values[place], changes.left(place) / all.counts[place]];
     let (mut rebuilt, cuts) =
         (rebuilt.into_iter(), masses.iter().map(|mass| cut(mass.place)).collect());

@@ -98,12 +98,13 @@ DATA_ERRORS = {
     "holds NaN or missing values": lambda x: np.isnan(x).any(),
     "has too few observations": lambda x: np.isfinite(x).sum() < 8,
     "is constant": lambda x: len(set(x[np.isfinite(x)])) == 1,
-    "too large or too small for double precision; rescale it": lambda x: not ordinary_scale(x),
+    "too large or too small for double precision": lambda x: not ordinary_scale(x),
 }
 #: Errors that only one option can cause.
 OPTION_ERRORS = {
     "use kernel='gaussian'": "derivative",
     "has too small an effective size": "weights",
+    "has nearly all its weight on one value": "weights",
     "GineNickl takes no weights or dependence": "bandwidth",
     "has an empty grid under GineNickl": "bandwidth",
     "use a larger rho": "bandwidth",

@@ -1,5 +1,7 @@
 """`weights=` and `counts=`."""
 
+from functools import partial
+
 import intsq
 import numpy as np
 import pytest
@@ -176,3 +178,30 @@ def test_interval_covers_under_importance_weights(decimals, rng):
 def test_bad_weights_name_the_cause(option, message):
     with pytest.raises(ValueError, match=message):
         intsq.estimate(X, **option)
+
+
+@pytest.mark.parametrize("weight", [1.0, 1e-30])
+@pytest.mark.parametrize(
+    "function",
+    [
+        intsq.estimate,
+        intsq.haar_estimate,
+        partial(intsq.derivative_functional, order=1),
+        lambda x, weights: intsq.l2_distance(x, x[::-1] + 1, weights=(weights, None)),
+    ],
+    ids=["estimate", "haar", "derivative", "distance"],
+)
+def test_too_little_weight_beside_a_point_mass_gives_an_interval(rng, function, weight):
+    x = np.r_[np.zeros(60), rng.normal(size=20)]
+    weights = np.r_[np.ones(60), weight, np.full(19, 1e-30)]
+    with pytest.warns(intsq.TiesWarning):
+        result = function(x, weights=weights)
+    low, high = result.confidence_interval()
+    assert low <= high
+    assert result.flags.coarse
+
+
+def test_all_the_weight_on_one_value_is_named(rng):
+    x, weights = np.r_[np.zeros(60), rng.normal(size=20)], np.r_[np.ones(60), np.full(20, 1e-30)]
+    with pytest.raises(ValueError, match="nearly all its weight on one value"):
+        intsq.shannon_entropy(x, weights=weights)

@@ -34,9 +34,10 @@ _COARSE = (
     "resolution=0"
 )
 _FEW_VALUES = (
-    "{name} has too few distinct values to show a density: {value} alone makes up {share:.1%} of "
-    "it. If its rows repeat a value for each group, such as a region, pass one row a group; if "
-    "the scale is too coarse, use more precise measurements"
+    "{name} has too few distinct values, or its weight on too few, to show a density: {value} "
+    "alone makes up {share:.1%} of its rows. If they repeat a value for each group, such as a "
+    "region, pass one row a group; if the scale is too coarse, use more precise measurements; if "
+    "a few weights outweigh the rest, cap them"
 )
 _DISTORTED = (
     "ties decide the answer for {name} at this bandwidth: {value} alone makes up {share:.1%} "
