@@ -22,7 +22,8 @@ def slack(x, h, **options):
     terms = reference.pair_terms(x, h, **options)
     pairs = len(x) * (len(x) - 1)
     # Its polynomials cancel near their roots, and its sine sees a rounded argument.
-    counted = pairs if options["kernel"] == "sinc" else np.count_nonzero(terms)
+    at_the_edge = np.isclose(np.abs(x[:, None] - x) / h, 1, rtol=1e-3)
+    counted = pairs if options["kernel"] == "sinc" else np.count_nonzero(at_the_edge | (terms != 0))
     rounding = 0 if options["kernel"] == "gaussian" else 3e-14 * counted / pairs
     return np.abs(terms).sum() / pairs, (rounding + 1e-300) / h ** (
         2 * options.get("derivative", 0) + 1

@@ -5,8 +5,8 @@ options → layout → prepared samples → a feature's fit → flags, warnings 
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -86,6 +86,11 @@ class Options(NamedTuple):
     clusters: Any = None
 
 
+def _estimate_with_an_error(fit: Any) -> Real:
+    value, error = fit.estimate
+    return xp.where(xp.isnan(error), math.nan, value)
+
+
 @dataclass(slots=True)
 class Feature(Generic[_Fit, _Result]):
     """What a public function hands the driver."""
@@ -95,7 +100,7 @@ class Feature(Generic[_Fit, _Result]):
     result: Callable[[_Fit, Context], _Result]
     needs: Needs = FOR_A_VARIANCE
     #: The fit has failed where this is NaN. None if it cannot fail.
-    answer: Callable[[_Fit], Real] | None = attrgetter("estimate.value")
+    answer: Callable[[_Fit], Real] | None = _estimate_with_an_error
     #: What the fit does with point masses. None if the result has no flags, and nothing warns.
     point_masses: PointMasses | None = PointMasses.LEFT_OUT
     #: Adds to the diagnostics what only the fit can show.
@@ -169,7 +174,9 @@ class _Call(Generic[_Fit]):
             n += int(sizes.observations)
         if not prepared:
             return None
-        fitted, diagnostics = self.fit(prepared)
+        # Clusters are held in arrays, where extreme units overflow.
+        with np.errstate(all="ignore") if self.dependent else nullcontext():
+            fitted, diagnostics = self.fit(prepared)
         return None if answer and math.isnan(answer(fitted)) else (fitted, diagnostics, n)
 
     def _refuses_nans(self, column: Column, sizes: SampleSizes) -> bool:

@@ -214,3 +214,15 @@ def test_any_interval(x, level, method, alternative, smoothness, radius):
             assert_has_cause(error, x, {"confidence_level": level} | ball)
         else:
             assert 0 <= low <= high
+
+
+def test_an_estimate_whose_error_is_out_of_range_is_refused():
+    tight = np.array([5, 3, 3, 1, 1, 0, 0, 0, 1, 4, 3, 5, 3, 1])
+    check("haar_estimate", 1e-300 * (tight + 1e-9 * np.random.default_rng(0).normal(size=14)), {})
+
+
+def test_a_series_whose_gaps_overflow_gives_no_stray_warning():
+    x = np.r_[1e-295 * np.array([-6.99822686, 7.35304364, -35.6463462, -5.83880956, -55.66]), 6e13]
+    check(
+        "shannon_entropy", x, {"resolution": 0, "dependence": "serial", "degenerate_policy": "nan"}
+    )
