@@ -222,7 +222,7 @@ def test_an_estimate_whose_error_is_out_of_range_is_refused():
 
 
 def test_a_series_whose_gaps_overflow_gives_no_stray_warning():
-    x = np.r_[1e-295 * np.array([-6.99822686, 7.35304364, -35.6463462, -5.83880956, -55.66]), 6e13]
+    x = np.r_[1e-295 * np.array([-6.99822686, 7.35304364, -35.6463462, -5.83880956, -55.66]), 7e13]
     check(
         "shannon_entropy", x, {"resolution": 0, "dependence": "serial", "degenerate_policy": "nan"}
     )
