@@ -40,7 +40,7 @@ fn corrections(side: Side, spread: f64, cdf: &Cdf) -> Result<Vec<f64>> {
         memory::push(&mut law, below)?;
         memory::push(&mut leads, share - below)
     };
-    let (mut last, mut reached, mut share, mut continuous) = (f64::NAN, f64::NAN, 0., true);
+    let (mut last, mut reached, mut share, mut atoms) = (f64::NAN, f64::NAN, 0., Vec::new());
     for (k, own) in distinct(&[side], |k| cdf.jumps(k)).take(cdf.at.len()).enumerate() {
         let [from, to] = cdf.interval(k);
         if k == 0 {
@@ -48,10 +48,12 @@ fn corrections(side: Side, spread: f64, cdf: &Cdf) -> Result<Vec<f64>> {
         }
         add(own.value.midpoint(last), from.midpoint(reached), share)?;
         (last, reached, share) = (own.value, to, share + own.weight.mass[0]);
-        continuous &= own.rows == 1. || !cdf.jumps(k);
+        if own.rows > 1. && cdf.jumps(k) {
+            memory::push(&mut atoms, k)?;
+        }
     }
     add(last, reached, share)?;
-    heaps::corrections(&edges, &leads, continuous.then_some(&law[..]), period)
+    heaps::corrections([&edges, &leads, &law], &atoms, period)
 }
 
 pub fn against(side: Side, spread: f64, cdf: &Cdf) -> Result<AgainstLaw> {

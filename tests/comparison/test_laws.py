@@ -125,3 +125,19 @@ def test_the_variance_that_heaping_adds_is_no_misfit(rng):
     x = rng.normal(45, 12, (30, 50_000))
     x = np.where(rng.random(x.shape) < 0.5, x.round(-1), x.round())
     assert np.mean(intsq.goodness_of_fit(x, stats.norm(45, 12), axis=1).pvalue < 0.05) <= 0.1
+
+
+@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
+@pytest.mark.parametrize("law", [stats.gamma(4, scale=15), stats.expon(scale=40)])
+def test_heaps_beside_a_jump_of_the_law_are_no_misfit(law, rng):
+    x = law.rvs((150, 10_000), random_state=rng)
+    x = np.where(rng.random(x.shape) < 0.4, 5 * np.round(x / 5), x.round())
+    x *= rng.random(x.shape) > 0.8
+
+    def pvalues(zeros):
+        return intsq.goodness_of_fit(
+            x, lambda v: (v >= 0) * (zeros + (1 - zeros) * law.cdf(v)), axis=1
+        ).pvalue
+
+    assert np.mean(pvalues(0.8) < 0.01) < 0.03
+    assert np.mean(pvalues(0.78) < 0.05) > 0.9
