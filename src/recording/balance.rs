@@ -14,6 +14,8 @@ use crate::threads::Executor;
 const COPY_NOISE: f64 = 1.8;
 /// A surplus counts from the size of the correction for shape, and in full from this many times it.
 const BEYOND_SHAPE: f64 = 3.;
+/// The standard deviations from which a surplus is likely, in part and in full.
+const LIKELY: [f64; 2] = [1., 2.];
 
 /// Numbers of ordered pairs, at one scale.
 #[derive(Clone, Copy)]
@@ -83,6 +85,15 @@ impl Balance {
 
     /// The surplus, as far as neither chance nor the density's shape can explain it.
     pub fn sure_surplus(&self) -> f64 {
+        self.believed_surplus(belief)
+    }
+
+    /// The same at a lower bar, for where too much costs less than too little.
+    pub fn likely_surplus(&self) -> f64 {
+        self.believed_surplus(|deviations| ramp(deviations, LIKELY[0], LIKELY[1]))
+    }
+
+    fn believed_surplus(&self, belief: impl Fn(f64) -> f64) -> f64 {
         // This ratio is a mean of squares, and its cube root is close to normal.
         let dispersion = (1. + self.surplus() / self.observations).max(0.);
         let error = (2. * self.ties + self.noise * self.noise).sqrt() / self.observations;

@@ -81,13 +81,14 @@ pub fn divide(distinct: &Distinct, rounding: &Rounding, spread: f64) -> Causes {
     let left_in = if negligible { std::mem::take(&mut copied) } else { 0. };
     // Copies make the deficit noisy, so the ties that are left to rounding are less sure too.
     let possible = balance.surplus() + DOUBTFUL * balance.noise * copied.max(0.) / n;
-    let pairs = n * (n - 1.);
+    // A resample of rounded rows cannot be told from faint heaps, so a test allows for it anyway.
+    let (pairs, resampled) = (n * (n - 1.), many * belief * balance.likely_surplus().min(n));
     Causes {
         step: if belief > 0. { step } else { balance.scale * f64::from(many < 1.) },
         rounded: (ties - copied.max(0.)) / pairs,
         copied: copied / pairs,
         doubtful: many * (possible.max(left_in).min(ties) - copied.max(0.)).max(0.) / pairs,
-        surplus: [surplus, many * belief * sure].map(|ties| ties / pairs),
+        surplus: [surplus, many * belief * sure].map(|ties| ties.max(resampled) / pairs),
     }
 }
 

@@ -87,6 +87,12 @@ def test_a_few_rows_copied_unevenly_are_no_difference(n, rng):
     assert rate(intsq.l2_distance(x, y, counts=counts, axis=1)) < 0.06
 
 
+@pytest.mark.parametrize("n", [100, 500])
+def test_resamples_of_finely_rounded_rows_are_seldom_a_difference(n, rng):
+    x, y = rng.normal(0, 40, (2, 600, n)).round()[..., rng.integers(n, size=n)]
+    assert rate(intsq.l2_distance(x, y, axis=1)) < 0.15
+
+
 def test_values_in_both_samples_are_not_taken_for_copies(rng):
     prices = rng.lognormal(size=30)
     x, y = rng.choice(prices, 1000), rng.choice(prices, 1000, p=np.repeat([0.04, 0.02], [20, 10]))
