@@ -2,6 +2,7 @@
 //!
 //! A cluster is sorted when it is summed and then dropped, so a million of them need no memory.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::error::{Result, require};
@@ -14,11 +15,17 @@ use crate::threads::Executor;
 const TASK_ROWS: usize = 1 << 13;
 
 /// A block's rows in the order of their samples, and then of their clusters.
-pub struct Clusters<'a> {
+pub struct Part<'a> {
     /// Their weights are masses.
     pub rows: Rows<'a>,
-    /// Where each cluster starts among the rows, and each sample among the clusters; then the ends.
+    /// Where each cluster starts among the rows; then the end.
     pub edges: &'a [i64],
+}
+
+pub struct Clusters<'a> {
+    /// A pool has a part for each of its two sides, which spares a copy of their rows.
+    pub parts: Vec<Part<'a>>,
+    /// Where each sample starts among the clusters; then the end.
     pub firsts: &'a [i64],
 }
 
@@ -31,6 +38,24 @@ pub enum Summand<'a> {
 }
 
 impl Clusters<'_> {
+    /// A cluster's values, and their masses unless all are 1.
+    fn rows(&self, cluster: usize) -> Result<(Cow<'_, [f64]>, Option<Cow<'_, [f64]>>)> {
+        let all = (self.parts.iter())
+            .map(|Part { rows, edges }| {
+                rows.part(edges[cluster] as usize..edges[cluster + 1] as usize)
+            })
+            .filter(|rows| !rows.values.is_empty());
+        if let (Some(only), 1) = (all.clone().next(), all.clone().count()) {
+            return Ok((only.values.into(), only.weights.map(Cow::from)));
+        }
+        let values = memory::collect(all.clone().flat_map(|rows| rows.values).copied())?;
+        let weighted = all.clone().any(|rows| rows.weights.is_some());
+        let masses = all.flat_map(|rows| {
+            (0..rows.values.len()).map(move |k| rows.weights.map_or(1., |masses| masses[k]))
+        });
+        Ok((values.into(), weighted.then(|| memory::collect(masses)).transpose()?.map(Cow::from)))
+    }
+
     /// Over all ordered pairs of one cluster's rows, each row with itself too, at each bandwidth.
     fn sums(
         &self,
@@ -40,7 +65,8 @@ impl Clusters<'_> {
         bandwidths: &[f64],
         executor: &Executor,
     ) -> Result<Vec<f64>> {
-        let rows = self.rows.part(self.edges[cluster] as usize..self.edges[cluster + 1] as usize);
+        let (values, masses) = self.rows(cluster)?;
+        let rows = Rows { values: &values, weights: masses.as_deref(), counts: None };
         let len = rows.values.len();
         let [total, squares] = rows.weights.map_or([len as f64; 2], |masses| {
             masses
@@ -78,20 +104,30 @@ impl Clusters<'_> {
         Ok(means)
     }
 
+    pub fn len(&self) -> usize {
+        self.parts.iter().map(|part| part.rows.values.len()).sum()
+    }
+
     /// Each sample's clusters, in parts that depend on that sample alone.
     fn tasks(&self) -> Result<Vec<(usize, Range<usize>)>> {
         let ascend = |cuts: &[i64], end: usize| {
             cuts.is_sorted() && cuts.first() == Some(&0) && cuts.last() == Some(&(end as i64))
         };
-        let fit =
-            ascend(self.edges, self.rows.values.len()) && ascend(self.firsts, self.edges.len() - 1);
-        require(fit, "edges must ascend through the rows")?;
+        let fits = |Part { rows, edges }: &Part| {
+            ascend(edges, rows.values.len()) && ascend(self.firsts, edges.len() - 1)
+        };
+        require(
+            !self.parts.is_empty() && self.parts.iter().all(fits),
+            "edges must ascend through the rows",
+        )?;
+        let before =
+            |cluster: usize| self.parts.iter().map(|part| part.edges[cluster]).sum::<i64>();
         let mut tasks = Vec::new();
         for (owner, ends) in self.firsts.windows(2).enumerate() {
             let (mut start, end) = (ends[0] as usize, ends[1] as usize);
             while start < end {
-                let limit = self.edges[start] + TASK_ROWS as i64;
-                let count = self.edges[start..end].partition_point(|&edge| edge < limit);
+                let limit = before(start) + TASK_ROWS as i64;
+                let count = (start..end).take_while(|&cluster| before(cluster) < limit).count();
                 memory::push(&mut tasks, (owner, start..start + count))?;
                 start += count;
             }

@@ -23,7 +23,7 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Integers: TypeAlias = NDArray[np.int64]
 _Real: TypeAlias = float | _Floats
 _Bounds: TypeAlias = tuple[_Integers, _Integers] | None
-_ClusterRows: TypeAlias = tuple[_Floats, _Floats | None, _Integers, _Integers]
+_ClusterRows: TypeAlias = tuple[Sequence[tuple[_Floats, _Floats | None, _Integers]], _Integers]
 _Labelled: TypeAlias = tuple[
     _Floats, _Floats | None, _Floats | None, _Bounds, NDArray[np.uint32], bool
 ]

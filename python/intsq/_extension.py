@@ -42,13 +42,19 @@ class Rows(NamedTuple):
     serial: bool = False
 
 
-class ClusterRows(NamedTuple):
+class ClusterPart(NamedTuple):
     """A block's rows in the order of their samples, and then of their clusters."""
 
     values: Floats
     masses: Floats | None
-    #: Where each cluster starts among the rows, and each sample among the clusters; then the ends.
+    #: Where each cluster starts among the rows; then the end.
     edges: Integers
+
+
+class ClusterRows(NamedTuple):
+    #: One part, or for a pool one from each side.
+    parts: list[ClusterPart]
+    #: Where each sample starts among the clusters; then the end.
     firsts: Integers
 
 

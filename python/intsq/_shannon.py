@@ -61,7 +61,7 @@ def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
     of_windows = (windows.noise + windows.squared_noise) / 3
     variance, of_ends = (of_density + of_windows) / n, _FROM_THE_ENDS * windows.pieces / (n * n)
     if clusters:
-        terms = sample.samples.entropy_terms(extent, clusters.values, clusters.bounds)
+        terms = sample.samples.entropy_terms(extent, *clusters.rows)
         between = clusters.variance_of_mean(clusters.totals(terms))
         between = between + clusters.of_copies(windows.variance / n)
         # The clusters' totals take in all of that noise.

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyList};
 
 use super::{Vector, compute};
-use crate::clusters::{Clusters, Summand};
+use crate::clusters::{Clusters, Part, Summand};
 use crate::comparison::Labelled;
 use crate::sample::Rows;
 use crate::samples::{self, Table};
@@ -64,8 +64,10 @@ fn borrowed<'a>(values: &'a Column, amounts: [&'a Option<Column>; 2]) -> PyResul
 }
 
 /// The fields of `Clusters`.
-type ClusterRows<'py> =
-    (Column<'py>, Option<Column<'py>>, PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>);
+type ClusterRows<'py> = (
+    Vec<(Column<'py>, Option<Column<'py>>, PyReadonlyArray1<'py, i64>)>,
+    PyReadonlyArray1<'py, i64>,
+);
 
 /// Values, weights, counts, bounds, each row's unit, and whether those are stretches.
 type LabelledRows<'py> = (
@@ -123,16 +125,12 @@ impl Samples {
         self.rows(py, self.run(py, passes, job)?)
     }
 
-    fn clusters<'a>(
-        &self,
-        (values, masses, edges, firsts): &'a ClusterRows,
-    ) -> PyResult<Clusters<'a>> {
+    fn clusters<'a>(&self, (parts, firsts): &'a ClusterRows) -> PyResult<Clusters<'a>> {
         error::require(firsts.len() == self.inner.len() + 1, "clusters for each sample")?;
-        Ok(Clusters {
-            rows: borrowed(values, [masses, &None])?,
-            edges: edges.as_slice()?,
-            firsts: firsts.as_slice()?,
-        })
+        let parts = parts.iter().map(|(values, masses, edges)| {
+            Ok(Part { rows: borrowed(values, [masses, &None])?, edges: edges.as_slice()? })
+        });
+        Ok(Clusters { parts: parts.collect::<PyResult<_>>()?, firsts: firsts.as_slice()? })
     }
 
     /// Rows of a float for all the samples or an array with one for each, as one row-major list.
@@ -292,11 +290,11 @@ impl Samples {
         bandwidths: Vec<Bound<PyAny>>,
         shift: Option<Bound<PyAny>>,
     ) -> PyResult<List<'py>> {
-        let (py, clusters, h) = (rows.0.py(), self.clusters(&rows)?, self.entries(&bandwidths)?);
+        let (py, clusters, h) = (rows.1.py(), self.clusters(&rows)?, self.entries(&bandwidths)?);
         let shifts = shift.map(|shift| self.entries(&[shift])).transpose()?;
         let otherwise = shifts.as_deref().map_or(Summand::Ladder, Summand::Cells);
         let summand = kernel.map_or(otherwise, |kernel| Summand::Kernel(&kernel.0));
-        let work = clusters.rows.values.len().saturating_mul(bandwidths.len());
+        let work = clusters.len().saturating_mul(bandwidths.len());
         let values =
             compute(py, self.workers, work, |executor| clusters.totals(&summand, &h, executor))?;
         self.rows(py, Table { rows: bandwidths.len(), values })
@@ -308,8 +306,8 @@ impl Samples {
         kernel: &Kernel,
         bandwidth: Bound<PyAny>,
     ) -> PyResult<Vector<'py, f64>> {
-        let (py, clusters, h) = (rows.0.py(), self.clusters(&rows)?, self.entries(&[bandwidth])?);
-        let work = clusters.rows.values.len();
+        let (py, clusters, h) = (rows.1.py(), self.clusters(&rows)?, self.entries(&[bandwidth])?);
+        let work = clusters.len();
         Ok(compute(py, self.workers, work, |executor| clusters.each(&kernel.0, &h, executor))?
             .into_pyarray(py))
     }

@@ -21,7 +21,9 @@ pub struct Totals {
 /// With `PLAIN`, the compiler knows that each value is one row of weight 1.
 pub struct Values<'a, const PLAIN: bool> {
     pub x: Cow<'a, [f64]>,
-    before: Vec<Totals>,
+    /// The rows before each value. If weights differ, also the other two totals.
+    rows: Vec<f64>,
+    weights: Vec<[f64; 2]>,
     /// No row that is kept is lighter.
     least: f64,
 }
@@ -30,7 +32,7 @@ impl<'a> Values<'a, true> {
     pub fn plain(sample: &'a Sample) -> Option<Self> {
         let x = sample.values();
         let plain = sample.weights.is_none() && !x.windows(2).any(|pair| pair[0] == pair[1]);
-        plain.then(|| Self { x: x.into(), before: Vec::new(), least: 1. })
+        plain.then(|| Self { x: x.into(), rows: Vec::new(), weights: Vec::new(), least: 1. })
     }
 }
 
@@ -38,20 +40,26 @@ impl Values<'_, false> {
     pub fn merged(sample: &Sample) -> Result<Self> {
         let (sample, sums) = (sample.compact(), sample.weight_sums());
         let least = NEGLIGIBLE * sums.effective.sqrt() / sums.observations;
-        let (mut x, mut before) = (memory::with_capacity(sample.len())?, Vec::new());
-        memory::reserve(&mut before, sample.len() + 1)?;
+        let weighted = sample.weights.as_ref().is_some_and(|weights| !weights.equal);
+        let (mut x, mut rows) =
+            (memory::with_capacity(sample.len())?, memory::with_capacity(sample.len() + 1)?);
+        let mut weights = memory::with_capacity(if weighted { sample.len() + 1 } else { 0 })?;
+        let mut record = |totals: Totals| {
+            rows.push(totals.rows);
+            weights.extend(weighted.then_some([totals.mass, totals.squares]));
+        };
         let mut totals = Totals::default();
         for entry in sample.entries().filter(|entry| entry.weight >= least) {
             if x.last() != Some(&entry.value) {
                 x.push(entry.value);
-                before.push(totals);
+                record(totals);
             }
             totals.rows += entry.count;
             totals.mass += entry.mass();
             totals.squares += entry.square();
         }
-        before.push(totals);
-        Ok(Self { x: x.into(), before, least })
+        record(totals);
+        Ok(Self { x: x.into(), rows, weights, least })
     }
 }
 
@@ -59,15 +67,18 @@ impl<const PLAIN: bool> Values<'_, PLAIN> {
     /// Over the values from `low` to `high`, both included.
     #[inline(always)]
     pub fn totals(&self, low: usize, high: usize) -> Totals {
-        if PLAIN {
-            let rows = (high + 1 - low) as i64 as f64;
+        let rows = if PLAIN {
+            (high + 1 - low) as i64 as f64
+        } else {
+            (self.rows[high + 1] - self.rows[low]).max(1.)
+        };
+        if PLAIN || self.weights.is_empty() {
             return Totals { rows, mass: rows, squares: rows };
         }
-        let (from, to) = (self.before[low], self.before[high + 1]);
+        let (from, to) = (self.weights[low], self.weights[high + 1]);
         // Light rows lose digits beside the heavy ones before them, but then hardly count.
-        let mass = (to.mass - from.mass).max(self.least);
-        let squares = (to.squares - from.squares).min(mass * mass);
-        Totals { rows: (to.rows - from.rows).max(1.), mass, squares }
+        let mass = (to[0] - from[0]).max(self.least);
+        Totals { rows, mass, squares: (to[1] - from[1]).min(mass * mass) }
     }
 
     #[inline(always)]

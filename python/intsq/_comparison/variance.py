@@ -54,9 +54,7 @@ def _by_clusters(
     across, sides = pool.within_each(kernel, bandwidth), []
     for side in (first, second):
         _, every, within, own = side.towards_others(kernel, bandwidth)
-        pooled = side.totals(
-            pool.samples.kernel_sums(kernel, bandwidth, side.values, side.bounds)[1]
-        )
+        pooled = side.totals(pool.samples.kernel_sums(kernel, bandwidth, *side.rows)[1])
         across[places := pool.places_of(side)] -= within
         sides.append((side, places, own, pooled - every))
     # What is left of `across` lies between the samples, and holds each pair in both orders.

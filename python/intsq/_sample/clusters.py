@@ -9,10 +9,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from intsq import _xp as xp
-from intsq._extension import LEAST_BANDWIDTH, ClusterRows, CoreKernel, Moments, Samples
+from intsq._extension import LEAST_BANDWIDTH, ClusterPart, ClusterRows, CoreKernel, Moments, Samples
 from intsq._kernels.catalogue import build_kernel
-from intsq._sample.row_table import Table, bounds_at, repeated
-from intsq._types import Floats, Integers, Levels, Real
+from intsq._sample.row_table import ClusterLayout, Table, bounds_at
+from intsq._types import Bounds, Floats, Integers, Levels, Real
 
 #: Leaving out one of two clusters would leave no pairs at all.
 _LEAST_REMAINING = 1e-3
@@ -39,28 +39,25 @@ class Clusters:
     """The clusters of some prepared samples. Arrays have an entry for each cluster."""
 
     def __init__(
-        self, samples: Samples, table: Table, count: int | None, crossing: Real | None = None
+        self,
+        samples: Samples,
+        count: int | None,
+        layout: ClusterLayout,
+        parts: list[ClusterPart],
+        unscaled: Floats,
+        crossing: Real | None,
     ) -> None:
-        """The table has the samples' rows, with masses in proportion to theirs.
+        """The parts have the samples' rows, and `unscaled` is each cluster's total of their masses.
 
         `crossing` is the weight of the pairs of copies that lie in two clusters, if it is known.
         """
-        self.samples, self.count, self.layout = samples, count, table.clusters()
-        layout, sizes = self.layout, samples.sizes()
-        self._owner = layout.sample
+        self.samples, self.count, self.layout, self._owner = samples, count, layout, layout.sample
         firsts = np.searchsorted(layout.sample, np.arange((1 if count is None else count) + 1))
-        edges = np.append(layout.starts, len(table.values))
-        self.values, self.bounds = (
-            layout.in_order(table.values),
-            bounds_at(None if count is None else edges[firsts]),
-        )
+        self._rows, sizes = ClusterRows(parts, firsts.astype(np.int64)), samples.sizes()
 
         # On the core's scale, the masses and their squares both add up to the effective size.
-        relative = layout.row_masses(table)
-        unscaled = layout.sizes.astype(np.float64) if relative is None else layout.totals(relative)
         self._scale = sizes.effective / self.by_sample(unscaled)
-        self._relative, self.masses = relative, unscaled * self.for_clusters(self._scale)
-        self._rows = ClusterRows(self.values, relative, edges, firsts.astype(np.int64))
+        self.masses = unscaled * self.for_clusters(self._scale)
 
         if crossing is None:
             (tied,) = self._within(build_kernel("triangular").core, [LEAST_BANDWIDTH])
@@ -74,6 +71,29 @@ class Clusters:
             clusters=sizes.effective * sizes.effective / squares,
         )
 
+    @classmethod
+    def of_table(
+        cls, samples: Samples, table: Table, count: int | None, crossing: Real | None
+    ) -> "Clusters":
+        """The table has the samples' rows, with masses in proportion to theirs."""
+        layout = table.clusters()
+        masses, edges = layout.row_masses(table), np.append(layout.starts, len(table.values))
+        part = ClusterPart(layout.in_order(table.values), masses, edges)
+        totals = layout.sizes.astype(np.float64) if masses is None else layout.totals(masses)
+        return cls(samples, count, layout, [part], totals, crossing)
+
+    @property
+    def _part(self) -> ClusterPart:
+        """Terms for each row are asked of a pool's sides, and never of the pool."""
+        (part,) = self._rows.parts
+        return part
+
+    @property
+    def rows(self) -> tuple[Floats, Bounds]:
+        """The values in the clusters' order, and where each sample lies among them."""
+        values, _, edges = self._part
+        return values, bounds_at(None if self.count is None else edges[self._rows.firsts])
+
     def by_sample(self, of_clusters: Floats) -> Real:
         totals = np.bincount(self._owner, of_clusters, 1 if self.count is None else self.count)
         return float(totals[0]) if self.count is None else totals.astype(np.float64)
@@ -81,16 +101,10 @@ class Clusters:
     def for_clusters(self, value: Real) -> Real:
         return value[self._owner] if isinstance(value, np.ndarray) else value
 
-    def row_masses(self) -> Floats:
-        scale = np.repeat(
-            np.broadcast_to(self.for_clusters(self._scale), len(self.masses)), self.layout.sizes
-        )
-        return scale if self._relative is None else scale * self._relative
-
     def totals(self, of_rows: Floats) -> Floats:
         """Each cluster's total of these terms, which it overwrites, times the rows' masses."""
-        if self._relative is not None:
-            of_rows *= self._relative
+        if self._part.masses is not None:
+            of_rows *= self._part.masses
         return np.asarray(self.layout.totals(of_rows) * self.for_clusters(self._scale))
 
     def _within(
@@ -138,7 +152,7 @@ class Clusters:
         """The moments of all pairs; each cluster's sum towards all rows, and towards its own; and
         its totals towards the other clusters.
         """
-        plain, sums = self.samples.kernel_sums(kernel, bandwidth, self.values, self.bounds)
+        plain, sums = self.samples.kernel_sums(kernel, bandwidth, *self.rows)
         every, within = self.totals(sums), self.within_each(kernel, bandwidth)
         size = self.sizes.effective
         copies = self.masses * self.for_clusters(self.crossing / size)
@@ -188,14 +202,27 @@ class Clusters:
 
     def pool(self, others: "Clusters", pooled: Samples) -> "Clusters":
         """A cluster may have rows in both, as paired measurements do."""
-        table = Table.joined([self._table(), others._table()])
-        return Clusters(pooled, table, self.count, self.crossing + others.crossing)
+        stride = max(side.layout.number.max(initial=0) for side in (self, others)) + 1
+        keys = [side._owner * stride + side.layout.number for side in (self, others)]
+        union, parts = np.union1d(*keys), []
+        masses = np.zeros(len(union))
+        for side, own in zip((self, others), keys, strict=True):
+            places, sizes = np.searchsorted(union, own), np.zeros(len(union) + 1, np.int64)
+            sizes[places + 1] = side.layout.sizes
+            masses[places] += side.masses
+            parts.append(ClusterPart(side._part.values, side._row_masses(), np.cumsum(sizes)))
+        edges, (sample, number) = parts[0].edges + parts[1].edges, np.divmod(union, stride)
+        layout = ClusterLayout(sample, number, None, edges[:-1], np.diff(edges))
+        return Clusters(pooled, self.count, layout, parts, masses, self.crossing + others.crossing)
 
-    def _table(self) -> Table:
-        sample, number, _, _, sizes = self.layout
-        plain = self._relative is None and not xp.any(self._scale != 1)
-        masses = None if plain else self.row_masses()
-        return Table(repeated(sample, sizes), repeated(number, sizes), self.values, masses, None)
+    def _row_masses(self) -> Floats | None:
+        """On the core's scale. None if all are 1."""
+        relative = self._part.masses
+        if relative is None and not xp.any(self._scale != 1):
+            return None
+        scales = np.broadcast_to(self.for_clusters(self._scale), len(self.masses))
+        masses = np.repeat(scales, self.layout.sizes)
+        return masses if relative is None else masses * relative
 
     def places_of(self, side: "Clusters") -> Integers:
         """Which of this pool's clusters each of a side's is."""

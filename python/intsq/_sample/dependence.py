@@ -67,6 +67,6 @@ def _in_clusters(sample: Prepared, first_stretch: int) -> tuple[Prepared, Truth]
         if sample.with_masses:
             table = table._replace(weights=kept if table.weights is None else kept * table.weights)
             table = table.take(kept > 0)
-    clusters = Clusters(sample.samples, table, count, None if sample.ties else 0.0)
+    clusters = Clusters.of_table(sample.samples, table, count, None if sample.ties else 0.0)
     too_short = too_short | (serial & (clusters.sizes.clusters < _LEAST_CLUSTERS))
     return sample._replace(sizes=clusters.sizes, clusters=clusters, units=units), too_short

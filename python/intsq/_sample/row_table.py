@@ -51,24 +51,6 @@ class Table(NamedTuple):
     weights: Floats | None
     counts: Floats | None
 
-    @staticmethod
-    def joined(tables: list["Table"]) -> "Table":
-        def amounts(columns: list[Floats | None]) -> Floats | None:
-            if all(own is None for own in columns):
-                return None
-            each = zip(columns, tables, strict=True)
-            return np.concatenate(
-                [np.ones(len(t.values)) if own is None else own for own, t in each]
-            )
-
-        return Table(
-            np.concatenate([table.sample for table in tables]),
-            np.concatenate([table.cluster for table in tables]),
-            np.concatenate([table.values for table in tables]),
-            amounts([table.weights for table in tables]),
-            amounts([table.counts for table in tables]),
-        )
-
     def take(self, rows: Integers | Booleans) -> "Table":
         sample, cluster, values, *amounts = self
         weights, counts = (None if each is None else each[rows] for each in amounts)
