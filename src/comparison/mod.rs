@@ -3,6 +3,7 @@
 //! It looks in many directions at once. Polynomials in the ranks find `smooth` differences, and
 //! windows of many widths find `local` ones. `docs/method.md` has the formulas.
 
+mod copies;
 mod groups;
 mod heaps;
 mod law;
@@ -99,6 +100,8 @@ pub fn two_samples(
     rows: Option<[Labelled; 2]>,
     single: bool,
 ) -> Result<Vec<f64>> {
+    // Paired rows differ by less than chance would make them.
+    let sides = if rows.is_none() { copies::borne_out(sides) } else { sides };
     let coarsening = Coarsening::of(&sides);
     let all = groups::of_two(&sides, spread, coarsening)?;
     let group_of = |value| all.groups.partition_point(|group| group.low <= value).saturating_sub(1);

@@ -93,6 +93,12 @@ def test_resamples_of_finely_rounded_rows_are_seldom_a_difference(n, rng):
     assert rate(intsq.l2_distance(x, y, axis=1)) < 0.15
 
 
+def test_faint_heaps_in_both_samples_are_not_taken_for_copies(rng):
+    x = rng.normal(0, 7, (2, 400, 1000)) + np.array([1.0, 0.0])[:, None, None]
+    x = np.where(rng.random(x.shape) < 0.2, 5 * np.round(x / 5), x.round())
+    assert rate(intsq.l2_distance(*x, axis=1)) > 0.5
+
+
 def test_values_in_both_samples_are_not_taken_for_copies(rng):
     prices = rng.lognormal(size=30)
     x, y = rng.choice(prices, 1000), rng.choice(prices, 1000, p=np.repeat([0.04, 0.02], [20, 10]))
