@@ -92,9 +92,15 @@ fn codes(distinct: &Distinct) -> Vec<PointMass> {
             let tallest = |ranks: Range<usize>| ranks.map(|k| counts[at(k)]).fold(0., f64::max);
             let distance = |from: usize, to: usize| (x[at(to)] - x[at(from)]).abs();
             let (count, gap) = (tallest(0..number), distance(number - 1, number));
-            let stands_out = others > NEAREST
-                && gap > CODE_LEAD * distance(number, number + NEAREST) / NEAREST as f64
-                && count > CODE_LEAD * (tallest(number..number + NEAREST) + 1.);
+            let stands_out = others > NEAREST && {
+                let step = distance(number, number + NEAREST) / NEAREST as f64;
+                let even = (number..number + NEAREST)
+                    .all(|k| (distance(k, k + 1) / step - 1.).abs() < LATTICE_TOLERANCE);
+                // On a coarse lattice the nearest values reach the mode, and explain nothing so far off.
+                let lone = even && gap > 2. * CODE_LEAD * step && could_be_clear(count);
+                let tall = count > CODE_LEAD * (tallest(number..number + NEAREST) + 1.);
+                lone || (tall && gap > CODE_LEAD * step)
+            };
             // Where every value is copied, so is an outlier. Not so on a scale with most steps in use.
             let on_a_scale = || {
                 let least_gap =
@@ -204,6 +210,16 @@ mod tests {
             find(&distinct, || Ok(1.)).unwrap().len()
         };
         assert_eq!([codes(-4., 25.), codes(-2., 25.), codes(-4., 4.)], [1, 0, 0]);
+    }
+
+    #[test]
+    fn a_code_within_the_range_of_a_lattice_lies_over_eight_steps_from_it() {
+        let codes = |first: f64| {
+            let scale = (0..30).map(|k| (f64::from(k), 100.));
+            let distinct = Distinct::new([(first, 25.)].into_iter().chain(scale)).unwrap();
+            find(&distinct, || Ok(1.)).unwrap().len()
+        };
+        assert_eq!([codes(-9.), codes(-7.)], [1, 0]);
     }
 
     #[test]
