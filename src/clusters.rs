@@ -14,6 +14,8 @@ use crate::threads::Executor;
 /// A task takes clusters until it has this many rows.
 const TASK_ROWS: usize = 1 << 13;
 
+type Column<'a> = Cow<'a, [f64]>;
+
 /// A block's rows in the order of their samples, and then of their clusters.
 pub struct Part<'a> {
     /// Their weights are masses.
@@ -39,7 +41,7 @@ pub enum Summand<'a> {
 
 impl Clusters<'_> {
     /// A cluster's values, and their masses unless all are 1.
-    fn rows(&self, cluster: usize) -> Result<(Cow<'_, [f64]>, Option<Cow<'_, [f64]>>)> {
+    fn rows(&self, cluster: usize) -> Result<(Column<'_>, Option<Column<'_>>)> {
         let all = (self.parts.iter())
             .map(|Part { rows, edges }| {
                 rows.part(edges[cluster] as usize..edges[cluster + 1] as usize)
