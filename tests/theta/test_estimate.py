@@ -12,6 +12,7 @@ from checks import coverage
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from intsq import reference
+from intsq._extension import Rows, Samples
 from known_densities import CLAW, DENSITIES, NORMAL, Fractal
 from scipy import integrate, stats
 from strategies import FOURTH_ORDER, VARIANTS, seeds, smooth_samples
@@ -56,7 +57,9 @@ def test_default_rule_with_other_kernels(kernel, variant, rng):
 def test_result_agrees_with_the_definitions(x, decimals):
     x = x if decimals is None else (4 * x).round(decimals)
     result = intsq.estimate(x, resolution=0 if len(x) < 20 else None)
-    if result.effective_size == len(x):
+    # By chance a rounded sample can have so few ties that it counts as evenly spaced.
+    _, _, ties = Samples(Rows(x, None, None, None), None).examine_ties(0.0)
+    if result.effective_size == len(x) and ties.copied >= 0:
         expected = reference.hoeffding(x, result.bandwidth, kernel=result.kernel)
         for name in ("statistic", "pi1_variance", "pi2_variance", "variance"):
             assert getattr(result.hoeffding, name) == pytest.approx(
