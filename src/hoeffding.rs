@@ -29,6 +29,8 @@ fn centred_sum<const SQUARED: bool>(
     })
 }
 
+/// A variance needs four observations. The margin is for rounding in four nearly equal weights.
+pub const LEAST_EFFECTIVE_SIZE: f64 = 3.999;
 /// Where sets of four distinct observations have less of the weight than this, the variances cancel.
 const LEAST_QUADRUPLES: f64 = 1e-6;
 

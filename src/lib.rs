@@ -37,5 +37,7 @@ mod _core {
     #[pymodule_export]
     const CERTAIN: f64 = evidence::CERTAIN;
     #[pymodule_export]
+    const LEAST_EFFECTIVE_SIZE: f64 = crate::hoeffding::LEAST_EFFECTIVE_SIZE;
+    #[pymodule_export]
     const TYPICAL_THETA: f64 = spacing::TYPICAL_THETA;
 }

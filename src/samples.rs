@@ -161,7 +161,7 @@ impl Samples {
         self.tabulate(&Executor::brief(), |sample, _| {
             let (x, sizes) = (sample.values(), sample.weight_sums());
             let range = x.last().zip(x.first()).map_or(f64::NAN, |(last, first)| last - first);
-            let equal = sample.weights.as_ref().is_none_or(|weights| weights.equal);
+            let equal = sample.unequal_weights().is_none();
             let squared = sizes.total * sizes.total;
             let (singles, pairs) = if equal {
                 (sizes.effective, sizes.total)

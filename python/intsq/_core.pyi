@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 __all__ = [
     "CERTAIN",
     "DOUBTFUL",
+    "LEAST_EFFECTIVE_SIZE",
     "TYPICAL_THETA",
     "VERSION",
     "Kernel",
@@ -31,6 +32,7 @@ _Labelled: TypeAlias = tuple[
 VERSION: Final[str]
 DOUBTFUL: Final[float]
 CERTAIN: Final[float]
+LEAST_EFFECTIVE_SIZE: Final[float]
 TYPICAL_THETA: Final[float]
 
 @final

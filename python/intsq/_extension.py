@@ -14,6 +14,7 @@ from intsq import _core
 from intsq._core import (
     CERTAIN,
     DOUBTFUL,
+    LEAST_EFFECTIVE_SIZE,
     TYPICAL_THETA,
     VERSION,
     order_by_code,

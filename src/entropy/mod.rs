@@ -64,7 +64,7 @@ fn means<const PLAIN: bool>(
     if len < 2 {
         return Ok([f64::NAN; 6]);
     }
-    let weighted = sample.weights.as_ref().is_some_and(|weights| !weights.equal);
+    let weighted = sample.unequal_weights().is_some();
     let windows = Windows::new(values, extent, weighted, executor)?;
     let (all, pieces) = (values.all(), pieces::find(values, extent, executor)?);
     let mut own = memory::zeros(if extent.copied && terms.is_empty() { len } else { 0 })?;

@@ -40,7 +40,7 @@ impl Values<'_, false> {
     pub fn merged(sample: &Sample) -> Result<Self> {
         let (sample, sums) = (sample.compact(), sample.weight_sums());
         let least = NEGLIGIBLE * sums.effective.sqrt() / sums.observations;
-        let weighted = sample.weights.as_ref().is_some_and(|weights| !weights.equal);
+        let weighted = sample.unequal_weights().is_some();
         let (mut x, mut rows) =
             (memory::with_capacity(sample.len())?, memory::with_capacity(sample.len() + 1)?);
         let mut weights = memory::with_capacity(if weighted { sample.len() + 1 } else { 0 })?;

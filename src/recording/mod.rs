@@ -18,6 +18,7 @@ pub mod step;
 mod treatment;
 
 use crate::error::Result;
+use crate::hoeffding::LEAST_EFFECTIVE_SIZE;
 use crate::sample::Sample;
 use crate::threads::Executor;
 use balance::Balance;
@@ -28,8 +29,6 @@ use step::Rounding;
 use treatment::Changes;
 
 pub const SINGLE_PRECISION: f64 = f32::EPSILON as f64;
-/// A variance needs this effective size.
-const LEAST_KEPT: f64 = 3.999;
 
 #[derive(Clone, Copy, Default)]
 pub struct Ties {
@@ -105,7 +104,7 @@ pub fn examine_ties(
         read_causes(distinct, &counted, spacing::measure(&counted, executor)?, stated, executor)
     };
     let read_all = |all: &Distinct| {
-        if had_near_copies || sample.weights.as_ref().is_some_and(|weights| !weights.equal) {
+        if had_near_copies || sample.unequal_weights().is_some() {
             return read(all);
         }
         let measure = |counted| spacing::measure(counted, executor);
@@ -163,7 +162,7 @@ pub fn examine_ties(
         rebuilt.evenness = evenness;
         Ok(rebuilt)
     })?;
-    if rebuilt[0].weight_sums().effective < LEAST_KEPT {
+    if rebuilt[0].weight_sums().effective < LEAST_EFFECTIVE_SIZE {
         return untouched(Ties { untreated: true, ..ties });
     }
     let cut = |place: usize| [all.values[place], changes.left(place) / all.counts[place]];

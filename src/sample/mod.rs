@@ -104,9 +104,14 @@ impl Sample {
         Self::of(values, Weights::new(weights, counts, executor)?)
     }
 
+    /// `None` if every observation weighs the same, with counts or without.
+    pub fn unequal_weights(&self) -> Option<&Weights> {
+        self.weights.as_ref().filter(|weights| !weights.equal)
+    }
+
     /// With each weight squared; empty if the weights are equal.
     pub fn squared(&self, executor: &Executor) -> Result<Self> {
-        match self.weights.as_ref().filter(|weights| !weights.equal) {
+        match self.unequal_weights() {
             Some(weights) => Ok(Self::sharing(self.padded.clone(), weights.squared(executor)?)),
             None => Self::of(Vec::new(), None),
         }

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intsq._extension import Samples
+from intsq._extension import LEAST_EFFECTIVE_SIZE, Samples
 from intsq._input.column import EXACT_INTEGERS
 from intsq._input.doubles import count_between
 from intsq._input.layout import Layout
@@ -41,8 +41,7 @@ class Needs(NamedTuple):
     failure: str = "has a spread too large or too small for double precision; rescale it"
 
 
-#: A variance needs four observations. The margin is for rounding in four nearly equal weights.
-FOR_A_VARIANCE = Needs(size=4, variation=True, effective=3.999)
+FOR_A_VARIANCE = Needs(size=4, variation=True, effective=LEAST_EFFECTIVE_SIZE)
 
 
 class Faults:

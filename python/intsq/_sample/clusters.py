@@ -202,8 +202,7 @@ class Clusters:
 
     def pool(self, others: "Clusters", pooled: Samples) -> "Clusters":
         """A cluster may have rows in both, as paired measurements do."""
-        stride = max(side.layout.number.max(initial=0) for side in (self, others)) + 1
-        keys = [side._owner * stride + side.layout.number for side in (self, others)]
+        stride, keys = self._keys_with(others)
         union, parts = np.union1d(*keys), []
         masses = np.zeros(len(union))
         for side, own in zip((self, others), keys, strict=True):
@@ -226,6 +225,11 @@ class Clusters:
 
     def places_of(self, side: "Clusters") -> Integers:
         """Which of this pool's clusters each of a side's is."""
-        stride = self.layout.number.max(initial=0) + 1
-        keys, own = (each._owner * stride + each.layout.number for each in (self, side))
+        _, (keys, own) = self._keys_with(side)
         return np.asarray(np.searchsorted(keys, own))
+
+    def _keys_with(self, others: "Clusters") -> tuple[int, list[Integers]]:
+        """A stride, and for both the ascending keys sample·stride + number, which they share."""
+        layouts = self.layout, others.layout
+        stride = max(int(layout.number.max(initial=0)) for layout in layouts) + 1
+        return stride, [layout.sample * stride + layout.number for layout in layouts]
