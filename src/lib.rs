@@ -2,6 +2,7 @@
 
 mod bindings;
 mod clusters;
+mod coarse;
 mod comparison;
 mod entropy;
 mod error;

@@ -8,6 +8,8 @@ use crate::threads::Executor;
 
 /// Ranks among weights are found from this many running totals.
 const MOST_BLOCKS: usize = 1 << 12;
+/// `window_lengths` gives this odd number of them; more hardly steady their mean or median.
+pub const WINDOWS: usize = 31;
 
 /// The sample as `len` observations of equal weight, in order. Counts are as good as repeats.
 pub struct Ranked<'a> {
@@ -47,6 +49,22 @@ impl<'a> Ranked<'a> {
             end <= mass
         });
         self.values[(blocks * self.block + passed.count()).min(self.values.len() - 1)]
+    }
+
+    /// The lengths x₍ᵢ₊ₘ₎ − x₍ᵢ₎ for m = `rows`, at places i that are spread evenly over the sample.
+    ///
+    /// The places mirror one another, so that reflecting the sample changes nothing.
+    pub fn window_lengths(&self, rows: usize) -> [f64; WINDOWS] {
+        let length = |start: usize| self.at(start + rows) - self.at(start);
+        let last = self.len - 1 - rows;
+        let mut lengths = [0.; WINDOWS];
+        for k in 0..WINDOWS / 2 {
+            let start = (2 * k + 1) * (last + 1) / (2 * WINDOWS);
+            lengths[2 * k] = length(start);
+            lengths[2 * k + 1] = length(last - start);
+        }
+        lengths[WINDOWS - 1] = length(last / 2).min(length(last.div_ceil(2)));
+        lengths
     }
 
     /// The distance between the quartiles, interpolated as NumPy and R do by default.

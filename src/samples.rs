@@ -13,7 +13,7 @@ use crate::recording::{self, Examined, Ties, serial};
 use crate::sample::{Rows, Sample, WeightSums};
 use crate::sums::{BANDWIDTHS, Kernel, haar, ladder};
 use crate::threads::Executor;
-use crate::{entropy, hoeffding, two_sample};
+use crate::{coarse, entropy, hoeffding, two_sample};
 
 const MOST_LEVELS: f64 = 2048.;
 
@@ -183,11 +183,20 @@ impl Samples {
         })
     }
 
-    /// The spread, the close gap, and whether the ties need examining.
+    /// The fields of `Spacing` in Python.
     pub fn spacing(&self, executor: &Executor) -> Result<Table> {
         self.tabulate(executor, |sample, _| {
-            let Spacing { spread, close_gap, suspect, .. } = sample.spacing(executor)?;
-            Ok([spread, close_gap, suspect.into()])
+            let Spacing { spread, interquartile_range, close_gap, suspect, .. } =
+                sample.spacing(executor)?;
+            Ok([spread, interquartile_range, close_gap, suspect.into()])
+        })
+    }
+
+    /// The fields of `Coarse`, for the samples whose bandwidth is not NaN.
+    pub fn coarse(&self, bandwidths: &[f64], executor: &Executor) -> Result<Table> {
+        self.at_bandwidths(1, bandwidths, executor, |sample, _, _| {
+            let coarse::Coarse { theta, entropy } = coarse::measure(sample)?;
+            Ok([theta, entropy])
         })
     }
 

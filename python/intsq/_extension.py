@@ -81,10 +81,18 @@ class SampleSizes(NamedTuple):
 class Spacing(NamedTuple):
     #: The interquartile range, or less where the data lie in distant clusters.
     spread: Real
+    interquartile_range: Real
     #: The distance within which about thirty pairs of untied neighbours lie.
     close_gap: Real
     #: 1 if there are ties, or the smallest gaps are not those of a random sample.
     suspect: Real
+
+
+class Coarse(NamedTuple):
+    """θ, and Shannon's entropy in nats, from windows that each hold a sixteenth of the rows."""
+
+    theta: Real
+    entropy: Real
 
 
 class Scales(NamedTuple):
@@ -254,6 +262,10 @@ class Samples:
         if self._spacing is None:
             self._spacing = _record(Spacing, self._sorted.spacing())
         return self._spacing
+
+    def coarse(self, bandwidth: Real) -> Coarse:
+        """For the samples whose bandwidth is not NaN."""
+        return Coarse(*self._sorted.coarse(bandwidth))
 
     def scales(self) -> Scales:
         return Scales(*self._sorted.scales())

@@ -15,7 +15,9 @@ from intsq._input.faults import Needs
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._kernels.catalogue import build_kernel
 from intsq._result.interval import PointEstimate
+from intsq._sample.diagnostics import Diagnostics
 from intsq._sample.prepared import Prepared
+from intsq._theta.detail import theta_detail
 from intsq._theta.estimator import Fit
 from intsq._theta.grid import HALVINGS, MOST_LEVELS, in_range
 from intsq._theta.path import Path
@@ -151,7 +153,12 @@ def haar_estimate(
         dependence,
         clusters,
     )
-    return run(Feature(fit, partial(estimate_result, [None], "plain", True)), given, x)
+    result = partial(estimate_result, [None], "plain", True)
+    return run(Feature(fit, result, diagnose=_diagnose), given, x)
+
+
+def _diagnose(diagnostics: Diagnostics, fit: Fit, sample: Prepared) -> Diagnostics:
+    return diagnostics._replace(detail=theta_detail(sample, fit.estimate, fit.bandwidth))
 
 
 def _at_level(sample: Prepared, level: int) -> Real:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from intsq import _xp as xp
 from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
-from intsq._extension import TYPICAL_THETA, Extent
+from intsq._extension import TYPICAL_THETA, Coarse, Extent
 from intsq._input import options
 from intsq._input.faults import FOR_A_VARIANCE
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
@@ -23,6 +23,8 @@ from intsq._result.interval import (
     interval,
     symmetric_limits,
 )
+from intsq._sample.detail import fine_detail
+from intsq._sample.diagnostics import Diagnostics
 from intsq._sample.prepared import Prepared
 from intsq._storage import public
 from intsq._types import Real
@@ -39,6 +41,8 @@ class ShannonFit(NamedTuple):
     bandwidth: Real
     effective_size: Real
     degrees_of_freedom: Real
+    #: The rows in a window.
+    window_rows: Real
 
 
 def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
@@ -75,9 +79,22 @@ def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
     # Gaps beyond the range of doubles leave no answer.
     entropy = xp.where(xp.abs(entropy) + variance < math.inf, entropy, math.nan)
     estimate = PointEstimate(per_nat * entropy, per_nat * xp.sqrt(variance))
-    return ShannonFit(
-        estimate, width, n, xp.at_most(n, xp.at_least(sample.sizes.clusters, 2.0)) - 1
-    )
+    freedom = xp.at_most(n, xp.at_least(sample.sizes.clusters, 2.0)) - 1
+    return ShannonFit(estimate, width, n, freedom, count)
+
+
+def _diagnose(
+    diagnostics: Diagnostics, fit: ShannonFit, sample: Prepared, per_nat: float
+) -> Diagnostics:
+    def fall(coarse: Coarse) -> tuple[Real, Real]:
+        return coarse.entropy - fit.estimate.value / per_nat, fit.estimate.error / per_nat
+
+    def smoothed(resolution: Real) -> Real:
+        extent = Extent(fit.window_rows, resolution, 0.0)
+        return per_nat * sample.samples.entropy_windows(extent).mean
+
+    detail = fine_detail(sample, fit.estimate.value, fit.bandwidth, fall, smoothed)
+    return diagnostics._replace(detail=detail)
 
 
 def _inflation(sample: Prepared, width: Real) -> Real:
@@ -184,7 +201,8 @@ def shannon_entropy(
     >>> round(result.estimate, 2), low < 1.419 < high
     (1.42, True)
     """
-    fit = partial(fit_shannon, per_nat=1 / math.log(options.number("base", base, 1)))
+    per_nat = 1 / math.log(options.number("base", base, 1))
+    fit, diagnose = (partial(step, per_nat=per_nat) for step in (fit_shannon, _diagnose))
     given = Options(
         weights,
         counts,
@@ -197,4 +215,4 @@ def shannon_entropy(
         dependence,
         clusters,
     )
-    return run(Feature(fit, _result, _NEEDS), given, x)
+    return run(Feature(fit, _result, _NEEDS, diagnose=diagnose), given, x)

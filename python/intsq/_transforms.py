@@ -197,7 +197,7 @@ def renyi_entropy(
         dependence,
         clusters,
     )
-    theta = estimate_theta(x, bandwidth, kernel, variant, given)
+    theta = estimate_theta(x, bandwidth, kernel, variant, given, transform.of)
     return as_statistic(transformed(theta, transform), axis)
 
 
@@ -265,5 +265,5 @@ def wilcoxon_scale(
         dependence,
         clusters,
     )
-    theta = estimate_theta(x, bandwidth, kernel, variant, given)
+    theta = estimate_theta(x, bandwidth, kernel, variant, given, WILCOXON_SCALE.of)
     return as_statistic(transformed(theta, WILCOXON_SCALE), axis)

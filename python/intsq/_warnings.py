@@ -40,6 +40,11 @@ class RoughnessWarning(IntsqWarning):
 
 
 @public
+class FineDetailWarning(IntsqWarning):
+    """The answer rests on detail far below the spread, which may be an artefact such as jitter."""
+
+
+@public
 class DependenceWarning(IntsqWarning):
     """A series is too short for its correlation time to show how uncertain its estimate is."""
 

@@ -199,6 +199,11 @@ impl Samples {
         self.table(py, 1, |all, executor| all.spacing(executor))
     }
 
+    fn coarse<'py>(&self, bandwidth: Bound<'py, PyAny>) -> PyResult<List<'py>> {
+        let (py, h) = (bandwidth.py(), self.entries(&[bandwidth])?);
+        self.table(py, 1, |all, executor| all.coarse(&h, executor))
+    }
+
     fn scales<'py>(&self, py: Python<'py>) -> PyResult<List<'py>> {
         self.table(py, 1, samples::Samples::scales)
     }

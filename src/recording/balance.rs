@@ -27,8 +27,6 @@ pub struct Balance {
     pub noise: f64,
     /// The part of the deficit that is a correction for the density's own shape.
     shape: f64,
-    /// The pairs within the scale, under a triangular kernel, ties included.
-    pub close: f64,
     ties: f64,
     observations: f64,
 }
@@ -52,15 +50,7 @@ impl Balance {
         let shape = (narrow - wide).max(0.) / 3.;
         let (ties, observations) = (distinct.ties, distinct.observations);
         let noise = (4. / 3. * sums[1]).sqrt();
-        Ok(Self {
-            scale,
-            deficit: narrow + shape,
-            noise,
-            shape,
-            close: 2. * sums[2] + ties,
-            ties,
-            observations,
-        })
+        Ok(Self { scale, deficit: narrow + shape, noise, shape, ties, observations })
     }
 
     /// The ties that the deficit does not account for; negative if values are evenly spaced.

@@ -2,7 +2,8 @@
 
 use super::distinct::Distinct;
 use super::evidence::{DOUBTFUL, ramp};
-use super::step::{Rounding, least_gap, on_lattice};
+use super::lattice::{self, least_gap};
+use super::step::Rounding;
 use crate::error::Result;
 use crate::quantiles::weighted_quantile;
 
@@ -67,7 +68,8 @@ pub fn divide(distinct: &Distinct, rounding: &Rounding, spread: f64) -> Causes {
     let many = ramp(effective, FEW_VALUES / 2., FEW_VALUES)
         .max(mostly_distinct * ramp(effective, FEW_VALUES / 4., FEW_VALUES / 3.));
     let mut sure = balance.sure_surplus();
-    if !on_lattice(distinct, balance.scale) && !on_lattice(distinct, step.min(least_gap(distinct)))
+    if !lattice::holds_most(distinct, balance.scale)
+        && !lattice::holds_most(distinct, step.min(least_gap(distinct)))
     {
         sure *= ramp(sure.abs() / balance.deficit.max(0.), UNEVEN_SHARE, 2. * UNEVEN_SHARE);
     }
@@ -83,11 +85,18 @@ pub fn divide(distinct: &Distinct, rounding: &Rounding, spread: f64) -> Causes {
     let possible = balance.surplus() + DOUBTFUL * balance.noise * copied.max(0.) / n;
     // A resample of rounded rows cannot be told from faint heaps, so a test allows for it anyway.
     let (pairs, resampled) = (n * (n - 1.), many * belief * balance.likely_surplus().min(n));
+    let lattice = lattice::holds_all(distinct, step);
+    let unexplained = if belief > 0. && !lattice { ties.min(n / 2.) } else { 0. };
     Causes {
         step: if belief > 0. { step } else { balance.scale * f64::from(many < 1.) },
         rounded: (ties - copied.max(0.)) / pairs,
         copied: copied / pairs,
-        doubtful: many * (possible.max(left_in).min(ties) - copied.max(0.)).max(0.) / pairs,
+        doubtful: (many
+            * (possible.max(left_in).min(ties).max(balance.surplus().min(2. * ties))
+                - copied.max(0.))
+            .max(0.))
+        .max(unexplained)
+            / pairs,
         surplus: [surplus, many * belief * sure].map(|ties| ties.max(resampled) / pairs),
     }
 }

@@ -53,6 +53,13 @@ impl Distinct {
         self.values[k + 1] - self.values[k]
     }
 
+    /// The place of the first value that no other is more frequent than.
+    pub fn most_frequent(&self) -> usize {
+        let most =
+            self.counts.iter().fold(0., |most, &count| if count > most { count } else { most });
+        self.counts.iter().position(|&count| count == most).unwrap_or(0)
+    }
+
     /// The greatest common divisor of the counts.
     pub fn common_factor(&self) -> f64 {
         let mut factor = 0.;

@@ -4,13 +4,16 @@
 //! masses: copies become weights, and point masses are left out. `docs/ties.md` gives the reasoning.
 //! The stages are `spacing`, `near_copies`, `point_masses`, `step`, `copies` and `treatment`.
 
+mod arithmetic;
 mod balance;
 mod copies;
 mod distinct;
 pub mod evidence;
+pub mod lattice;
 mod near_copies;
 mod period;
 mod point_masses;
+mod recurrence;
 pub mod serial;
 pub mod spacing;
 mod spectrum;
@@ -93,9 +96,11 @@ pub fn examine_ties(
     }
     let sample = given.compact();
     let exact = Distinct::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
-    let merged = near_copies::merge(&exact, &spacing, executor)?;
-    let had_near_copies = merged.as_ref().is_some_and(|(merged, _)| merged.len() < exact.len());
-    let (all, noise) = merged.unwrap_or((exact, 0.));
+    let (unmerged, tolerance) = (exact.len(), arithmetic::tolerance(&exact));
+    let (exact, noise) =
+        arithmetic::merge(&exact, tolerance)?.map_or((exact, 0.), |merged| (merged, tolerance));
+    let (all, wider_noise) = near_copies::merge(&exact, &spacing, executor)?.unwrap_or((exact, 0.));
+    let (had_near_copies, noise) = (all.len() < unmerged, noise.max(wider_noise));
     if all.len() < 2 || !(all.ties > 0. || spacing.even) {
         return untouched(untied);
     }
@@ -122,12 +127,11 @@ pub fn examine_ties(
         Some(distinct) => read(distinct)?,
         None => of_all.map_or_else(|| read_all(all), Ok)?,
     };
-    let most = all.counts.iter().fold(0., |most, &count| if count > most { count } else { most });
-    let tallest = all.counts.iter().position(|&count| count == most).unwrap_or(0);
-    let top = masses.first().map_or(tallest, |mass| mass.place);
+    let top = masses.first().map_or_else(|| all.most_frequent(), |mass| mass.place);
     let excluded = masses.iter().map(|mass| mass.excess).sum();
     let distinct = rest.as_ref().unwrap_or(all);
     let (top_value, top_count, untreated) = (all.values[top], all.counts[top], false);
+    let top_value = if top_value.abs() <= noise { 0. } else { top_value };
     let copies = copies::most_copies(distinct, &causes)?;
     // A limit at which values are censored may be held in two precisions.
     let farthest = masses.iter().map(|mass| all.values[mass.place].abs()).fold(0., f64::max);
@@ -180,11 +184,11 @@ fn read_causes(
     executor: &Executor,
 ) -> Result<Causes> {
     let balance_at = |scale| Balance::at(scale, distinct, counted, executor);
-    let rounding = if stated > 0. {
-        Rounding::certain(balance_at(stated)?)
-    } else {
-        step::find(distinct, &spacing, balance_at)?
-    };
+    let mut rounding = step::find(distinct, &spacing, balance_at)?;
+    // A stated step is the least that counts: the data may show a coarser one.
+    if stated > 0. && (rounding.belief < 1. || rounding.step < stated * (1. + lattice::TOLERANCE)) {
+        rounding = Rounding::certain(balance_at(stated)?);
+    }
     Ok(copies::divide(distinct, &rounding, spacing.spread))
 }
 

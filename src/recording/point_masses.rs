@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::distinct::Distinct;
 use super::evidence::{CERTAIN, ramp};
-use super::step::LATTICE_TOLERANCE;
+use super::lattice;
 use crate::error::Result;
 use crate::memory;
 
@@ -52,7 +52,7 @@ impl PointMass {
         };
         let stray = place >= 3 && place + 3 < distinct.len() && {
             let step = distinct.gap(place - 1) + distinct.gap(place);
-            let tolerance = distinct.gap(place - 1).min(distinct.gap(place)) * LATTICE_TOLERANCE;
+            let tolerance = distinct.gap(place - 1).min(distinct.gap(place)) * lattice::TOLERANCE;
             [place - 3, place - 2, place + 1, place + 2]
                 .iter()
                 .all(|&k| (distinct.gap(k) - step).abs() < tolerance)
@@ -95,7 +95,7 @@ fn codes(distinct: &Distinct) -> Vec<PointMass> {
             let stands_out = others > NEAREST && {
                 let step = distance(number, number + NEAREST) / NEAREST as f64;
                 let even = (number..number + NEAREST)
-                    .all(|k| (distance(k, k + 1) / step - 1.).abs() < LATTICE_TOLERANCE);
+                    .all(|k| (distance(k, k + 1) / step - 1.).abs() < lattice::TOLERANCE);
                 // On a coarse lattice the nearest values reach the mode, and explain nothing so far off.
                 let lone = even && gap > 2. * CODE_LEAD * step && could_be_clear(count);
                 let tall = count > CODE_LEAD * (tallest(number..number + NEAREST) + 1.);
@@ -162,7 +162,7 @@ fn dominant(
             tall[..count].iter().map(|mass| distinct.values[mass.place]).collect();
         values.sort_unstable_by(f64::total_cmp);
         let gaps: Vec<_> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let alike = |a: f64, b: f64| (a / b - 1.).abs() < 2. * LATTICE_TOLERANCE;
+        let alike = |a: f64, b: f64| (a / b - 1.).abs() < 2. * lattice::TOLERANCE;
         !gaps.iter().any(|&gap| alike(gap, period)) && !gaps.windows(2).any(|g| alike(g[0], g[1]))
     };
     let mut beliefs = vec![0.; most.min(tall.len())];

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::passes::SCAN;
-use crate::quantiles::Ranked;
+use crate::quantiles::{Ranked, WINDOWS};
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::threads::Executor;
@@ -11,9 +11,7 @@ use crate::threads::Executor;
 pub const TYPICAL_THETA: f64 = 0.38;
 /// The finest bandwidth holds about this many untied pairs. Fewer would be all noise.
 const CLOSE_PAIRS: f64 = 30.;
-/// 1/f is measured on this odd number of stretches of the sample; more hardly steady the median.
-const STRETCHES: usize = 31;
-/// A stretch of this many times √n observations is short, yet precise.
+/// 1/f is measured on stretches of the sample. One of this many times √n observations is short, yet precise.
 const STRETCH_ROOTS: f64 = 2.;
 /// It has at least this many observations, and this many distinct values.
 const STRETCH_ROWS: f64 = 16.;
@@ -24,6 +22,8 @@ const QUARTILES_PER_WIDTH: f64 = 0.43;
 const EVEN_CHANCE: f64 = 1e-7;
 /// They are clumped if those gaps are this share of the size that chance would give them.
 const CLUMPED_SHARE: f64 = 0.25;
+/// A single gap is no accident if chance would leave one so small this rarely.
+pub const UNLIKELY: f64 = 1e-4;
 
 #[derive(Clone, Copy)]
 pub struct Spacing {
@@ -47,6 +47,7 @@ pub fn measure(sample: &Sample, executor: &Executor) -> Result<Spacing> {
     let rank = (rank as f64 * distinct as f64 / sums.observations).ceil() as usize;
     let (rank, mut lower) = (rank.min(listed), f64::NAN);
     let (mut gap, lower_rank) = (f64::NAN, rank.div_ceil(4));
+    let smallest = gaps.iter().copied().fold(f64::INFINITY, f64::min);
     if listed > 0 {
         gaps.extend([0.; LANES]);
         lower = vectorized!(isa => select(isa, &mut gaps.clone(), listed, lower_rank));
@@ -62,15 +63,24 @@ pub fn measure(sample: &Sample, executor: &Executor) -> Result<Spacing> {
     let (n, between) = (distinct as f64, (rank - lower_rank) as i32);
     let ways: f64 = (1..lower_rank).map(|k| (rank - k) as f64 / k as f64).product();
     let even = ways * (1. - lower / gap).powi(between) < EVEN_CHANCE;
-    let clumped = lower < CLUMPED_SHARE * (lower_rank as f64 / (n * n * TYPICAL_THETA) * spread);
+    let by_chance = chance_gap(n, spread);
+    let clumped =
+        lower < CLUMPED_SHARE * lower_rank as f64 * by_chance || smallest < UNLIKELY * by_chance;
+    let ends = [sample.values().first(), sample.values().last()];
+    let noisy = ends.iter().flatten().any(|end| smallest <= f64::EPSILON * end.abs());
     Ok(Spacing {
         spread,
         interquartile_range,
         // With unequal weights, it takes more pairs to count as much.
         close_gap: gap * (n / sums.effective).max(1.).powi(2),
         even,
-        suspect: repeats > 0 || sums.within_entries > 0. || even || clumped,
+        suspect: repeats > 0 || sums.within_entries > 0. || even || clumped || noisy,
     })
+}
+
+/// The mean of the smallest gap among `n` random values, and of the distance to each next smallest.
+pub fn chance_gap(n: f64, spread: f64) -> f64 {
+    spread / (n * n * TYPICAL_THETA)
 }
 
 /// The median of 1/f over the sample, roughly, from stretches that outlast its repeats.
@@ -84,15 +94,9 @@ fn local_width(ranked: &Ranked, distinct: usize) -> f64 {
     let past_repeats = STRETCH_VALUES * n as f64 / distinct as f64;
     let wanted = (STRETCH_ROOTS * n.isqrt() as f64).max(STRETCH_ROWS).max(past_repeats);
     let stretch = (wanted as usize).min(n / 2);
-    let length = |start: usize| ranked.at(start + stretch) - ranked.at(start);
-    // The starts mirror one another, so that reflecting the sample changes nothing.
-    let (mut lengths, last) = ([0.; STRETCHES + 2 * LANES], n - 1 - stretch);
-    for k in 0..STRETCHES / 2 {
-        let start = (2 * k + 1) * (last + 1) / (2 * STRETCHES);
-        (lengths[2 * k], lengths[2 * k + 1]) = (length(start), length(last - start));
-    }
-    lengths[STRETCHES - 1] = length(last / 2).min(length(last.div_ceil(2)));
-    let median = vectorized!(isa => select(isa, &mut lengths, STRETCHES, STRETCHES.div_ceil(2)));
+    let mut lengths = [0.; WINDOWS + 2 * LANES];
+    lengths[..WINDOWS].copy_from_slice(&ranked.window_lengths(stretch));
+    let median = vectorized!(isa => select(isa, &mut lengths, WINDOWS, WINDOWS.div_ceil(2)));
     median * (n as f64 / stretch as f64)
 }
 

@@ -3,28 +3,20 @@
 use super::balance::Balance;
 use super::distinct::Distinct;
 use super::evidence::{CERTAIN, DOUBTFUL};
-use super::period::{self, LEAST_POWER};
+use super::lattice::{self, least_gap, probes, stride};
+use super::period;
+use super::recurrence;
 use super::spacing::Spacing;
 use crate::error::Result;
 use crate::quantiles::weighted_quantile;
 
-/// A gap within this share of a step of a whole number of steps lies on the lattice.
-pub const LATTICE_TOLERANCE: f64 = 0.01;
-/// The rounding error in a step grows with its multiple, so a gap of more steps cannot tell.
-const LONGEST_GAP: f64 = 1e3;
 /// On a lattice, neighbouring values make twice as many pairs as there are ties. Asking for a little
 /// less keeps the step from slipping to two steps,
 const PAIRS_PER_TIE: f64 = 1.7;
 /// as does using only this share of the gaps where the lattice is full.
 const SHORTER_GAPS: f64 = 0.85;
-/// Heaps lie at least this many steps apart.
-const HEAP_STEPS: f64 = 1.5;
-/// Their distance is preferred to the spectrum's period, which is less exact, from this share of it.
-const HEAP_PERIODS: f64 = 0.9;
 /// A step is uneven if this share of the gaps are shorter.
 const UNEVEN: f64 = 0.2;
-/// Summaries of the gaps look at about this many.
-const PROBES: usize = 1 << 12;
 
 pub struct Rounding {
     pub step: f64,
@@ -46,24 +38,15 @@ pub fn find(
     spacing: &Spacing,
     balance_at: impl Fn(f64) -> Result<Balance>,
 ) -> Result<Rounding> {
-    let finest = finest(distinct, spacing.even, &balance_at)?;
+    let mut finest = finest(distinct, spacing.even, &balance_at)?;
+    let step = finest.step;
+    if distinct.ties >= distinct.observations / 2.
+        && let Some(distance) = recurrence::find(distinct, step)?
+    {
+        finest = Rounding::certain(balance_at(distance)?);
+    }
     let (base, step, spread) = (finest.balance, finest.step, spacing.spread);
     let period = period::find(distinct, &base, if finest.belief > 0. { step } else { 0. }, spread);
-    if base.surplus() > DOUBTFUL * base.noise {
-        // Heaps need not be evenly spaced, as after a transformation; then only they show it.
-        let heaps = distinct.tallest()?;
-        let between = typical_gap(&heaps, heaps.ties, 1.)?;
-        if between > HEAP_STEPS * step && between > HEAP_PERIODS * period {
-            let wide = balance_at(between)?;
-            let fall = base.surplus() - wide.surplus();
-            let clear =
-                on_lattice(&heaps, between) || fall > CERTAIN * wide.noise_with(base.copies());
-            let weighty = fall / wide.close >= LEAST_POWER * between / spread;
-            if clear && weighty && fall > base.surplus() / 2. {
-                return Ok(Rounding::certain(wide));
-            }
-        }
-    }
     if period > 0. && (finest.belief > 0. || period::ties_follow(distinct, period)) {
         // A true pattern accounts for ties. A wave in the density would leave more of them over.
         let wide = balance_at(period)?;
@@ -88,26 +71,13 @@ fn finest(
     if balance.sure_surplus() > 0. && balance.deficit > 0. {
         step = typical_gap(distinct, balance.deficit, balance.copies())?;
     }
-    if on_lattice(distinct, step) {
+    if lattice::holds_most(distinct, step) {
         belief = 1.;
-    } else if belief < 1. && few_ties && on_lattice(distinct, least_gap(distinct)) {
+    } else if belief < 1. && few_ties && lattice::holds_most(distinct, least_gap(distinct)) {
         // Too few ties to place the step, on a lattice that is mostly empty.
-        (step, belief) = (least_gap(distinct), 1.);
+        return Ok(Rounding::certain(balance_at(least_gap(distinct))?));
     }
     Ok(Rounding { step, belief, balance })
-}
-
-fn stride(distinct: &Distinct) -> usize {
-    (distinct.len() / PROBES) | 1
-}
-
-/// Every value that has a gap after it or, if there are many, an evenly spread choice.
-fn probes(distinct: &Distinct) -> impl Iterator<Item = usize> {
-    (0..distinct.len().saturating_sub(1)).step_by(stride(distinct))
-}
-
-pub fn least_gap(distinct: &Distinct) -> f64 {
-    probes(distinct).map(|k| distinct.gap(k)).fold(f64::INFINITY, f64::min)
 }
 
 /// The gap within which neighbouring values make about twice as many pairs as `ties`.
@@ -124,19 +94,8 @@ fn typical_gap(distinct: &Distinct, ties: f64, copies: f64) -> Result<f64> {
 
 /// Whether the step is uneven or the period of heaps, so that many values lie closer than it.
 pub fn is_uneven(distinct: &[f64], step: f64) -> bool {
-    let shorter = |gap: &&[f64]| gap[1] - gap[0] < (1. - LATTICE_TOLERANCE) * step;
+    let shorter = |gap: &&[f64]| gap[1] - gap[0] < (1. - lattice::TOLERANCE) * step;
     step > 0. && distinct.windows(2).filter(shorter).count() as f64 > UNEVEN * distinct.len() as f64
-}
-
-/// Whether most gaps are whole multiples of `step`, beyond the one that is `step` itself.
-pub fn on_lattice(distinct: &Distinct, step: f64) -> bool {
-    let steps =
-        probes(distinct).map(|k| distinct.gap(k) / step).filter(|steps| *steps < LONGEST_GAP);
-    let off = |steps: f64| (steps - f64::from((steps + 0.5) as i32)).abs();
-    let whole = |steps: f64| (steps > 0.5) & (off(steps) < LATTICE_TOLERANCE);
-    let (fitting, all) =
-        steps.fold((0, 0), |(fitting, all), s| (fitting + usize::from(whole(s)), all + 1));
-    fitting > 2 && 2 * fitting > all
 }
 
 #[cfg(test)]
@@ -151,13 +110,5 @@ mod tests {
             assert!((ties_of(&rounded(&x, step)).causes.step / step - 1.).abs() < 1e-6, "{step}");
         }
         assert_eq!(ties_of(&x.repeat(2)).causes.step, 0.);
-    }
-
-    #[test]
-    fn heaps_set_the_step_also_after_a_transformation() {
-        let mut x = rounded(&normal(20_000), 0.02);
-        x[..8000].iter_mut().for_each(|x| *x = (*x * 5.).round() / 5.);
-        let stretched: Vec<_> = rounded(&x, 0.02).iter().map(|x| 20. * (x / 20.).exp()).collect();
-        assert!((0.15..0.3).contains(&ties_of(&stretched).causes.step));
     }
 }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from intsq import _xp as xp
 from intsq._comparison.pair import Pair, pair_of
 from intsq._comparison.variance import DistanceVariance, distance_variance
-from intsq._extension import CERTAIN, DOUBTFUL, Equality, Spacing
+from intsq._extension import CERTAIN, DOUBTFUL, Equality
 from intsq._input.joining import PerRow
 from intsq._result.interval import Limits, PointEstimate, quantile
 from intsq._sample.prepared import Prepared
@@ -113,7 +113,8 @@ def _grid(pair: Pair) -> HalvingGrid:
     # Rows that the samples share would pull the pool's own close gap down to nothing.
     first, second = pair.first.spacing.close_gap, pair.second.spacing.close_gap
     close_gap = xp.where(xp.isnan(first), second, xp.at_most(first, second)) / 2
-    spacing = Spacing(_NARROWING * pair.pooled.spacing.spread, close_gap, 0.0)
+    spread = _NARROWING * pair.pooled.spacing.spread
+    spacing = pair.pooled.spacing._replace(spread=spread, close_gap=close_gap)
     return halving_grid(spacing, pair.pooled.ties, 2 * n * m / (n + m))
 
 

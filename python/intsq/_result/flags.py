@@ -16,6 +16,8 @@ _SENTENCES = {
     "serial": "Ignore this if the table is merely sorted, as by group. Neighbouring rows are "
     "alike, so for a time series or a chain, pass dependence='serial'.",
     "drifting": "A rough density biases the estimate; use extrapolated, and the interval.",
+    "fine_detail": "The answer rests on detail far below the spread; if that is an artefact, "
+    "pass a resolution that smooths it away.",
 }
 
 
@@ -37,6 +39,9 @@ class Flags(Frozen):
         by itself does not raise this; one in a table sorted by something else may.
     drifting : bool or ndarray
         T_n(h) is still rising at the chosen bandwidth, so the estimate is too low.
+    fine_detail : bool or ndarray
+        The answer rests on detail far below the spread: very narrow peaks, or an artefact that
+        looks like them, such as jitter.
     """
 
     repeats: Truth
@@ -44,6 +49,7 @@ class Flags(Frozen):
     coarse: Truth
     serial: Truth
     drifting: Truth
+    fine_detail: Truth = False
 
     _shown = tuple(_SENTENCES)
 
@@ -67,6 +73,7 @@ def flags_of(diagnostics: Diagnostics, shape: tuple[int, ...]) -> Flags:
         "coarse": diagnostics.coarse,
         "serial": diagnostics.serial,
         "drifting": diagnostics.drifting,
+        "fine_detail": diagnostics.detail.found,
     }
     return Flags._of(
         **{name: np.full(shape, each) if shape else bool(each) for name, each in raised.items()}

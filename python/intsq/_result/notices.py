@@ -7,7 +7,14 @@ import numpy as np
 from intsq import _xp as xp
 from intsq._input.layout import Layout
 from intsq._sample.diagnostics import Diagnostics
-from intsq._warnings import BandwidthWarning, DependenceWarning, RoughnessWarning, TiesWarning, warn
+from intsq._warnings import (
+    BandwidthWarning,
+    DependenceWarning,
+    FineDetailWarning,
+    RoughnessWarning,
+    TiesWarning,
+    warn,
+)
 
 
 class PointMasses(Enum):
@@ -43,16 +50,24 @@ _DISTORTED = (
     "ties decide the answer for {name} at this bandwidth: {value} alone makes up {share:.1%} "
     "of it. Use the default bandwidth rule, which allows for ties, or a larger bandwidth"
 )
+_FINE_DETAIL = (
+    "the estimate for {name}, {estimate:.4g}, rests on detail at a scale of {scale:.2g}, far below "
+    "its spread. That may be real, as a narrow peak is, or an artefact, such as jitter or noise "
+    "about rounded values. Without it the estimate is about {smoothed:.4g}; to get that, pass "
+    "resolution={resolution:.3g}"
+)
 
 
 def warn_of(diagnostics: Diagnostics, layout: Layout, point_masses: PointMasses) -> None:
     ties = diagnostics.heavy_mass | diagnostics.coarse | diagnostics.distorted
     bandwidth = diagnostics.unsuited_units | diagnostics.not_positive
-    if not xp.any(ties | bandwidth | diagnostics.unbounded | diagnostics.too_short):
+    interval = diagnostics.unbounded | diagnostics.too_short
+    if not xp.any(ties | bandwidth | interval | diagnostics.detail.found):
         return
     if xp.any(ties):
         _warn_of_ties(diagnostics, layout, point_masses.value)
     _warn_of_interval(diagnostics, layout)
+    _warn_of_detail(diagnostics, layout)
     if xp.any(bandwidth):
         _warn_of_bandwidth(diagnostics, layout)
 
@@ -82,6 +97,20 @@ def _warn_of_ties(diagnostics: Diagnostics, layout: Layout, treatment: str) -> N
             if flagged.any():
                 messages.append(f"Likewise {layout.names(flagged)}")
     warn(". ".join(messages), TiesWarning)
+
+
+def _warn_of_detail(diagnostics: Diagnostics, layout: Layout) -> None:
+    """A warning of roughness has already said that the answer is in doubt."""
+    detail = diagnostics.detail
+    flagged = np.array(detail.found & xp.logical_not(diagnostics.unbounded)).ravel()
+    if not flagged.any():
+        return
+    first = int(np.argmax(flagged))
+    numbers = {name: np.ravel(values)[first] for name, values in detail._asdict().items()}
+    message = _FINE_DETAIL.format(name=layout.name(first), **numbers)
+    flagged[first] = False
+    others = f". Likewise {layout.names(flagged)}" if flagged.any() else ""
+    warn(message + others, FineDetailWarning)
 
 
 def _warn_of_bandwidth(diagnostics: Diagnostics, layout: Layout) -> None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from intsq import _xp as xp
+from intsq._sample.detail import NO_DETAIL, FineDetail
 from intsq._sample.prepared import Prepared
 from intsq._types import Real, Truth
 
@@ -40,6 +41,7 @@ class Diagnostics(NamedTuple):
     #: Whether the path predicts a bias that matters, and whether it leaves θ unbounded.
     drifting: Truth = False
     unbounded: Truth = False
+    detail: FineDetail = NO_DETAIL
 
 
 NO_DIAGNOSTICS = Diagnostics()

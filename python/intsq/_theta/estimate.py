@@ -1,5 +1,6 @@
 """`estimate`."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import TypeAlias
 
@@ -18,16 +19,18 @@ from intsq._result.notices import PointMasses
 from intsq._sample.diagnostics import Diagnostics, tie_diagnostics
 from intsq._sample.prepared import Prepared, prepare
 from intsq._theta.default_rule import DefaultRule, fit_by_default
+from intsq._theta.detail import theta_detail
 from intsq._theta.estimator import Fit, Rule
 from intsq._theta.paper_rules import FixedBandwidth, GineNickl, KnownSmoothness
 from intsq._theta.path import DEFAULT_KERNELS
 from intsq._theta.result import EstimateResult, estimate_result
-from intsq._types import Truth
+from intsq._types import Real, Truth
 
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
 
 #: Ties decide an answer once they move it by this share, and by its standard error.
 _NOTABLE_DISTORTION = 0.05
+_DEFAULT_RESULT = partial(estimate_result, DEFAULT_KERNELS, "plain", True)
 
 
 @shares_parameters(SHARED_OPTIONS)
@@ -75,6 +78,8 @@ def estimate(
         A point mass holds 4% of the sample or more, or the rounding is too coarse.
     RoughnessWarning
         θ may be infinite, and the interval has no upper limit.
+    FineDetailWarning
+        The answer rests on detail far below the spread, which may be an artefact.
     DependenceWarning
         A series is too short for its correlation time.
     BandwidthWarning
@@ -131,14 +136,21 @@ def estimate(
 
 
 def estimate_theta(
-    x: ArrayLike, bandwidth: Bandwidth, kernel: KernelLike, variant: Variant, given: Options
+    x: ArrayLike,
+    bandwidth: Bandwidth,
+    kernel: KernelLike,
+    variant: Variant,
+    given: Options,
+    shown: Callable[[Real], Real] | None = None,
 ) -> EstimateResult:
+    """`shown` is the function of θ that the caller asked for, which a warning should quote."""
+    diagnose = diagnose_theta if shown is None else partial(diagnose_theta, shown=shown)
     named = isinstance(kernel, str) and isinstance(variant, str)
     if bandwidth is None and named and kernel == "jackknife" and variant == "plain":
-        return run(_BY_DEFAULT, given, x)
+        return run(Feature(fit_by_default, _DEFAULT_RESULT, diagnose=diagnose), given, x)
     function, rule = find_kernel(kernel, variant), _stated_rule(bandwidth, given)
     result = partial(estimate_result, [kernel], variant, rule._treats_ties)
-    feature = Feature(partial(rule._fit, function), result, rule._needs, diagnose=_diagnose)
+    feature = Feature(partial(rule._fit, function), result, rule._needs, diagnose=diagnose)
     if not rule._treats_ties:
         feature.point_masses = PointMasses.LEFT_IN
         feature.diagnose = partial(
@@ -163,15 +175,24 @@ def _stated_rule(bandwidth: Bandwidth, given: Options) -> Rule:
     return bandwidth
 
 
-def _diagnose(diagnostics: Diagnostics, fit: Fit, sample: Prepared) -> Diagnostics:
+def diagnose_theta(
+    diagnostics: Diagnostics,
+    fit: Fit,
+    sample: Prepared,
+    shown: Callable[[Real], Real] | None = None,
+) -> Diagnostics:
     (drift, _, drifting), not_positive = fit.drift, fit.estimate.value <= 0
-    if not (drift.misfits or xp.any(fit.unresolved | not_positive)):
+    detail = theta_detail(sample, fit.estimate, fit.bandwidth)
+    if not (drift.misfits or xp.any(fit.unresolved | not_positive | detail.found)):
         return diagnostics
+    if shown:
+        detail = detail._replace(estimate=shown(detail.estimate), smoothed=shown(detail.smoothed))
     return diagnostics._replace(
         coarse=diagnostics.coarse | fit.unresolved,
         not_positive=not_positive,
         drifting=drifting,
         unbounded=drift.unbounded,
+        detail=detail,
     )
 
 
@@ -205,8 +226,3 @@ def _diagnose_ties(
         serial=diagnostics.serial,
         too_short=diagnostics.too_short,
     )
-
-
-_BY_DEFAULT = Feature(
-    fit_by_default, partial(estimate_result, DEFAULT_KERNELS, "plain", True), diagnose=_diagnose
-)

@@ -1,0 +1,25 @@
+"""Whether an estimate of θ rests on very fine detail."""
+
+from intsq import _xp as xp
+from intsq._extension import Coarse
+from intsq._result.interval import PointEstimate
+from intsq._sample.detail import FineDetail, fine_detail
+from intsq._sample.prepared import Prepared
+from intsq._theta.grid import LEAST_STEPS
+from intsq._theta.path import SPLINE_SHEPPARD, default_kernel, kernel_path
+from intsq._types import Real
+
+
+def theta_detail(sample: Prepared, estimate: PointEstimate, bandwidth: Real) -> FineDetail:
+    """θ is compared on the scale of Rényi's entropy, −log θ."""
+
+    def fall(coarse: Coarse) -> tuple[Real, Real]:
+        ratio = xp.divide(estimate.value, coarse.theta)
+        return xp.log(ratio), xp.divide(estimate.error, estimate.value)
+
+    def smoothed(resolution: Real) -> Real:
+        """The default rule's statistic at the narrowest bandwidth that this resolution allows."""
+        path = kernel_path(sample, default_kernel(SPLINE_SHEPPARD), [LEAST_STEPS * resolution])
+        return path.statistics[0]
+
+    return fine_detail(sample, estimate.value, bandwidth, fall, smoothed)

@@ -1,0 +1,63 @@
+//! Whether the gaps between distinct values are whole multiples of a step.
+
+use super::distinct::Distinct;
+
+/// A gap within this share of a step of a whole number of steps lies on the lattice.
+pub const TOLERANCE: f64 = 0.01;
+/// The rounding error in a step grows with its multiple, so a gap of more steps cannot tell.
+const LONGEST_GAP: f64 = 1e3;
+/// On a true lattice, this share of the gaps are whole steps. The rest allows for stray values.
+const NEARLY_ALL: f64 = 0.99;
+/// Summaries of the gaps look at about this many.
+pub const PROBES: usize = 1 << 12;
+
+/// Every value that has a gap after it or, if there are many, an evenly spread choice.
+pub fn probes(distinct: &Distinct) -> impl Iterator<Item = usize> {
+    (0..distinct.len().saturating_sub(1)).step_by(stride(distinct))
+}
+
+/// The number of values that each probe stands for. It is odd, so as not to keep time with heaps.
+pub fn stride(distinct: &Distinct) -> usize {
+    (distinct.len() / PROBES) | 1
+}
+
+pub fn least_gap(distinct: &Distinct) -> f64 {
+    probes(distinct).map(|k| distinct.gap(k)).fold(f64::INFINITY, f64::min)
+}
+
+/// The share of the gaps that are whole steps. One or two can be so by chance, and count as none.
+fn whole_share(distinct: &Distinct, step: f64) -> f64 {
+    let (mut whole, mut all) = (0, 0);
+    for steps in probes(distinct).map(|k| distinct.gap(k) / step) {
+        let nearest = f64::from((steps + 0.5) as i32);
+        let telling = steps < LONGEST_GAP;
+        whole += u32::from(telling & (nearest > 0.) & ((steps - nearest).abs() < TOLERANCE));
+        all += u32::from(telling);
+    }
+    if whole > 2 { f64::from(whole) / f64::from(all) } else { 0. }
+}
+
+/// Whether most gaps are whole steps, which shows that the values were rounded.
+pub fn holds_most(distinct: &Distinct, step: f64) -> bool {
+    whole_share(distinct, step) > 0.5
+}
+
+/// Whether the values lie on one lattice of this step, and on nothing finer.
+pub fn holds_all(distinct: &Distinct, step: f64) -> bool {
+    whole_share(distinct, step) >= NEARLY_ALL
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finer_values_in_one_part_leave_most_gaps_whole_but_not_all() {
+        let whole = (0..100).map(f64::from);
+        let of = |values: Vec<f64>| Distinct::new(values.into_iter().map(|x| (x, 1.))).unwrap();
+        let mixed = of([-0.37, -0.21, -0.05].into_iter().chain(whole.clone()).collect());
+        assert!(holds_all(&of(whole.collect()), 1.));
+        assert!(holds_most(&mixed, 1.) && !holds_all(&mixed, 1.));
+        assert!(!holds_most(&mixed, 0.7));
+    }
+}
