@@ -33,6 +33,9 @@ from intsq._types import Real
 _NEIGHBOURS = 0.5
 #: Over n², the variance that the few values at the ends of a piece of the support add.
 _FROM_THE_ENDS = 10.0
+#: Windows of this share of the interquartile range hide fine detail, and add only 0.02 nats to the
+#: entropy of a normal density.
+_SMOOTHING_SHARE = 0.5
 
 
 class ShannonFit(NamedTuple):
@@ -93,7 +96,7 @@ def _diagnose(
         extent = Extent(fit.window_rows, resolution, 0.0)
         return per_nat * sample.samples.entropy_windows(extent).mean
 
-    detail = fine_detail(sample, fit.estimate.value, fit.bandwidth, fall, smoothed)
+    detail = fine_detail(sample, fit.estimate.value, fit.bandwidth, fall, smoothed, _SMOOTHING_SHARE)
     return diagnostics._replace(detail=detail)
 
 
@@ -179,6 +182,11 @@ def shannon_entropy(
     -------
     ShannonResult
         The `estimate`, its `standard_error` and `confidence_interval()`.
+
+    Warns
+    -----
+    FineDetailWarning
+        The answer rests on detail far below the spread, which may be an artefact.
 
     See Also
     --------

@@ -135,7 +135,7 @@ pub fn examine_ties(
     let copies = copies::most_copies(distinct, &causes)?;
     // A limit at which values are censored may be held in two precisions.
     let farthest = masses.iter().map(|mass| all.values[mass.place].abs()).fold(0., f64::max);
-    let noise = noise.max((SINGLE_PRECISION * farthest).min(1e-5 * spacing.spread));
+    let noise = wider_noise.max((SINGLE_PRECISION * farthest).min(1e-5 * spacing.spread));
     let (values, factor) = (all.len() as f64, all.common_factor());
     let uneven = step::is_uneven(&distinct.values, causes.step);
     let ties = Ties {

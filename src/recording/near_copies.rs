@@ -5,7 +5,7 @@
 
 use super::distinct::Distinct;
 use super::evidence::DOUBTFUL;
-use super::spacing::{Spacing, UNLIKELY, chance_gap};
+use super::spacing::Spacing;
 use crate::error::Result;
 use crate::passes::{by_halves, scans};
 use crate::threads::Executor;
@@ -42,7 +42,6 @@ pub fn merge(
     })?;
     let counts = by_halves(0..parts.len(), &|k| parts[k]);
     let mut smaller: f64 = counts[2..].iter().sum();
-    let no_accident = UNLIKELY * chance_gap(distinct.len() as f64, spacing.spread);
     for octave in 2..OCTAVES {
         // By chance alone, the next two octaves up would hold three times as many gaps.
         let chance = (counts[octave - 1] + counts[octave - 2]) / 3.;
@@ -50,13 +49,10 @@ pub fn merge(
         // By Cauchy–Schwarz, groups of few values hold at most this many of the smaller gaps.
         let groups = distinct.len() as f64 - smaller;
         let room = GROUP_VALUES * (groups + (groups * distinct.ties).sqrt());
-        let tolerance = limit / (octave as f64 - 2.).exp2();
-        let least_groups = if tolerance < no_accident { 1. } else { LEAST_GROUPS };
-        let likely = counts[octave] > counts[octave - 1] && surplus >= least_groups;
+        let likely = counts[octave] > counts[octave - 1] && surplus >= LEAST_GROUPS;
         if likely && 2. * room >= smaller {
-            if let Some(merged) =
-                merge_within(distinct, tolerance, smaller, least_groups, spacing.spread)?
-            {
+            let tolerance = limit / (octave as f64 - 2.).exp2();
+            if let Some(merged) = merge_within(distinct, tolerance, smaller, spacing.spread)? {
                 return Ok(Some((merged, tolerance)));
             }
         }
@@ -70,7 +66,6 @@ fn merge_within(
     distinct: &Distinct,
     tolerance: f64,
     gaps: f64,
-    least_groups: f64,
     spread: f64,
 ) -> Result<Option<Distinct>> {
     let mut start = 0;
@@ -102,7 +97,7 @@ fn merge_within(
             }
         }
     }
-    if found < least_groups {
+    if found < LEAST_GROUPS {
         return Ok(None);
     }
     let mut values = crate::memory::collect(distinct.values.iter().copied())?;

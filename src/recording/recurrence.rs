@@ -12,7 +12,7 @@ use crate::error::Result;
 /// The distances that are tried are from the most frequent value to this many frequent ones a side.
 const NEIGHBOURS: usize = 64;
 /// A distance recurs if N is this share of the ties. Between two shifted lattices it is at most half.
-const RECURRING: f64 = 0.75;
+const RECURRING: f64 = 0.6;
 /// Its N must exceed that of the finer step by this share of the ties, which copies seldom bring about.
 const GAIN: f64 = 1. / 3.;
 

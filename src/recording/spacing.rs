@@ -23,7 +23,7 @@ const EVEN_CHANCE: f64 = 1e-7;
 /// They are clumped if those gaps are this share of the size that chance would give them.
 const CLUMPED_SHARE: f64 = 0.25;
 /// A single gap is no accident if chance would leave one so small this rarely.
-pub const UNLIKELY: f64 = 1e-4;
+const UNLIKELY: f64 = 1e-4;
 
 #[derive(Clone, Copy)]
 pub struct Spacing {
@@ -79,7 +79,7 @@ pub fn measure(sample: &Sample, executor: &Executor) -> Result<Spacing> {
 }
 
 /// The mean of the smallest gap among `n` random values, and of the distance to each next smallest.
-pub fn chance_gap(n: f64, spread: f64) -> f64 {
+fn chance_gap(n: f64, spread: f64) -> f64 {
     spread / (n * n * TYPICAL_THETA)
 }
 

@@ -20,9 +20,6 @@ _FINE_SHARE = 0.1
 _NOTABLE_FALL = math.log(1.3)
 #: and by this many standard errors.
 _NOTABLE_ERRORS = 2.0
-#: The resolution that is advised, as a share of the interquartile range. It takes the θ of a
-#: skewed density down by a few percent, and smooths away any pattern with a shorter period.
-_SMOOTHING_SHARE = 1 / 6
 
 
 class FineDetail(NamedTuple):
@@ -45,11 +42,13 @@ def fine_detail(
     scale: Real,
     fall: Callable[[Coarse], tuple[Real, Real]],
     smoothed: Callable[[Real], Real],
+    smoothing_share: float,
 ) -> FineDetail:
     """For an `estimate` that was made at this `scale`.
 
     `fall` gives how far its entropy lies below the coarse one, in nats, and its standard error.
-    `smoothed` gives the estimate at a resolution.
+    `smoothed` gives the estimate at a resolution, and the one that is advised is `smoothing_share`
+    times the interquartile range.
     """
     quartiles = sample.spacing.interquartile_range
     fine = scale < _FINE_SHARE * quartiles
@@ -59,5 +58,5 @@ def fine_detail(
     found = (nats > _NOTABLE_FALL) & (nats > _NOTABLE_ERRORS * error)
     if not xp.any(found):
         return NO_DETAIL
-    resolution = xp.where(found, _SMOOTHING_SHARE * quartiles, math.nan)
+    resolution = xp.where(found, smoothing_share * quartiles, math.nan)
     return FineDetail(found, scale, estimate, smoothed(resolution), resolution)

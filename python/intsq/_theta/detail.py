@@ -9,6 +9,10 @@ from intsq._theta.grid import LEAST_STEPS
 from intsq._theta.path import SPLINE_SHEPPARD, default_kernel, kernel_path
 from intsq._types import Real
 
+#: A resolution of this share of the interquartile range smooths away any pattern with a shorter
+#: period, and takes the θ of a skewed density down by only a few percent.
+_SMOOTHING_SHARE = 1 / 6
+
 
 def theta_detail(sample: Prepared, estimate: PointEstimate, bandwidth: Real) -> FineDetail:
     """θ is compared on the scale of Rényi's entropy, −log θ."""
@@ -22,4 +26,4 @@ def theta_detail(sample: Prepared, estimate: PointEstimate, bandwidth: Real) -> 
         path = kernel_path(sample, default_kernel(SPLINE_SHEPPARD), [LEAST_STEPS * resolution])
         return path.statistics[0]
 
-    return fine_detail(sample, estimate.value, bandwidth, fall, smoothed)
+    return fine_detail(sample, estimate.value, bandwidth, fall, smoothed, _SMOOTHING_SHARE)
