@@ -21,6 +21,7 @@ def test_shannon_entropy_matches_the_reference(x, base):
 
 
 @given(st.integers(0, 2**32), st.integers(1, 6), st.floats(0, 1.5), st.floats(0, 0.5))
+@pytest.mark.filterwarnings("ignore::intsq.FineDetailWarning")
 def test_so_it_does_with_gaps_and_weights(seed, modes, sigma, negligible):
     rng = np.random.default_rng(seed)
     x = rng.normal(size=300) + 30 * rng.integers(modes, size=300)
@@ -31,6 +32,7 @@ def test_so_it_does_with_gaps_and_weights(seed, modes, sigma, negligible):
 
 @pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
 @pytest.mark.parametrize("case", AWKWARD)
+@pytest.mark.filterwarnings("ignore::intsq.FineDetailWarning")
 def test_awkward_samples_leave_little_bias_and_are_covered(case, rng):
     x, weights, truth = AWKWARD[case](rng, (150, 2000))
     result = intsq.shannon_entropy(x, weights=weights, axis=1)

@@ -12,8 +12,6 @@ use crate::threads::Executor;
 
 /// Each copy of a typical row adds this much to the noise against which a step must show.
 const COPY_NOISE: f64 = 1.8;
-/// A surplus counts from the size of the correction for shape, and in full from this many times it.
-const BEYOND_SHAPE: f64 = 3.;
 /// The standard deviations from which a surplus is likely, in part and in full.
 const LIKELY: [f64; 2] = [1., 2.];
 
@@ -73,7 +71,7 @@ impl Balance {
         belief((self.deficit - self.shape) / self.noise_with(self.copies()))
     }
 
-    /// The surplus, as far as neither chance nor the density's shape can explain it.
+    /// The surplus, as far as chance cannot explain it.
     pub fn sure_surplus(&self) -> f64 {
         self.believed_surplus(belief)
     }
@@ -89,6 +87,6 @@ impl Balance {
         let error = (2. * self.ties + self.noise * self.noise).sqrt() / self.observations;
         let beyond_chance = belief(3. * (dispersion.cbrt() - 1.).abs() / error);
         let surplus = self.surplus().clamp(-self.observations, self.ties);
-        surplus * beyond_chance * ramp(surplus.abs() / self.shape, 1., BEYOND_SHAPE)
+        surplus * beyond_chance
     }
 }

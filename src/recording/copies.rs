@@ -1,7 +1,7 @@
 //! Stage 5: divides the ties between rounding and copying.
 
 use super::distinct::Distinct;
-use super::evidence::{DOUBTFUL, ramp};
+use super::evidence::ramp;
 use super::lattice::{self, least_gap};
 use super::step::Rounding;
 use crate::error::Result;
@@ -10,15 +10,9 @@ use crate::quantiles::weighted_quantile;
 /// Under this effective number of distinct values, ties are less and less taken for copies: a
 /// coarse scale is likelier than a small sample that was copied.
 const FEW_VALUES: f64 = 20.;
-/// If most values come only once or twice, the bar falls to a third. The shares of distinct values
-/// between which it does:
-const MOSTLY_DISTINCT: [f64; 2] = [1. / 3., 0.5];
 /// Uneven steps hide up to this share of the pairs that rounding moved, so a surplus of ties no
 /// larger than that is no sign of copies.
 const UNEVEN_SHARE: f64 = 0.3;
-/// Heaps that are too faint for a line in the spectrum leave a surplus of ties too: as much as this
-/// many copies of each row would, times the step in spreads.
-const FAINT_HEAPS: f64 = 24.;
 /// In a sample of more rows than this, fewer copies of a row than this are only left in doubt. They
 /// move the estimate by a small share of its error, and weighted sums are slower.
 const MANY_ROWS: f64 = 16_384.;
@@ -41,7 +35,8 @@ pub struct Causes {
     pub rounded: f64,
     /// Negative for evenly spaced values, which lack close pairs and have no ties to match.
     pub copied: f64,
-    /// Counted as rounded, but possibly copies.
+    /// Counted as rounded, but possibly copies, or on no one lattice. They stay in the sum, and may
+    /// not draw the bandwidth down.
     pub doubtful: f64,
     /// What could be copies, however few the values or the copies; and the part of that which shows
     /// beside rounding. A test must allow for these.
@@ -60,43 +55,32 @@ impl Causes {
     }
 }
 
-pub fn divide(distinct: &Distinct, rounding: &Rounding, spread: f64) -> Causes {
+pub fn divide(distinct: &Distinct, rounding: &Rounding) -> Causes {
     let Rounding { step, belief, balance } = *rounding;
     let (n, ties) = (distinct.observations, distinct.ties);
-    let (effective, [some, most]) = (n * n / (ties + n), MOSTLY_DISTINCT);
-    let mostly_distinct = ramp(distinct.len() as f64 / n, some, most);
-    let many = ramp(effective, FEW_VALUES / 2., FEW_VALUES)
-        .max(mostly_distinct * ramp(effective, FEW_VALUES / 4., FEW_VALUES / 3.));
+    let many = ramp(n * n / (ties + n), FEW_VALUES / 2., FEW_VALUES);
     let mut sure = balance.sure_surplus();
     if !lattice::holds_most(distinct, balance.scale)
         && !lattice::holds_most(distinct, step.min(least_gap(distinct)))
     {
         sure *= ramp(sure.abs() / balance.deficit.max(0.), UNEVEN_SHARE, 2. * UNEVEN_SHARE);
     }
-    if sure > 0. {
-        let faint = FAINT_HEAPS * n * step / spread;
-        sure *= ramp(sure, faint, 2. * faint);
-    }
     let surplus = belief * sure + (1. - belief) * ties;
     let mut copied = if surplus > 0. { many * surplus } else { surplus };
     let negligible = n > MANY_ROWS && copied.abs() < NEGLIGIBLE_COPIES * n;
     let left_in = if negligible { std::mem::take(&mut copied) } else { 0. };
-    // Copies make the deficit noisy, so the ties that are left to rounding are less sure too.
-    let possible = balance.surplus() + DOUBTFUL * balance.noise * copied.max(0.) / n;
+    let possible_copies = many * (balance.surplus().max(left_in).min(ties) - copied.max(0.));
+    // Only a true lattice accounts for its ties. Beyond one tie in two rows, the steps are so full
+    // that the bandwidth's floor is protection enough.
+    let off_lattice = belief > 0. && !lattice::holds_all(distinct, step);
+    let unexplained = if off_lattice { ties.min(n / 2.) } else { 0. };
     // A resample of rounded rows cannot be told from faint heaps, so a test allows for it anyway.
     let (pairs, resampled) = (n * (n - 1.), many * belief * balance.likely_surplus().min(n));
-    let lattice = lattice::holds_all(distinct, step);
-    let unexplained = if belief > 0. && !lattice { ties.min(n / 2.) } else { 0. };
     Causes {
         step: if belief > 0. { step } else { balance.scale * f64::from(many < 1.) },
         rounded: (ties - copied.max(0.)) / pairs,
         copied: copied / pairs,
-        doubtful: (many
-            * (possible.max(left_in).min(ties).max(balance.surplus().min(2. * ties))
-                - copied.max(0.))
-            .max(0.))
-        .max(unexplained)
-            / pairs,
+        doubtful: possible_copies.max(unexplained) / pairs,
         surplus: [surplus, many * belief * sure].map(|ties| ties.max(resampled) / pairs),
     }
 }
@@ -160,12 +144,6 @@ mod tests {
         assert!((doubled.copied / copies - 1.).abs() < 1e-12 && doubled.rounded == 0.);
         let ranks = ties_of(&(0..4000).map(f64::from).collect::<Vec<_>>()).causes;
         assert!((ranks.copied / copies + 1.).abs() < 0.01);
-    }
-
-    #[test]
-    fn a_few_values_are_copies_only_if_most_come_once_or_twice() {
-        let copied = |times| ties_of(&normal(9).repeat(times)).causes.copied > 0.;
-        assert!(copied(2) && !copied(4));
     }
 
     #[test]

@@ -2,7 +2,13 @@
 //!
 //! A smooth kernel that is wide enough undoes rounding. No bandwidth undoes copied rows or point
 //! masses: copies become weights, and point masses are left out. `docs/ties.md` gives the reasoning.
-//! The stages are `spacing`, `near_copies`, `point_masses`, `step`, `copies` and `treatment`.
+//!
+//! 1. `spacing` says whether there is anything to read.
+//! 2. `arithmetic` and `near_copies` merge values that were meant to be equal.
+//! 3. `point_masses` finds the values to leave out.
+//! 4. `step` finds the rounding step, with `recurrence` and `period` for coarser patterns.
+//! 5. `copies` divides the ties between rounding and copying, and says which remain in doubt.
+//! 6. `treatment` builds the sample to sum.
 
 mod arithmetic;
 mod balance;
@@ -116,16 +122,14 @@ pub fn examine_ties(
         read_causes(all, sample, given.counted().map_or(Ok(spacing), measure)?, stated, executor)
     };
 
-    // The whole sample is read only on demand: one point mass is found without its step.
-    let mut of_all = None;
-    let masses = point_masses::find(&all, || Ok(of_all.insert(read_all(&all)?).step))?;
+    let masses = point_masses::find(&all)?;
     let changes = Changes { masses, distinct: all };
     let Changes { distinct: all, masses } = &changes;
     let left = all.values.iter().enumerate().map(|(k, &value)| (value, changes.left(k)));
     let rest = (!masses.is_empty()).then(|| Distinct::new(left)).transpose()?;
     let causes = match &rest {
         Some(distinct) => read(distinct)?,
-        None => of_all.map_or_else(|| read_all(all), Ok)?,
+        None => read_all(all)?,
     };
     let top = masses.first().map_or_else(|| all.most_frequent(), |mass| mass.place);
     let excluded = masses.iter().map(|mass| mass.excess).sum();
@@ -189,7 +193,7 @@ fn read_causes(
     if stated > 0. && (rounding.belief < 1. || rounding.step < stated * (1. + lattice::TOLERANCE)) {
         rounding = Rounding::certain(balance_at(stated)?);
     }
-    Ok(copies::divide(distinct, &rounding, spacing.spread))
+    Ok(copies::divide(distinct, &rounding))
 }
 
 /// The stages' tests go through all of them, since each works on what the earlier ones leave.

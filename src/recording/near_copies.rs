@@ -13,9 +13,7 @@ use crate::threads::Executor;
 /// Near-copies lie within this share of the spread,
 const NOISE_WIDTH: f64 = 1e-3;
 /// in groups of at most this many values; a longer chain is a true peak.
-const GROUP_VALUES: f64 = 12.;
-/// Errors of arithmetic, even in single precision, stay within this share of a value or the spread.
-const ARITHMETIC: f64 = 1e-6;
+const GROUP_VALUES: usize = 12;
 /// Fewer groups than this change little, and could be a density's modes.
 const LEAST_GROUPS: f64 = 8.;
 /// Most groups lie this many times their width from the next value.
@@ -46,13 +44,9 @@ pub fn merge(
         // By chance alone, the next two octaves up would hold three times as many gaps.
         let chance = (counts[octave - 1] + counts[octave - 2]) / 3.;
         let surplus = smaller - 2. * chance - DOUBTFUL * chance.sqrt();
-        // By Cauchy–Schwarz, groups of few values hold at most this many of the smaller gaps.
-        let groups = distinct.len() as f64 - smaller;
-        let room = GROUP_VALUES * (groups + (groups * distinct.ties).sqrt());
-        let likely = counts[octave] > counts[octave - 1] && surplus >= LEAST_GROUPS;
-        if likely && 2. * room >= smaller {
+        if counts[octave] > counts[octave - 1] && surplus >= LEAST_GROUPS {
             let tolerance = limit / (octave as f64 - 2.).exp2();
-            if let Some(merged) = merge_within(distinct, tolerance, smaller, spacing.spread)? {
+            if let Some(merged) = merge_within(distinct, tolerance, smaller)? {
                 return Ok(Some((merged, tolerance)));
             }
         }
@@ -62,28 +56,13 @@ pub fn merge(
 }
 
 /// Most of the `gaps` that are within the tolerance must lie in small, isolated groups.
-fn merge_within(
-    distinct: &Distinct,
-    tolerance: f64,
-    gaps: f64,
-    spread: f64,
-) -> Result<Option<Distinct>> {
+fn merge_within(distinct: &Distinct, tolerance: f64, gaps: f64) -> Result<Option<Distinct>> {
     let mut start = 0;
     let groups = distinct.values.chunk_by(move |a, b| b - a <= tolerance).map(move |group| {
         start += group.len();
         start - group.len()..start
     });
-    // Arithmetic noise can take many values, but then some of them come again and again. So do
-    // those of a narrow, rounded mode, which is far wider than such noise.
-    let few_values = |group: &std::ops::Range<usize>| {
-        let counts = &distinct.counts[group.clone()];
-        counts.len() as f64 <= GROUP_VALUES || {
-            let (total, ties) = counts.iter().fold((0., 0.), |(n, t), c| (n + c, t + c * (c - 1.)));
-            let (low, high) = (distinct.values[group.start], distinct.values[group.end - 1]);
-            total * total <= GROUP_VALUES.powi(2) * ties
-                && high - low <= ARITHMETIC * spread.max(low.abs()).max(high.abs())
-        }
-    };
+    let few_values = |group: &std::ops::Range<usize>| group.len() <= GROUP_VALUES;
     let apart =
         |k: usize| k == 0 || k == distinct.len() || distinct.gap(k - 1) > ISOLATION * tolerance;
     let (mut found, mut unexplained) = (0., 0);

@@ -71,7 +71,7 @@ pub fn find(distinct: &Distinct, base: &Balance, step: f64, spread: f64) -> f64 
         let offset = (right / left).ln() / (2. * (top / left * top / right).ln());
         let frequency = first + FREQUENCY_STEP * ((k + FLANK) as f64 + offset);
         let (period, power) = (TAU / frequency, top - noise);
-        (power >= LEAST_POWER * period && power * period <= budget).then_some(period)
+        (power >= LEAST_POWER * period).then_some(period)
     });
     period.unwrap_or(0.) * spread
 }

@@ -4,16 +4,14 @@ use std::ops::Range;
 
 use super::distinct::Distinct;
 use super::evidence::{CERTAIN, ramp};
-use super::lattice;
 use crate::error::Result;
 use crate::memory;
 
 /// More tall values than this are a pattern of heaps, or copies.
 const MOST_MASSES: usize = 8;
 /// With fewer other values than this, a tall one is likelier the mode of a coarse scale. It must then
-/// be the only one, and this many times as frequent as its neighbours explain.
+/// be the only one.
 const ENOUGH_OTHERS: usize = 10;
-const AMONG_FEW: f64 = 2.;
 /// At least this many other values must remain, in this many rows.
 const LEAST_OTHERS: usize = 3;
 const LEAST_ROWS: f64 = 10.;
@@ -23,6 +21,8 @@ const MOST_CODES: usize = 3;
 /// times their mean gap away, and is this many times as frequent as any of them, and one more.
 const NEAREST: usize = 4;
 const CODE_LEAD: f64 = 4.;
+/// A code beyond the others' range is this many times as frequent as they are on average.
+const FAR_CODE_LEAD: f64 = 2.;
 /// A point mass rises this many times as far above its neighbours as any other value does. With one
 /// more, it is left out in full.
 const DOMINANCE: f64 = 2.2;
@@ -35,8 +35,6 @@ pub struct PointMass {
     pub excess: f64,
     /// Whether chance and the density's own shape fail to explain it.
     clear: bool,
-    /// Whether it splits one step of a lattice, as an imputed mean does.
-    stray: bool,
 }
 
 impl PointMass {
@@ -50,25 +48,13 @@ impl PointMass {
             // Both neighbours can be low by chance; the next ones then show the level.
             (next * rise.max(1.).powi(2)).max(far.unwrap_or(0.))
         };
-        let stray = place >= 3 && place + 3 < distinct.len() && {
-            let step = distinct.gap(place - 1) + distinct.gap(place);
-            let tolerance = distinct.gap(place - 1).min(distinct.gap(place)) * lattice::TOLERANCE;
-            [place - 3, place - 2, place + 1, place + 2]
-                .iter()
-                .all(|&k| (distinct.gap(k) - step).abs() < tolerance)
-        };
         let sides = [near(-1).or(near(1)), near(1).or(near(-1))].map(|side| side.unwrap_or(count));
-        let (level, usual) = if stray {
-            (0., 0.)
-        } else {
-            (explained(-1).max(explained(1)), (sides[0] + sides[1]) / 2.)
-        };
+        let (level, usual) = (explained(-1).max(explained(1)), (sides[0] + sides[1]) / 2.);
         // The square root of a count has the standard deviation ½, and so has a high level's.
         let noise = (1. + level / count).sqrt() / 2.;
-        let margin = if distinct.len() > ENOUGH_OTHERS { 1. } else { AMONG_FEW };
-        let clear = count.sqrt() - (margin * level).sqrt() > CERTAIN * noise;
+        let clear = count.sqrt() - level.sqrt() > CERTAIN * noise;
         let excess = if clear { (count - usual).floor() } else { count - sides[0].max(sides[1]) };
-        Self { place, excess, clear, stray }
+        Self { place, excess, clear }
     }
 }
 
@@ -94,12 +80,8 @@ fn codes(distinct: &Distinct) -> Vec<PointMass> {
             let (count, gap) = (tallest(0..number), distance(number - 1, number));
             let stands_out = others > NEAREST && {
                 let step = distance(number, number + NEAREST) / NEAREST as f64;
-                let even = (number..number + NEAREST)
-                    .all(|k| (distance(k, k + 1) / step - 1.).abs() < lattice::TOLERANCE);
-                // On a coarse lattice the nearest values reach the mode, and explain nothing so far off.
-                let lone = even && gap > 2. * CODE_LEAD * step && could_be_clear(count);
                 let tall = count > CODE_LEAD * (tallest(number..number + NEAREST) + 1.);
-                lone || (tall && gap > CODE_LEAD * step)
+                tall && gap > CODE_LEAD * step
             };
             // Where every value is copied, so is an outlier. Not so on a scale with most steps in use.
             let on_a_scale = || {
@@ -108,32 +90,28 @@ fn codes(distinct: &Distinct) -> Vec<PointMass> {
                 range < 1.5 * least_gap * (others - 1) as f64
             };
             let far = gap > range && could_be_clear(count);
-            stands_out || (far && (count > AMONG_FEW * rest / others as f64 || on_a_scale()))
+            stands_out || (far && (count > FAR_CODE_LEAD * rest / others as f64 || on_a_scale()))
         };
         let both = (low == 0 || coded(low, &|k| k)) && (high == 0 || coded(high, &|k| len - 1 - k));
         (both && rest >= LEAST_ROWS).then_some(places)
     });
-    let code = |place| PointMass { place, excess: counts[place], clear: true, stray: true };
+    let code = |place| PointMass { place, excess: counts[place], clear: true };
     found.into_iter().flatten().map(code).collect()
 }
 
-/// The point masses, tallest first. A pattern's tallest heaps are told apart by its `period`.
-pub fn find(distinct: &Distinct, period: impl FnOnce() -> Result<f64>) -> Result<Vec<PointMass>> {
+/// The point masses, tallest first.
+pub fn find(distinct: &Distinct) -> Result<Vec<PointMass>> {
     if distinct.len() <= LEAST_OTHERS || !distinct.counts.iter().copied().any(could_be_clear) {
         return Ok(Vec::new());
     }
     let mut masses = codes(distinct);
-    masses.extend(dominant(distinct, &masses, period)?);
+    masses.extend(dominant(distinct, &masses)?);
     masses.sort_by(|a, b| b.excess.total_cmp(&a.excess));
     Ok(masses)
 }
 
 /// The values, besides the `codes`, that stand far above their neighbours.
-fn dominant(
-    distinct: &Distinct,
-    codes: &[PointMass],
-    period: impl FnOnce() -> Result<f64>,
-) -> Result<Vec<PointMass>> {
+fn dominant(distinct: &Distinct, codes: &[PointMass]) -> Result<Vec<PointMass>> {
     let others = distinct.len() - codes.len();
     let most =
         others.saturating_sub(ENOUGH_OTHERS).clamp(usize::from(others > LEAST_OTHERS), MOST_MASSES);
@@ -152,21 +130,10 @@ fn dominant(
     // From 0 to 1: how surely the tallest `count` stand above all the rest.
     let dominance = |count: usize| {
         let next = tall.get(count).map_or(0., |mass| mass.excess);
-        let rival = |mass: &PointMass| if mass.stray { next } else { next.max(highest_bump) };
-        let lead = tall[..count].iter().map(|mass| mass.excess / rival(mass));
-        ramp(lead.fold(f64::INFINITY, f64::min), DOMINANCE, DOMINANCE + 1.)
-    };
-    let period = if tall.len() > 1 { period()? } else { 0. };
-    let irregular = |count: usize| {
-        let mut values: Vec<_> =
-            tall[..count].iter().map(|mass| distinct.values[mass.place]).collect();
-        values.sort_unstable_by(f64::total_cmp);
-        let gaps: Vec<_> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let alike = |a: f64, b: f64| (a / b - 1.).abs() < 2. * lattice::TOLERANCE;
-        !gaps.iter().any(|&gap| alike(gap, period)) && !gaps.windows(2).any(|g| alike(g[0], g[1]))
+        ramp(tall[count - 1].excess / next.max(highest_bump), DOMINANCE, DOMINANCE + 1.)
     };
     let mut beliefs = vec![0.; most.min(tall.len())];
-    for count in (1..=beliefs.len()).filter(|&count| irregular(count)) {
+    for count in 1..=beliefs.len() {
         beliefs[..count].iter_mut().for_each(|belief| *belief = dominance(count).max(*belief));
     }
     let cut = |(mass, belief): (&PointMass, f64)| PointMass {
@@ -185,7 +152,7 @@ mod tests {
         let count =
             |k| tall.iter().find(|(place, _)| *place == k).map_or(level, |(_, count)| *count);
         let distinct = Distinct::new((0..len).map(|k| (k as f64, count(k)))).unwrap();
-        find(&distinct, || Ok(1.)).unwrap().iter().map(|mass| mass.excess).sum()
+        find(&distinct).unwrap().iter().map(|mass| mass.excess).sum()
     }
 
     #[test]
@@ -194,11 +161,7 @@ mod tests {
     }
 
     #[test]
-    fn among_fewer_it_must_be_twice_as_tall() {
-        assert_eq!(
-            [excluded(10, 100., &[(5, 290.)]), excluded(10, 100., &[(5, 260.)])],
-            [190., 0.]
-        );
+    fn at_least_three_other_values_must_remain() {
         assert_eq!([excluded(4, 100., &[(0, 900.)]), excluded(3, 100., &[(0, 900.)])], [800., 0.]);
     }
 
@@ -207,30 +170,14 @@ mod tests {
         let codes = |first: f64, count: f64| {
             let scale = (1..=5).map(|k| (f64::from(k), 100.));
             let distinct = Distinct::new([(first, count)].into_iter().chain(scale)).unwrap();
-            find(&distinct, || Ok(1.)).unwrap().len()
+            find(&distinct).unwrap().len()
         };
         assert_eq!([codes(-4., 25.), codes(-2., 25.), codes(-4., 4.)], [1, 0, 0]);
-    }
-
-    #[test]
-    fn a_code_within_the_range_of_a_lattice_lies_over_eight_steps_from_it() {
-        let codes = |first: f64| {
-            let scale = (0..30).map(|k| (f64::from(k), 100.));
-            let distinct = Distinct::new([(first, 25.)].into_iter().chain(scale)).unwrap();
-            find(&distinct, || Ok(1.)).unwrap().len()
-        };
-        assert_eq!([codes(-9.), codes(-7.)], [1, 0]);
     }
 
     #[test]
     fn a_mass_must_dominate_the_other_bumps() {
         let beside_a_bump = |count| excluded(40, 100., &[(10, 140.), (25, count)]);
         assert_eq!([185., 230.].map(beside_a_bump), [0., 130.]);
-    }
-
-    #[test]
-    fn evenly_spaced_heaps_are_no_masses() {
-        assert_eq!(excluded(60, 10., &[(10, 200.), (20, 200.), (30, 200.)]), 0.);
-        assert_eq!(excluded(60, 10., &[(10, 200.), (20, 200.), (37, 200.)]), 570.);
     }
 }

@@ -11,7 +11,8 @@ use crate::threads::Executor;
 pub const TYPICAL_THETA: f64 = 0.38;
 /// The finest bandwidth holds about this many untied pairs. Fewer would be all noise.
 const CLOSE_PAIRS: f64 = 30.;
-/// 1/f is measured on stretches of the sample. One of this many times √n observations is short, yet precise.
+/// 1/f is measured on stretches of the sample. One of this many times √n observations is short,
+/// yet precise.
 const STRETCH_ROOTS: f64 = 2.;
 /// It has at least this many observations, and this many distinct values.
 const STRETCH_ROWS: f64 = 16.;

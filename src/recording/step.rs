@@ -66,11 +66,8 @@ fn finest(
     // Evenly spaced values have a step, though they may have no ties to show it.
     let few_ties = distinct.ties < distinct.observations / 2.;
     let ties = if even && few_ties { distinct.observations } else { distinct.ties };
-    let balance = balance_at(typical_gap(distinct, ties, 1.)?)?;
-    let (mut step, mut belief) = (balance.scale, balance.shows_rounding());
-    if balance.sure_surplus() > 0. && balance.deficit > 0. {
-        step = typical_gap(distinct, balance.deficit, balance.copies())?;
-    }
+    let balance = balance_at(typical_gap(distinct, ties)?)?;
+    let (step, mut belief) = (balance.scale, balance.shows_rounding());
     if lattice::holds_most(distinct, step) {
         belief = 1.;
     } else if belief < 1. && few_ties && lattice::holds_most(distinct, least_gap(distinct)) {
@@ -83,11 +80,11 @@ fn finest(
 /// The gap within which neighbouring values make about twice as many pairs as `ties`.
 ///
 /// On a lattice that is its step, however sparsely it is filled; on a lattice that was transformed,
-/// a step near the upper end. Each observation may stand for `copies` rows.
-fn typical_gap(distinct: &Distinct, ties: f64, copies: f64) -> Result<f64> {
+/// a step near the upper end.
+fn typical_gap(distinct: &Distinct, ties: f64) -> Result<f64> {
     let stride = stride(distinct) as f64;
     let pairs = |k: usize| 2. * stride * distinct.counts[k] * distinct.counts[k + 1];
-    let wanted = (PAIRS_PER_TIE * ties - 2. * CERTAIN * copies * ties.sqrt()).max(ties / 2.);
+    let wanted = (PAIRS_PER_TIE * ties - 2. * CERTAIN * ties.sqrt()).max(ties / 2.);
     let most = SHORTER_GAPS * probes(distinct).map(pairs).sum::<f64>();
     weighted_quantile(probes(distinct).map(|k| (distinct.gap(k), pairs(k))), wanted.min(most))
 }

@@ -152,6 +152,7 @@ def test_a_batch_becomes_a_data_frame(rng):
 
 
 @pytest.mark.parametrize("n", [4, 9, 30, 100, 2000])
+@pytest.mark.filterwarnings("ignore::intsq.FineDetailWarning")
 def test_floats_and_arrays_give_the_same_bits(n, rng):
     rows = np.array([density.draw(rng, n) for density in DENSITIES.values() for _ in range(15)])
     np.testing.assert_array_equal(

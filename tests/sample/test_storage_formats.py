@@ -131,7 +131,9 @@ def test_the_warning_gives_the_value_that_its_resolution_yields(function, rng):
     smoothed = function(x, resolution=float(resolution))
     assert not smoothed.flags.fine_detail
     assert smoothed.estimate == pytest.approx(float(quoted), rel=0.005)
-    assert smoothed.estimate == pytest.approx(function(z).estimate, rel=0.02)
+    # The entropy's window of 0.67 may hold seven heaps 0.1 apart, which is 5% too many.
+    near = {"abs": 0.06} if function is intsq.shannon_entropy else {"rel": 0.02}
+    assert smoothed.estimate == pytest.approx(function(z).estimate, **near)
 
 
 def test_a_batch_names_the_samples_with_fine_detail(rng):

@@ -234,7 +234,9 @@ def test_a_few_distinct_values_are_not_taken_for_copies():
 
 def test_tight_clusters_are_not_taken_for_arithmetic_noise(rng):
     x = rng.integers(0, 50, 20_000) + 1e-7 * rng.normal(size=20_000)
-    assert intsq.estimate(np.r_[x, x[0]]).estimate == pytest.approx(NORMAL.theta / 50e-7, rel=0.03)
+    with pytest.warns(intsq.FineDetailWarning):
+        result = intsq.estimate(np.r_[x, x[0]])
+    assert result.estimate == pytest.approx(NORMAL.theta / 50e-7, rel=0.03)
 
 
 @pytest.mark.parametrize("codes", [[-99], [997, 998, 999], [-9, 99]])
@@ -254,6 +256,7 @@ def test_excess_zeros_beside_a_few_counts_are_a_point_mass_but_a_steep_law_is_no
         intsq.estimate(rng.poisson(0.3, 5000))
 
 
+@pytest.mark.filterwarnings("ignore::intsq.FineDetailWarning")
 def test_a_narrow_rounded_mode_beside_wide_ones_is_no_point_mass(rng):
     narrow = rng.normal(10, 3, (50, 240)).round(1)
     wide = rng.uniform(0, [[[1e4]], [[1e4]], [[3e5]]], (3, 50, 120))

@@ -9,7 +9,9 @@ from checks import coverage, numbers
 from intsq import reference
 from known_densities import DENSITIES, Fractal, gamma
 
-pytestmark = pytest.mark.filterwarnings("ignore::intsq.RoughnessWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::intsq.RoughnessWarning", "ignore::intsq.FineDetailWarning"
+)
 
 
 @pytest.mark.parametrize("density", [Fractal(0.15), Fractal(0.25), gamma(0.75)])

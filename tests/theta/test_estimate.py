@@ -26,6 +26,7 @@ UNTIED = {name: density.draw for name, density in DENSITIES.items()} | {
 
 @pytest.mark.filterwarnings("ignore::intsq.RoughnessWarning")
 @pytest.mark.parametrize("name", [name for name in DENSITIES if "fractal" not in name])
+@pytest.mark.filterwarnings("ignore::intsq.FineDetailWarning")
 def test_default_interval_covers_without_being_wide(name, rng):
     density = DENSITIES[name]
     result = intsq.estimate(density.draw(rng, (600, 1500)), axis=1)
@@ -77,6 +78,7 @@ def test_result_agrees_with_the_definitions(x, decimals):
     st.sampled_from(list(UNTIED)),
     st.floats(0.5, 0.99),
 )
+@pytest.mark.filterwarnings("ignore::intsq.FineDetailWarning")
 def test_default_rule_matches_the_reference(seed, n, shape, level):
     x = UNTIED[shape](np.random.default_rng(seed), n)
     result, expected = intsq.estimate(x), reference.estimate(x, confidence_level=level)
@@ -174,6 +176,7 @@ def test_sobolev_bound_for_the_gaussian_kernel(rng):
 
 
 @pytest.mark.filterwarnings("ignore::intsq.RoughnessWarning")
+@pytest.mark.filterwarnings("ignore::intsq.FineDetailWarning")
 def test_sobolev_interval_covers_where_bias_dominates(rng):
     density, alpha = Fractal(0.2), 0.12
 

@@ -37,6 +37,7 @@ def test_plot_of_the_haar_series_shows_its_whole_path_and_no_tolerance(rng):
     assert ax.get_xlim()[0] < result.path.bandwidths.min()
 
 
+@pytest.mark.filterwarnings("ignore::intsq.FineDetailWarning")
 def test_plot_shows_the_fitted_tail_and_its_limit(rng):
     result, ax = intsq.estimate(Fractal(0.15).draw(rng, 30_000)), Figure().subplots()
     lines = {line.get_label(): line.get_ydata() for line in result.plot(ax).lines}
