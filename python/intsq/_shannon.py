@@ -96,7 +96,9 @@ def _diagnose(
         extent = Extent(fit.window_rows, resolution, 0.0)
         return per_nat * sample.samples.entropy_windows(extent).mean
 
-    detail = fine_detail(sample, fit.estimate.value, fit.bandwidth, fall, smoothed, _SMOOTHING_SHARE)
+    detail = fine_detail(
+        sample, fit.estimate.value, fit.bandwidth, fall, smoothed, _SMOOTHING_SHARE
+    )
     return diagnostics._replace(detail=detail)
 
 
@@ -210,7 +212,7 @@ def shannon_entropy(
     (1.42, True)
     """
     per_nat = 1 / math.log(options.number("base", base, 1))
-    fit, diagnose = (partial(step, per_nat=per_nat) for step in (fit_shannon, _diagnose))
+    fit, diagnose = partial(fit_shannon, per_nat=per_nat), partial(_diagnose, per_nat=per_nat)
     given = Options(
         weights,
         counts,

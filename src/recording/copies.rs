@@ -13,6 +13,9 @@ const FEW_VALUES: f64 = 20.;
 /// Uneven steps hide up to this share of the pairs that rounding moved, so a surplus of ties no
 /// larger than that is no sign of copies.
 const UNEVEN_SHARE: f64 = 0.3;
+/// Heaps that are too faint for a line in the spectrum leave a surplus of ties too: as much as this
+/// many copies of each row would, times the step in spreads. Lengths read off a ruler are like that.
+const FAINT_HEAPS: f64 = 24.;
 /// In a sample of more rows than this, fewer copies of a row than this are only left in doubt. They
 /// move the estimate by a small share of its error, and weighted sums are slower.
 const MANY_ROWS: f64 = 16_384.;
@@ -55,7 +58,7 @@ impl Causes {
     }
 }
 
-pub fn divide(distinct: &Distinct, rounding: &Rounding) -> Causes {
+pub fn divide(distinct: &Distinct, rounding: &Rounding, spread: f64) -> Causes {
     let Rounding { step, belief, balance } = *rounding;
     let (n, ties) = (distinct.observations, distinct.ties);
     let many = ramp(n * n / (ties + n), FEW_VALUES / 2., FEW_VALUES);
@@ -64,6 +67,10 @@ pub fn divide(distinct: &Distinct, rounding: &Rounding) -> Causes {
         && !lattice::holds_most(distinct, step.min(least_gap(distinct)))
     {
         sure *= ramp(sure.abs() / balance.deficit.max(0.), UNEVEN_SHARE, 2. * UNEVEN_SHARE);
+    }
+    if sure > 0. {
+        let faint = FAINT_HEAPS * n * step / spread;
+        sure *= ramp(sure, faint, 2. * faint);
     }
     let surplus = belief * sure + (1. - belief) * ties;
     let mut copied = if surplus > 0. { many * surplus } else { surplus };

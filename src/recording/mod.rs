@@ -193,7 +193,7 @@ fn read_causes(
     if stated > 0. && (rounding.belief < 1. || rounding.step < stated * (1. + lattice::TOLERANCE)) {
         rounding = Rounding::certain(balance_at(stated)?);
     }
-    Ok(copies::divide(distinct, &rounding))
+    Ok(copies::divide(distinct, &rounding, spacing.spread))
 }
 
 /// The stages' tests go through all of them, since each works on what the earlier ones leave.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::distinct::Distinct;
 use super::evidence::{CERTAIN, ramp};
+use super::lattice;
 use crate::error::Result;
 use crate::memory;
 
@@ -132,8 +133,16 @@ fn dominant(distinct: &Distinct, codes: &[PointMass]) -> Result<Vec<PointMass>> 
         let next = tall.get(count).map_or(0., |mass| mass.excess);
         ramp(tall[count - 1].excess / next.max(highest_bump), DOMINANCE, DOMINANCE + 1.)
     };
+    // Three tall values at equal distances are heaps, as of ages in tens.
+    let heaps = |count: usize| {
+        let mut values: Vec<_> =
+            tall[..count].iter().map(|mass| distinct.values[mass.place]).collect();
+        values.sort_unstable_by(f64::total_cmp);
+        let even = |x: &[f64]| ((x[2] - x[1]) / (x[1] - x[0]) - 1.).abs() < 2. * lattice::TOLERANCE;
+        values.windows(3).any(even)
+    };
     let mut beliefs = vec![0.; most.min(tall.len())];
-    for count in 1..=beliefs.len() {
+    for count in (1..=beliefs.len()).filter(|&count| !heaps(count)) {
         beliefs[..count].iter_mut().for_each(|belief| *belief = dominance(count).max(*belief));
     }
     let cut = |(mass, belief): (&PointMass, f64)| PointMass {
@@ -179,5 +188,11 @@ mod tests {
     fn a_mass_must_dominate_the_other_bumps() {
         let beside_a_bump = |count| excluded(40, 100., &[(10, 140.), (25, count)]);
         assert_eq!([185., 230.].map(beside_a_bump), [0., 130.]);
+    }
+
+    #[test]
+    fn evenly_spaced_heaps_are_no_masses() {
+        assert_eq!(excluded(60, 10., &[(10, 200.), (20, 200.), (30, 200.)]), 0.);
+        assert_eq!(excluded(60, 10., &[(10, 200.), (20, 200.), (37, 200.)]), 570.);
     }
 }

@@ -127,7 +127,9 @@ def test_the_warning_gives_the_value_that_its_resolution_yields(function, rng):
     x = z.round(1) + 1e-4 * rng.normal(size=5000)
     with pytest.warns(intsq.FineDetailWarning, match="rests on detail") as caught:
         assert function(x).flags.fine_detail
-    quoted, resolution = re.search(r"about (\S+);.*resolution=(\S+)", str(caught[0].message)).groups()
+    quoted, resolution = re.search(
+        r"about (\S+);.*resolution=(\S+)", str(caught[0].message)
+    ).groups()
     smoothed = function(x, resolution=float(resolution))
     assert not smoothed.flags.fine_detail
     assert smoothed.estimate == pytest.approx(float(quoted), rel=0.005)
