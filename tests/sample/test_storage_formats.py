@@ -127,8 +127,8 @@ def test_the_warning_gives_the_value_that_its_resolution_yields(function, rng):
     x = z.round(1) + 1e-4 * rng.normal(size=5000)
     with pytest.warns(intsq.FineDetailWarning, match="rests on detail") as caught:
         assert function(x).flags.fine_detail
-    quoted, resolution = re.search(
-        r"about (\S+);.*resolution=(\S+)", str(caught[0].message)
+    resolution, quoted = re.search(
+        r"resolution=(\S+);.*about (\S+)", str(caught[0].message)
     ).groups()
     smoothed = function(x, resolution=float(resolution))
     assert not smoothed.flags.fine_detail

@@ -53,8 +53,8 @@ _DISTORTED = (
 _FINE_DETAIL = (
     "the estimate for {name}, {estimate:.4g}, rests on detail at a scale of {scale:.2g}, far below "
     "its spread. That may be real, as a narrow peak is, or an artefact, such as jitter or noise "
-    "about rounded values. Without it the estimate is about {smoothed:.4g}; to get that, pass "
-    "resolution={resolution:.3g}"
+    "about rounded values. To smooth over it, pass resolution={resolution:.3g}; the default "
+    "method then gives about {smoothed:.4g}"
 )
 
 
