@@ -4,6 +4,7 @@ mod bindings;
 mod clusters;
 mod coarse;
 mod comparison;
+mod edges;
 mod entropy;
 mod error;
 mod grouping;

@@ -13,7 +13,7 @@ use crate::recording::{self, Examined, Ties, serial};
 use crate::sample::{Rows, Sample, WeightSums};
 use crate::sums::{BANDWIDTHS, Kernel, haar, ladder};
 use crate::threads::Executor;
-use crate::{coarse, entropy, hoeffding, two_sample};
+use crate::{coarse, edges, entropy, hoeffding, two_sample};
 
 const MOST_LEVELS: f64 = 2048.;
 
@@ -197,6 +197,14 @@ impl Samples {
         self.at_bandwidths(1, bandwidths, executor, |sample, _, _| {
             let coarse::Coarse { theta, entropy } = coarse::measure(sample)?;
             Ok([theta, entropy])
+        })
+    }
+
+    /// The fields of `EndCells` in Python, for the samples that have a step.
+    pub fn end_cells(&self, steps: &[f64], executor: &Executor) -> Result<Table> {
+        self.at_bandwidths(1, steps, executor, |sample, _, step| {
+            let [low, high] = edges::end_cells(sample.compact(), step);
+            Ok([low.outer, low.inner, high.outer, high.inner])
         })
     }
 

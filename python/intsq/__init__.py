@@ -43,6 +43,7 @@ __all__ = [
     "hoeffding",
     "kde_bandwidth",
     "l2_distance",
+    "lower_bound",
     "reference",
     "renyi_entropy",
     "shannon_entropy",
@@ -61,6 +62,7 @@ if _typing.TYPE_CHECKING:
     from intsq._formulas import HoeffdingResult, hoeffding, u_statistic
     from intsq._haar import haar_estimate, haar_statistic
     from intsq._kernels.custom import PiecewisePolynomial
+    from intsq._lower_bound import lower_bound
     from intsq._result.flags import Flags
     from intsq._result.interval import ConfidenceInterval
     from intsq._shannon import ShannonResult, shannon_entropy
@@ -90,6 +92,7 @@ else:
         "_formulas": ["HoeffdingResult", "hoeffding", "u_statistic"],
         "_haar": ["haar_estimate", "haar_statistic"],
         "_kernels.custom": ["PiecewisePolynomial"],
+        "_lower_bound": ["lower_bound"],
         "_result.flags": ["Flags"],
         "_result.interval": ["ConfidenceInterval"],
         "_shannon": ["ShannonResult", "shannon_entropy"],

@@ -95,6 +95,15 @@ class Coarse(NamedTuple):
     entropy: Real
 
 
+class EndCells(NamedTuple):
+    """The shares of the weight in the rounding cell at each end, and in the cell beside it."""
+
+    low_outer: Real
+    low_inner: Real
+    high_outer: Real
+    high_inner: Real
+
+
 class Scales(NamedTuple):
     standard_deviation: Real
     interquartile_range: Real
@@ -266,6 +275,9 @@ class Samples:
     def coarse(self, bandwidth: Real) -> Coarse:
         """For the samples whose bandwidth is not NaN."""
         return Coarse(*self._sorted.coarse(bandwidth))
+
+    def end_cells(self, step: Real) -> EndCells:
+        return EndCells(*self._sorted.end_cells(step))
 
     def scales(self) -> Scales:
         return Scales(*self._sorted.scales())

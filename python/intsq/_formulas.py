@@ -39,9 +39,8 @@ class Variance(NamedTuple):
     #: 2·Eπ₂²/(n(n − 1)).
     quadratic: Real
 
-    def deviation(self, growth: Real = 1.0) -> Real:
-        """The root of the sum, at a bandwidth where the second term is `growth` times as large."""
-        return xp.sqrt(self.linear + self.quadratic * growth)
+    def deviation(self) -> Real:
+        return xp.sqrt(self.linear + self.quadratic)
 
 
 def unbiased_variance(pi1_variance: Real, pi2_variance: Real, sizes: SampleSizes) -> Variance:

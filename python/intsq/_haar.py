@@ -17,6 +17,7 @@ from intsq._kernels.catalogue import build_kernel
 from intsq._result.interval import PointEstimate
 from intsq._sample.diagnostics import Diagnostics
 from intsq._sample.prepared import Prepared
+from intsq._theta.bias import Bias, centre_shift, edge_loss
 from intsq._theta.detail import theta_detail
 from intsq._theta.estimator import Fit
 from intsq._theta.grid import HALVINGS, MOST_LEVELS, in_range
@@ -208,7 +209,7 @@ def fit_by_penalty(sample: Prepared, constant: float) -> Fit:
     estimate = PointEstimate(xp.at_least(xp.take(penalised, level), 0.0), error)
     selection = preselected(Path(widths, penalised), level)
     in_cell_units = Moments(2 * moments.mean, 4 * moments.pi1_variance, 4 * moments.pi2_variance)
-    undersmoothed = PointEstimate(xp.take(pair_means, level) / width, error)
-    return Fit(
-        estimate, undersmoothed, width, 0 * level, in_cell_units, sample.sizes, selection, linear
-    )
+    # The penalty lowers the estimate, so the interval leans towards the statistic without it.
+    shift = centre_shift(estimate.value, xp.take(pair_means, level) / width)
+    bias = Bias(shift, at_edges=edge_loss(sample))
+    return Fit(estimate, width, 0 * level, in_cell_units, sample.sizes, selection, linear, bias)

@@ -204,6 +204,11 @@ impl Samples {
         self.table(py, 1, |all, executor| all.coarse(&h, executor))
     }
 
+    fn end_cells<'py>(&self, step: Bound<'py, PyAny>) -> PyResult<List<'py>> {
+        let (py, steps) = (step.py(), self.entries(&[step])?);
+        self.table(py, 1, |all, executor| all.end_cells(&steps, executor))
+    }
+
     fn scales<'py>(&self, py: Python<'py>) -> PyResult<List<'py>> {
         self.table(py, 1, samples::Samples::scales)
     }

@@ -18,7 +18,7 @@ from intsq._theta.path import (
     default_kernel_at,
     default_path,
 )
-from intsq._theta.selection import Selection, select
+from intsq._theta.selection import Selection, first_accepted, last_level, select
 from intsq._theta.thresholds import (
     Thresholds,
     default_factors,
@@ -32,7 +32,10 @@ from intsq._types import Levels, Real, Truth
 _NARROWING = 0.6
 #: and its noise is more skewed, so the thresholds are higher.
 CAUTION = 1.2
-#: The interval reaches this many levels past the strict one, where the kernel's overshoot has died.
+#: Evidence of bias at this share of the threshold is too weak to move the estimate, but widens the
+#: interval: a false alarm costs the estimate accuracy, and a missed one costs coverage.
+_STRICT = 0.7
+#: The interval reaches this many levels past that choice, where the kernel's overshoot has died.
 _UNDERSMOOTHING_LEVELS = 2
 
 
@@ -88,7 +91,7 @@ def estimate_at(
 ) -> tuple[PointEstimate, DistanceTerms]:
     """From the variance of `unit` times the distance, at the level selected."""
     statistics, level = selection.path.statistics, selection.level
-    value, finer = xp.take(statistics, level), selection.undersmoothed_level(_UNDERSMOOTHING_LEVELS)
+    value, finer = xp.take(statistics, level), _undersmoothed_level(selection)
     # The rest of the variance is in proportion to the distance. Near zero that ratio is all noise,
     # and its typical value takes over.
     null_error = xp.sqrt(variance.degenerate)
@@ -106,6 +109,14 @@ def estimate_at(
     return PointEstimate(value, error), DistanceTerms(
         null_error / unit, undersmoothed, slope / unit
     )
+
+
+def _undersmoothed_level(selection: Selection) -> Real:
+    """A level with far less bias, for the interval. It is ĥ's own if there is no sign of any."""
+    statistics = selection.path.statistics
+    strict = first_accepted(statistics, selection.thresholds, _STRICT)
+    below = xp.at_most(strict + _UNDERSMOOTHING_LEVELS, last_level(statistics))
+    return xp.where(strict > 0, below, selection.level)
 
 
 def _grid(pair: Pair) -> HalvingGrid:

@@ -2,7 +2,7 @@
 
 Private records are stored as dicts of their fields, so private files and classes can move. A new
 field needs a default, which older pickles then get. Renaming or removing one needs a new format,
-and a migration beside `format_2.py`.
+and a migration beside `format_3.py`.
 """
 
 import dataclasses
@@ -12,7 +12,7 @@ from typing import NoReturn, TypeVar
 
 from intsq._types import State
 
-FORMAT = 3
+FORMAT = 4
 _Class = TypeVar("_Class", bound=type)
 
 
@@ -57,10 +57,10 @@ class Stored:
 
     def __setstate__(self, state: State) -> None:
         if (number := format_of(state)) < FORMAT:
-            from intsq._storage import format_1, format_2
+            from intsq._storage import format_1, format_2, format_3
 
-            for migrations in (format_1.MIGRATIONS, format_2.MIGRATIONS)[number - 1 :]:
-                state = migrations.get(type(self).__name__, dict)(state)
+            for older in (format_1, format_2, format_3)[number - 1 :]:
+                state = older.MIGRATIONS.get(type(self).__name__, dict)(state)
         fields = dataclasses.fields(self)
         _refuse_unknown(state, ["format", *(field.name for field in fields)])
         state = {f.name: f.default for f in fields if f.default is not dataclasses.MISSING} | state

@@ -5,7 +5,7 @@ import math
 from intsq import _xp as xp
 from intsq._kernels.base import Kernel
 from intsq._sample.prepared import Prepared
-from intsq._theta.drift import LEAST_LEVEL, Evidence, fit_drift
+from intsq._theta.bias import centre_shift, finer_mean
 from intsq._theta.estimator import Fit, Rule, fit_selection
 from intsq._theta.grid import HalvingGrid, halving_grid
 from intsq._theta.lattice import OTHER_LEAST_STEPS, matching_width, on_lattice
@@ -16,7 +16,6 @@ from intsq._theta.path import (
     default_kernel_at,
     default_kernels,
     default_path,
-    jackknife_path,
     kernel_path,
 )
 from intsq._theta.selection import select
@@ -26,7 +25,6 @@ from intsq._theta.thresholds import (
     difference_norms,
     noise_pair_means,
     pair_noise,
-    plain_noise,
     tie_allowance,
 )
 from intsq._types import Levels, Real, Truth
@@ -51,7 +49,7 @@ def fit_by_default(sample: Prepared) -> Fit:
     fit = fit_selection(
         sample, selection, default_kernels(), default_kernel_at(grid, selection.level)
     )
-    return _with_bias(fit, sample, grid, pair_means, noisy)
+    return _with_bias(fit, sample, grid, pair_means)
 
 
 class DefaultRule(Rule):
@@ -74,22 +72,15 @@ class DefaultRule(Rule):
         )
         selection = select(kernel_path(sample, kernel, bandwidths), thresholds)
         fit = fit_selection(sample, selection, [kernel])
-        return _with_bias(fit, sample, grid, pair_means, noisy)
+        return _with_bias(fit, sample, grid, pair_means)
 
 
-def _with_bias(
-    fit: Fit, sample: Prepared, grid: HalvingGrid, pair_means: Levels, noisy: Levels
-) -> Fit:
-    """What rounding and roughness leave is read from the jackknife's path, whatever the kernel."""
-    if sample.ties is not None:
-        fit = fit._replace(unresolved=_unresolved(sample, grid, pair_means, fit.selection.level))
-    if not xp.any(fit.selection.level >= LEAST_LEVEL):
-        return fit
-    path = jackknife_path(grid, pair_means)
-    noise = plain_noise(path.bandwidths, noisy, sample.sizes.pairs)
-    doubt = 0.0 if sample.ties is None else sample.ties.doubtful * default_kernel(JACKKNIFE).at_zero
-    errors = (*fit.estimate, fit.asymptotic_error)
-    return fit._replace(drift=fit_drift(Evidence(path, noise, doubt, fit.selection.level, *errors)))
+def _with_bias(fit: Fit, sample: Prepared, grid: HalvingGrid, pair_means: Levels) -> Fit:
+    """Adds what the rest of the path says of the bias, and whether rounding hides some of it."""
+    path, _, level = fit.selection
+    shift = centre_shift(fit.estimate.value, finer_mean(path.statistics, level))
+    unresolved = sample.ties is not None and _unresolved(sample, grid, pair_means, level)
+    return fit._replace(bias=fit.bias._replace(shift=shift, level=level), unresolved=unresolved)
 
 
 def _unresolved(sample: Prepared, grid: HalvingGrid, pair_means: Levels, level: Real) -> Truth:

@@ -181,9 +181,10 @@ def diagnose_theta(
     sample: Prepared,
     shown: Callable[[Real], Real] | None = None,
 ) -> Diagnostics:
-    (drift, _, drifting), not_positive = fit.drift, fit.estimate.value <= 0
+    value, error = fit.estimate
+    drifting, not_positive = fit.bias.drifting(xp.divide(error, value)), value <= 0
     detail = theta_detail(sample, fit.estimate, fit.bandwidth)
-    if not (drift.misfits or xp.any(fit.unresolved | not_positive | detail.found)):
+    if not xp.any(drifting | fit.unresolved | not_positive | detail.found):
         return diagnostics
     if shown:
         detail = detail._replace(estimate=shown(detail.estimate), smoothed=shown(detail.smoothed))
@@ -191,7 +192,7 @@ def diagnose_theta(
         coarse=diagnostics.coarse | fit.unresolved,
         not_positive=not_positive,
         drifting=drifting,
-        unbounded=drift.unbounded,
+        unbounded=fit.bias.unbounded,
         detail=detail,
     )
 

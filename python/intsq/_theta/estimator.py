@@ -1,6 +1,5 @@
 """From a rule's selection to the estimate, and to all that its intervals need."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
@@ -11,22 +10,17 @@ from intsq._input.faults import FOR_A_VARIANCE, Needs
 from intsq._kernels.base import Kernel
 from intsq._result.interval import PointEstimate
 from intsq._sample.prepared import Prepared
-from intsq._theta.drift import DriftFit
+from intsq._theta.bias import Bias, edge_loss
 from intsq._theta.path import TRIANGULAR
 from intsq._theta.selection import Selection
 from intsq._theta.variance import clipped_variance, moments_at
 from intsq._types import Real, Truth
-
-#: The interval reaches this many levels past the strict one. Each doubles the π₂ variance.
-_UNDERSMOOTHING_LEVELS = 1
 
 
 class Fit(NamedTuple):
     """The estimate of θ for each sample."""
 
     estimate: PointEstimate
-    #: A second centre for the interval, with less bias; the estimate if there is no sign of any.
-    undersmoothed: PointEstimate
     bandwidth: Real
     #: An index into the rule's kernels.
     kernel: Real
@@ -35,7 +29,7 @@ class Fit(NamedTuple):
     selection: Selection
     #: 2τ/√n: the standard error's π₁ part.
     asymptotic_error: Real
-    drift: DriftFit = DriftFit()
+    bias: Bias
     #: Whether the density has detail that matters below the rounding step.
     unresolved: Truth = False
 
@@ -57,21 +51,16 @@ def fit_selection(
     if replaced:
         value = xp.where(value <= 0, moments.mean / bandwidth, value)
     variance = clipped_variance(moments, sample.sizes, kernels[0])
-    undersmoothed = estimate = PointEstimate(value, variance.deviation() / bandwidth)
-    if xp.any(selection.strict_level > 0.0):
-        below = selection.undersmoothed_level(_UNDERSMOOTHING_LEVELS)
-        # Bias can hardly be positive by more than the noise at ĥ. A lower value is a level with
-        # few pairs, whose logarithm would have no bound.
-        relative = xp.where(selection.strict_level > 0, xp.divide(estimate.error, value), math.nan)
-        finer = xp.at_least(xp.take(path.statistics, below), value * xp.exp(-relative))
-        error = variance.deviation(xp.exp2(below - level)) / bandwidth
-        error = error * xp.at_most(xp.divide(finer, value), 1.0)
-        usable = (finer > 0) & (value > 0) & (selection.strict_level > 0)
-        undersmoothed = PointEstimate(
-            xp.where(usable, finer, value), xp.where(usable, error, estimate.error)
-        )
-    linear = xp.sqrt(variance.linear) / bandwidth
-    return Fit(estimate, undersmoothed, bandwidth, kernel, moments, sample.sizes, selection, linear)
+    return Fit(
+        estimate=PointEstimate(value, variance.deviation() / bandwidth),
+        bandwidth=bandwidth,
+        kernel=kernel,
+        moments=moments,
+        sizes=sample.sizes,
+        selection=selection,
+        asymptotic_error=xp.sqrt(variance.linear) / bandwidth,
+        bias=Bias(at_edges=edge_loss(sample)),
+    )
 
 
 class Rule(ABC):

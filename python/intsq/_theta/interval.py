@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,33 +10,64 @@ import numpy as np
 from intsq import _xp as xp
 from intsq._kernels.base import Kernel
 from intsq._result.interval import Limits, PointEstimate, quantile, symmetric_limits
-from intsq._theta.drift import Drift
+from intsq._storage.format_3 import FormerInterval
+from intsq._theta.bias import Bias
 from intsq._types import Real, Truth
+
+#: A small sample seldom shows the peaks of its density, and then has both a low estimate and a low
+#: standard error. This over n makes up for that; it comes from simulations from n = 10 to 300.
+_SMALL_SAMPLE = 2.5
 
 
 class IntervalTerms(NamedTuple):
     """What the limits need, beside the estimate and its bandwidth. Results store this."""
 
-    #: A second centre with less bias; the estimate itself if there is no sign of any.
-    undersmoothed: PointEstimate
     #: 2τ/√n: the standard error's π₁ part.
     asymptotic_error: Real
     degrees_of_freedom: Real
-    #: n(n − 1), or what stands for it.
+    #: The effective size n, and what stands for n(n − 1).
+    size: Real
     pairs: Real
-    #: None if every path has settled.
-    drift: Drift | None
+    bias: Bias = Bias()
+    #: Only a result from an earlier release has this.
+    former: FormerInterval | None = None
 
 
-def _log_limits(
-    terms: IntervalTerms, bandwidth: Real, centre: PointEstimate, tail: float
+def hoeffding_limits(
+    terms: IntervalTerms, bandwidth: Real, estimate: PointEstimate, tail: float
+) -> Limits:
+    """The default limits, for an estimate T with the relative standard error e.
+
+        low  = T·exp(b − t·(e + |b|/2))
+        high = T·exp(b + z·(e + 2.5/n + (2 + k)·max(b, 0)))
+
+    b and k are those of `Bias`, t is Student's quantile, and z the normal one.
+    """
+    if terms.former:
+        return _former_limits(terms, terms.former, bandwidth, estimate, tail)
+    t, z, bias = quantile(tail, terms.degrees_of_freedom), quantile(tail), terms.bias
+    e, b, k = xp.divide(estimate.error, estimate.value), bias.shift, bias.level
+    log_low = b - t * (e + xp.abs(b) / 2)
+    log_high = b + z * (e + xp.divide(_SMALL_SAMPLE, terms.size) + (2 + k) * xp.at_least(b, 0.0))
+    # The estimate itself stays inside, by about one standard error at the level 95%.
+    low = estimate.value * xp.exp(xp.at_most(log_low, -z * e / 2))
+    high = estimate.value * xp.exp(xp.at_least(log_high, z * e / 2)) + bias.at_edges
+    high = xp.where(bias.unbounded, math.inf, high)
+    if xp.any(empty := estimate.value <= 0):
+        plain = _student_limits(terms, bandwidth, tail, *estimate)
+        low, high = xp.where(empty, plain.low, low), xp.where(empty, plain.high, high)
+    return Limits(low, high)
+
+
+def _student_limits(
+    terms: IntervalTerms, bandwidth: Real, tail: float, value: Real, error: Real
 ) -> Limits:
     """Student limits for log θ.
 
     A statistic that is not positive has no logarithm. Its upper limit is that of a Poisson count of
     zero pairs within the bandwidth, of which θ·h·n(n − 1) are expected.
     """
-    value, margin = centre.value, quantile(tail, terms.degrees_of_freedom) * centre.error
+    margin = quantile(tail, terms.degrees_of_freedom) * error
     factor, empty = xp.exp(xp.divide(margin, value)), value <= 0
     low, high = xp.divide(value, factor), value * factor
     if xp.any(empty):
@@ -46,49 +77,17 @@ def _log_limits(
     return Limits(low, high)
 
 
-def _drift_limit(drift: Drift, tail: float) -> Real:
-    """The largest θ that fits the path, or NaN if the path has settled."""
-    if isinstance(first := drift.misfits[0], np.ndarray) and np.isnan(first).any():
-        # Few of a batch's samples have a fit.
-        rough, highs = ~np.isnan(first), np.full(first.shape, math.nan)
-        lists = ([np.asarray(own)[rough] for own in each] for each in drift[:3])
-        rest = (np.broadcast_to(own, first.shape)[rough] for own in drift[3:])
-        highs[rough] = _drift_limit(Drift._make([*lists, *rest]), tail)
-        return highs
-    z = max(float(quantile(tail)), 0.0)
-    high: Real = math.nan
-    for misfit, limit, error in zip(drift.misfits, drift.limits, drift.errors, strict=True):
-        upper = limit * xp.exp(xp.sqrt(z * z - misfit) * error)
-        high = xp.where(xp.isnan(high), upper, xp.at_least(high, upper))
-    # Whether θ is infinite is a one-sided question, whatever the interval's sides.
-    either_side = max(float(quantile(min(2 * tail, 0.5))), 0.0)
-    return xp.where(
-        drift.infinite_misfit < either_side * either_side, math.inf, xp.at_most(high, drift.ceiling)
-    )
-
-
-def _noise_limits(
-    terms: IntervalTerms, bandwidth: Real, estimate: PointEstimate, tail: float
+def _former_limits(
+    terms: IntervalTerms,
+    former: FormerInterval,
+    bandwidth: Real,
+    estimate: PointEstimate,
+    tail: float,
 ) -> Limits:
-    """From both terms of equation (2), about the estimate and about the undersmoothed centre."""
-    limits = _log_limits(terms, bandwidth, estimate, tail)
-    if xp.any(other := terms.undersmoothed.value != estimate.value):
-        # NaN costs the other samples of a batch nothing.
-        centre = PointEstimate(
-            xp.where(other, terms.undersmoothed.value, math.nan), terms.undersmoothed.error
-        )
-        return limits.hull(_log_limits(terms, bandwidth, centre, tail))
-    return limits
-
-
-def hoeffding_limits(
-    terms: IntervalTerms, bandwidth: Real, estimate: PointEstimate, tail: float
-) -> Limits:
-    """The default limits: those for the noise, with room above for the bias of a rough density."""
-    limits = _noise_limits(terms, bandwidth, estimate, tail)
-    if terms.drift is None:
-        return limits
-    return Limits(limits.low, xp.at_least(limits.high, _drift_limit(terms.drift, tail)))
+    low, high = former.noise_limits(*estimate, partial(_student_limits, terms, bandwidth, tail))
+    if former.drift:
+        high = xp.at_least(high, former.drift.upper_limit(tail, quantile))
+    return Limits(low, high)
 
 
 def asymptotic_limits(terms: IntervalTerms, estimate: PointEstimate, tail: float) -> Limits:
@@ -111,14 +110,18 @@ def sobolev_limits(
     of that side's part of (1 − FK(v))/|v|^(2α). For K ≥ 0 the lower side is zero. A second-order
     kernel gains nothing beyond α = 1, and the smaller ball lies within that one.
     """
-    alpha, (low, high) = min(smoothness, 1.0), _log_limits(terms, bandwidth, estimate, tail)
+    student = partial(_student_limits, terms, bandwidth, tail)
+    alpha, (low, high) = min(smoothness, 1.0), student(*estimate)
     reach = radius * xp.power(bandwidth, alpha)
     scale = reach * reach / (2 * math.pi)
     for kernel, users in kernels:
         below, above = _bias_constants(kernel, alpha)
         low = xp.where(users, low - (below * scale if below else 0.0), low)
         high = xp.where(users, high + above * scale, high)
-    return Limits(low, high).hull(_noise_limits(terms, bandwidth, estimate, tail))
+    limits = Limits(low, high + terms.bias.at_edges)
+    if terms.former:
+        return limits.hull(Limits(*terms.former.noise_limits(*estimate, student)))
+    return limits
 
 
 @lru_cache(maxsize=64)

@@ -17,7 +17,7 @@ from intsq._theta.estimator import Fit, Rule, fit_selection
 from intsq._theta.grid import in_range, paper_grid
 from intsq._theta.lattice import OTHER_LEAST_STEPS, matching_width, on_lattice
 from intsq._theta.path import kernel_path
-from intsq._theta.selection import Selection, first_accepted, last_level, only_level
+from intsq._theta.selection import last_level, only_level, select
 from intsq._theta.thresholds import paper_thresholds
 from intsq._types import Floats, Real, Truth
 
@@ -171,8 +171,7 @@ class GineNickl(Stored, Rule):
             self.bound or finest,
             kernel,
         )
-        selection = Selection(path, thresholds, first_accepted(path.statistics, thresholds))
-        return fit_selection(sample, selection, [kernel])
+        return fit_selection(sample, select(path, thresholds), [kernel])
 
     def _unsuited_units(self, kernel: Kernel, sample: Prepared, fit: Fit) -> Truth:
         spread, (least, most) = sample.spacing.spread, _USUAL_SPREADS

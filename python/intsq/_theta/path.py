@@ -56,14 +56,9 @@ def base_pair_means(samples: PairSums, grid: HalvingGrid) -> Levels:
     return [xp.where(grid.smooth, *both) for both in zip(smooth, plain, strict=True)]
 
 
-def jackknife_path(grid: HalvingGrid, pair_means: Levels) -> Path:
-    """The base kernel's jackknife at every level, from `base_pair_means`."""
-    return _extrapolated(JACKKNIFE_WEIGHT, grid.top, pair_means)
-
-
 def default_path(grid: HalvingGrid, pair_means: Levels) -> Path:
     """The statistics of the default rule's own kernels, from `base_pair_means`."""
-    path = jackknife_path(grid, pair_means)
+    path = _extrapolated(JACKKNIFE_WEIGHT, grid.top, pair_means)
     if not xp.any(grid.smooth):
         return path
     at_floor = _extrapolated(SHEPPARD_WEIGHT, grid.top, pair_means).statistics

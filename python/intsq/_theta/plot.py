@@ -49,9 +49,11 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
         )
     label = rf"chosen: $\hat h$ = {h[chosen]:.3g}"
     ax.plot(h[chosen], estimate, "D", color=_CHOICE, markersize=7, label=label)
-    if (drift := result._interval.drift) and limit > estimate:
-        steps = np.linspace(-min(chosen, 3), len(h) - 1 - chosen, 50)
-        tail = limit - (limit - estimate) * float(drift.ratio) ** steps
+    if limit > estimate > statistics[earlier := max(chosen - 3, 0)]:
+        # The geometric approach to the limit that passes through ĥ and a level before it.
+        ratio = ((limit - estimate) / (limit - statistics[earlier])) ** (1 / (chosen - earlier))
+        steps = np.linspace(earlier - chosen, len(h) - 1 - chosen, 50)
+        tail = limit - (limit - estimate) * ratio**steps
         ax.plot(h[chosen] / 2**steps, tail, "--", color=_TAIL, linewidth=1.4, label="fitted tail")
         ax.axhline(limit, color=_TAIL, linestyle=":", linewidth=1.2, label=f"its limit {limit:.3g}")
     ax.set_xscale("log")

@@ -151,17 +151,16 @@ def estimate_result(
     kernels: Sequence[KernelLike | None], variant: str, excludes: bool, fit: Fit, context: Context
 ) -> EstimateResult:
     """`excludes` says whether the fit left the point masses out."""
-    sizes, (drift, bias, _), (_, _, diagnostics) = fit.sizes, fit.drift, context
+    sizes, (_, _, diagnostics) = fit.sizes, context
     freedom = xp.at_most(sizes.effective, xp.at_least(sizes.clusters, 2.0)) - 1
-    rough = drift if drift.misfits else None
     return EstimateResult._from(
         fit,
         context,
-        extrapolated=fit.estimate.value + bias,
+        extrapolated=fit.bias.extrapolated(fit.estimate.value),
         excluded=xp.integers(diagnostics.in_point_masses * excludes, 0),
         kernel=names_at(fit.kernel, kernels),
         variant=variant,
         _interval=IntervalTerms(
-            fit.undersmoothed, fit.asymptotic_error, freedom, sizes.pairs, rough
+            fit.asymptotic_error, freedom, sizes.effective, sizes.pairs, fit.bias
         ),
     )

@@ -8,10 +8,6 @@ from intsq._theta.path import Path
 from intsq._theta.thresholds import Thresholds
 from intsq._types import Levels, Real, Truth
 
-#: Evidence of bias at this share of the threshold is too weak to move the estimate, but widens the
-#: interval: a false alarm costs the estimate accuracy, and a missed one costs coverage.
-_STRICT = 0.7
-
 
 class Selection(NamedTuple):
     """A path, its thresholds and the level chosen. A fixed bandwidth is a path of one."""
@@ -19,16 +15,6 @@ class Selection(NamedTuple):
     path: Path
     thresholds: Thresholds
     level: Real
-    #: The level that stricter thresholds would choose; zero for the rules that have none.
-    strict_level: Real = 0.0
-
-    def undersmoothed_level(self, steps: int) -> Real:
-        """A level with far less bias, for the interval: `steps` past the strict one.
-
-        Having left the first bandwidth, the rule stops where bias is as large as noise.
-        """
-        below = xp.at_most(self.strict_level + steps, last_level(self.path.statistics))
-        return xp.where(self.strict_level > 0, below, self.level)
 
 
 def last_level(values: Levels) -> Real:
@@ -64,10 +50,7 @@ def first_accepted(statistics: Levels, thresholds: Thresholds, strictness: float
 
 
 def select(path: Path, thresholds: Thresholds) -> Selection:
-    """ĥ, and the choice under stricter thresholds, which is never wider."""
-    strict = first_accepted(path.statistics, thresholds, _STRICT)
-    level = first_accepted(path.statistics, thresholds) if xp.any(strict > 0.0) else strict
-    return Selection(path, thresholds, level, strict)
+    return Selection(path, thresholds, first_accepted(path.statistics, thresholds))
 
 
 def only_level(path: Path) -> Selection:

@@ -63,12 +63,6 @@ def pair_noise(bandwidths: Levels, pair_means: Levels, pairs: Real) -> Levels:
     ]
 
 
-def plain_noise(bandwidths: Levels, pair_means: Levels, pairs: Real) -> Levels:
-    """`pair_noise` without its factor d(g)."""
-    noise = pair_noise(bandwidths, pair_means, pairs)
-    return [scaled / deviations for scaled, deviations in zip(noise, _DEVIATIONS, strict=False)]
-
-
 @lru_cache(maxsize=32)
 def difference_norms(kernel: Kernel) -> list[float]:
     """‖K_h − K_g‖₂ at g = 1, for h = 1, 2, 4, …"""

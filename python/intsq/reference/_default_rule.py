@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from intsq.reference._drift import fit_drift, inner_product
 from intsq.reference._kernels import Floats, kernel_values
 from intsq.reference._sums import clean_sample, hoeffding, u_statistic
 
@@ -67,37 +66,59 @@ def _grid(x: Floats) -> list[float]:
     return grid
 
 
-def _lepski(x: Floats, grid: list[float], path: list[float]) -> tuple[int, int]:
-    """The level chosen, and the level chosen with 0.7 of the noise in the thresholds."""
+def inner_product(h: float, g: float) -> float:
+    """⟨K_h, K_g⟩ for the jackknife. Between its corners, Simpson's rule is exact."""
+    corners = np.unique([0, g / 2, g, h / 2, h])
+    t = np.linspace(corners[:-1], corners[1:], 3)
+    first, second = (kernel_values(t / each, kernel="jackknife") / each for each in (h, g))
+    return float(2 * np.array([1, 4, 1]) @ (first * second) @ np.diff(corners) / 6)
+
+
+def _lepski(x: Floats, grid: list[float], path: list[float]) -> int:
+    """The level chosen."""
     n, levels = len(x), range(len(grid))
     triangular = [u_statistic(x, h, kernel="triangular") for h in [*grid, grid[-1] / 2]]
     fall = (np.maximum.accumulate(triangular) - triangular)[1:]
 
-    def agree(wide: int, fine: int, strictness: float) -> bool:
+    def agree(wide: int, fine: int) -> bool:
         h, g = grid[wide], grid[fine]
         deviations = math.sqrt(4 + 3 * max(math.log(grid[0] / (2 * g)), 0))
         distance = inner_product(h, h) - 2 * inner_product(h, g) + inner_product(g, g)
         noise = math.sqrt(2 * triangular[fine] * distance / (n * (n - 1)))
         allowance = 1.5 * 3 * max(fall[fine] - fall[wide], 0) / 2
-        return abs(path[wide] - path[fine]) <= strictness * deviations * noise + allowance
+        return abs(path[wide] - path[fine]) <= deviations * noise + allowance
 
-    level, strict = (
-        min(k for k in levels if all(agree(k, fine, strictness) for fine in levels[k + 1 :]))
-        for strictness in (1, 0.7)
-    )
-    return level, strict
+    return min(k for k in levels if all(agree(k, fine) for fine in levels[k + 1 :]))
+
+
+def _interval(
+    value: float, error: float, finer: list[float], k: int, n: int, confidence_level: float
+) -> tuple[float, float, float]:
+    """The low and high limits, and the extrapolated value. `finer` is the path below ĥ."""
+    from scipy import stats
+
+    t = stats.t.ppf((1 + confidence_level) / 2, n - 1)
+    z = stats.norm.ppf((1 + confidence_level) / 2)
+    shares = [2.0 ** -min(j + 1, len(finer) - 1) for j in range(len(finer))]
+    finer_mean = float(np.dot(shares, finer)) if finer else value
+    centre = (value + max(finer_mean, 0)) / 2
+    b, e = math.log(centre / value), error / value
+    low = centre * np.exp(-t * (e + abs(b) / 2))
+    high = centre * np.exp(z * (e + 2.5 / n + (2 + k) * max(b, 0)))
+    low, high = min(low, value * np.exp(-z * e / 2)), max(high, value * np.exp(z * e / 2))
+    rough = k >= 3 and b > 0
+    extrapolated = centre * math.exp(k * b / 2) if rough else value
+    return float(low), math.inf if rough and k * b > 0.2 else float(high), extrapolated
 
 
 def estimate(x: ArrayLike, *, confidence_level: float = 0.95) -> Estimate:
     """The default rule and the default interval, for one sample without ties."""
-    from scipy import stats
-
     x = np.sort(clean_sample(x, 4))
     if np.any(np.diff(x) == 0):
         raise ValueError("the reference's default rule takes a sample without ties")
     n, grid = len(x), _grid(x)
     path = [u_statistic(x, h, kernel="jackknife") for h in grid]
-    level, strict = _lepski(x, grid, path)
+    level = _lepski(x, grid, path)
     h = grid[level]
     parts = hoeffding(x, h, kernel="jackknife" if path[level] > 0 else "triangular")
     linear = 4 * max(parts.pi1_variance, 0) / n
@@ -106,19 +127,5 @@ def estimate(x: ArrayLike, *, confidence_level: float = 0.95) -> Estimate:
         squared_norm = float(kernel_values([0.0], kernel="jackknife", variant="convolved")[0])
         quadratic = 2 * parts.statistic * squared_norm / (h * n * (n - 1))  # (7)
     error = math.sqrt(linear + quadratic)
-
-    centres = [(parts.statistic, error)]
-    finer = min(strict + 1, len(grid) - 1)
-    if strict:
-        centre = max(path[finer], parts.statistic * math.exp(-error / parts.statistic))
-        grown = math.sqrt(linear + quadratic * h / grid[finer])
-        centres.append((centre, grown * min(centre / parts.statistic, 1)))
-    quantile = float(stats.t.ppf((1 + confidence_level) / 2, n - 1))
-    ends = [
-        centre * float(np.exp(side * quantile * own_error / centre))
-        for centre, own_error in centres
-        for side in (-1, 1)
-    ]
-    drift = fit_drift(x, grid, path, level, (error, math.sqrt(linear)), confidence_level)
-    high, extrapolated = max(*ends, drift.high), parts.statistic + drift.bias
-    return Estimate(grid, path, h, parts.statistic, error, min(ends), high, extrapolated)
+    limits = _interval(parts.statistic, error, path[level + 1 :], level, n, confidence_level)
+    return Estimate(grid, path, h, parts.statistic, error, *limits)
