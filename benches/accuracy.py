@@ -97,10 +97,15 @@ def coverage(interval, truth):
     return f"{100 * np.mean((interval.low <= truth) & (truth <= interval.high)):.0f}"
 
 
+def width(interval, truth):
+    """The median width, in percent of the truth."""
+    return f"{100 * np.median(interval.high - interval.low) / truth:.3g}"
+
+
 def integrated_square():
     rows = []
     for name, density in (DENSITIES | {"normal to 0.1": ROUNDED}).items():
-        for n in SIZES:
+        for n in (30, *SIZES):
             samples, truth = (
                 density.draw(np.random.default_rng([1, n]), (REPLICATES, n)),
                 density.theta,
@@ -116,6 +121,7 @@ def integrated_square():
                     n,
                     rmse(ours.estimate, truth),
                     coverage(ours.confidence_interval(), truth),
+                    width(ours.confidence_interval(), truth),
                     rmse(paper.estimate, truth),
                     coverage(paper.confidence_interval(method="asymptotic"), truth),
                     rmse(intsq.haar_estimate(samples, axis=1).estimate, truth),
@@ -130,6 +136,7 @@ def integrated_square():
         "n",
         "default",
         "covers",
+        "width",
         "Section 4",
         "covers",
         "Haar",
@@ -162,6 +169,17 @@ def rough():
             rows.append(row + [f"{100 * share:.0f}" for share in shares])
     header = ["density", "n", "estimate", "extrapolated", "covers", "open above", "flagged"]
     publish_table("accuracy.md", "rough", header, rows)
+
+
+def lower_bound():
+    sizes, rows = {50: 200, 100: 200, 1000: 200, 10_000: 100, 10**6: 3}, []
+    for name in ("normal", "exponential", "uniform", "claw", "fractal 0.15"):
+        density, gaps = DENSITIES[name], []
+        for n, replicates in sizes.items():
+            samples = density.draw(np.random.default_rng([6, n]), (replicates, n))
+            gaps.append(1 - np.median(intsq.lower_bound(samples, axis=1)) / density.theta)
+        rows.append([name, *(f"{100 * gap:.1f}" for gap in gaps)])
+    publish_table("intervals.md", "bound", ["density", *(f"n = {n:,}" for n in sizes)], rows)
 
 
 def sampling():
@@ -203,6 +221,6 @@ def sampling():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for table in (integrated_square, rough, sampling):
+    for table in (integrated_square, rough, lower_bound, sampling):
         if table.__name__ in sys.argv or len(sys.argv) == 1:
             table()

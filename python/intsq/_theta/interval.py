@@ -111,14 +111,19 @@ def sobolev_limits(
     kernel gains nothing beyond α = 1, and the smaller ball lies within that one.
     """
     student = partial(_student_limits, terms, bandwidth, tail)
-    alpha, (low, high) = min(smoothness, 1.0), student(*estimate)
+    # The bound takes the place of the bias that the path suggests.
+    settled = terms._replace(bias=Bias(at_edges=terms.bias.at_edges))
+    low, high = (
+        student(*estimate) if terms.former else hoeffding_limits(settled, bandwidth, estimate, tail)
+    )
+    alpha = min(smoothness, 1.0)
     reach = radius * xp.power(bandwidth, alpha)
     scale = reach * reach / (2 * math.pi)
     for kernel, users in kernels:
         below, above = _bias_constants(kernel, alpha)
         low = xp.where(users, low - (below * scale if below else 0.0), low)
         high = xp.where(users, high + above * scale, high)
-    limits = Limits(low, high + terms.bias.at_edges)
+    limits = Limits(low, high)
     if terms.former:
         return limits.hull(Limits(*terms.former.noise_limits(*estimate, student)))
     return limits

@@ -92,7 +92,7 @@ class EstimateResult(SelectedResult):
         Parameters
         ----------
         method : {"hoeffding", "asymptotic", "sobolev"}, optional
-            "hoeffding" is a Student interval for log θ, widened where the path shows signs of bias.
+            "hoeffding" is an interval for log θ that allows for the bias that the data suggest.
             "asymptotic" is the paper's normal limit, and is too narrow in small samples. "sobolev"
             allows for the largest bias that `smoothness` and `radius` permit.
         smoothness : float, optional

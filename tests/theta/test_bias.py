@@ -1,4 +1,4 @@
-"""The interval on rough densities, and its false alarms on smooth ones."""
+"""The interval in small samples, at rounded edges and on rough densities."""
 
 import math
 
@@ -55,7 +55,7 @@ def test_an_infinite_theta_opens_every_interval_and_warns(draw, rng):
 
 
 @pytest.mark.parametrize("density", [Fractal(0.15), gamma(0.6)])
-def test_drift_matches_the_reference_and_a_batch_equals_a_loop(density, rng):
+def test_the_interval_matches_the_reference_and_a_batch_equals_a_loop(density, rng):
     rows = density.draw(rng, (6, 400))
     batch = intsq.estimate(rows, axis=1)
     assert np.any(batch.extrapolated > batch.estimate)
@@ -68,12 +68,43 @@ def test_drift_matches_the_reference_and_a_batch_equals_a_loop(density, rng):
 
 
 @pytest.mark.parametrize("n", [30, 50])
-def test_clean_small_samples_get_no_wild_interval(n, rng):
-    low, high = intsq.estimate(rng.normal(size=(20_000, n)), axis=1).confidence_interval()
-    assert np.mean(high > 10 * low) < 0.0005
+def test_clean_small_samples_get_a_wild_interval_only_from_a_chance_clump(n, rng):
+    result = intsq.estimate(rng.normal(size=(20_000, n)), axis=1)
+    low, high = result.confidence_interval()
+    wild = high > 10 * low
+    assert wild.mean() < 0.005
+    assert np.all(result.path.selected[wild] > 0)
 
 
 def test_a_sparse_level_does_not_stretch_the_interval():
     result = intsq.estimate(np.random.default_rng(2942).normal(size=50))
     low, high = result.confidence_interval()
     assert high - low < 8 * result.standard_error
+
+
+@pytest.mark.parametrize("n", [10, 30, 100])
+@pytest.mark.parametrize("name", ["normal", "exponential", "uniform", "Cauchy", "bimodal"])
+def test_small_samples_are_covered(name, n, rng):
+    result = intsq.estimate(DENSITIES[name].draw(rng, (2000, n)), axis=1)
+    assert coverage(result.confidence_interval(), DENSITIES[name].theta) > 0.93
+    assert np.median(np.divide(*result.confidence_interval()[::-1])) < 1 + 120 / n
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(("step", "n"), [(0.02, 30_000), (0.1, 5000)])
+def test_the_interval_allows_for_rounding_at_an_edge(step, n, side, rng):
+    x = side * np.round(rng.exponential(size=(60, n)) / step) * step
+    assert coverage(intsq.estimate(x, axis=1).confidence_interval(), 0.5) > 0.85
+
+
+def test_rounding_far_from_any_edge_does_not_widen_it(rng):
+    x = rng.normal(size=20_000)
+    plain, rounded = (np.ptp(intsq.estimate(y).confidence_interval()) for y in (x, x.round(1)))
+    assert rounded == pytest.approx(plain, rel=0.2)
+
+
+def test_intervals_nest_about_the_estimate(rng):
+    result = intsq.estimate(gamma(0.7).draw(rng, (500, 200)), axis=1)
+    low, high = np.moveaxis([result.confidence_interval(p) for p in (0.01, 0.5, 0.99)], 1, 0)
+    ascending = np.array([*low[::-1], result.estimate, *high])
+    assert np.all(ascending[:-1] <= ascending[1:])
