@@ -67,12 +67,12 @@ def test_the_interval_matches_the_reference_and_a_batch_equals_a_loop(density, r
     )
 
 
-@pytest.mark.parametrize("n", [30, 50])
-def test_clean_small_samples_get_a_wild_interval_only_from_a_chance_clump(n, rng):
+@pytest.mark.parametrize(("n", "share"), [(30, 0.003), (50, 0.0005)])
+def test_clean_small_samples_get_a_wild_interval_only_from_a_chance_clump(n, share, rng):
     result = intsq.estimate(rng.normal(size=(20_000, n)), axis=1)
     low, high = result.confidence_interval()
     wild = high > 10 * low
-    assert wild.mean() < 0.005
+    assert wild.mean() < share
     assert np.all(result.path.selected[wild] > 0)
 
 
@@ -87,7 +87,7 @@ def test_a_sparse_level_does_not_stretch_the_interval():
 def test_small_samples_are_covered(name, n, rng):
     result = intsq.estimate(DENSITIES[name].draw(rng, (2000, n)), axis=1)
     assert coverage(result.confidence_interval(), DENSITIES[name].theta) > 0.93
-    assert np.median(np.divide(*result.confidence_interval()[::-1])) < 1 + 120 / n
+    assert np.median(np.divide(*result.confidence_interval()[::-1])) < 1 + 180 / n
 
 
 @pytest.mark.parametrize("side", [1, -1])

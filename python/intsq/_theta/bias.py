@@ -14,6 +14,9 @@ from intsq._types import Levels, Real, Truth
 
 #: The rule must have halved the bandwidth this often before a rise shows a rough density.
 _LEAST_ROUGH_LEVEL = 3
+#: Each halving counts only if the sample has this many rows for it. In a smaller one, a deep descent
+#: is more often a chance clump than a rough density.
+_ROWS_PER_LEVEL = 50
 #: Where k·b exceeds this, the path is rising as it does when θ is infinite.
 _UNBOUNDED_RISE = 0.2
 #: The kernel spans several cells, and so loses a little more at an edge than the end cell does.
@@ -25,7 +28,7 @@ class Bias(NamedTuple):
 
     #: b = log(c/T_n(ĥ)), for the interval's centre c.
     shift: Real = 0.0
-    #: k, the number of times that the rule halved the bandwidth.
+    #: k, the number of times that the rule halved the bandwidth, as far as that is credible.
     level: Real = 0.0
     #: What rounding may have taken from θ at the ends of the support.
     at_edges: Real = 0.0
@@ -67,6 +70,11 @@ def finer_mean(statistics: Levels, level: Real) -> Real:
         mean = xp.where(xp.isnan(mean), statistic, (statistic + mean) / 2)
         means.append(mean)
     return xp.take(means[::-1], level)
+
+
+def credible_level(level: Real, size: Real) -> Real:
+    """k = min(the halvings, n/50)."""
+    return xp.at_most(level, size / _ROWS_PER_LEVEL)
 
 
 def centre_shift(estimate: Real, finer: Real) -> Real:

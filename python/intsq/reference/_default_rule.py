@@ -92,7 +92,7 @@ def _lepski(x: Floats, grid: list[float], path: list[float]) -> int:
 
 
 def _interval(
-    value: float, error: float, finer: list[float], k: int, n: int, confidence_level: float
+    value: float, error: float, finer: list[float], level: int, n: int, confidence_level: float
 ) -> tuple[float, float, float]:
     """The low and high limits, and the extrapolated value. `finer` is the path below ĥ."""
     from scipy import stats
@@ -102,7 +102,7 @@ def _interval(
     shares = [2.0 ** -min(j + 1, len(finer) - 1) for j in range(len(finer))]
     finer_mean = float(np.dot(shares, finer)) if finer else value
     centre = (value + max(finer_mean, 0)) / 2
-    b, e = math.log(centre / value), error / value
+    b, e, k = math.log(centre / value), error / value, min(level, n / 50)
     low = centre * np.exp(-t * (e + abs(b) / 2))
     high = centre * np.exp(z * (e + 2.5 / n + (2 + k) * max(b, 0)))
     low, high = min(low, value * np.exp(-z * e / 2)), max(high, value * np.exp(z * e / 2))
