@@ -74,6 +74,10 @@ def test_it_closes_in_as_n_grows_and_as_the_level_falls(rng):
     assert 0.98 * NORMAL.theta < intsq.lower_bound(x, 0.999) < intsq.lower_bound(x, 0.9)
 
 
+def test_a_level_that_rounds_to_zero_gives_a_bound_near_theta(rng):
+    assert intsq.lower_bound(rng.normal(size=500), 1e-17) < 2 * NORMAL.theta
+
+
 @pytest.mark.parametrize("unit", [2.0**-900, -1.0, 2.0**900])
 def test_units_and_a_far_outlier(unit, rng):
     x = np.r_[rng.normal(size=2000), 1e30]

@@ -161,7 +161,7 @@ class _Fit(NamedTuple):
 
 def _fit(prepared: Prepared, tail: float) -> _Fit:
     sample = prepared.as_recorded()
-    tied = sample.tied_share() > 0
+    tied = prepared.ties is not None and prepared.ties.top_count > 1
     # Leaving bandwidths out can only lower W, so this floor may depend on the data.
     floor = xp.at_least(_LEAST_STEPS * sample.step, sample.spacing.close_gap)
     floor = xp.where(tied, floor, 0.0)
@@ -248,6 +248,8 @@ def lower_bound(
     True
     """
     tail = 1 - options.number("confidence_level", confidence_level, 0.0, 1.0)
+    # A tail that rounds to 1 would reject every t. A smaller one is always safe.
+    tail = min(tail, 1 - 1e-9)
     feature = Feature(partial(_fit, tail=tail), _result, FOR_A_VARIANCE, None, None)
     given = Options(None, None, axis, groups, nan_policy, degenerate_policy, workers, None)
     return run(feature, given, x)

@@ -91,7 +91,7 @@ def test_small_samples_are_covered(name, n, rng):
 
 
 @pytest.mark.parametrize("side", [1, -1])
-@pytest.mark.parametrize(("step", "n"), [(0.02, 30_000), (0.1, 5000)])
+@pytest.mark.parametrize(("step", "n"), [(0.02, 30_000), (0.1, 5000), (0.25, 10_000)])
 def test_the_interval_allows_for_rounding_at_an_edge(step, n, side, rng):
     x = side * np.round(rng.exponential(size=(60, n)) / step) * step
     assert coverage(intsq.estimate(x, axis=1).confidence_interval(), 0.5) > 0.85

@@ -19,8 +19,9 @@ _LEAST_ROUGH_LEVEL = 3
 _ROWS_PER_LEVEL = 50
 #: Where k·b exceeds this, the path is rising as it does when θ is infinite.
 _UNBOUNDED_RISE = 0.2
-#: The kernel spans several cells, and so loses a little more at an edge than the end cell does.
-_EDGE_MARGIN = 1.25
+#: A density may still be rising towards its edge. This covers an exponential one whose mean is three
+#: steps, and a coarser step gets a warning.
+_EDGE_MARGIN = 2.0
 
 
 class Bias(NamedTuple):
