@@ -8,7 +8,7 @@ import warnings
 
 import numpy as np
 from report import publish_table
-from true_nulls import DESIGNS, KINDS, fit, two_samples
+from true_nulls import DESIGNS, fit, kinds_for, two_samples
 
 LEVELS = np.array([0.05, 0.01, 0.001])
 
@@ -18,7 +18,8 @@ def main(count):
     for design in DESIGNS:
         rows.append([design])
         for test in (two_samples, fit):
-            pvalues = np.array([test(rng, kind, design, count).pvalue for kind in KINDS])
+            kinds = kinds_for(design)
+            pvalues = np.array([test(rng, kind, design, count).pvalue for kind in kinds])
             rates = 100 * np.mean(pvalues[..., None] < LEVELS, axis=1)
             print(
                 f"{design:34}{test.__name__:12}",

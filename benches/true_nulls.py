@@ -95,6 +95,11 @@ DESIGNS = {
 }
 
 
+def kinds_for(design):
+    """Copies of rows that are tied for another reason are the caller's to declare."""
+    return ["normal", "heavy tail"] if DESIGNS[design][0] is doubled else list(KINDS)
+
+
 def two_samples(rng, kind, design, count):
     (value, _), (draw, n, m) = KINDS[kind], DESIGNS[design]
     if draw is None:

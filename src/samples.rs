@@ -3,8 +3,10 @@
 use std::ops::{Deref, Range};
 use std::sync::{Arc, OnceLock};
 
-use crate::comparison::probes::{self, Probes};
-use crate::comparison::{self, Labelled, Side, region};
+use crate::comparison::histograms::{self, Histograms};
+use crate::comparison::probes::{self, Cdf};
+use crate::comparison::side::{Recording, Side};
+use crate::comparison::{self, Equality, Labelled, Settings};
 use crate::error::{Error, Result, require};
 use crate::memory::{self, split_mut};
 use crate::quantiles::{Ranked, standard_deviation};
@@ -25,7 +27,7 @@ pub struct Table {
 
 impl Table {
     /// Short columns are padded with NaN.
-    fn from_columns(rows: usize, columns: &[impl AsRef<[f64]>]) -> Result<Self> {
+    pub fn from_columns(rows: usize, columns: &[impl AsRef<[f64]>]) -> Result<Self> {
         let mut values = memory::with_capacity(rows.saturating_mul(columns.len()))?;
         for row in 0..rows {
             values.extend(
@@ -74,13 +76,6 @@ impl Member {
     ) -> Result<entropy::Extent> {
         let spread = if step > 0. { self.spacing(executor)?.spread } else { 0. };
         Ok(entropy::Extent { count, step, spread, copied: copied > 0., inflation })
-    }
-
-    fn side(&self) -> Side<'_> {
-        let ties = self.ties.get().map(|own| own.0).unwrap_or_default();
-        let untied = self.spacing.get().is_some_and(|spacing| !spacing.suspect);
-        let plain = untied && self.weights.is_none() && ties.causes.step == 0.;
-        Side { sample: self.compact(), ties, plain }
     }
 }
 
@@ -247,7 +242,7 @@ impl Samples {
                 for (out, &value) in out.iter_mut().zip(&values[own]) {
                     let below =
                         || whole.values().partition_point(|&own| own <= value).saturating_sub(1);
-                    let value = if ties.noise > 0. { whole.values()[below()] } else { value };
+                    let value = if ties.merged { whole.values()[below()] } else { value };
                     *out =
                         [value, cuts.iter().find(|cut| cut[0] == value).map_or(1., |cut| cut[1])];
                 }
@@ -406,64 +401,83 @@ impl Samples {
         })
     }
 
-    /// The fields of `Equality`, for each sample and its counterpart.
+    /// A sample for the test of equality. `recordings` has the fields of `Recording` in Python.
+    fn side(&self, recordings: &[f64], k: usize) -> Side<'_> {
+        let [lattice, origin, coarse, discrete, repeats] = self.column(recordings, k);
+        let [coarse, discrete, repeats] = [coarse, discrete, repeats].map(|flag| flag > 0.);
+        let recording = Recording { lattice, origin, coarse, discrete, repeats };
+        Side { sample: self.0[k].compact(), recording }
+    }
+
+    /// Tests each sample against its counterpart.
     pub fn compare(
         &self,
         others: &Self,
+        recordings: [&[f64]; 2],
         spreads: &[f64],
+        stated: f64,
         rows: Option<[&[Labelled]; 2]>,
         executor: &Executor,
-    ) -> Result<Table> {
+    ) -> Result<Vec<Equality>> {
         let counts = rows.iter().flatten().map(|rows| rows.len());
         require(
             counts.chain([others.len()]).all(|count| count == self.len()),
             "a counterpart for each sample",
         )?;
-        let columns = executor.map(0..self.len(), |k| {
-            let (sides, rows) = (
-                [self, others].map(|all| all.0[k].side()),
-                rows.map(|both| both.map(|all| all[k])),
-            );
-            comparison::two_samples(sides, spreads[k], rows, self.len() == 1)
-        })?;
-        Table::from_columns(comparison::FIELDS, &columns)
-    }
-
-    /// Where `compare_with_law` needs the law.
-    pub fn probes(&self, executor: &Executor) -> Result<Vec<Probes>> {
-        executor.map(&self.0, |sample| {
-            let spread = sample.spacing(executor)?.spread;
-            probes::probes(sample.side(), spread)
+        executor.map(0..self.len(), |k| {
+            let sides = [self.side(recordings[0], k), others.side(recordings[1], k)];
+            let settings = Settings { spread: spreads[k], stated, drawn: self.len() == 1 };
+            comparison::two_samples(sides, rows.map(|both| both.map(|all| all[k])), settings)
         })
     }
 
-    /// The values of `comparison::with_law`, given the law at each sample's `probes`.
+    /// Where `compare_with_law` needs the law: at each sample's values, and at its probes.
+    pub fn probes(
+        &self,
+        recordings: &[f64],
+        stated: f64,
+        executor: &Executor,
+    ) -> Result<Vec<(Vec<f64>, Vec<f64>)>> {
+        executor.map(self.0.iter().enumerate(), |(k, sample)| {
+            let spread = sample.spacing(executor)?.spread;
+            let table = probes::Table::new(self.side(recordings, k), spread, stated)?;
+            let probes = table.probes()?;
+            Ok((table.values, probes))
+        })
+    }
+
+    /// Each sample's test, given the law at its `probes`; and whether the law accounts for its ties.
     pub fn compare_with_law(
         &self,
+        recordings: &[f64],
+        stated: f64,
         cdf: &[[&[f64]; 2]],
         rows: Option<&[Labelled]>,
         executor: &Executor,
-    ) -> Result<Table> {
+    ) -> Result<Vec<(Equality, bool)>> {
         require(
             cdf.len() == self.len() && rows.is_none_or(|rows| rows.len() == self.len()),
             "a part for each sample",
         )?;
-        let columns = executor.map(self.0.iter().enumerate(), |(k, sample)| {
-            let (spread, rows) = (sample.spacing(executor)?.spread, rows.map(|all| all[k]));
-            comparison::with_law(sample.side(), spread, cdf[k], rows, self.len() == 1)
-        })?;
-        // Even a batch of no samples gets one level.
-        Table::from_columns(
-            columns.iter().map(Vec::len).fold(comparison::FIELDS + 4, usize::max),
-            &columns,
-        )
+        executor.map(self.0.iter().enumerate(), |(k, sample)| {
+            let (side, spread) = (self.side(recordings, k), sample.spacing(executor)?.spread);
+            let table = probes::Table::new(side, spread, stated)?;
+            let cdf = Cdf::new(&table, cdf[k][0], cdf[k][1])?;
+            let rows = rows.map(|all| all[k]);
+            Ok((
+                comparison::with_law(side, &table, &cdf, rows, self.len() == 1)?,
+                cdf.explains_ties(),
+            ))
+        })
     }
 
-    /// The rows of `region::histograms` for a single sample, and any counterpart. Else none.
-    pub fn histograms(&self, others: Option<&Self>) -> Result<Vec<Vec<f64>>> {
-        let both = [self].into_iter().chain(others).flat_map(|all| all.0.first());
-        let sides: Vec<_> = both.map(|sample| sample.side()).collect();
-        if self.len() == 1 { region::histograms(&sides) } else { Ok(Vec::new()) }
+    /// For single samples, each with its recording. Many samples get none.
+    pub fn histograms(samples: &[(&Self, Vec<f64>)]) -> Result<Histograms> {
+        if samples.iter().any(|(all, _)| all.len() != 1) {
+            return Ok(Histograms { edges: Vec::new(), shares: Vec::new() });
+        }
+        let sides = samples.iter().map(|(all, recording)| all.side(recording, 0));
+        histograms::of(&sides.collect::<Vec<_>>())
     }
 
     /// A sample's entries in a table of arguments, which has a column for each.

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use crate::comparison::side::Side;
 use crate::error::Result;
 use crate::laws::normal_quantile;
 use crate::sample::{Rows, Sample};
@@ -41,6 +42,11 @@ pub fn on_threads<T: Send>(workers: usize, job: impl FnOnce(&Executor) -> Result
     let pool = rayon::ThreadPoolBuilder::new().num_threads(workers).build().unwrap();
     threads::run(Some(&pool).filter(|_| workers > 1), &|| false, job)
         .expect("the job should succeed")
+}
+
+/// A sample for the test of equality, with nothing read from its ties.
+pub fn as_they_are(sample: &Sample) -> Side<'_> {
+    Side { sample, recording: Default::default() }
 }
 
 pub fn sorted(values: &[f64]) -> Sample {

@@ -1,7 +1,7 @@
 """The Rust core. Only `intsq._extension` calls it, and that module says what the rows mean."""
 
 from collections.abc import Sequence
-from typing import Final, TypeAlias, final
+from typing import Any, Final, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -87,13 +87,24 @@ class Samples:
         self, extent: Sequence[_Real], values: _Floats, bounds: _Bounds
     ) -> _Floats: ...
     def compare(
-        self, others: Samples, spread: _Real, rows: tuple[_Labelled, _Labelled] | None
-    ) -> list[_Real]: ...
-    def probes(self) -> tuple[_Floats, _Integers]: ...
+        self,
+        others: Samples,
+        recordings: Sequence[Sequence[_Real]],
+        spread: _Real,
+        stated: float,
+        rows: tuple[_Labelled, _Labelled] | None,
+    ) -> list[Any]: ...
+    def probes(self, recording: Sequence[_Real], stated: float) -> tuple[_Floats, _Integers]: ...
     def compare_with_law(
-        self, cdf: _Floats, parts: tuple[_Integers, _Integers], rows: _Labelled | None
-    ) -> list[_Real]: ...
-    def histograms(self, others: Samples | None) -> _Floats: ...
+        self,
+        recording: Sequence[_Real],
+        stated: float,
+        cdf: _Floats,
+        parts: tuple[_Integers, _Integers],
+        rows: _Labelled | None,
+    ) -> tuple[list[Any], list[Any]]: ...
+    @staticmethod
+    def histograms(samples: Sequence[tuple[Samples, Sequence[_Real]]]) -> _Floats: ...
     def entropy_windows(self, extent: Sequence[_Real]) -> list[_Real]: ...
     def contrast(
         self, first: Samples, second: Samples, kernel: Kernel, bandwidth: _Real

@@ -128,6 +128,25 @@ class Ties(NamedTuple):
     #: 1 if the ties hide the density's shape, and if that is for want of distinct values.
     coarse: Real
     few_values: Real
+    #: As in `Recording`.
+    lattice: Real
+    origin: Real
+    discrete: Real
+    repeats: Real
+
+
+class Recording(NamedTuple):
+    """All that a test is told of a sample's ties. By default it takes the rows as they are."""
+
+    #: The step of a lattice that the values really lie on, or zero; and a point of that lattice.
+    lattice: Real = 0.0
+    origin: Real = 0.0
+    #: 1 if the rounding hides the density's shape,
+    coarse: Real = 0.0
+    #: if the values are rounded or few,
+    discrete: Real = 0.0
+    #: and if any value besides the point masses comes more than once.
+    repeats: Real = 0.0
 
 
 class SerialDependence(NamedTuple):
@@ -186,10 +205,14 @@ class Equality(NamedTuple):
     """The test that two distributions are equal."""
 
     pvalue: Real
+    #: The p-value had no rows been taken for copies.
+    rows_pvalue: Real
     #: Which difference has the strongest evidence: a polynomial's degree less one, or 4 if local.
     kind: Real
-    #: The low and high ends of the ranges where they differ, strongest first, padded with NaN.
-    regions: Levels
+    #: The ends of the ranges where they differ, strongest first, and the first one's excess there.
+    lows: Levels
+    highs: Levels
+    excesses: Levels
 
 
 class Divergence(NamedTuple):
@@ -349,34 +372,40 @@ class Samples:
         """At each of the samples' values, its term in `entropy_windows`, but for a constant."""
         return self._sorted.entropy_terms(extent, values, bounds)
 
-    def compare(self, others: "Samples", spread: Real, units: tuple[Rows, Rows] | None) -> Equality:
+    def compare(
+        self,
+        others: "Samples",
+        recordings: tuple[Recording, Recording],
+        spread: Real,
+        stated: float,
+        units: tuple[Rows, Rows] | None,
+    ) -> Equality:
         """Tests these samples, as they came, against their counterparts. `spread` is the pool's.
 
         Dependent rows come again as `units`, with none missing and each in its cluster.
         """
         rows = units and (_labelled(units[0]), _labelled(units[1]))
-        pvalue, kind, *regions = self._sorted.compare(others._sorted, spread, rows)
-        return Equality(pvalue, kind, regions)
+        return Equality(*self._sorted.compare(others._sorted, recordings, spread, stated, rows))
 
-    def probes(self) -> tuple[Floats, Integers]:
+    def probes(self, recording: Recording, stated: float) -> tuple[Floats, Integers]:
         """Where a law is needed, in parts: each sample's distinct values, then each one's other
         points. Also where each part starts, and where the last one ends.
         """
-        points, ends = self._sorted.probes()
+        points, ends = self._sorted.probes(recording, stated)
         return points, np.concatenate([[0], ends])
 
     def compare_with_law(
-        self, cdf: Floats, edges: Integers, units: Rows | None
+        self, recording: Recording, stated: float, cdf: Floats, edges: Integers, units: Rows | None
     ) -> tuple[Equality, Divergence]:
         """The same against a law, given its distribution function at the `probes`."""
-        rows = units and _labelled(units)
-        table = self._sorted.compare_with_law(cdf, (edges[:-1], edges[1:]), rows)
-        equality = Equality(table[0], table[1], table[2:10])
-        return equality, Divergence(table[10], table[11::3], table[12::3], table[13::3])
+        rows, parts = units and _labelled(units), (edges[:-1], edges[1:])
+        equality, divergence = self._sorted.compare_with_law(recording, stated, cdf, parts, rows)
+        return Equality(*equality), Divergence(*divergence)
 
-    def histograms(self, others: "Samples | None") -> Floats:
+    @staticmethod
+    def histograms(*samples: tuple["Samples", Recording]) -> Floats:
         """End to end: even edges, and each sample's share up to each. Empty for many samples."""
-        return self._sorted.histograms(None if others is None else others._sorted)
+        return _core.Samples.histograms([(each._sorted, recording) for each, recording in samples])
 
     def entropy_windows(self, extent: Extent) -> EntropyWindows:
         return EntropyWindows(*self._sorted.entropy_windows(extent))

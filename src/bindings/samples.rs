@@ -8,7 +8,7 @@ use pyo3::types::{PyFloat, PyList};
 
 use super::{Vector, compute};
 use crate::clusters::{Clusters, Part, Summand};
-use crate::comparison::Labelled;
+use crate::comparison::{Equality, Labelled, Statistic, region::Region};
 use crate::sample::Rows;
 use crate::samples::{self, Table};
 use crate::sums::{self, Gaussian, Polynomial};
@@ -147,6 +147,32 @@ impl Samples {
             }
         }
         Ok(entries)
+    }
+
+    /// A list for each of these fields of a sample's items, with at least one entry.
+    fn lists<'py, Item>(
+        &self,
+        py: Python<'py>,
+        items: &[&[Item]],
+        fields: [fn(&Item) -> f64; 3],
+    ) -> PyResult<Vec<List<'py>>> {
+        let most = items.iter().map(|items| items.len()).fold(1, usize::max);
+        let list = |field: fn(&Item) -> f64| {
+            let columns = items.iter().map(|items| items.iter().map(field).collect::<Vec<_>>());
+            self.rows(py, Table::from_columns(most, &memory::collect(columns)?)?)
+        };
+        fields.into_iter().map(list).collect()
+    }
+
+    /// The fields of `Equality` in Python.
+    fn equality<'py>(&self, py: Python<'py>, tests: &[Equality]) -> PyResult<List<'py>> {
+        let numbers = tests.iter().map(|test| [test.pvalue, test.rows_pvalue, test.kind as f64]);
+        let fields = self.rows(py, Table::from_columns(3, &memory::collect(numbers)?)?)?;
+        let regions = memory::collect(tests.iter().map(|test| &test.regions[..]))?;
+        for list in self.lists::<Region>(py, &regions, [|r| r.low, |r| r.high, |r| r.excess])? {
+            fields.append(list)?;
+        }
+        Ok(fields)
     }
 
     /// The table's rows: floats for a single sample, and otherwise arrays.
@@ -338,21 +364,32 @@ impl Samples {
     fn compare<'py>(
         &self,
         others: &Self,
+        recordings: [[Bound<PyAny>; 5]; 2],
         spread: Bound<'py, PyAny>,
+        stated: f64,
         rows: Option<[LabelledRows; 2]>,
     ) -> PyResult<List<'py>> {
         let (py, spreads) = (spread.py(), self.entries(&[spread])?);
+        let (first, second) = (self.entries(&recordings[0])?, others.entries(&recordings[1])?);
         let rows =
             rows.as_ref().map(|[x, y]| PyResult::Ok([labelled(x)?, labelled(y)?])).transpose()?;
         let rows = rows.as_ref().map(|[x, y]| [&x[..], &y[..]]);
-        self.table(py, 8, |all, executor| all.compare(&others.inner, &spreads, rows, executor))
+        let tests = self.run(py, 8, |all, executor| {
+            all.compare(&others.inner, [&first, &second], &spreads, stated, rows, executor)
+        })?;
+        self.equality(py, &tests)
     }
 
     /// The distinct values of all the samples, then their other probes; and where each part ends.
-    fn probes<'py>(&self, py: Python<'py>) -> PyResult<(Vector<'py, f64>, Vector<'py, i64>)> {
-        let probes = self.run(py, 1, samples::Samples::probes)?;
-        let (values, others): (Vec<_>, Vec<_>) =
-            probes.into_iter().map(|own| (own.values, own.others)).unzip();
+    fn probes<'py>(
+        &self,
+        py: Python<'py>,
+        recording: [Bound<PyAny>; 5],
+        stated: f64,
+    ) -> PyResult<(Vector<'py, f64>, Vector<'py, i64>)> {
+        let recordings = self.entries(&recording)?;
+        let probes = self.run(py, 1, |all, executor| all.probes(&recordings, stated, executor))?;
+        let (values, others): (Vec<_>, Vec<_>) = probes.into_iter().unzip();
         let mut points = memory::with_capacity(values.iter().chain(&others).map(Vec::len).sum())?;
         let ends = memory::collect(values.into_iter().chain(others).map(|part| {
             points.extend(part);
@@ -364,26 +401,41 @@ impl Samples {
     fn compare_with_law<'py>(
         &self,
         py: Python<'py>,
+        recording: [Bound<PyAny>; 5],
+        stated: f64,
         cdf: PyReadonlyArray1<f64>,
         parts: Bounds,
         rows: Option<LabelledRows>,
-    ) -> PyResult<List<'py>> {
-        let cdf = cdf.as_slice()?;
+    ) -> PyResult<(List<'py>, List<'py>)> {
+        let (cdf, recordings) = (cdf.as_slice()?, self.entries(&recording)?);
         let parts = ranges(Some(&parts), cdf.len())?;
         let (values, others) = parts.split_at(parts.len() / 2);
         let cdf = memory::collect(
             values.iter().zip(others).map(|(a, b)| [a, b].map(|part| &cdf[part.clone()])),
         )?;
         let rows = rows.as_ref().map(labelled).transpose()?;
-        self.table(py, 8, |all, executor| all.compare_with_law(&cdf, rows.as_deref(), executor))
+        let fits = self.run(py, 8, |all, executor| {
+            all.compare_with_law(&recordings, stated, &cdf, rows.as_deref(), executor)
+        })?;
+        let (tests, explained): (Vec<_>, Vec<_>) =
+            fits.into_iter().map(|(test, explains)| (test, [f64::from(explains)])).unzip();
+        let divergence = self.rows(py, Table::from_columns(1, &explained)?)?;
+        let statistics = memory::collect(tests.iter().map(|test| &test.statistics[..]))?;
+        let fields: [fn(&Statistic) -> f64; 3] = [|s| s.value, |s| s.null_variance, |s| s.variance];
+        for list in self.lists(py, &statistics, fields)? {
+            divergence.append(list)?;
+        }
+        Ok((self.equality(py, &tests)?, divergence))
     }
 
+    #[staticmethod]
     fn histograms<'py>(
-        &self,
         py: Python<'py>,
-        others: Option<&Self>,
+        samples: Vec<(PyRef<Self>, [Bound<PyAny>; 5])>,
     ) -> PyResult<Vector<'py, f64>> {
-        Ok(self.inner.histograms(others.map(|others| &others.inner))?.concat().into_pyarray(py))
+        let samples = samples.iter().map(|(all, fields)| Ok((&all.inner, all.entries(fields)?)));
+        let histograms = samples::Samples::histograms(&samples.collect::<PyResult<Vec<_>>>()?)?;
+        Ok([histograms.edges, histograms.shares.concat()].concat().into_pyarray(py))
     }
 
     fn entropy_windows<'py>(&self, extent: [Bound<'py, PyAny>; 4]) -> PyResult<List<'py>> {

@@ -1,165 +1,206 @@
 //! One sample against a law: both on even bins of probability, and the least likely value.
 
 use super::groups::{Group, Groups, halvings, merge_equal};
-use super::heaps;
-use super::probes::{Cdf, FINE, far_enough};
-use super::values::{Side, distinct};
+use super::probes::{Cdf, Span, Table};
+use super::side::Side;
+use super::values::{Value, Weight};
 use crate::error::Result;
 use crate::memory;
-use crate::sample::leading;
 
 /// Windows halve at most this often from half of the probability.
-pub const MOST_HALVINGS: usize = 11;
-/// Among copies, the narrowest window holds about this many distinct values.
-const COPIED_VALUES: f64 = 8.;
-/// Within this of 0 or 1, F may be flat from rounding errors alone. Nor is any tail under `TINY`.
-const FAR_TAIL: f64 = 1e-3;
+const MOST_HALVINGS: usize = 11;
+/// A window of the widest kind counts as having at least this probability.
+const LEAST_WINDOW: f64 = 0.25;
+/// Among copies, a cell with this many times the mean probability holds an atom of the law. For a
+/// density, chance makes one so large about twice in a million.
+const ATOM: f64 = 8.;
+/// Within this of 0 or 1, a computed F may be flat though the law is not.
+const FAR_TAIL: f64 = 0.01;
+/// No probability counts as less than F's own rounding error.
 const TINY: f64 = 1e-16;
 
-pub struct AgainstLaw {
+/// The sample and the law on the same groups.
+pub struct Binned {
     pub groups: Groups,
-    /// The p-value of the least likely value, and that value.
-    pub outlier: (f64, f64),
-    /// Whether it is the least or the greatest.
-    pub at_an_end: bool,
-    /// Whether the law jumps at the most frequent value, and so accounts for it.
-    pub explains_ties: bool,
-    /// The least value of each group, with its place, for those that have any.
-    pub occupied: Vec<(f64, usize)>,
+    /// The least value of each group that has any, with the group's place.
+    occupied: Vec<(f64, usize)>,
 }
 
-/// What `heaps` adds to the mass of each value; nothing if the sample has none.
-fn corrections(side: Side, spread: f64, cdf: &Cdf) -> Result<Vec<f64>> {
-    let period = heaps::period(&side.ties, spread);
-    let Some(period) = period.filter(|period| !cdf.discrete && period * FINE > spread) else {
-        return Ok(Vec::new());
-    };
-    let (mut edges, mut law, mut leads) = (Vec::new(), Vec::new(), Vec::new());
-    let mut add = |edge: f64, below: f64, share: f64| {
-        memory::push(&mut edges, edge)?;
-        memory::push(&mut law, below)?;
-        memory::push(&mut leads, share - below)
-    };
-    let (mut last, mut reached, mut share, mut atoms) = (f64::NAN, f64::NAN, 0., Vec::new());
-    for (k, own) in distinct(&[side], |k| cdf.jumps(k)).take(cdf.at.len()).enumerate() {
-        let [from, to] = cdf.interval(k);
-        if k == 0 {
-            (last, reached) = (own.value, from);
-        }
-        add(own.value.midpoint(last), from.midpoint(reached), share)?;
-        (last, reached, share) = (own.value, to, share + own.weight.mass[0]);
-        if own.rows > 1. && cdf.jumps(k) {
-            memory::push(&mut atoms, k)?;
-        }
+impl Binned {
+    pub fn group_of(&self, value: f64) -> usize {
+        let after = self.occupied.partition_point(|(low, _)| *low <= value);
+        self.occupied[after.saturating_sub(1)].1
     }
-    add(last, reached, share)?;
-    heaps::corrections([&edges, &leads, &law], &atoms, period)
 }
 
-pub fn against(side: Side, spread: f64, cdf: &Cdf) -> Result<AgainstLaw> {
-    let (sides, centre, &Cdf { at, discrete, .. }) = ([side], side.median()?, cdf);
-    let (corrections, jumps) = (corrections(side, spread, cdf)?, |k: usize| cdf.jumps(k));
-    // Copies may be ratios of whole numbers, whose distinct values have a fine pattern of their own.
-    let copied = side.ties.copies[0] > 1. && side.ties.causes.step == 0.;
-    let size = if copied { side.size().min(side.ties.values / COPIED_VALUES) } else { side.size() };
-    let halvings = halvings(size.recip(), MOST_HALVINGS);
-    let (bins, [low, high]) = ((4 << halvings) as f64, side.tails());
-    let width = bins.recip();
-    let empty = |bin| Group { bin, low: f64::NAN, high: f64::NAN, ..Default::default() };
-    let mut groups = memory::collect((0..bins as i64).map(empty))?;
-    let bin_of = |u: f64| ((u * bins) as i32).clamp(0, bins as i32 - 1) as usize;
-    // The probability between two values' intervals is spread evenly.
-    let fill = |groups: &mut [Group], from: f64, to: f64| {
-        for (bin, group) in groups.iter_mut().enumerate().take(bin_of(to) + 1).skip(bin_of(from)) {
-            let start = bin as i32 as f64 * width;
-            group.null += (to.min(start + width) - from.max(start)).max(0.);
-        }
-    };
-    let (mut reached, mut counts, mut ends) = (0f64, [0.; 2], [0, groups.len() - 1]);
-    let (mut outlier, mut flat, mut flats) =
-        ((f64::INFINITY, f64::NAN), (f64::INFINITY, f64::NAN), 0);
-    let (mut explains_ties, mut last, mut examined) = (false, f64::NAN, 0);
-    let (mut values, mut stops) =
-        (distinct(&sides, jumps), cdf.probed.iter().flatten().copied().peekable());
-    while let (k, Some(mut own)) = (values.index, values.next())
-        && k < at.len()
-    {
-        let (x, [from, to]) = (own.value, cdf.interval(k));
-        let (from, to) = (from.max(reached), to.max(reached));
-        fill(&mut groups, reached, from);
-        let (bin, mut high_value) = (bin_of(from.midpoint(to)), x);
-        // The rest of the bin goes at once, up to the next value that was probed.
-        if side.plain
-            && stops.next_if_eq(&k).is_none()
-            && let Some(&stop) = stops.peek()
-        {
-            let rest = leading(&at[k + 1..stop], |u| bin_of(u) <= bin);
-            if rest > 0 {
-                let run = values.run([rest, 0]);
-                own.weight.add(&run.weight, 1.);
-                (own.rows, own.units, high_value) =
-                    (own.rows + run.rows, own.units + run.units, run.value);
-            }
-        }
-        let group = &mut groups[bin];
-        group.absorb(&Group { high: high_value, null: to - from, weight: own.weight, ..*group });
-        group.weight.mass[0] += corrections.get(k).unwrap_or(&0.);
-        (group.low, reached) = (group.low.min(x), to);
-        counts = [counts[0] + own.rows, counts[1] + own.units];
-        ends = [
-            if x <= low { bin } else { ends[0] },
-            if x >= high { bin.min(ends[1]) } else { ends[1] },
-        ];
-        explains_ties |= own.rows > 1. && (discrete || x == side.ties.top_value) && jumps(k);
+/// Even bins of probability. A value's whole cell goes to the bin of its middle, so that a discrete
+/// law keeps its exact probabilities.
+struct Bins {
+    groups: Vec<Group>,
+    /// The probability up to here has been given to some bin.
+    reached: f64,
+}
 
-        // By Markov's inequality, whatever the weights and the dependence.
-        let chance =
-            |tail: f64| (2. * tail.max(TINY) * own.weight.mass[0] / own.weight.square[0], x);
-        for tail in
-            [(k == 0).then_some(to), (k + 1 == at.len()).then_some(1. - from)].into_iter().flatten()
-        {
-            outlier = if chance(tail).0 < outlier.0 { chance(tail) } else { outlier };
-        }
-        if k > 0
-            && (discrete || far_enough(x, x - last, centre, spread))
-            && (FAR_TAIL..1. - FAR_TAIL).contains(&to)
-        {
-            examined += 1;
-            if from == to && cdf.just_below(k) == at[k] {
-                (flat, flats) = (if chance(0.).0 < flat.0 { chance(0.) } else { flat }, flats + 1);
-            }
-        }
-        last = high_value;
+impl Bins {
+    fn new(count: usize) -> Result<Self> {
+        let empty = |bin| Group { bin, low: f64::NAN, high: f64::NAN, ..Default::default() };
+        Ok(Self { groups: memory::collect((0..count as i64).map(empty))?, reached: 0. })
     }
-    fill(&mut groups, reached, 1.);
+
+    #[inline(always)]
+    fn place(&self, probability: f64) -> usize {
+        ((probability * self.groups.len() as f64) as i32 as usize).min(self.groups.len() - 1)
+    }
+
+    /// Spreads the probability that lies in no value's cell evenly, up to `end`.
+    #[inline(always)]
+    fn fill_to(&mut self, end: f64) {
+        let width = (self.groups.len() as f64).recip();
+        for place in self.place(self.reached)..self.place(end) + 1 {
+            let start = place as i32 as f64 * width;
+            self.groups[place].null += (end.min(start + width) - self.reached.max(start)).max(0.);
+        }
+        self.reached = self.reached.max(end);
+    }
+
+    /// Adds the next value, and gives the place of its bin.
+    #[inline(always)]
+    fn add(&mut self, value: f64, weight: &Weight, cell: Span) -> usize {
+        self.fill_to(cell.low);
+        let (low, high) = (self.reached, self.reached.max(cell.high));
+        let place = self.place(low.midpoint(high));
+        let group = &mut self.groups[place];
+        (group.low, group.high) = (group.low.min(value), value);
+        group.null += high - low;
+        group.weight.add(weight, 1.);
+        self.reached = high;
+        place
+    }
+}
+
+/// With `copies`, a distinct value is one unit and a point of the law, unless the law has an atom there.
+pub fn bin(side: Side, table: &Table, cdf: &Cdf, copies: bool) -> Result<Binned> {
+    let (halvings, tails) = (halvings(side.size().recip(), MOST_HALVINGS), side.tails());
+    let mut bins = Bins::new(4 << halvings)?;
+    let count = bins.groups.len();
+    // The bins beyond these two are lumped with them.
+    let (mut first, mut last) = (0, count - 1);
+    let mut k = 0;
+    table.for_each(|Value { value, mut weight }| {
+        let mut cell = cdf.cell(k);
+        if copies && cell.length() * (table.values.len() as f64) < ATOM {
+            weight = weight.as_one_unit();
+            cell = Span { low: cdf.at_values[k], high: cdf.at_values[k] };
+        }
+        let place = bins.add(value, &weight, cell);
+        first = if value <= tails.low { place } else { first };
+        last = if value >= tails.high { place.min(last) } else { last };
+        k += 1;
+    });
+    bins.fill_to(1.);
     // A tail is no tail if the law puts most of its probability there.
-    let ends = [ends[0].min(groups.len() / 2 - 1), ends[1].max(groups.len() / 2)];
-    // A function that is flat at many values was tabulated, or computed in single precision.
-    let at_an_end = !(flat.0 < outlier.0 && (discrete || flats <= 1 + examined / 4));
+    let (first, last) = (first.min(count / 2 - 1), last.max(count / 2));
 
-    let mut occupied = Vec::<(f64, usize)>::new();
-    let (mut below, first) = (f64::NAN, side.sample.values()[0]);
+    let (mut groups, mut occupied) = (bins.groups, Vec::new());
     for (place, group) in groups.iter_mut().enumerate() {
-        (group.weight.mass[1], group.bin) = (group.null, place.max(ends[0]).min(ends[1]) as i64);
+        group.weight.mass[1] = group.null;
+        group.bin = place.clamp(first, last) as i64;
+        if !group.low.is_nan() {
+            occupied.push((group.low, group.bin as usize - first));
+        }
+    }
+    start_empty_groups(&mut groups, table.values[0]);
+    merge_equal(&mut groups);
+    end_empty_groups(&mut groups, table.values[table.values.len() - 1]);
+    Ok(Binned { groups: Groups::new(&[side], groups, halvings, LEAST_WINDOW), occupied })
+}
+
+/// A group without values starts at the value before it,
+fn start_empty_groups(groups: &mut [Group], mut below: f64) {
+    for group in groups {
         if group.low.is_nan() {
-            // A group without values lies between those of its neighbours.
-            (group.low, group.high) = (below.max(first), f64::NAN);
+            group.low = below;
         } else {
             below = group.high;
-            occupied.push((group.low, group.bin as usize - ends[0]));
         }
     }
-    merge_equal(&mut groups);
-    let mut above = last;
+}
+
+/// and ends at the value after it.
+fn end_empty_groups(groups: &mut [Group], mut above: f64) {
     for group in groups.iter_mut().rev() {
         group.high = if group.high.is_nan() { above } else { group.high };
         above = if group.weight.mass[0] > 0. { group.low } else { above };
     }
-    Ok(AgainstLaw {
-        groups: Groups::new(&sides, groups, counts, halvings, 0.25),
-        outlier: if at_an_end { outlier } else { flat },
-        at_an_end,
-        explains_ties,
-        occupied,
-    })
+}
+
+/// A single value that the law can hardly give.
+#[derive(Clone, Copy)]
+pub struct Outlier {
+    pub pvalue: f64,
+    pub value: f64,
+    /// Whether it is the least value or the greatest.
+    pub at_an_end: bool,
+}
+
+/// The least likely of the two end values, and of the isolated ones about which the law is flat.
+///
+/// The sample's share w of a range of probability q has the mean q. By Markov's inequality, q/w is a
+/// p-value whatever the weights and the dependence. It is doubled for the two ends, and w is that
+/// of one row.
+pub fn least_likely(table: &Table, cdf: &Cdf) -> Outlier {
+    let mut outlier = Outlier { pvalue: f64::INFINITY, value: f64::NAN, at_an_end: true };
+    let (mut k, mut number, last) = (0, 0, table.values.len() - 1);
+    table.for_each(|Value { value, weight }| {
+        if table.checked.get(number) == Some(&k) {
+            let reach = cdf.reach(number);
+            let at_an_end = k == 0 || k == last;
+            let flat = reach.length() == 0. && (FAR_TAIL..1. - FAR_TAIL).contains(&reach.low);
+            let below = if k == 0 { reach.high } else { 1. };
+            let above = if k == last { 1. - reach.low } else { 1. };
+            let probability = if flat && !at_an_end { 0. } else { below.min(above) };
+            let pvalue = 2. * probability.max(TINY) * weight.mass[0] / weight.square[0];
+            if pvalue < outlier.pvalue {
+                outlier = Outlier { pvalue, value, at_an_end };
+            }
+            number += 1;
+        }
+        k += 1;
+    });
+    outlier
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{as_they_are, sorted};
+
+    /// Applies `task` to these values and this law.
+    fn against<T>(x: &[f64], law: fn(f64) -> f64, task: fn(Side, &Table, &Cdf) -> T) -> T {
+        let sample = sorted(x);
+        let table = Table::new(as_they_are(&sample), 1., 0.).unwrap();
+        let at = |points: &[f64]| points.iter().map(|x| law(*x)).collect::<Vec<_>>();
+        let (at_values, at_probes) = (at(&table.values), at(&table.probes().unwrap()));
+        task(as_they_are(&sample), &table, &Cdf::new(&table, &at_values, &at_probes).unwrap())
+    }
+
+    fn uniform(x: f64) -> f64 {
+        (x / 4.).clamp(0., 1.)
+    }
+
+    #[test]
+    fn rounded_values_get_the_probabilities_of_their_cells() {
+        let x = [0., 0., 1., 1., 2., 2., 3., 3., 4., 4.];
+        let all = against(&x, uniform, |side, table, cdf| bin(side, table, cdf, false).unwrap());
+        let nulls = all.groups.groups.iter().map(|group| group.null).filter(|null| *null > 0.);
+        assert_eq!(nulls.collect::<Vec<_>>(), [0.125, 0.25, 0.25, 0.25, 0.125]);
+    }
+
+    #[test]
+    fn a_value_on_the_edge_of_the_support_is_possible_and_one_beyond_it_is_not() {
+        let pvalue = |first| against(&[first, 1., 2., 3.], uniform, |_, t, c| least_likely(t, c));
+        // The reach of 0 holds the probability 1/8, and the row has the weight 1/4.
+        assert_eq!(pvalue(0.).pvalue, 1.);
+        assert!(pvalue(-2.).pvalue < 1e-14 && pvalue(-2.).value == -2.);
+    }
 }

@@ -1,11 +1,14 @@
 //! Local differences: the squared differences between the samples' shares of windows of one width.
 //!
-//! A window is two neighbouring bins, so each bin lies in two. With a weight ω on each window, the
-//! sum is a quadratic form in the bins, whose matrix K has only three diagonals.
+//! A window is two neighbouring bins, so each bin lies in two. With a weight on each window, the
+//! sum is a quadratic form d′Kd in the bins' differences d, whose matrix K has only three diagonals.
+//! Less each row's pair with itself, it is a degenerate U-statistic, like the maximum mean
+//! discrepancy of Gretton and others (2012). Its p-value is from Pearson's three-moment gamma law.
 
+use super::algebra::{Tridiagonal, dot, times};
 use super::groups::{Group, Groups, merge_by, merge_equal, places_by};
-use super::tails::{RandomLabels, Tail, WORTH_CHECKING};
-use super::units::{Units, dot};
+use super::tails::{RandomLabels, Statistic, Tail, WORTH_CHECKING};
+use super::units::Units;
 
 /// Dependent rows are compared on at most this many windows, which must hold this share of the pool.
 const MOST_WINDOWS: usize = 128;
@@ -22,53 +25,115 @@ pub struct Windows {
     least: f64,
 }
 
-/// The quadratic form without each unit's pair with itself, which has the mean zero under the null.
-#[derive(Clone, Copy)]
-pub struct Statistic {
-    pub value: f64,
-    pub null_variance: f64,
-    /// Its variance for the difference that the samples show.
-    pub variance: f64,
-    pub tail: Tail,
-}
-
-/// Between each bin and itself, and the next.
-struct Matrix {
+/// K, and its centred form H_ij = K_ij − r_i − r_j, whose rows have the mean zero under the null law p.
+struct Form {
+    matrix: Tridiagonal,
+    /// p.
+    null: Vec<f64>,
+    /// K·p, and p′Kp.
+    row_means: Vec<f64>,
+    mean: f64,
+    /// r = K·p − p′Kp/2.
+    offsets: Vec<f64>,
+    /// H_ii.
     diagonal: Vec<f64>,
-    next: Vec<f64>,
 }
 
-impl Matrix {
-    fn times(&self, vector: &[f64]) -> Vec<f64> {
-        let mut product: Vec<_> = self.diagonal.iter().zip(vector).map(|(k, v)| k * v).collect();
-        for at in 1..vector.len() {
-            product[at - 1] += self.next[at - 1] * vector[at];
-            product[at] += self.next[at - 1] * vector[at - 1];
-        }
-        product
+impl Form {
+    fn new(matrix: Tridiagonal, null: Vec<f64>) -> Self {
+        let row_means = matrix.times(&null);
+        let mean = dot(&row_means, &null);
+        let offsets: Vec<_> = row_means.iter().map(|row_mean| row_mean - mean / 2.).collect();
+        let diagonal = matrix.diagonal.iter().zip(&offsets).map(|(k, r)| k - 2. * r).collect();
+        Self { matrix, null, row_means, mean, offsets, diagonal }
     }
 
-    /// The traces of (K·V)² and (K·V)³ for the diagonal matrix V, and the sum of V·V·K³ by entries.
-    fn traces(&self, v: &[f64]) -> [f64; 3] {
-        let mut sums = [0.; 3];
-        for at in 0..v.len() {
-            let own = self.diagonal[at] * v[at];
-            let after = v.get(at + 1).map_or([0.; 2], |v| [*v, v * self.diagonal[at + 1]]);
-            let between = v[at] * after[0] * self.next[at].powi(2);
-            sums[0] += own * own + 2. * between;
-            sums[1] += own * own * own + 3. * between * (own + after[1]);
-            sums[2] += own * own * self.diagonal[at] + 2. * between * self.next[at];
-        }
-        sums
-    }
-
-    /// The first of those traces, once `offsets` are taken off K's rows and off its columns.
-    fn centred_trace(&self, v: &[f64], offsets: &[f64], uncentred: f64) -> f64 {
-        let moved: Vec<_> = v.iter().zip(offsets).map(|(v, offset)| v * offset).collect();
+    /// Σ v_i·v_j·H_ij², by expanding the square. `uncentred` is the same sum with K for H.
+    fn mean_square(&self, v: &[f64], uncentred: f64) -> f64 {
+        let moved = times(v, &self.offsets);
         let (total, mean) = (v.iter().sum::<f64>(), moved.iter().sum::<f64>());
-        uncentred - 4. * dot(&self.times(v), &moved)
-            + 2. * (total * dot(&moved, offsets) + mean * mean)
+        uncentred - 4. * dot(&self.matrix.times(v), &moved)
+            + 2. * (total * dot(&moved, &self.offsets) + mean * mean)
     }
+
+    /// Σ v_i·H_ii².
+    fn diagonal_square(&self, v: &[f64]) -> f64 {
+        v.iter().zip(&self.diagonal).map(|(v, h)| v * h * h).sum()
+    }
+
+    /// Σ p_i·p_j·p_k·H_ij·H_jk·H_ki, the trace of (HP)³. `uncentred` is that of (KP)³.
+    ///
+    /// With m = K·p and μ = p′Kp, it is tr(KP)³ − 3·(m′PKPm − μ·m′Pm) − μ³.
+    fn mean_triangle(&self, uncentred: f64) -> f64 {
+        let moved = times(&self.null, &self.row_means);
+        let paths =
+            dot(&self.matrix.times(&moved), &moved) - self.mean * dot(&moved, &self.row_means);
+        // Where that cancels altogether, the floor keeps the skewness positive.
+        (uncentred - 3. * paths - self.mean.powi(3)).max(1e4 * CANCELLED * uncentred)
+    }
+}
+
+/// The statistic's law under the null.
+struct NullLaw {
+    variance: f64,
+    skewness: f64,
+    /// Whether the windows are the same for all rows, so that the statistic is only rounding error.
+    vanishes: bool,
+}
+
+/// If rows fall to the samples at random. With a = 1/n, b = 1/m and s = (a + b)/(1 − 1/(n + m)):
+///
+/// ```text
+/// variance = 2s²·(E H_ij² − E H_ii²/(n + m))
+/// skewness = (8·E H_ij·H_jk·H_ki + 4·E K_ij³·(a − b)²/(a + b)) / (2·E H_ij²)^(3/2)
+/// ```
+fn by_random_labels(form: &Form, all: &Groups) -> NullLaw {
+    let [a, b] = all.squares;
+    let traces = form.matrix.traces(&form.null);
+    let mean_square = form.mean_square(&form.null, traces.square);
+    // A pool pairs each row with itself, and a law does not.
+    let distinct = mean_square - all.pooled_square() * form.diagonal_square(&form.null);
+    let scale = all.variance() / (1. - all.pooled_square());
+    let of_triangles = 8. * form.mean_triangle(traces.cube);
+    let of_pairs = 4. * form.matrix.mean_cube(&form.null) * (a - b).powi(2) / all.variance();
+    NullLaw {
+        variance: 2. * scale * scale * distinct * if all.against_law { 1. - a } else { 1. },
+        skewness: (of_triangles + of_pairs) / (2. * mean_square).powf(1.5),
+        vanishes: distinct.is_nan() || distinct <= CANCELLED * traces.square,
+    }
+}
+
+/// Weights that depend on the value can raise both moments. So they are found again, with the bins'
+/// sums of `squares` in place of (a + b)·p, and count as far as the weights differ.
+fn with_weights(
+    law: NullLaw,
+    form: &Form,
+    squares: &[f64],
+    fourths: &[f64],
+    all: &Groups,
+) -> NullLaw {
+    let traces = form.matrix.traces(squares);
+    let variance = 2. * (form.mean_square(squares, traces.square) - form.diagonal_square(fourths));
+    let skewness = 8. * traces.cube / (2. * traces.square).powf(1.5);
+    NullLaw {
+        variance: law.variance + all.inequality * (variance - law.variance).max(0.),
+        skewness: law.skewness + all.inequality * (skewness - law.skewness).max(0.),
+        ..law
+    }
+}
+
+/// The chance that one bin alone takes the statistic to this `value`. Where rows are few, that
+/// happens more often than the gamma law allows.
+fn chance_of_one_bin(form: &Form, all: &Groups, value: f64) -> f64 {
+    let (labels, scale) = (RandomLabels::of(all), all.variance() / (1. - all.pooled_square()));
+    // Of two bins, each mirrors the other, and they are one event.
+    let mirrored = 1. + f64::from(form.null.len() == 2);
+    let chances = form.null.iter().zip(&form.diagonal).map(|(&p, h)| {
+        // A difference d in this bin, spread over the others, adds H_ii·(d² − Var d)/(1 − p)².
+        let needed_square = value * (1. - p).powi(2) / h + scale * p * (1. - p);
+        labels.beyond(p.min(1. - p), (needed_square / p.max(1. - p)).sqrt()) / mirrored
+    });
+    chances.sum()
 }
 
 impl Windows {
@@ -105,70 +170,46 @@ impl Windows {
         0.5 / probability.max(self.least)
     }
 
+    /// K: a bin's entry is the weight of its two windows, and the entry between neighbours is that
+    /// of the window that they share.
+    fn matrix(&self) -> Tridiagonal {
+        let entries = (0..self.bins.len()).map(|at| {
+            let [before, after] = self.probabilities(at).map(|null| self.weight(null));
+            (before + after, if self.touches(at) { after } else { 0. })
+        });
+        let (diagonal, next) = entries.unzip();
+        Tridiagonal { diagonal, next }
+    }
+
+    /// For independent rows: d′Kd − Σ w_i²·H_ii/(1 − 1/(n + m)).
     pub fn for_rows(&self, all: &Groups) -> Statistic {
-        let (diagonal, next) = (0..self.bins.len())
-            .map(|at| {
-                let [before, after] = self.probabilities(at).map(|null| self.weight(null));
-                (before + after, if self.touches(at) { after } else { 0. })
-            })
-            .unzip();
-        let matrix = Matrix { diagonal, next };
-        let (null, difference) = (self.column(|b| b.null), self.column(|b| b.weight.difference()));
-        let squares = self.column(|bin| bin.weight.square[0] + bin.weight.square[1]);
-        // Centring on the null takes these offsets off the rows and the columns.
-        let means = matrix.times(&null);
-        let mean = dot(&means, &null);
-        let offsets: Vec<_> = means.iter().map(|own| own - mean / 2.).collect();
-        let centred: Vec<_> =
-            matrix.diagonal.iter().zip(&offsets).map(|(k, r)| k - 2. * r).collect();
-        let on_diagonal = |weight: &dyn Fn(&Group) -> f64| -> f64 {
-            self.bins.iter().zip(&centred).map(|(bin, k)| weight(bin) * k * k).sum()
-        };
+        let form = Form::new(self.matrix(), self.column(|bin| bin.null));
+        let difference = self.column(|bin| bin.weight.difference());
+        let squares = self.column(|bin| bin.weight.both_squares());
+        let direction = form.matrix.times(&difference);
+        let with_themselves = dot(&squares, &form.diagonal) / (1. - all.pooled_square());
+        let value = dot(&direction, &difference) - with_themselves;
 
-        let (scale, [x, y]) = (all.variance() / (1. - all.pooled_square()), all.squares);
-        let (direction, expected) = (matrix.times(&difference), dot(&squares, &centred));
-        let observed = dot(&direction, &difference);
-        let value = observed - expected / (1. - all.pooled_square());
-
-        let [square, cube, pair_cubes] = matrix.traces(&null);
-        let trace = matrix.centred_trace(&null, &offsets, square);
-        // A pool pairs each row with itself, and a law does not.
-        let distinct = trace - all.pooled_square() * on_diagonal(&|bin| bin.null);
-        let mut null_variance = 2. * scale * scale * distinct * if y > 0. { 1. } else { 1. - x };
-        let moved: Vec<_> = null.iter().zip(&means).map(|(p, mean)| p * mean).collect();
-        let triangles =
-            cube - 3. * (dot(&matrix.times(&moved), &moved) - mean * dot(&moved, &means));
-        let cumulant = 8. * (triangles - mean.powi(3)).max(1e4 * CANCELLED * cube)
-            + 4. * pair_cubes * (x - y).powi(2) / all.variance();
-        let mut skewness = cumulant / (2. * trace).powf(1.5);
+        let mut law = by_random_labels(&form, all);
         if all.inequality > 0. {
-            // Weights that depend on the value can raise both, as the samples' own scatter shows.
-            let [square, cube, _] = matrix.traces(&squares);
-            let own = matrix.centred_trace(&squares, &offsets, square);
-            let own = 2. * (own - on_diagonal(&|bin| bin.weight.fourth));
-            null_variance += all.inequality * (own - null_variance).max(0.);
-            skewness += all.inequality * (8. * cube / (2. * square).powf(1.5) - skewness).max(0.);
+            law = with_weights(law, &form, &squares, &self.column(|bin| bin.weight.fourth), all);
+        }
+        let mut tail =
+            if law.vanishes { Tail::NONE } else { Tail::skewed(value, law.variance, law.skewness) };
+        if tail.pvalue < WORTH_CHECKING {
+            tail = tail.at_least(chance_of_one_bin(&form, all, value));
         }
 
-        let mut tail = Tail::NONE;
-        if distinct > CANCELLED * square {
-            tail = Tail::skewed(value, null_variance, skewness);
-        }
-        if tail.pvalue < WORTH_CHECKING {
-            // One bin alone may reach the statistic more often than the gamma law allows.
-            let labels = RandomLabels::of(all);
-            let alone = null.iter().zip(&centred).map(|(&p, k)| {
-                let variance = scale * p * (1. - p);
-                let needed = value * (1. - p).powi(2) / k + variance;
-                labels.beyond(p.min(1. - p), (needed / p.max(1. - p)).sqrt())
-                    / (1. + f64::from(null.len() == 2))
-            });
-            tail = tail.at_least(alone.sum());
-        }
+        // The scatter of the rows' influence K·d counts the variance under the null twice.
         let centre = dot(&direction, &self.column(|bin| bin.weight.mass[0]));
-        let influence: f64 =
+        let scatter: f64 =
             squares.iter().zip(&direction).map(|(w, t)| w * (t - centre).powi(2)).sum();
-        Statistic { value, null_variance, variance: 4. * influence - null_variance, tail }
+        Statistic {
+            value,
+            null_variance: law.variance,
+            variance: 4. * scatter - law.variance,
+            tail,
+        }
     }
 
     /// `None` where the windows are too many.
@@ -199,6 +240,29 @@ impl Windows {
         }
         let features = places_by(&all.groups, |group| group.bin >> self.shift);
         let features: Vec<_> = features.map(|at| [0, 1].map(|k| windows[starts[at] + k])).collect();
-        Some(units.statistic(all, &features, count, all.squares[1] == 0.))
+        Some(units.statistic(all, &features, count, all.against_law))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_centred_sums_are_those_of_the_full_matrix() {
+        let k = [[2., 1., 0.], [1., 3., 0.5], [0., 0.5, 1.]];
+        let p = [0.2, 0.5, 0.3];
+        let matrix = Tridiagonal { diagonal: vec![2., 3., 1.], next: vec![1., 0.5, 0.] };
+        let form = Form::new(matrix, p.to_vec());
+        let row = |i: usize| dot(&k[i], &p);
+        let h = |i: usize, j: usize| k[i][j] - row(i) - row(j) + dot(&[0, 1, 2].map(row), &p);
+        let (mut square, mut triangle) = (0., 0.);
+        for [i, j, l] in (0..27).map(|code| [code / 9, code / 3 % 3, code % 3]) {
+            square += p[i] * p[j] * p[l] * h(i, j).powi(2);
+            triangle += p[i] * p[j] * p[l] * h(i, j) * h(j, l) * h(l, i);
+        }
+        let traces = form.matrix.traces(&p);
+        assert!((form.mean_square(&p, traces.square) - square).abs() < 1e-12);
+        assert!((form.mean_triangle(traces.cube) - triangle).abs() < 1e-12);
     }
 }

@@ -1,32 +1,40 @@
 //! The test that two samples, or a sample and a law, have one distribution.
 //!
-//! It looks in many directions at once. Polynomials in the ranks find `smooth` differences, and
-//! windows of many widths find `local` ones. `docs/method.md` has the formulas.
+//! It is a pure function of a table of `values`, their weights, and the `units` that are independent.
+//! The table goes onto `groups`, by `pool` for two samples and by `law` for one. Polynomials in the
+//! ranks then find `smooth` differences, and windows of many widths find `local` ones. `tails` joins
+//! their p-values, and `region` says where the difference lies. `docs/tests.md` has the formulas.
 
-mod copies;
+mod algebra;
+mod coarsening;
 mod groups;
-mod heaps;
+pub mod histograms;
 mod law;
 mod local;
+mod pool;
 pub mod probes;
 pub mod region;
+pub mod side;
 mod smooth;
 mod tails;
 mod units;
 mod values;
 
 use crate::error::Result;
-use groups::{Groups, MOST_HALVINGS};
-use local::{Statistic, Windows};
-use region::MOST_REGIONS;
+use coarsening::Coarsening;
+use groups::Groups;
+use local::Windows;
+use probes::{Cdf, Table};
+use region::{MOST_REGIONS, Region};
+use side::{Side, has_copies};
 use smooth::{DEGREES, Smooth};
+pub use tails::Statistic;
 use tails::{Tail, WORTH_CHECKING};
 pub use units::Labelled;
 use units::Units;
-use values::Coarsening;
-pub use values::Side;
 
-/// The weights of the tests on the first 1, 2 and 4 polynomials, and of all the windows.
+/// The weights of the tests on the first 1, 2 and 4 polynomials, and of all the windows. They even
+/// out the power against the six differences of `benches/applications.py`.
 const SMOOTH_WEIGHTS: [f64; 3] = [0.15, 0.11, 0.13];
 const LOCAL_WEIGHT: f64 = 0.61;
 /// The share of the level that goes to a single value that the law can hardly give.
@@ -39,108 +47,155 @@ const LOCAL_LEAD: f64 = 1.5;
 const TAILS: usize = DEGREES - 1;
 const LOCAL: usize = DEGREES;
 
+/// The outcome of the test.
+pub struct Equality {
+    pub pvalue: f64,
+    /// The p-value had no rows been taken for copies.
+    pub rows_pvalue: f64,
+    /// The kind of difference with the strongest evidence.
+    pub kind: usize,
+    /// The strongest first.
+    pub regions: Vec<Region>,
+    /// The windows' statistics, from the widest down.
+    pub statistics: Vec<Statistic>,
+}
+
+/// What the caller chose, besides the samples.
+#[derive(Clone, Copy)]
+pub struct Settings {
+    /// That of the sample, or of the two samples' pool.
+    pub spread: f64,
+    /// The rounding step that was stated, or zero.
+    pub stated: f64,
+    /// Whether the result may be drawn, and so needs more than the strongest region.
+    pub drawn: bool,
+}
+
 struct Verdict {
     pvalue: f64,
     kind: usize,
     design_effect: f64,
-    /// From the widest windows down.
     statistics: Vec<Statistic>,
+}
+
+/// From the widest windows down, for as long as they are not too many for the `units`.
+fn window_statistics(all: &Groups, units: Option<&Units>) -> Vec<Statistic> {
+    let mut statistics = Vec::new();
+    Windows::at_each_width(all, |windows| {
+        statistics.push(match units {
+            Some(units) => windows.for_units(all, units),
+            None => Some(windows.for_rows(all)),
+        })
+    });
+    statistics.into_iter().rev().map_while(|statistic| statistic).collect()
 }
 
 fn verdict(all: &Groups, smooth: &Smooth, units: Option<&Units>) -> Verdict {
     let tests = units.map_or_else(|| smooth.for_rows(all), |units| smooth.for_units(all, units));
-    let statistic = |windows: &Windows| match units {
-        Some(units) => windows.for_units(all, units),
-        None => Some(windows.for_rows(all)),
-    };
-    let mut statistics = Vec::new();
-    Windows::at_each_width(all, |windows| statistics.push(statistic(windows)));
-    let statistics: Vec<_> = statistics.into_iter().rev().map_while(|own| own).collect();
-    let local: Vec<_> = statistics.iter().take(MOST_HALVINGS + 1).map(|own| own.tail).collect();
+    let statistics = window_statistics(all, units);
+    let local: Vec<_> =
+        statistics.iter().take(pool::MOST_HALVINGS + 1).map(|statistic| statistic.tail).collect();
     // Half of a law's probability is so wide a window that it only repeats the polynomials.
-    let tested = &local[usize::from(all.squares[1] == 0. && local.len() > 1)..];
+    let tested = &local[usize::from(all.against_law && local.len() > 1)..];
     let weighted = tested.iter().map(|&tail| (LOCAL_WEIGHT / tested.len() as f64, tail));
     let mut pvalue = tails::combined(SMOOTH_WEIGHTS.into_iter().zip(tests.tails).chain(weighted));
-    if pvalue < WORTH_CHECKING && all.squares[1] > 0. && units.is_none_or(|units| !units.paired) {
+    if pvalue < WORTH_CHECKING && !all.against_law && units.is_none_or(|units| !units.paired) {
         pvalue = pvalue.max(tails::table_probability(&smooth.ranges, all.squares)).min(1.);
     }
     let strength = |tails: &[Tail]| tails.iter().map(|tail| tail.strength).fold(0., f64::max);
-    let is_local =
-        strength(local.get(LOCAL_FROM..).unwrap_or_default()) > LOCAL_LEAD * strength(&tests.tails);
+    let narrow = local.get(LOCAL_FROM..).unwrap_or_default();
+    let is_local = strength(narrow) > LOCAL_LEAD * strength(&tests.tails);
     let kind = if is_local { LOCAL } else { tests.strongest };
     Verdict { pvalue, kind, design_effect: tests.design_effect, statistics }
 }
 
-fn test(all: &Groups, units: Option<Units>) -> Verdict {
+fn test(all: &Groups, units: Option<Units>, drawn: bool) -> Equality {
     let smooth = Smooth::new(all);
-    let mut found = verdict(all, &smooth, units.as_ref());
+    let Verdict { mut pvalue, kind, design_effect, statistics } =
+        verdict(all, &smooth, units.as_ref());
     if units.is_some() && all.merged {
         // Copies of one row may lie in several units, which then depend on one another.
-        found.pvalue = found.pvalue.max(verdict(all, &smooth, None).pvalue);
+        pvalue = pvalue.max(verdict(all, &smooth, None).pvalue);
     }
-    found
+    let most = if drawn && pvalue < WORTH_CHECKING { MOST_REGIONS } else { 1 };
+    let regions = region::strongest(all, design_effect, most);
+    Equality { pvalue, rows_pvalue: pvalue, kind, regions, statistics }
 }
 
-/// The number of fields of `Equality`: the p-value, the kind, and the ends of the regions.
-pub const FIELDS: usize = 2 + 2 * MOST_REGIONS;
-
-/// Only a `single` sample can be drawn, and so needs the further regions.
-fn fields(all: &Groups, verdict: &Verdict, single: bool) -> Vec<f64> {
-    let most = if single && verdict.pvalue < WORTH_CHECKING { MOST_REGIONS } else { 1 };
-    let regions = region::strongest(all, verdict.design_effect, most);
-    let mut fields = [&[verdict.pvalue, verdict.kind as f64], regions.as_flattened()].concat();
-    fields.resize(FIELDS, f64::NAN);
-    fields
+/// Runs `test` with copies as one unit if the samples have any, and then also without.
+fn with_copies_read(sides: &[Side], test: impl Fn(bool) -> Result<Equality>) -> Result<Equality> {
+    if !has_copies(sides) {
+        return test(false);
+    }
+    Ok(Equality { rows_pvalue: test(false)?.pvalue, ..test(true)? })
 }
 
-/// `spread` is that of the samples' pool. `rows` are given if they are dependent.
+/// `rows` are given if they are dependent.
 pub fn two_samples(
     sides: [Side; 2],
-    spread: f64,
     rows: Option<[Labelled; 2]>,
-    single: bool,
-) -> Result<Vec<f64>> {
-    // Paired rows differ by less than chance would make them.
-    let sides = if rows.is_none() { copies::borne_out(sides) } else { sides };
-    let coarsening = Coarsening::of(&sides);
-    let all = groups::of_two(&sides, spread, coarsening)?;
-    let group_of = |value| all.groups.partition_point(|group| group.low <= value).saturating_sub(1);
-    let units = rows.map(|rows| Units::new(&rows, &all, coarsening, group_of)).transpose()?;
-    Ok(fields(&all, &test(&all, units), single))
+    settings: Settings,
+) -> Result<Equality> {
+    let coarsening = Coarsening::of(&sides, settings.stated);
+    with_copies_read(&sides, |copies| {
+        let all = pool::group(&sides, settings.spread, coarsening, copies)?;
+        let group_of =
+            |value| all.groups.partition_point(|group| group.low <= value).saturating_sub(1);
+        let units = rows.map(|rows| Units::new(&rows, &all, coarsening, group_of)).transpose()?;
+        Ok(test(&all, units, settings.drawn))
+    })
 }
 
-/// The fields of `Equality`; whether the law accounts for the ties; and from the widest windows
-/// down, the χ² divergence with its variance under the null and its whole variance.
+/// The statistics of the result estimate the χ² divergence.
 pub fn with_law(
     side: Side,
-    spread: f64,
-    cdf: [&[f64]; 2],
+    table: &Table,
+    cdf: &Cdf,
     rows: Option<Labelled>,
-    single: bool,
-) -> Result<Vec<f64>> {
-    let law::AgainstLaw { groups: all, outlier, at_an_end, explains_ties, occupied } =
-        law::against(side, spread, &probes::Cdf::new(&side, spread, cdf)?)?;
-    let group_of = |value| {
-        let after = occupied.partition_point(|(low, _)| *low <= value);
-        occupied[after.saturating_sub(1)].1
-    };
-    let units = rows.map(|rows| Units::new(&[rows], &all, None, group_of)).transpose()?;
-    let verdict = test(&all, units);
-    let mut fields = fields(&all, &verdict, single);
-    if outlier.0 / OUTLIER_WEIGHT < verdict.pvalue {
-        let kind = if at_an_end { TAILS } else { LOCAL };
-        fields[..4].copy_from_slice(&[
-            outlier.0 / OUTLIER_WEIGHT,
-            kind as f64,
-            outlier.1,
-            outlier.1,
-        ]);
+    drawn: bool,
+) -> Result<Equality> {
+    let outlier = law::least_likely(table, cdf);
+    with_copies_read(&[side], |copies| {
+        let binned = law::bin(side, table, cdf, copies)?;
+        let (all, group_of) = (&binned.groups, |value| binned.group_of(value));
+        let units = rows.map(|rows| Units::new(&[rows], all, table.coarsening, group_of));
+        let mut equality = test(all, units.transpose()?, drawn);
+        // Bonferroni's inequality gives the outlier its share of the level.
+        if outlier.pvalue / OUTLIER_WEIGHT < equality.pvalue {
+            equality.pvalue = outlier.pvalue / OUTLIER_WEIGHT;
+            equality.rows_pvalue = equality.pvalue;
+            equality.kind = if outlier.at_an_end { TAILS } else { LOCAL };
+            equality.regions[0] = Region { low: outlier.value, high: outlier.value, excess: 1. };
+        }
+        // Each statistic leaves out the share 1/n of pairs that are a row with itself. Copies can
+        // leave less than two independent rows, and then no pair to be unbiased on.
+        let distinct_pairs = (1. - all.squares[0]).max(0.5);
+        for statistic in &mut equality.statistics {
+            statistic.value /= distinct_pairs;
+            statistic.null_variance /= distinct_pairs.powi(2);
+        }
+        Ok(equality)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{as_they_are, normal, sorted};
+
+    fn compared(x: &[f64], y: &[f64], repeats: bool) -> Equality {
+        let (x, y) = (sorted(x), sorted(y));
+        let mut sides = [as_they_are(&x), as_they_are(&y)];
+        sides[0].recording.repeats = repeats;
+        two_samples(sides, None, Settings { spread: 1.35, stated: 0., drawn: false }).unwrap()
     }
-    fields.push(explains_ties.into());
-    // Copies can leave less than two independent rows, and then no pair to be unbiased on.
-    let unbiased = (1. - all.squares[0]).max(0.5);
-    for Statistic { value, null_variance, variance, .. } in verdict.statistics {
-        fields.extend([value / unbiased, null_variance / unbiased.powi(2), variance]);
+
+    #[test]
+    fn copying_every_row_changes_only_the_pvalue_of_the_rows() {
+        let all = normal(600);
+        let (x, y) = all.split_at(300);
+        let (once, copied) = (compared(x, y, false), compared(&x.repeat(9), &y.repeat(9), true));
+        assert!(once.pvalue > 0.01 && once.rows_pvalue == once.pvalue);
+        assert!(copied.pvalue > 0.01 && copied.rows_pvalue < 1e-20);
     }
-    Ok(fields)
 }

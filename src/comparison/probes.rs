@@ -1,181 +1,214 @@
-//! Where a distribution function F is needed, and what its values there say of each of the sample's.
+//! Where a distribution function F is needed, and what its values there say of the sample's.
 //!
-//! Each value fills an interval of probabilities: [F(x⁻), F(x)], or that of its cell if it was
-//! rounded. Python evaluates F at the points that `probes` asks for.
+//! A law is read between the values, so that neither a rounding step nor a jump has to be found.
+//! Python evaluates F at the points that `Table::probes` asks for.
 
-use super::law::MOST_HALVINGS;
-use super::values::{Side, distinct};
+use super::coarsening::Coarsening;
+use super::side::Side;
+use super::values::{Value, Values};
 use crate::error::{Result, require};
 use crate::memory;
-use crate::recording::SINGLE_PRECISION;
 
-/// From this many untied values, F is taken to be continuous at them.
-const MANY_VALUES: usize = 200;
-/// This many values, and as many steps to the spread, are far finer than the narrowest window.
-pub const FINE: f64 = (16 << MOST_HALVINGS) as f64;
-/// F(x⁻) is taken this share of the data's scale below x, or this share of the way to the next value.
-const JUST_BELOW: f64 = 1e-3;
-const WITHIN_GAP: f64 = 1e-2;
-/// A value at which F jumps by this share of its cell's probability is one that the law gives.
-const JUMP: f64 = 0.1;
+/// A value with no neighbour within this share of the spread is checked for lying in a gap of the law.
+const ISOLATED: f64 = 0.1;
+/// A law has an atom at a value if this share of the value's cell holds half of its probability.
+const ATOM_WIDTH: f64 = 0.01;
 
-/// A sample's distinct values, and then the other points at which F is needed.
-pub struct Probes {
+/// A range of values, or the values of F at its ends.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Span {
+    pub fn length(&self) -> f64 {
+        self.high - self.low
+    }
+}
+
+/// One sample's distinct values, rounded to the step that the caller stated, if any.
+pub struct Table<'a> {
+    side: Side<'a>,
+    pub coarsening: Option<Coarsening>,
     pub values: Vec<f64>,
-    /// One just below each value and, if they were rounded, the two ends of its cell.
-    pub others: Vec<f64>,
+    /// Whether each value has several rows. It is empty if none has.
+    repeated: Vec<bool>,
+    most_frequent: usize,
+    /// Half the least gap. Rounded values are whole steps apart, so it is at least half a step.
+    least_reach: f64,
+    /// The places of the values that are checked singly: the two ends, and the isolated ones.
+    pub checked: Vec<usize>,
 }
 
-/// Whether the values are so many, and any step so short, that no window could show it.
-fn finely_recorded(side: &Side, spread: f64) -> bool {
-    side.sample.len() as f64 >= FINE && side.ties.causes.step * FINE <= spread
-}
-
-fn per_value(side: &Side, spread: f64) -> usize {
-    if side.ties.causes.step > 0. && !finely_recorded(side, spread) { 3 } else { 1 }
-}
-
-/// The distance below a value at which F(x⁻) is taken, were there no neighbour.
-fn just_below(value: f64, centre: f64, spread: f64) -> f64 {
-    let scale = (value - centre).abs().max(spread);
-    JUST_BELOW * if scale > 0. && scale.is_finite() { scale } else { value.abs().max(1.) }
-}
-
-/// Whether a gap leaves room to see if F is flat below the value after it.
-pub fn far_enough(value: f64, gap: f64, centre: f64, spread: f64) -> bool {
-    WITHIN_GAP * gap >= just_below(value, centre, spread)
-}
-
-/// The values at which F(x⁻) is needed; `None` if at all of them.
-///
-/// Among many values, only a frequent one can have a jump that matters. F may still be flat beside a
-/// wide gap.
-fn probed(side: &Side, spread: f64) -> Result<Option<Vec<usize>>> {
-    let (x, centre) = (side.sample.values(), side.median()?);
-    if !side.plain && finely_recorded(side, spread) {
-        let (sides, mut last, tall) = ([*side], f64::NAN, side.size() / FINE);
-        let needed = distinct(&sides, |_| true).enumerate().filter(|(k, own)| {
-            let gap = own.value - std::mem::replace(&mut last, own.value);
-            *k == 0 || own.rows > tall.max(1.) || far_enough(own.value, gap, centre, spread)
+impl<'a> Table<'a> {
+    pub fn new(side: Side<'a>, spread: f64, stated: f64) -> Result<Self> {
+        // On the sample's own lattice there is nothing to round.
+        let coarsening =
+            Coarsening::of(&[side], stated).filter(|_| stated > side.recording.lattice);
+        let mut values = memory::with_capacity(2 * side.sample.len())?;
+        let mut repeated = memory::with_capacity(2 * side.sample.len())?;
+        let (mut most_frequent, mut most_rows) = (0, 0.);
+        for_each_value(side, coarsening, |Value { value, weight }| {
+            if weight.rows > most_rows {
+                (most_frequent, most_rows) = (values.len(), weight.rows);
+            }
+            values.push(value);
+            repeated.push(weight.rows > 1.);
         });
-        return memory::collect(needed.map(|(k, _)| k)).map(Some);
+        require(!values.is_empty(), "a sample has values")?;
+        if most_rows <= 1. && stated == 0. {
+            repeated.clear();
+        }
+        let gap = |k: usize| values[k + 1] - values[k];
+        let last = values.len() - 1;
+        let least_gap = match coarsening {
+            Some(coarsening) => coarsening.step,
+            // A constant sample reaches no further than single precision could have moved it.
+            None if last == 0 => (2. * f64::from(f32::EPSILON) * values[0].abs()).max(1e-300),
+            None => (0..last).map(gap).fold(f64::MAX, f64::min),
+        };
+        let is_checked =
+            |&k: &usize| k == 0 || k == last || gap(k - 1).min(gap(k)) > ISOLATED * spread;
+        let checked = memory::collect((0..=last).filter(is_checked))?;
+        let least_reach = least_gap / 2.;
+        Ok(Self { side, coarsening, values, repeated, most_frequent, least_reach, checked })
     }
-    if !side.plain || x.len() < MANY_VALUES {
-        return Ok(None);
-    }
-    let wide = |&k: &usize| {
-        let gap = x[k] - x[k - 1];
-        WITHIN_GAP * gap >= JUST_BELOW * spread && far_enough(x[k], gap, centre, spread)
-    };
-    memory::collect([0].into_iter().chain((1..x.len() - 1).filter(wide)).chain([x.len() - 1]))
-        .map(Some)
-}
 
-pub fn probes(side: Side, spread: f64) -> Result<Probes> {
-    let (sides, centre, half) = ([side], side.median()?, side.ties.causes.step / 2.);
-    // Beside a pole the values crowd together, and F rises as if it jumped.
-    let before = |x: f64, gap: f64| {
-        (x - just_below(x, centre, spread).min(WITHIN_GAP * gap)).min(x.next_down()).max(f64::MIN)
-    };
-    let probed = probed(&side, spread)?;
-    if let Some(probed) = probed.as_ref().filter(|_| side.plain) {
-        let x = side.sample.values();
-        let others = probed.iter().map(|&k| before(x[k], x[k.max(1)] - x[k.max(1) - 1]));
-        return Ok(Probes {
-            values: memory::collect(x.iter().copied())?,
-            others: memory::collect(others)?,
+    /// Gives each value with its weight, in order.
+    pub fn for_each(&self, visit: impl FnMut(Value)) {
+        for_each_value(self.side, self.coarsening, visit);
+    }
+
+    fn is_tied(&self) -> bool {
+        !self.repeated.is_empty()
+    }
+
+    /// Half way to each neighbour. At an end it mirrors the other half.
+    fn between_midpoints(&self, k: usize) -> Span {
+        let x = self.values[k];
+        let half_gap = |other: usize| self.values.get(other).map(|y| (y / 2. - x / 2.).abs());
+        let (below, above) = (half_gap(k.wrapping_sub(1)), half_gap(k + 1));
+        Span {
+            low: x - below.or(above).unwrap_or(self.least_reach),
+            high: x + above.or(below).unwrap_or(self.least_reach),
+        }
+    }
+
+    fn nearby(&self, k: usize) -> Span {
+        Span { low: self.values[k] - self.least_reach, high: self.values[k] + self.least_reach }
+    }
+
+    /// What a value of a tied sample stands for. Where a value repeats, the steps are full, however
+    /// uneven they are. A single value may have empty steps beside it, which are not its own.
+    fn cell(&self, k: usize) -> Span {
+        let full = self.repeated[k] && self.coarsening.is_none();
+        if full { self.between_midpoints(k) } else { self.nearby(k) }
+    }
+
+    /// Where a checked value could have come from.
+    fn reach(&self, k: usize) -> Span {
+        let at_an_end = k == 0 || k + 1 == self.values.len();
+        if at_an_end && !self.is_tied() { self.nearby(k) } else { self.between_midpoints(k) }
+    }
+
+    /// The spans at whose ends F is needed: each checked value's reach, and in a tied sample also
+    /// each value's cell and a sliver about the most frequent value.
+    fn spans(&self) -> impl Iterator<Item = Span> {
+        let sliver = self.is_tied().then(|| {
+            let (x, cell) = (self.values[self.most_frequent], self.cell(self.most_frequent));
+            let half = ATOM_WIDTH * (x - cell.low).min(cell.high - x);
+            Span { low: (x - half).min(x.next_down()), high: x + half }
         });
+        let cells = (0..self.repeated.len()).map(|k| self.cell(k));
+        self.checked.iter().map(|&k| self.reach(k)).chain(cells).chain(sliver)
     }
-    let room = side.sample.len();
-    let (mut values, mut others) = (
-        memory::with_capacity(room)?,
-        memory::with_capacity(probed.as_ref().map_or(room * per_value(&side, spread), Vec::len))?,
-    );
-    let (mut all, mut last) = (distinct(&sides, |_| true).peekable(), f64::NAN);
-    while let Some(own) = all.next() {
-        let x = own.value;
-        let gaps = [x - last, all.peek().map_or(f64::NAN, |next| next.value - x)];
-        let gap = if gaps[0].is_nan() { gaps[1] } else { gaps[0] };
-        // A jump may lie just above a value that was held in single precision.
-        values.push(x + side.ties.noise.min(SINGLE_PRECISION * x.abs()) * f64::from(own.rows > 1.));
-        if probed.as_ref().is_none_or(|some| some.get(others.len()) == Some(&(values.len() - 1))) {
-            others.push(before(x, gap));
-        }
-        if per_value(&side, spread) == 3 {
-            // Steps may be uneven, so a value that comes again reaches half way to its neighbours.
-            let [below, above] =
-                [gaps, [gaps[1], gaps[0]]].map(|[gap, other]| match own.rows > 1. {
-                    true if gap.is_nan() => half.max(other / 2.).min(4. * half),
-                    true => gap / 2.,
-                    false => half.min(gap / 2.),
-                });
-            others.extend([x - below, x + above]);
-        }
-        last = x;
+
+    /// The points besides the `values` at which F is needed.
+    pub fn probes(&self) -> Result<Vec<f64>> {
+        let ends = self.spans().flat_map(|span| [span.low, span.high]);
+        memory::collect(ends.map(|point| point.clamp(f64::MIN, f64::MAX)))
     }
-    others.iter_mut().for_each(|point| *point = point.clamp(f64::MIN, f64::MAX));
-    Ok(Probes { values, others })
 }
 
-/// F at a sample's probes. Its methods take the place of a distinct value.
+fn for_each_value(side: Side, coarsening: Option<Coarsening>, visit: impl FnMut(Value)) {
+    let sides = [side];
+    match coarsening {
+        Some(coarsening) => coarsening.apply(Values::new(&sides, 0.), visit),
+        None => Values::new(&sides, 0.).for_each(visit),
+    }
+}
+
+/// F at a table's values and at its probes.
 pub struct Cdf<'a> {
-    pub at: &'a [f64],
-    others: &'a [f64],
-    pub probed: Option<Vec<usize>>,
-    rounded: bool,
-    /// Whether F jumps at most of the values.
-    pub discrete: bool,
+    table: &'a Table<'a>,
+    pub at_values: &'a [f64],
+    at_probes: &'a [f64],
 }
 
 impl<'a> Cdf<'a> {
-    pub fn new(side: &Side, spread: f64, [at, others]: [&'a [f64]; 2]) -> Result<Self> {
-        let (probed, stride) = (probed(side, spread)?, per_value(side, spread));
-        let count = probed.as_ref().map_or(stride * at.len(), Vec::len);
-        require(!at.is_empty() && others.len() == count, "F at each probe")?;
-        let cdf = Self { at, others, probed, rounded: stride == 3, discrete: false };
-        let discrete =
-            cdf.rounded && 2 * (0..at.len()).filter(|&k| cdf.jumps(k)).count() > at.len();
-        Ok(Self { discrete, ..cdf })
+    pub fn new(table: &'a Table, at_values: &'a [f64], at_probes: &'a [f64]) -> Result<Self> {
+        let fits = at_values.len() == table.values.len();
+        require(fits && at_probes.len() == 2 * table.spans().count(), "F at each probe")?;
+        Ok(Self { table, at_values, at_probes })
     }
 
-    fn at_previous(&self, k: usize) -> f64 {
-        if k > 0 { self.at[k - 1].min(self.at[k]) } else { 0. }
-    }
-
-    /// Beyond the data F may be anything, so it is held between its values at the data.
-    fn below(&self, k: usize, place: usize) -> f64 {
-        self.others[place].max(self.at_previous(k)).min(self.at[k])
-    }
-
-    /// F(x⁻).
-    pub fn just_below(&self, k: usize) -> f64 {
-        let stride = if self.rounded { 3 } else { 1 };
-        let place = self.probed.as_ref().map_or(Ok(stride * k), |some| some.binary_search(&k));
-        place.map_or(self.at[k], |place| self.below(k, place))
-    }
-
-    fn cell(&self, k: usize) -> [f64; 2] {
-        let next = *self.at.get(k + 1).unwrap_or(&1.);
-        [self.below(k, 3 * k + 1), self.others[3 * k + 2].min(next).max(self.at[k])]
-    }
-
-    pub fn jumps(&self, k: usize) -> bool {
-        let (rise, since_last) =
-            (self.at[k] - self.just_below(k), self.at[k] - self.at_previous(k));
-        let room = if self.rounded { self.cell(k)[1] - self.cell(k)[0] } else { since_last };
-        // On a lattice that is mostly empty, a density alone rises that much over several steps.
-        let by_density = if k > 0 { 3. * WITHIN_GAP * since_last } else { 0. };
-        rise > by_density.max(JUMP * room)
-    }
-
-    #[inline(always)]
-    pub fn interval(&self, k: usize) -> [f64; 2] {
-        if self.rounded && !self.discrete {
-            self.cell(k)
-        } else if self.jumps(k) {
-            [self.just_below(k), self.at[k]]
-        } else {
-            [if self.discrete && k == 0 { 0. } else { self.at[k] }, self.at[k]]
+    /// Over the span of this number, which lies about the value `k`. A caller's function may be
+    /// anything beyond the data, so it is held between its values at the neighbours.
+    fn over(&self, span: usize, k: usize) -> Span {
+        let at = self.at_values[k];
+        let before = k.checked_sub(1).map_or(0., |before| self.at_values[before]);
+        let after = self.at_values.get(k + 1).copied().unwrap_or(1.);
+        let low = self.at_probes[2 * span].max(before).min(at);
+        Span {
+            // A function that looks its values up in a table may repeat the first one below it.
+            low: if k == 0 && low == at && self.table.is_tied() { 0. } else { low },
+            high: self.at_probes[2 * span + 1].min(after).max(at),
         }
+    }
+
+    /// The probabilities that the value `k` fills. In an untied sample that is the one point F(x).
+    #[inline(always)]
+    pub fn cell(&self, k: usize) -> Span {
+        if self.table.is_tied() {
+            return self.over(self.table.checked.len() + k, k);
+        }
+        Span { low: self.at_values[k], high: self.at_values[k] }
+    }
+
+    /// The probabilities within reach of the checked value of this number.
+    pub fn reach(&self, number: usize) -> Span {
+        self.over(number, self.table.checked[number])
+    }
+
+    /// Whether the law jumps at the most frequent value, and so accounts for its ties.
+    pub fn explains_ties(&self) -> bool {
+        let (top, sliver) = (self.table.most_frequent, self.at_probes.len() / 2 - 1);
+        self.table.is_tied() && self.over(sliver, top).length() > self.cell(top).length() / 2.
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{as_they_are, sorted};
+
+    #[test]
+    fn a_repeated_value_reaches_its_midpoints_and_a_single_one_half_the_least_gap() {
+        let sample = sorted(&[0., 0., 4., 5., 9., 9.]);
+        let table = Table::new(as_they_are(&sample), 5., 0.).unwrap();
+        let cells = [0, 1, 2, 3].map(|k| [table.cell(k).low, table.cell(k).high]);
+        assert_eq!(cells, [[-2., 2.], [3.5, 4.5], [4.5, 5.5], [7., 11.]]);
+    }
+
+    #[test]
+    fn a_jump_a_rounding_error_from_its_value_is_in_the_cell() {
+        let sample = sorted(&[0.1, 0.3, 0.3, 0.3, 0.5]);
+        let table = Table::new(as_they_are(&sample), 0.2, 0.).unwrap();
+        let law = |points: &[f64]| points.iter().map(|x| f64::from(*x >= 0.1 * 3.)).collect();
+        let [at_values, at_probes]: [Vec<_>; 2] =
+            [law(&table.values), law(&table.probes().unwrap())];
+        let cdf = Cdf::new(&table, &at_values, &at_probes).unwrap();
+        assert!(at_values[1] == 0. && cdf.cell(1).length() == 1. && cdf.explains_ties());
     }
 }

@@ -1,4 +1,7 @@
 //! Smooth differences: the samples' means of orthonormal polynomials in the normal scores.
+//!
+//! This is Neyman's smooth test (1937). With z_k the standardised difference in the k-th polynomial,
+//! z₁² + … + z_d² is referred to χ² on d degrees of freedom.
 
 use super::groups::{Group, Groups, by_rank, merge_by, places_by};
 use super::tails::{RandomLabels, Tail, WORTH_CHECKING};
@@ -39,41 +42,54 @@ fn strongest(z: Vector) -> usize {
     (0..DEGREES).fold(0, |best, k| if z[k].abs() > z[best].abs() { k } else { best })
 }
 
+/// Van der Waerden's score of each range: the normal quantile of its mid-rank, kept off the ends.
+fn normal_scores(ranges: &[Group], all: &Groups) -> Vec<f64> {
+    let margin = (MARGIN_ROWS * all.squares[0].max(all.squares[1])).min(MOST_MARGIN);
+    let mut below = 0.;
+    let score = |range: &Group| {
+        below += range.null;
+        -normal_quantile(margin + (1. - 2. * margin) * (below - range.null / 2.).min(1.))
+    };
+    ranges.iter().map(score).collect()
+}
+
+/// The polynomials in the scores s that are orthonormal under the null law, and how many there are.
+///
+/// They come from Stieltjes' recurrence, b_{k+1}·P_{k+1} = (s − a_k)·P_k − b_k·P_{k−1}, where
+/// a_k = E s·P_k², and b_{k+1} gives P_{k+1} the norm 1.
+fn orthonormal_polynomials(ranges: &[Group], scores: &[f64]) -> (Vec<Vector>, usize) {
+    let mean = |term: &dyn Fn(usize) -> f64| -> f64 {
+        ranges.iter().enumerate().map(|(at, range)| range.null * term(at)).sum()
+    };
+    let mut basis = vec![[0.; DEGREES]; ranges.len()];
+    let (mut previous, mut current) = (vec![0.; ranges.len()], vec![1f64; ranges.len()]);
+    let mut b = 0.;
+    for degree in 0..DEGREES {
+        let a = mean(&|at| scores[at] * current[at].powi(2));
+        let mut next = previous;
+        for (at, entry) in next.iter_mut().enumerate() {
+            *entry = (scores[at] - a) * current[at] - b * *entry;
+        }
+        let squared_norm = mean(&|at| next[at].powi(2));
+        if squared_norm.is_nan()
+            || squared_norm <= DEPENDENT * mean(&|at| (scores[at] * current[at]).powi(2))
+        {
+            return (basis, degree);
+        }
+        b = squared_norm.sqrt();
+        for (row, entry) in basis.iter_mut().zip(&mut next) {
+            *entry /= b;
+            row[degree] = *entry;
+        }
+        (previous, current) = (current, next);
+    }
+    (basis, DEGREES)
+}
+
 impl Smooth {
     pub fn new(all: &Groups) -> Self {
         let ranges = merge_by(&all.groups, by_rank());
-        let margin = (MARGIN_ROWS * all.squares[0].max(all.squares[1])).min(MOST_MARGIN);
-        let mut below = 0.;
-        let score = |range: &Group| {
-            below += range.null;
-            -normal_quantile(margin + (1. - 2. * margin) * (below - range.null / 2.).min(1.))
-        };
-        let scores: Vec<_> = ranges.iter().map(score).collect();
-
-        // Stieltjes' recurrence: each polynomial is the last times the score, made orthonormal.
-        let (mut basis, mut degrees, mut norm) = (vec![[0.; DEGREES]; ranges.len()], 0, 0.);
-        while degrees < DEGREES {
-            let back = |row: &Vector, steps: usize| match degrees.checked_sub(steps) {
-                Some(degree) => row[degree],
-                None => f64::from(degrees + 1 == steps),
-            };
-            let (mut centre, mut before, mut after) = (0., 0., 0.);
-            for ((range, row), score) in ranges.iter().zip(&basis).zip(&scores) {
-                centre += range.null * score * back(row, 1).powi(2);
-                before += range.null * (score * back(row, 1)).powi(2);
-            }
-            for ((range, row), score) in ranges.iter().zip(&mut basis).zip(&scores) {
-                row[degrees] = (score - centre) * back(row, 1) - norm * back(row, 2);
-                after += range.null * row[degrees].powi(2);
-            }
-            norm = after.sqrt();
-            let scale = if after > DEPENDENT * before { norm.recip() } else { 0. };
-            basis.iter_mut().for_each(|row| row[degrees] *= scale);
-            if scale == 0. {
-                break;
-            }
-            degrees += 1;
-        }
+        let (basis, degrees) = orthonormal_polynomials(&ranges, &normal_scores(&ranges, all));
         Self { ranges, basis, degrees }
     }
 
@@ -117,6 +133,7 @@ impl Smooth {
                 sums.iter_mut().zip(row).for_each(|(sum, other)| *sum += variance * own * other);
             }
         }
+        // Gaussian elimination takes out of each difference what the lower degrees explain.
         let mut z = [0.; DEGREES];
         for k in 0..self.degrees {
             let pivot = covariance[k];
@@ -133,6 +150,7 @@ impl Smooth {
         z
     }
 
+    /// Each polynomial is scaled by its scatter between the units, and then tested by their signs.
     pub fn for_units(&self, all: &Groups, units: &Units) -> SmoothTests {
         let features = |scales: Vector, count: usize| -> Vec<_> {
             let feature = |place: usize, k| self.basis[place][k] * scales[k] * f64::from(k < count);
@@ -141,13 +159,29 @@ impl Smooth {
         };
         let (differences, variances) = units.scatter(&features([1.; DEGREES], DEGREES));
         // Rounding errors alone give identical pairs some scatter.
-        let scale = |k: usize| Some(variances[k]).filter(|own| *own > DEPENDENT * all.variance());
-        let scales: Vector = std::array::from_fn(|k| scale(k).map_or(0., |own| own.sqrt().recip()));
+        let scale = |k: usize| Some(variances[k]).filter(|v| *v > DEPENDENT * all.variance());
+        let scales: Vector = std::array::from_fn(|k| scale(k).map_or(0., |v| v.sqrt().recip()));
         SmoothTests {
             tails: TESTED
                 .map(|count| units.statistic(all, &features(scales, count), DEGREES, false).tail),
             strongest: strongest(std::array::from_fn(|k| differences[k] * scales[k])),
-            design_effect: variances.iter().fold(0., |most, own| own.max(most)) / all.variance(),
+            design_effect: variances.iter().fold(0., |most, v| v.max(most)) / all.variance(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_polynomials_are_orthonormal_and_one_fewer_than_the_values() {
+        let ranges = [0.1, 0.4, 0.3, 0.2].map(|null| Group { null, ..Default::default() });
+        let (basis, degrees) = orthonormal_polynomials(&ranges, &[-2., -0.5, 0.3, 1.]);
+        assert_eq!(degrees, 3);
+        for [j, k] in (0..9).map(|code| [code / 3, code % 3]) {
+            let product: f64 = ranges.iter().zip(&basis).map(|(r, p)| r.null * p[j] * p[k]).sum();
+            assert!((product - f64::from(j == k)).abs() < 1e-12);
         }
     }
 }

@@ -1,15 +1,16 @@
 //! The test for rows in clusters or in stretches of a series, which are its independent units.
 //!
-//! Each unit has a vector: its rows' centred features, weighted, and negative in the second sample.
-//! The statistic adds up the products of different units' vectors. Under the null the units could
-//! as well have other signs, and that gives its variance and skewness.
+//! Each unit u has a vector a_u: its rows' centred features, weighted, and negative in the second
+//! sample. With G_uv = a_u·a_v, the statistic is the sum of G_uv over u ≠ v. Under the null the units
+//! could as well have other signs, as in the wild bootstrap (Wu, 1986). That gives the statistic the
+//! variance 2·tr G² and the third cumulant 8·tr G³, for G with its diagonal set to zero.
 
 use std::mem::take;
 
+use super::algebra::{Sparse, Traces, dot, sparse_dot, traces};
+use super::coarsening::Coarsening;
 use super::groups::Groups;
-use super::local::Statistic;
-use super::tails::Tail;
-use super::values::Coarsening;
+use super::tails::{Statistic, Tail};
 use crate::error::{Result, require};
 use crate::memory;
 use crate::sample::Rows;
@@ -29,6 +30,7 @@ pub struct Labelled<'a> {
 /// For each group, some features by their place and value. All others are zero there.
 type Features<const N: usize> = [[(usize, f64); N]];
 
+#[derive(Default)]
 pub struct Units {
     /// Each unit's signed weight in the groups that it has rows in, and where it ends among those.
     weights: Vec<(usize, f64)>,
@@ -71,14 +73,40 @@ impl Sums {
     }
 }
 
-/// Those of a symmetric matrix's square and cube.
-fn traces(matrix: &[f64], size: usize) -> [f64; 2] {
-    let row = |j: usize| &matrix[j * size..][..size];
-    let triangles = |j: usize| {
-        let pair = |k: usize| row(j)[k] * dot(row(j), row(k));
-        2. * (0..j).map(pair).sum::<f64>() + pair(j)
-    };
-    [dot(matrix, matrix), (0..size).map(triangles).sum()]
+/// One sample's rows in the order of their units.
+struct ByUnit<'a> {
+    labelled: &'a Labelled<'a>,
+    order: std::iter::Peekable<std::vec::IntoIter<u32>>,
+    /// Weights are taken over the largest, so that their total cannot overflow.
+    largest: f64,
+    total: f64,
+}
+
+impl<'a> ByUnit<'a> {
+    fn new(labelled: &'a Labelled) -> Result<Self> {
+        let Labelled { rows, units, .. } = labelled;
+        require(u32::try_from(units.len()).is_ok(), "a dependent sample has under 2^32 rows")?;
+        let mut order = memory::collect(0..units.len() as u32)?;
+        order.sort_unstable_by_key(|&row| (units[row as usize], row));
+        let largest = rows.weights.map_or(1., |all| all.iter().copied().fold(0., f64::max));
+        let unscaled = Self { labelled, order: order.into_iter().peekable(), largest, total: 1. };
+        Ok(Self { total: (0..units.len()).map(|row| unscaled.mass(row)).sum(), ..unscaled })
+    }
+
+    fn mass(&self, row: usize) -> f64 {
+        let rows = &self.labelled.rows;
+        let weight = rows.weights.map_or(1., |all| all[row] / self.largest);
+        weight * rows.counts.map_or(1., |all| all[row]) / self.total
+    }
+
+    fn next_unit(&mut self) -> Option<u32> {
+        self.order.peek().map(|&row| self.labelled.units[row as usize])
+    }
+
+    fn next_row_of(&mut self, unit: u32) -> Option<usize> {
+        let units = self.labelled.units;
+        self.order.next_if(|&row| units[row as usize] == unit).map(|row| row as usize)
+    }
 }
 
 impl Units {
@@ -89,55 +117,44 @@ impl Units {
         coarsening: Option<Coarsening>,
         group_of: impl Fn(f64) -> usize,
     ) -> Result<Self> {
-        let mass = |rows: &Rows, largest: f64, row: usize| {
-            rows.weights.map_or(1., |all| all[row] / largest)
-                * rows.counts.map_or(1., |all| all[row])
-        };
-        let (mut scales, mut orders) = ([[1.; 2]; 2], [Vec::new(), Vec::new()]);
-        for (side, Labelled { rows, units, .. }) in sides.iter().enumerate() {
-            require(u32::try_from(units.len()).is_ok(), "a dependent sample has under 2^32 rows")?;
-            let largest = rows.weights.map_or(1., |all| all.iter().copied().fold(0., f64::max));
-            scales[side] = [largest, (0..units.len()).map(|row| mass(rows, largest, row)).sum()];
-            orders[side] = memory::collect(0..units.len() as u32)?;
-            orders[side].sort_unstable_by_key(|&row| (units[row as usize], row));
-        }
-        let (mut weights, mut ends, mut paired) = (Vec::new(), Vec::new(), false);
-        let (mut sums, mut next, mut totals) = (Sparse::new(all.groups.len()), [0; 2], [0.; 4]);
-        let (mut neighbours, mut last) = (Vec::new(), None);
-        let unit_at = |side: usize, next: usize| {
-            orders[side].get(next).map(|&row| (sides[side].units[row as usize], row as usize))
-        };
-        while let Some((unit, _)) = (0..2).filter_map(|side| unit_at(side, next[side])).min() {
+        let mut samples = sides.iter().map(ByUnit::new).collect::<Result<Vec<_>>>()?;
+        let mut units = Self::default();
+        let (mut in_groups, mut last) = (Sparse::new(all.groups.len()), None);
+        // The sum of the squares of the units' shares of the pool.
+        let mut pooled_squares = 0.;
+        while let Some(unit) = samples.iter_mut().filter_map(ByUnit::next_unit).min() {
             if sides[0].serial && last.replace(unit) == Some(unit.wrapping_sub(1)) {
-                neighbours.push(ends.len());
+                units.neighbours.push(units.ends.len());
             }
             let mut masses = [0.; 2];
-            for side in 0..sides.len() {
-                let (rows, [largest, total]) = (&sides[side].rows, scales[side]);
-                while let Some((_, row)) = unit_at(side, next[side]).filter(|own| own.0 == unit) {
-                    let (value, mass) = (rows.values[row], mass(rows, largest, row) / total);
-                    let (cells, share) = coarsening.map_or(([value; 2], 0.), |by| by.split(value));
+            for (side, sample) in samples.iter_mut().enumerate() {
+                while let Some(row) = sample.next_row_of(unit) {
+                    let (value, mass) = (sides[side].rows.values[row], sample.mass(row));
                     let signed = if side == 0 { mass } else { -mass };
-                    sums.add(group_of(cells[0]), signed * (1. - share));
-                    if share > 0. {
-                        sums.add(group_of(cells[1]), signed * share);
+                    match coarsening.map(|coarsening| coarsening.split(value)) {
+                        None => in_groups.add(group_of(value), signed),
+                        Some(split) => {
+                            in_groups.add(group_of(split.lower), signed * (1. - split.share));
+                            in_groups.add(group_of(split.upper), signed * split.share);
+                        }
                     }
-                    (masses[side], next[side]) = (masses[side] + mass, next[side] + 1);
+                    masses[side] += mass;
                 }
             }
-            let ([x, y], [n, m]) = (masses, all.squares);
-            let terms = [(x - y).powi(2), x * x, y * y, ((x * m + y * n) / (n + m)).powi(2)];
-            totals = std::array::from_fn(|k| totals[k] + terms[k]);
-            paired |= x > 0. && y > 0.;
-            sums.entries.iter().try_for_each(|entry| memory::push(&mut weights, *entry))?;
-            memory::push(&mut ends, weights.len())?;
-            sums.clear();
+            let ([x, y], [a, b]) = (masses, all.squares);
+            units.imbalance += (x - y).powi(2);
+            units.squares = [units.squares[0] + x * x, units.squares[1] + y * y];
+            units.paired |= x > 0. && y > 0.;
+            pooled_squares += ((x * b + y * a) / (a + b)).powi(2);
+            memory::extend(&mut units.weights, &in_groups.entries)?;
+            memory::push(&mut units.ends, units.weights.len())?;
+            in_groups.clear();
         }
-        let [imbalance, x, y, pooled] = totals;
-        let lost = if sides.len() == 2 { imbalance / (x + y) * pooled } else { 0. };
-        let unpaired = 2. * neighbours.len() as f64 / ends.len() as f64;
-        let correction = (1. + unpaired * lost) / (1. - lost);
-        Ok(Self { weights, ends, neighbours, imbalance, squares: [x, y], correction, paired })
+        // Centring on the pool shortens each vector by the unit's own share of that pool.
+        let unpaired_share = units.imbalance / (units.squares[0] + units.squares[1]);
+        let lost = if all.against_law { 0. } else { unpaired_share * pooled_squares };
+        let neighbours_each = 2. * units.neighbours.len() as f64 / units.ends.len() as f64;
+        Ok(Self { correction: (1. + neighbours_each * lost) / (1. - lost), ..units })
     }
 
     /// Gives each unit's signed weight, and its uncentred vector.
@@ -193,7 +210,7 @@ impl Units {
         let by_products = |centre: &&[f64]| {
             let (mut vectors, count) = (vectors.clone(), nets.len());
             for (vector, net) in vectors.chunks_mut(d).zip(&nets) {
-                vector.iter_mut().zip(*centre).for_each(|(own, centre)| *own -= net * centre);
+                vector.iter_mut().zip(*centre).for_each(|(entry, centre)| *entry -= net * centre);
             }
             let (mut products, mut sums) = (vec![0.; count * count], Sums::default());
             for (u, vector) in vectors.chunks(d).enumerate() {
@@ -222,9 +239,6 @@ impl Units {
         total: &[f64],
     ) -> Moments {
         let d = centre.len();
-        let on = |vector: &[(usize, f64)], dense: &[f64]| -> f64 {
-            vector.iter().map(|(at, value)| value * dense[*at]).sum()
-        };
         // Vectors stay sparse, and their covariance is centred afterwards.
         let (mut covariance, mut by_net) = (vec![0.; d * d], vec![0.; d]);
         self.visit(features, d, |net, vector| {
@@ -234,39 +248,59 @@ impl Units {
             }
         });
         for (at, row) in covariance.chunks_mut(d).enumerate() {
-            let (own, shift) = (centre[at], self.imbalance * centre[at] - by_net[at]);
-            (0..d).for_each(|k| row[k] += shift * centre[k] - own * by_net[k]);
+            let shift = self.imbalance * centre[at] - by_net[at];
+            (0..d).for_each(|k| row[k] += shift * centre[k] - centre[at] * by_net[k]);
         }
         let rows: Vec<_> = covariance.chunks(d).collect();
         let on_centre: Vec<_> = rows.iter().map(|row| dot(row, centre)).collect();
-        let [length, along, form] = [centre, total, &on_centre].map(|other| dot(centre, other));
-        let (mut sums, mut diagonal) = (Sums::default(), [0.; 2]);
+        let (centre_square, centre_on_total) = (dot(centre, centre), dot(centre, total));
+        let centre_form = dot(centre, &on_centre);
+        // What the products of units with themselves add to the traces of C = Σ a·a′.
+        let (mut sums, mut diagonal) = (Sums::default(), Traces::default());
         self.visit(features, d, |net, vector| {
-            let own: f64 = vector.iter().map(|(_, value)| value * value).sum();
-            let square = (own - net * (2. * on(vector, centre) - net * length)).max(0.);
-            let own: f64 = vector.iter().map(|(at, value)| value * on(vector, rows[*at])).sum();
-            let form = own - net * (2. * on(vector, &on_centre) - net * form);
-            // What the products of units with themselves add to the traces.
-            diagonal[0] += square * square;
-            diagonal[1] += square * (3. * form - 2. * square * square);
-            sums.add(square, on(vector, total) - net * along);
+            // |a|² and a′Ca, for a = vector − net·centre.
+            let square: f64 = vector.iter().map(|(_, value)| value * value).sum();
+            let square = square - net * (2. * sparse_dot(vector, centre) - net * centre_square);
+            let square = square.max(0.);
+            let form: f64 = vector.iter().map(|(at, v)| v * sparse_dot(vector, rows[*at])).sum();
+            let form = form - net * (2. * sparse_dot(vector, &on_centre) - net * centre_form);
+            diagonal.square += square * square;
+            diagonal.cube += square * (3. * form - 2. * square * square);
+            sums.add(square, sparse_dot(vector, total) - net * centre_on_total);
         });
-        let [squares, cubes] = traces(&covariance, d);
-        self.moments_from(
-            sums,
-            total,
-            [(squares - diagonal[0]).max(1e-12 * squares), cubes - diagonal[1]],
-        )
+        let whole = traces(&covariance, d);
+        let square = (whole.square - diagonal.square).max(1e-12 * whole.square);
+        self.moments_from(sums, total, Traces { square, cube: whole.cube - diagonal.cube })
     }
 
-    fn moments_from(&self, sums: Sums, total: &[f64], [squares, cubes]: [f64; 2]) -> Moments {
+    fn moments_from(&self, sums: Sums, total: &[f64], traces: Traces) -> Moments {
         Moments {
             value: dot(total, total) - self.correction * sums.squares,
-            variance: 2. * squares,
-            cumulant: 8. * cubes,
+            variance: 2. * traces.square,
+            cumulant: 8. * traces.cube,
             count: sums.lengths.powi(2) / sums.squares,
             influence: sums.influence,
         }
+    }
+
+    /// The samples' own scatter in the direction of the `total`, over that of the null law.
+    ///
+    /// A sample that happens to lack some rare value has too little, and so too small a variance.
+    fn scatter_ratio<const N: usize>(
+        &self,
+        all: &Groups,
+        features: &Features<N>,
+        null_means: &[f64],
+        total: &[f64],
+    ) -> f64 {
+        let centre = dot(null_means, total);
+        let (mut of_samples, mut of_null) = (0., 0.);
+        for (group, features) in all.groups.iter().zip(features) {
+            let score = sparse_dot(features, total) - centre;
+            of_samples += dot(&group.weight.mass, &self.squares) * score * score;
+            of_null += group.null * (self.squares[0] + self.squares[1]) * score * score;
+        }
+        of_samples / of_null
     }
 
     /// An `estimate` gets variances that do not take in the difference itself.
@@ -288,17 +322,11 @@ impl Units {
                 total[at] += group.weight.difference() * value;
             }
         }
-        // A sample that happens to lack some rare value has too little scatter in that direction.
-        let (centre, mut own, mut pooled) = (dot(&null, &total), 0., 0.);
-        for (group, features) in all.groups.iter().zip(features) {
-            let score = features.iter().map(|(at, value)| value * total[*at]).sum::<f64>() - centre;
-            own += dot(&group.weight.mass, &self.squares) * score * score;
-            pooled += group.null * (self.squares[0] + self.squares[1]) * score * score;
-        }
-        let moments =
-            self.moments(features, &[&null[..], &first][..1 + usize::from(estimate)], &total);
+        let centres = [&null[..], &first];
+        let moments = self.moments(features, &centres[..1 + usize::from(estimate)], &total);
         let Moments { value, variance, cumulant, count, .. } = moments[0];
-        let (skewness, shrunk) = (cumulant / variance.powf(1.5), value * (own / pooled).min(1.));
+        let skewness = cumulant / variance.powf(1.5);
+        let shrunk = value * self.scatter_ratio(all, features, &null, &total).min(1.);
         // All signs could agree by chance.
         let tail = Tail::skewed(shrunk, variance, skewness).at_least((1. - count).exp2());
         // Features that are the same for all rows leave only rounding errors.
@@ -313,38 +341,23 @@ impl Units {
     }
 }
 
-/// In four parts, which the compiler can add side by side.
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let parts = a
-        .iter()
-        .zip(b)
-        .fold([0.; 4], |sums, (a, b)| std::array::from_fn(|k| sums[k] + a[k] * b[k]));
-    parts.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// A vector that is cleared in time proportional to its entries.
-struct Sparse {
-    entries: Vec<(usize, f64)>,
-    places: Vec<usize>,
-}
-
-impl Sparse {
-    fn new(dimension: usize) -> Self {
-        Self { entries: Vec::new(), places: vec![usize::MAX; dimension] }
-    }
-
-    #[inline(always)]
-    fn add(&mut self, at: usize, value: f64) {
-        if let Some(entry) = self.entries.get_mut(self.places[at]) {
-            entry.1 += value;
-        } else {
-            self.places[at] = self.entries.len();
-            self.entries.push((at, value));
-        }
-    }
-
-    fn clear(&mut self) {
-        self.entries.drain(..).for_each(|(at, _)| self.places[at] = usize::MAX);
+    #[test]
+    fn the_covariance_gives_the_moments_of_the_products() {
+        let weights = vec![(0, 0.5), (1, 0.2), (2, 0.3), (0, -0.1), (1, -0.6), (2, -0.3)];
+        let imbalance = 0.7f64.powi(2) + 0.2f64.powi(2) + 0.6f64.powi(2) + 0.3f64.powi(2);
+        let ends = vec![2, 4, 5, 6];
+        let units = Units { weights, ends, imbalance, correction: 1., ..Default::default() };
+        let features = [[(0, 1.)], [(1, 2.)], [(0, -1.)]];
+        let (centre, total) = ([0.1, 0.4], [0.4, -0.8]);
+        let by_products = &units.moments(&features, &[&centre], &total)[0];
+        let by_covariance = units.by_covariance(&features, &centre, &total);
+        let all = |m: &Moments| [m.value, m.variance, m.cumulant, m.count, m.influence];
+        assert!(
+            all(by_products).iter().zip(all(&by_covariance)).all(|(a, b)| (a - b).abs() < 1e-12)
+        );
     }
 }

@@ -4,7 +4,7 @@
 //! rows add ties with no such deficit, and evenly spaced values have the deficit without the ties.
 
 use super::distinct::Distinct;
-use super::evidence::{belief, ramp};
+use super::evidence::belief;
 use crate::error::Result;
 use crate::sample::Sample;
 use crate::sums::{BANDWIDTHS, ladder};
@@ -12,8 +12,6 @@ use crate::threads::Executor;
 
 /// Each copy of a typical row adds this much to the noise against which a step must show.
 const COPY_NOISE: f64 = 1.8;
-/// The standard deviations from which a surplus is likely, in part and in full.
-const LIKELY: [f64; 2] = [1., 2.];
 
 /// Numbers of ordered pairs, at one scale.
 #[derive(Clone, Copy)]
@@ -73,15 +71,6 @@ impl Balance {
 
     /// The surplus, as far as chance cannot explain it.
     pub fn sure_surplus(&self) -> f64 {
-        self.believed_surplus(belief)
-    }
-
-    /// The same at a lower bar, for where too much costs less than too little.
-    pub fn likely_surplus(&self) -> f64 {
-        self.believed_surplus(|deviations| ramp(deviations, LIKELY[0], LIKELY[1]))
-    }
-
-    fn believed_surplus(&self, belief: impl Fn(f64) -> f64) -> f64 {
         // This ratio is a mean of squares, and its cube root is close to normal.
         let dispersion = (1. + self.surplus() / self.observations).max(0.);
         let error = (2. * self.ties + self.noise * self.noise).sqrt() / self.observations;

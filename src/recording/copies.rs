@@ -4,12 +4,10 @@ use super::distinct::Distinct;
 use super::evidence::ramp;
 use super::lattice::{self, least_gap};
 use super::step::Rounding;
-use crate::error::Result;
-use crate::quantiles::weighted_quantile;
 
 /// Under this effective number of distinct values, ties are less and less taken for copies: a
 /// coarse scale is likelier than a small sample that was copied.
-const FEW_VALUES: f64 = 20.;
+pub const FEW_VALUES: f64 = 20.;
 /// Uneven steps hide up to this share of the pairs that rounding moved, so a surplus of ties no
 /// larger than that is no sign of copies.
 const UNEVEN_SHARE: f64 = 0.3;
@@ -25,11 +23,6 @@ const COARSE_SHARE: f64 = 0.22;
 /// With few distinct values, copies matter once they tie this many pairs to rounding's one.
 const COPIED_PART: f64 = 0.2;
 
-/// A sample needs this many distinct values to be taken for copies in a test.
-const LEAST_VALUES: usize = 4;
-/// Among too few values to show a point mass, copies are at most this many times a typical count.
-const MOST_TYPICAL: f64 = 8.;
-
 /// Shares of all pairs that are tied, by their cause.
 #[derive(Clone, Copy, Default)]
 pub struct Causes {
@@ -41,9 +34,6 @@ pub struct Causes {
     /// Counted as rounded, but possibly copies, or on no one lattice. They stay in the sum, and may
     /// not draw the bandwidth down.
     pub doubtful: f64,
-    /// What could be copies, however few the values or the copies; and the part of that which shows
-    /// beside rounding. A test must allow for these.
-    pub surplus: [f64; 2],
 }
 
 impl Causes {
@@ -81,30 +71,13 @@ pub fn divide(distinct: &Distinct, rounding: &Rounding, spread: f64) -> Causes {
     // that the bandwidth's floor is protection enough.
     let off_lattice = belief > 0. && !lattice::holds_all(distinct, step);
     let unexplained = if off_lattice { ties.min(n / 2.) } else { 0. };
-    // A resample of rounded rows cannot be told from faint heaps, so a test allows for it anyway.
-    let (pairs, resampled) = (n * (n - 1.), many * belief * balance.likely_surplus().min(n));
+    let pairs = n * (n - 1.);
     Causes {
         step: if belief > 0. { step } else { balance.scale * f64::from(many < 1.) },
         rounded: (ties - copied.max(0.)) / pairs,
         copied: copied / pairs,
         doubtful: possible_copies.max(unexplained) / pairs,
-        surplus: [surplus, many * belief * sure].map(|ties| ties.max(resampled) / pairs),
     }
-}
-
-/// The most rows to an observation that a test should allow for: at a value that only this sample
-/// has, and at one that the other has too. Copies alone do not explain a value in both.
-pub fn most_copies(distinct: &Distinct, causes: &Causes) -> Result<[f64; 2]> {
-    let (len, n) = (distinct.len(), distinct.observations);
-    if len < LEAST_VALUES || causes.surplus[0] <= 0. {
-        return Ok([1.; 2]);
-    }
-    let mut most = distinct.counts.iter().copied().fold(0., f64::max);
-    if len as f64 <= FEW_VALUES {
-        let counts = distinct.counts.iter().map(|&count| (count, 1.));
-        most = most.min(MOST_TYPICAL * weighted_quantile(counts, len as f64 / 2.)?);
-    }
-    Ok(causes.surplus.map(|share| copies_for(share * n * (n - 1.), distinct).min(most)))
 }
 
 /// The number of rows to an observation at which the values hold `surplus` ties of copies.

@@ -60,21 +60,6 @@ impl Distinct {
         self.counts.iter().position(|&count| count == most).unwrap_or(0)
     }
 
-    /// The greatest common divisor of the counts.
-    pub fn common_factor(&self) -> f64 {
-        let mut factor = 0.;
-        for &count in &self.counts {
-            let mut rest = count;
-            while rest > 0. {
-                (factor, rest) = (rest, factor % rest);
-            }
-            if factor == 1. {
-                break;
-            }
-        }
-        factor
-    }
-
     /// The values that hold most of the ties: those at least half as frequent as a typical tie's.
     pub fn tallest(&self) -> Result<Self> {
         let tied = self.counts.iter().filter(|count| **count > 1.);

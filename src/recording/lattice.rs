@@ -47,6 +47,11 @@ pub fn holds_all(distinct: &Distinct, step: f64) -> bool {
     whole_share(distinct, step) >= NEARLY_ALL
 }
 
+/// The step of a lattice that holds all the values, or zero: the `step` found, or the least gap.
+pub fn true_step(distinct: &Distinct, step: f64) -> f64 {
+    [step, least_gap(distinct)].into_iter().find(|&step| holds_all(distinct, step)).unwrap_or(0.)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

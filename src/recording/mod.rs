@@ -26,6 +26,7 @@ mod spectrum;
 pub mod step;
 mod treatment;
 
+use crate::comparison::side::Recording;
 use crate::error::Result;
 use crate::hoeffding::LEAST_EFFECTIVE_SIZE;
 use crate::sample::Sample;
@@ -37,8 +38,6 @@ use spacing::Spacing;
 use step::Rounding;
 use treatment::Changes;
 
-pub const SINGLE_PRECISION: f64 = f32::EPSILON as f64;
-
 #[derive(Clone, Copy, Default)]
 pub struct Ties {
     /// For the observations that are not in a point mass.
@@ -48,31 +47,43 @@ pub struct Ties {
     pub top_count: f64,
     /// The observations in point masses.
     pub excluded: f64,
-    /// For a test: `copies::most_copies`, and the gap within which values are near-copies.
-    pub copies: [f64; 2],
-    pub noise: f64,
-    /// The number of distinct values, and the greatest common divisor of their counts.
-    pub values: f64,
-    pub factor: f64,
-    /// Whether the step is uneven, or the period of heaps.
-    pub uneven: bool,
+    /// Whether values that were meant to be equal have been merged.
+    pub merged: bool,
+    /// What the test of equality is told.
+    pub recording: Recording,
     /// Whether the ties were left as they are, since the rest has its weight on too few values.
     pub untreated: bool,
 }
 
 impl Ties {
-    pub const FIELDS: usize = 9;
+    pub const FIELDS: usize = 13;
 
     /// In the order of the record of this name in Python.
     pub fn fields(&self) -> [f64; Self::FIELDS] {
         let Self { causes, top_value, top_count, excluded, .. } = *self;
-        let Causes { step, rounded, copied, doubtful, .. } = causes;
-        if self.untreated {
-            // With every pair in doubt, no tie can draw the bandwidth down.
-            return [step, rounded + copied.max(0.), 0., 1., top_value, top_count, 0., 1., 1.];
-        }
+        let Causes { step, rounded, copied, doubtful } = causes;
+        let Recording { lattice, origin, discrete, repeats, .. } = self.recording;
         let (coarse, few_values) = (causes.coarse().into(), causes.few_values().into());
-        [step, rounded, copied, doubtful, top_value, top_count, excluded, coarse, few_values]
+        // With every pair in doubt, no tie can draw the bandwidth down.
+        let [rounded, copied, doubtful, excluded, coarse, few_values] = match self.untreated {
+            true => [rounded + copied.max(0.), 0., 1., 0., 1., 1.],
+            false => [rounded, copied, doubtful, excluded, coarse, few_values],
+        };
+        [
+            step,
+            rounded,
+            copied,
+            doubtful,
+            top_value,
+            top_count,
+            excluded,
+            coarse,
+            few_values,
+            lattice,
+            origin,
+            discrete.into(),
+            repeats.into(),
+        ]
     }
 }
 
@@ -96,7 +107,11 @@ pub fn examine_ties(
 ) -> Result<Examined> {
     let untouched = |ties| Ok(Examined { ties, ..Default::default() });
     let causes = Causes { step: stated, ..Default::default() };
-    let untied = Ties { causes, top_value: given.padded()[0], ..Default::default() };
+    let first = given.padded()[0];
+    let discrete = stated > 0. || given.values().last() == Some(&first);
+    let recording_untied = Recording { origin: first, discrete, ..Default::default() };
+    let untied =
+        Ties { causes, top_value: first, recording: recording_untied, ..Default::default() };
     if !spacing.suspect {
         return untouched(untied);
     }
@@ -127,7 +142,7 @@ pub fn examine_ties(
     let Changes { distinct: all, masses } = &changes;
     let left = all.values.iter().enumerate().map(|(k, &value)| (value, changes.left(k)));
     let rest = (!masses.is_empty()).then(|| Distinct::new(left)).transpose()?;
-    let causes = match &rest {
+    let (causes, is_rounded) = match &rest {
         Some(distinct) => read(distinct)?,
         None => read_all(all)?,
     };
@@ -136,22 +151,13 @@ pub fn examine_ties(
     let distinct = rest.as_ref().unwrap_or(all);
     let (top_value, top_count, untreated) = (all.values[top], all.counts[top], false);
     let top_value = if top_value.abs() <= noise { 0. } else { top_value };
-    let copies = copies::most_copies(distinct, &causes)?;
-    // A limit at which values are censored may be held in two precisions.
-    let farthest = masses.iter().map(|mass| all.values[mass.place].abs()).fold(0., f64::max);
-    let noise = wider_noise.max((SINGLE_PRECISION * farthest).min(1e-5 * spacing.spread));
-    let (values, factor) = (all.len() as f64, all.common_factor());
-    let uneven = step::is_uneven(&distinct.values, causes.step);
     let ties = Ties {
         causes,
         top_value,
         top_count,
         excluded,
-        copies,
-        noise,
-        values,
-        factor,
-        uneven,
+        merged: had_near_copies,
+        recording: recording(distinct, &causes, is_rounded),
         untreated,
     };
 
@@ -179,21 +185,37 @@ pub fn examine_ties(
     Ok(Examined { ties, kept: rebuilt.next(), whole: rebuilt.next(), cuts })
 }
 
-/// `counted` has the same observations as `distinct`, with equal weights.
+/// `counted` has the same observations as `distinct`, with equal weights. The answer also says
+/// whether they were surely rounded.
 fn read_causes(
     distinct: &Distinct,
     counted: &Sample,
     spacing: Spacing,
     stated: f64,
     executor: &Executor,
-) -> Result<Causes> {
+) -> Result<(Causes, bool)> {
     let balance_at = |scale| Balance::at(scale, distinct, counted, executor);
     let mut rounding = step::find(distinct, &spacing, balance_at)?;
     // A stated step is the least that counts: the data may show a coarser one.
     if stated > 0. && (rounding.belief < 1. || rounding.step < stated * (1. + lattice::TOLERANCE)) {
         rounding = Rounding::certain(balance_at(stated)?);
     }
-    Ok(copies::divide(distinct, &rounding, spacing.spread))
+    Ok((copies::divide(distinct, &rounding, spacing.spread), rounding.belief == 1.))
+}
+
+/// For the values besides the point masses.
+fn recording(distinct: &Distinct, causes: &Causes, is_rounded: bool) -> Recording {
+    let lattice = lattice::true_step(distinct, causes.step);
+    let few_values = distinct.len() as f64 <= distinct.observations.sqrt();
+    // Among few values, chance alone can leave no close pairs, as rounding would.
+    let is_rounded = is_rounded && distinct.len() as f64 >= copies::FEW_VALUES;
+    Recording {
+        lattice,
+        origin: distinct.values[distinct.most_frequent()],
+        coarse: causes.coarse(),
+        discrete: is_rounded || lattice > 0. || few_values,
+        repeats: distinct.ties > 0.,
+    }
 }
 
 /// The stages' tests go through all of them, since each works on what the earlier ones leave.

@@ -68,12 +68,9 @@ def test_distance_interval_covers(other, rng):
     assert np.mean(result.pvalue < 0.05) > 0.5
 
 
-@pytest.mark.parametrize(
-    ("y", "cause"), [([1.0, 2.0], "y has too few observations"), ([1.0] * 9, "x is constant")]
-)
-def test_distance_needs_two_samples_and_some_variation(y, cause):
-    with pytest.raises(ValueError, match=cause):
-        intsq.l2_distance(np.ones(50), y)
+def test_distance_needs_four_observations_in_each_sample():
+    with pytest.raises(ValueError, match="y has too few observations"):
+        intsq.l2_distance(np.ones(50), [1.0, 2.0])
 
 
 @pytest.mark.filterwarnings("ignore::intsq.IntsqWarning")

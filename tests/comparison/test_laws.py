@@ -97,17 +97,60 @@ def test_a_discrete_law_that_interpolates_its_cdf(rng):
     assert np.mean(result.pvalue < 0.05) < 0.1
 
 
-@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
-@pytest.mark.parametrize(
-    ("steps", "shares"),
-    [([1, 5, 10], [0.4, 0.3, 0.3]), ([1, 5], [0.9, 0.1]), ([1, 0.4536], [0.5, 0.5])],
-)
-def test_heaps_and_mixed_units_are_no_misfit_but_a_shift_is(steps, shares, rng):
+@pytest.mark.parametrize(("steps", "shares"), [([1, 5], [0.8, 0.2]), ([1, 5], [0.3, 0.7])])
+def test_heaps_are_a_misfit_unless_the_resolution_spans_them(steps, shares, rng):
     step = rng.choice(steps, (100, 2000), p=shares)
     x = np.round(rng.normal(160, 30, step.shape) / step) * step
-    fitting, moved = (intsq.goodness_of_fit(x, stats.norm(m, 30), axis=1) for m in (160, 164))
-    assert np.mean(fitting.pvalue < 0.05) < 0.09
-    assert np.mean(moved.pvalue < 0.05) > 0.9
+
+    def rate(mean, **options):
+        return np.mean(
+            intsq.goodness_of_fit(x, stats.norm(mean, 30), axis=1, **options).pvalue < 0.05
+        )
+
+    assert rate(160) > 0.9
+    assert rate(160, resolution=5) < 0.1
+    assert rate(164, resolution=5) > 0.9
+
+
+@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
+@pytest.mark.parametrize("kind", ["rounded", "scaled counts", "own table", "heavy counts"])
+def test_a_true_law_stands_at_any_size_step_and_unit(kind, rng):
+    def case():
+        n, unit = int(10 ** rng.uniform(1, 4.7)), rng.choice([0.1, 0.01, 1 / 3, 2.54])
+        if kind == "rounded":
+            law = [stats.uniform(), stats.expon(), stats.beta(0.6, 0.6)][rng.integers(3)]
+            return law.rvs(n, random_state=rng).round(rng.integers(1, 7)), law
+        if kind == "scaled counts":
+            law = stats.binom(rng.integers(3, 200), 0.4)
+            return law.rvs(n, random_state=rng) * unit, lambda x: law.cdf(x / unit)
+        if kind == "own table":
+            table = rng.gamma(2, size=4 * n + 500).round(rng.integers(1, 9))
+            return rng.choice(table, n), stats.ecdf(table).cdf
+        return stats.yulesimon(3).rvs(n, random_state=rng), stats.yulesimon(3)
+
+    pvalues = np.array([intsq.goodness_of_fit(*case()).pvalue for _ in range(200)])
+    assert np.mean(pvalues < 0.05) < 0.09
+    assert pvalues.min() > 1e-5
+
+
+def test_values_rounded_onto_the_ends_of_the_support_are_possible(rng):
+    x = rng.random(1_000_000).round(5)
+    assert x.min() == 0
+    assert intsq.goodness_of_fit(x, stats.uniform).pvalue > 0.001
+
+
+def test_a_cdf_that_is_cut_to_whole_numbers_is_refused(rng):
+    cdf = np.vectorize(lambda x: 0 if x <= 0 else 1 - np.exp(-x))
+    with pytest.raises(TypeError, match="whole numbers.*otypes"):
+        intsq.goodness_of_fit(rng.exponential(size=500).round(1), cdf)
+
+
+@pytest.mark.parametrize("n", [50, 2000])
+@pytest.mark.parametrize("shift", [1, 2, 3, 8])
+def test_the_interval_of_a_divergence_that_saturates_is_open(shift, n, rng):
+    result = intsq.goodness_of_fit(rng.normal(shift, 1, (200, n)), stats.norm, axis=1)
+    low, high = result.confidence_interval()
+    assert np.mean((low < np.expm1(shift**2)) & (np.expm1(shift**2) < high)) > 0.85
 
 
 @pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
@@ -119,25 +162,3 @@ def test_censoring_shows_in_single_precision_and_with_weights(n, rng):
         censored = intsq.goodness_of_fit(x, lambda v: stats.norm.cdf(v) * (v >= -1), **options)
         assert censored.pvalue > 0.01
         assert intsq.goodness_of_fit(x, stats.norm, **options).pvalue < 1e-10
-
-
-def test_the_variance_that_heaping_adds_is_no_misfit(rng):
-    x = rng.normal(45, 12, (30, 50_000))
-    x = np.where(rng.random(x.shape) < 0.5, x.round(-1), x.round())
-    assert np.mean(intsq.goodness_of_fit(x, stats.norm(45, 12), axis=1).pvalue < 0.05) <= 0.1
-
-
-@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
-@pytest.mark.parametrize("law", [stats.gamma(4, scale=15), stats.expon(scale=40)])
-def test_heaps_beside_a_jump_of_the_law_are_no_misfit(law, rng):
-    x = law.rvs((150, 10_000), random_state=rng)
-    x = np.where(rng.random(x.shape) < 0.4, 5 * np.round(x / 5), x.round())
-    x *= rng.random(x.shape) > 0.8
-
-    def pvalues(zeros):
-        return intsq.goodness_of_fit(
-            x, lambda v: (v >= 0) * (zeros + (1 - zeros) * law.cdf(v)), axis=1
-        ).pvalue
-
-    assert np.mean(pvalues(0.8) < 0.01) < 0.03
-    assert np.mean(pvalues(0.78) < 0.05) > 0.9

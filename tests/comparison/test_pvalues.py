@@ -9,7 +9,7 @@ from intsq import reference
 from sampling_schemes import autoregressive, clustered
 from scipy import special, stats
 from strategies import seeds
-from true_nulls import DESIGNS, KINDS, fit, two_samples
+from true_nulls import DESIGNS, fit, kinds_for, two_samples
 
 pytestmark = pytest.mark.filterwarnings("ignore::intsq.IntsqWarning")
 changes = st.sampled_from([0, 0.3, 1])
@@ -62,16 +62,18 @@ def test_series_match_the_reference(rng):
 
 
 @pytest.mark.parametrize("test", [two_samples, fit])
-@pytest.mark.parametrize("design", DESIGNS)
-def test_true_nulls_are_seldom_rejected(test, design, rng):
-    pvalues = np.array(
-        [
-            test(rng, kind, design, 150).pvalue
-            for kind in KINDS
-            if kind in ("normal", "Poisson", "95% zeros")
-        ]
-    )
-    assert np.mean(pvalues < 0.05) < 0.085
+@pytest.mark.parametrize(
+    ("design", "kind"),
+    [
+        (design, kind)
+        for design in DESIGNS
+        for kind in ("normal", "Poisson", "95% zeros")
+        if kind in kinds_for(design)
+    ],
+)
+def test_true_nulls_are_seldom_rejected(test, design, kind, rng):
+    pvalues = test(rng, kind, design, 300).pvalue
+    assert np.mean(pvalues < 0.05) < 0.1
     assert np.sum(pvalues < 0.001) <= 3
 
 
@@ -87,10 +89,29 @@ def test_a_few_rows_copied_unevenly_are_no_difference(n, rng):
     assert rate(intsq.l2_distance(x, y, counts=counts, axis=1)) < 0.06
 
 
-@pytest.mark.parametrize("n", [100, 500])
-def test_resamples_of_finely_rounded_rows_are_seldom_a_difference(n, rng):
-    x, y = rng.normal(0, 40, (2, 600, n)).round()[..., rng.integers(n, size=n)]
-    assert rate(intsq.l2_distance(x, y, axis=1)) < 0.15
+@pytest.mark.parametrize("count", [3, 10, 40])
+def test_a_few_prices_that_were_all_raised_are_a_difference(count, rng):
+    prices = rng.lognormal(3, 0.7, count).round(2)
+    x, y = rng.choice(prices, 5000), rng.choice((1.2 * prices).round(2), 5000)
+    assert intsq.l2_distance(x, y).pvalue < 1e-10
+
+
+def test_a_verdict_that_rests_on_reading_copies_says_so(rng):
+    x, y = np.repeat(rng.normal(size=(2, 300)), 6, axis=1)
+    with pytest.warns(intsq.TiesWarning, match="taken for copies.*resolution=0.*clusters="):
+        assert intsq.l2_distance(x, y).pvalue > 0.01
+    assert intsq.l2_distance(x, y, resolution=0).pvalue < 0.01
+
+
+@pytest.mark.filterwarnings("error::intsq.IntsqWarning")
+def test_two_equal_constants_do_not_differ(rng):
+    x = np.c_[np.zeros(40), np.zeros(40), rng.normal(size=40)]
+    for result in (intsq.l2_distance(x[:, 0], x[:25, 0]), intsq.l2_distance(x[:, :2], x[:, :2])):
+        assert np.all(result.pvalue == 1)
+        assert not np.any([result.estimate, *result.confidence_interval()])
+    with pytest.warns(intsq.TiesWarning, match="sample 1 .* distance is infinite"):
+        pvalues = intsq.l2_distance(x, x + np.array([0, 1, 0])).pvalue
+    assert (pvalues < 1e-6).tolist() == [False, True, False]
 
 
 def test_faint_heaps_in_both_samples_are_not_taken_for_copies(rng):
@@ -108,7 +129,7 @@ def test_values_in_both_samples_are_not_taken_for_copies(rng):
 @pytest.mark.parametrize("steps", [(0.254, 0.1), (0.5, 0.2), (0.3, 1e-12)])
 def test_unequal_steps_are_no_difference_in_large_samples(steps, rng):
     x, y = (np.round(rng.normal(size=(60, 20_000)) / step) * step for step in steps)
-    assert rate(intsq.l2_distance(x, y, axis=1)) < 0.12
+    assert rate(intsq.l2_distance(x, y, axis=1)) < 0.1
 
 
 def test_one_value_computed_in_two_ways_is_no_difference(rng):

@@ -4,6 +4,7 @@ import pickle
 
 import intsq
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy import stats
@@ -38,23 +39,36 @@ def test_large_integers_get_a_region_in_their_own_units(rng):
     assert np.ptp(close.plot(Figure().subplots()).get_xlim()) < 1500
 
 
-def test_the_plot_has_both_histograms_and_shades_the_region(rng):
+def test_the_plot_has_both_histograms_and_marks_the_region(rng):
     y, law = with_a_bump(rng, 2000), stats.norm(500, 10)
     result = pickle.loads(pickle.dumps(intsq.goodness_of_fit(y, law)))
-    _, sample, expected, shade, *_ = result.plot(Figure().subplots()).patches
+    ax = result.plot(Figure().subplots())
+    _, sample, expected = ax.patches
     density, edges, _ = sample.get_data()
     np.testing.assert_allclose(
         density * np.diff(edges), np.histogram(y, edges)[0] / 2000, atol=1e-12
     )
     np.testing.assert_allclose(expected.get_data()[0] * np.diff(edges), np.diff(law.cdf(edges)))
-    assert shade.get_label() == "differ beyond chance"
+    assert ax.collections[0].get_label() == "more in sample"
     assert len(pickle.dumps(result)) < 5000
 
 
-def test_a_true_null_is_not_shaded(rng):
+def test_a_true_null_is_not_marked(rng):
     ax = intsq.l2_distance(*rng.normal(size=(2, 500))).plot(Figure().subplots())
-    assert len(ax.patches) == 3
+    assert not ax.collections
     assert "no difference" in ax.get_title()
+
+
+@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
+@pytest.mark.parametrize("share", [0.03, 0.4])
+def test_the_plot_names_the_series_and_a_far_code_does_not_squash_it(share, rng):
+    x, y = rng.normal(50, 10, (2, 2000)).round()
+    y[rng.random(2000) < share] = 77777
+    result = intsq.l2_distance(pd.Series(x, name="before"), pd.Series(y, name="after"))
+    ax = result.plot(Figure().subplots())
+    assert ax.get_xlim()[1] < 120
+    assert {"before", "after", "more in after"} <= {*ax.get_legend_handles_labels()[1]}
+    assert "77777 →" in [text.get_text() for text in ax.texts]
 
 
 def test_a_batch_is_not_drawn(rng):

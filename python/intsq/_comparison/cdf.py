@@ -12,6 +12,8 @@ from intsq._types import Floats, Integers, Labels
 _SLACK = 1e-6
 #: It gets this many values at a time, since SciPy's make several copies of them.
 _PART = 1 << 16
+#: A function that returns whole numbers is tried on this many single values.
+_SINGLE_CALLS = 16
 _REMEDY = "pass a distribution or its cdf, such as scipy.stats.norm(0, 1).cdf"
 _EACH_ROW = (
     "If each row has parameters of its own, test cdf(x) against the uniform law, as with "
@@ -28,9 +30,7 @@ class Cdf:
             raise TypeError(
                 f"cdf must be a function or a distribution; got {shown(given)}; {_REMEDY}"
             )
-        # SciPy's newer discrete laws interpolate their cdf between the integers.
-        owner = type(getattr(self.function, "__self__", None))
-        self.on_integers = any(kind.__name__ == "DiscreteDistribution" for kind in owner.__mro__)
+        self.on_integers = _lives_on_integers(getattr(self.function, "__self__", None))
 
     def at(self, points: Floats, edges: Integers, origins: Labels | None) -> Floats:
         """Its values at the probes, of whose parts half are the data, and at any after them."""
@@ -96,10 +96,8 @@ class Cdf:
         for start in range(0, len(x), _PART):
             part = x[start : start + _PART]
             try:
-                answer = np.asarray(
-                    self.function(np.floor(part) if self.on_integers else part.copy()),
-                    dtype=np.float64,
-                )
+                returned = self._call(part)
+                answer = np.asarray(returned, dtype=np.float64)
             except (TypeError, ValueError) as error:
                 raise TypeError(
                     f"cdf must take any array of values and return an array, but it raised: "
@@ -111,8 +109,35 @@ class Cdf:
                     f"cdf must return a number for each value, not shape {answer.shape} for "
                     f"{part.shape}; {_REMEDY}. {_EACH_ROW}"
                 )
+            if returned.dtype.kind in "iu":
+                self._refuse_truncation(part)
             u[start : start + _PART] = answer
         return u
+
+    def _call(self, x: Floats) -> Labels:
+        return np.asarray(self.function(np.floor(x) if self.on_integers else x.copy()))
+
+    def _refuse_truncation(self, x: Floats) -> None:
+        """`np.vectorize` takes its type from the first value, so a leading 0 cuts off all the rest.
+
+        A function that truly gives whole numbers does so for a single value too.
+        """
+        singles = x[:: len(x) // _SINGLE_CALLS + 1, None]
+        if any(self._call(single).dtype.kind == "f" for single in singles):
+            raise TypeError(
+                "cdf returned whole numbers for an array, though it gives fractions for single "
+                "values; return 0.0 and 1.0 in place of 0 and 1, or use np.vectorize(cdf, "
+                "otypes=[float])"
+            )
+
+
+def _lives_on_integers(law: Any) -> bool:
+    """Some of SciPy's discrete laws interpolate their cdf between the integers."""
+    kinds = {kind.__name__ for kind in type(law).__mro__}
+    if "rv_discrete_frozen" in kinds and not hasattr(law.dist, "xk"):
+        # A shift by a fraction moves the law off the integers.
+        return bool(np.all(law.median() % 1 == 0))
+    return "DiscreteDistribution" in kinds
 
 
 def _check(x: Floats, u: Floats) -> None:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from intsq import _xp as xp
 from intsq._comparison.pair import Pair, pair_of
 from intsq._comparison.variance import DistanceVariance, distance_variance
-from intsq._extension import CERTAIN, DOUBTFUL, Equality
+from intsq._extension import CERTAIN, DOUBTFUL, Equality, Samples
 from intsq._input.joining import PerRow
 from intsq._result.interval import Limits, PointEstimate, quantile
+from intsq._sample.diagnostics import Diagnostics
 from intsq._sample.prepared import Prepared
 from intsq._theta.grid import HalvingGrid, halving_grid
 from intsq._theta.path import (
@@ -37,6 +38,8 @@ CAUTION = 1.2
 _STRICT = 0.7
 #: The interval reaches this many levels past that choice, where the kernel's overshoot has died.
 _UNDERSMOOTHING_LEVELS = 2
+#: A warning is given where taking rows for copies moves the p-value across this level.
+_DECISIVE_LEVEL = 0.01
 
 
 class DistanceTerms(NamedTuple):
@@ -50,6 +53,8 @@ class DistanceTerms(NamedTuple):
     variance_slope: Real
     #: The interval holds zero at each level at which this p-value does not reject.
     pvalue: Real = 0.0
+    #: Whether the interval has no upper limit.
+    unbounded: Truth = False
 
 
 class DistanceFit(NamedTuple):
@@ -63,26 +68,69 @@ class DistanceFit(NamedTuple):
     histograms: PerRow
     #: What was taken from the values to fit them into doubles.
     origin: Real
-    #: Whether a law has jumps that account for the sample's ties.
+    #: Whether the ties are no fault of the data: the law has them too, or the other sample is the
+    #: same constant.
     explains_ties: Truth = False
 
 
-def fit_distance(first: Prepared, second: Prepared, as_recorded: bool) -> DistanceFit:
-    """`as_recorded` takes rows that are in both samples for independent draws."""
+def fit_distance(first: Prepared, second: Prepared, resolution: float | None) -> DistanceFit:
+    """A `resolution` of 0 takes rows that are in both samples for independent draws."""
     pair = pair_of(first, second)
     grid = _grid(pair)
-    selection = _select(pair, grid, as_recorded)
+    selection = _select(pair, grid, as_recorded=resolution == 0)
     level = selection.level
     bandwidth = xp.take(selection.path.bandwidths, level)
     variance = distance_variance(pair, default_kernel_at(grid, level), bandwidth)
     estimate, terms = estimate_at(
         selection, variance, bandwidth, (first.sizes.extent == 0) | (second.sizes.extent == 0)
     )
+    if xp.any(identical := pair.pooled.sizes.extent == 0):
+        estimate, terms = _zero_where(identical, estimate, terms)
+
     x, y = (side.as_recorded().samples for side in (first, second))
+    recordings = first.recording, second.recording
     units = (first.units, second.units) if first.units and second.units else None
-    equality, size = x.compare(y, pair.pooled.spacing.spread, units), pair.pooled.sizes.effective
     return DistanceFit(
-        estimate, terms, bandwidth, size, selection, equality, PerRow(x.histograms(y)), x.origin()
+        estimate=estimate,
+        terms=terms,
+        bandwidth=bandwidth,
+        effective_size=pair.pooled.sizes.effective,
+        selection=selection,
+        equality=x.compare(y, recordings, pair.pooled.spacing.spread, resolution or 0.0, units),
+        histograms=PerRow(Samples.histograms((x, first.recording), (y, second.recording))),
+        origin=x.origin(),
+        explains_ties=identical,
+    )
+
+
+def _zero_where(
+    identical: Truth, estimate: PointEstimate, terms: DistanceTerms
+) -> tuple[PointEstimate, DistanceTerms]:
+    """Two samples of one constant do not differ at all."""
+
+    def zeroed(value: Real) -> Real:
+        return xp.where(identical, 0.0, value)
+
+    undersmoothed = PointEstimate(*map(zeroed, terms.undersmoothed))
+    terms = DistanceTerms(zeroed(terms.null_error), undersmoothed, zeroed(terms.variance_slope))
+    return PointEstimate(*map(zeroed, estimate)), terms
+
+
+def diagnose_comparison(
+    diagnostics: Diagnostics, fit: DistanceFit, sample: Prepared
+) -> Diagnostics:
+    equality, foreign = fit.equality, xp.logical_not(fit.explains_ties)
+    copies_decide = (equality.rows_pvalue < _DECISIVE_LEVEL) & (equality.pvalue >= _DECISIVE_LEVEL)
+    if not xp.any(copies_decide | fit.explains_ties):
+        return diagnostics
+    return diagnostics._replace(
+        copies_decide=copies_decide,
+        repeats=diagnostics.repeats | copies_decide,
+        in_point_masses=xp.where(foreign, diagnostics.in_point_masses, 0.0),
+        top_share=xp.where(foreign, diagnostics.top_share, 0.0),
+        heavy_mass=diagnostics.heavy_mass & foreign,
+        coarse=diagnostics.coarse & foreign,
+        few_values=diagnostics.few_values & foreign,
     )
 
 
@@ -190,4 +238,5 @@ def distance_limits(terms: DistanceTerms, estimate: PointEstimate, tail: float) 
     low, high = about(PointEstimate(estimate.value, terms.null_error)).hull(
         about(terms.undersmoothed)
     )
+    high = xp.where(terms.unbounded, math.inf, high)
     return Limits(xp.where(terms.pvalue > 2 * tail, xp.at_most(low, 0.0), low), high)

@@ -8,8 +8,8 @@ from intsq import _xp as xp
 from intsq._comparison.cdf import Cdf
 from intsq._comparison.distance import CAUTION, DistanceFit, estimate_at
 from intsq._comparison.variance import DistanceVariance
+from intsq._extension import CERTAIN, Samples
 from intsq._input.joining import PerRow
-from intsq._sample.diagnostics import Diagnostics
 from intsq._sample.prepared import Prepared
 from intsq._theta.grid import HALVINGS
 from intsq._theta.path import Path
@@ -17,14 +17,16 @@ from intsq._theta.selection import last_level, select
 from intsq._theta.thresholds import Thresholds, pair_noise
 
 
-def fit_divergence(sample: Prepared, cdf: Cdf) -> DistanceFit:
+def fit_divergence(sample: Prepared, cdf: Cdf, stated: float) -> DistanceFit:
     samples, size = sample.as_recorded().samples, sample.with_point_masses().sizes.effective
-    points, edges = samples.probes()
-    histogram = samples.histograms(None)
+    points, edges = samples.probes(sample.recording, stated)
+    histogram = Samples.histograms((samples, sample.recording))
     points = np.concatenate([points, histogram[: len(histogram) // 2]])
     at_points, at_edges = np.split(cdf.at(points, edges, samples.rows.origins), edges[-1:])
     del points
-    equality, divergence = samples.compare_with_law(at_points, edges, sample.units)
+    equality, divergence = samples.compare_with_law(
+        sample.recording, stated, at_points, edges, sample.units
+    )
 
     # As for θ, the widest window falls as n^(−1/3).
     last = last_level(divergence.statistics)
@@ -48,22 +50,11 @@ def fit_divergence(sample: Prepared, cdf: Cdf) -> DistanceFit:
     constant = (sample.sizes.extent == 0) & xp.logical_not(explained)
     variance = DistanceVariance(xp.at_least(null, 0.0), total, 4 / size)
     estimate, terms = estimate_at(selection, variance, 1.0, constant)
+    # Windows of probability w can show a divergence of at most 1/w. So a path that is still rising
+    # at the narrowest has only given a lower limit.
+    saturated = (selection.level == last - first) & (estimate.value > CERTAIN * terms.null_error)
+    terms = terms._replace(unbounded=saturated)
     histograms = PerRow(np.concatenate([histogram, at_edges]))
     return DistanceFit(
         estimate, terms, width, size, selection, equality, histograms, samples.origin(), explained
-    )
-
-
-def diagnose_divergence(
-    diagnostics: Diagnostics, fit: DistanceFit, sample: Prepared
-) -> Diagnostics:
-    """Ties that the law itself gives are no fault of the data."""
-    if not xp.any(fit.explains_ties):
-        return diagnostics
-    foreign = xp.logical_not(fit.explains_ties)
-    return diagnostics._replace(
-        in_point_masses=xp.where(foreign, diagnostics.in_point_masses, 0.0),
-        heavy_mass=diagnostics.heavy_mass & foreign,
-        coarse=diagnostics.coarse & foreign,
-        few_values=diagnostics.few_values & foreign,
     )

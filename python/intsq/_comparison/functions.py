@@ -7,8 +7,9 @@ from typing import Protocol, TypeAlias
 from numpy.typing import ArrayLike
 
 from intsq._comparison.cdf import Cdf
-from intsq._comparison.distance import fit_distance
-from intsq._comparison.divergence import diagnose_divergence, fit_divergence
+from intsq._comparison.distance import diagnose_comparison, fit_distance
+from intsq._comparison.divergence import fit_divergence
+from intsq._comparison.picture import name_of, names_of
 from intsq._comparison.result import DistanceResult, distance_result
 from intsq._docstrings import shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
@@ -19,6 +20,8 @@ from intsq._result.notices import PointMasses
 from intsq._types import Floats
 
 _OneEach: TypeAlias = tuple[ArrayLike | None, ArrayLike | None] | None
+#: A constant sample has no density, but it has a distribution to test.
+_NEEDS = FOR_A_VARIANCE._replace(variation=False)
 
 
 class _Distribution(Protocol):
@@ -77,7 +80,8 @@ def l2_distance(
     -----
     The p-value combines tests of location, spread, skewness, tails and local detail. So it can be
     small where the distance's interval includes zero. It uses every row, and involves no random
-    numbers. Values under 0.001 are only indicative.
+    numbers. Values under 0.001 are only indicative. Repeated rows of unrounded data are taken for
+    copies, with a `TiesWarning` where that decides the test; rounded rows are taken as they are.
 
     The estimate is unbiased for the distance between the smoothed densities, so it can be
     negative; the interval never is. Point masses are left out of the distance, but count in the
@@ -99,7 +103,11 @@ def l2_distance(
     >>> low < 0.1248 < high
     True
     """
-    fit = partial(fit_distance, as_recorded=options.resolution(resolution) == 0)
+    fit = partial(fit_distance, resolution=options.resolution(resolution))
+    result = partial(distance_result, names=names_of(x, y))
+    feature = Feature(
+        fit, result, _NEEDS, point_masses=PointMasses.TESTED, diagnose=diagnose_comparison
+    )
     given = Options(
         weights,
         counts,
@@ -112,7 +120,7 @@ def l2_distance(
         dependence,
         clusters,
     )
-    return run(Feature(fit, distance_result, point_masses=PointMasses.TESTED), given, x, y)
+    return run(feature, given, x, y)
 
 
 @shares_parameters(SHARED_OPTIONS)
@@ -158,8 +166,9 @@ def goodness_of_fit(
     -----
     If the sample has a continuous distribution F, u = F(x) is uniform. The divergence is ∫(g − 1)²
     for the density g of u, or Σ(p − q)²/q for discrete laws. The result's `bandwidth` is the
-    probability of one window. A single value that the distribution cannot give rejects it. But
-    values on a grid are taken to have been rounded to it, unless `resolution` is 0.
+    probability of one window. In a sample with ties, the distribution is read between the values,
+    so that rounding is no misfit. Heaps on favourite values are one, unless `resolution` spans
+    them. A single value that lies far from all that the distribution can give rejects it.
 
     The distribution must be chosen without the data. Parameters that were fitted to them make the
     p-value too large, and the divergence too small; the manual has a recipe for that case.
@@ -177,10 +186,10 @@ def goodness_of_fit(
     >>> low < 0.284 < high
     True
     """
-    fit, needs = partial(fit_divergence, cdf=Cdf(cdf)), FOR_A_VARIANCE._replace(variation=False)
-    result = partial(distance_result, names=("sample", "law"))
+    fit = partial(fit_divergence, cdf=Cdf(cdf), stated=options.resolution(resolution) or 0.0)
+    result = partial(distance_result, names=(name_of(x) or "sample", "law"))
     feature = Feature(
-        fit, result, needs, point_masses=PointMasses.LEFT_IN, diagnose=diagnose_divergence
+        fit, result, _NEEDS, point_masses=PointMasses.LEFT_IN, diagnose=diagnose_comparison
     )
     given = Options(
         weights,

@@ -1,6 +1,6 @@
 """Draws two distributions, and where they differ."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from intsq._types import Floats
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FIRST, _SECOND, _MARK = "#1f4e79", "#c2510f", "#f2c14e"
+_FIRST, _SECOND, _EITHER = "#1f4e79", "#c2510f", "0.45"
 _LEVEL = 0.05
+#: The bars that mark the ranges fill this band below zero, as a share of the tallest bin.
+_BAND = -0.075, -0.025
 
 
 class Picture(NamedTuple):
@@ -26,43 +28,74 @@ class Picture(NamedTuple):
     regions: Floats
     #: What was taken from values that doubles cannot hold.
     origin: float
+    #: For each range, the first distribution's share less the second's. Older results lack it.
+    excesses: Floats | None = None
+
+
+def name_of(sample: Any) -> str:
+    """The name of a pandas or Polars Series, or of an xarray DataArray; else nothing."""
+    name = getattr(sample, "name", None) if type(sample) is not np.ndarray else None
+    return name if isinstance(name, str) else ""
+
+
+def names_of(x: Any, y: Any) -> tuple[str, str]:
+    """Two parts of one column have the same name, and need telling apart."""
+    first, second = name_of(x), name_of(y)
+    if first and first == second:
+        return f"{first} (x)", f"{second} (y)"
+    return first or "x", second or "y"
 
 
 def draw(
     picture: Picture, step: float, pvalue: float, difference: str, ax: "Axes | None"
 ) -> "Axes":
-    ax, (names, edges, first, second, regions, origin) = axes_or_new(ax), picture
+    ax, edges = axes_or_new(ax), picture.edges
     width = edges[1] - edges[0]
     # Beyond the data, a caller's distribution function may be anything.
-    first, second = (np.maximum(np.diff(shares), 0) / width for shares in (first, second))
-    ax.stairs(first, edges, fill=True, color=_FIRST, alpha=0.25, linewidth=0)
-    ax.stairs(first, edges, color=_FIRST, linewidth=1.3, label=names[0])
-    ax.stairs(second, edges, color=_SECOND, linewidth=1.6, label=names[1])
-    left, right = edges[0] - width, edges[-1] + width
+    first, second = (
+        np.maximum(np.diff(shares), 0) / width for shares in (picture.first, picture.second)
+    )
+    # Matplotlib leaves out of the legend a label that starts with an underscore.
+    labels = [name.lstrip("_") for name in picture.names]
+    ax.stairs(first, edges, fill=True, color=_FIRST, alpha=0.2, linewidth=0)
+    ax.stairs(first, edges, color=_FIRST, linewidth=1.3, label=labels[0])
+    ax.stairs(second, edges, color=_SECOND, linewidth=1.6, label=labels[1])
+    tallest = max(first.max(), second.max()) or 1.0
+    ax.set(xlim=(edges[0] - width, edges[-1] + width), ylabel="density")
+    ax.set_ylim(-0.1 * tallest if pvalue < _LEVEL else 0, 1.35 * tallest)
     if pvalue < _LEVEL:
-        for rank, (low, high) in enumerate(regions):
-            # A single value must show too.
-            margin = max(step, width * (high - low < width / 4)) / 2
-            label = "differ beyond chance" if rank == 0 else None
-            ax.axvspan(
-                low - margin,
-                high + margin,
-                ymax=0.84,
-                color=_MARK,
-                alpha=0.4,
-                linewidth=0,
-                zorder=0,
-                label=label,
-            )
-        # The strongest evidence may be an outlier, beyond the histograms.
-        low, high = regions[0]
-        left, right = min(left, high - width), max(right, low + width)
+        _mark_regions(ax, picture, step, tallest)
     verdict = f"a difference in {difference}" if difference != "local" else "a local difference"
     shown = f"p = {pvalue:.2g}" if pvalue >= 1e-4 else "p < 0.0001"
     ax.set_title(f"{shown}: {verdict if pvalue < _LEVEL else 'no difference beyond chance'}")
-    ax.set(xlim=(left, right), ylim=(0, 1.3 * max(first.max(), second.max())), ylabel="density")
-    if origin:
-        ax.set_xlabel(f"value − {origin:.16g}")
+    if picture.origin:
+        ax.set_xlabel(f"value − {picture.origin:.16g}")
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(loc="upper right", fontsize="small", ncols=3, frameon=False)
+    ax.legend(loc="upper right", fontsize="small", ncols=2, frameon=False)
     return ax
+
+
+def _mark_regions(ax: "Axes", picture: Picture, step: float, tallest: float) -> None:
+    """A bar under each range, in the colour of the distribution that has more there."""
+    (left, right), width = ax.get_xlim(), picture.edges[1] - picture.edges[0]
+    bottom, top = (share * tallest for share in _BAND)
+    excesses = np.zeros(len(picture.regions)) if picture.excesses is None else picture.excesses
+    styles = {
+        1.0: (_FIRST, f"more in {picture.names[0]}"),
+        -1.0: (_SECOND, f"more in {picture.names[1]}"),
+    }
+    labelled = set()
+    for (low, high), excess in zip(picture.regions, excesses, strict=True):
+        colour, label = styles.get(np.sign(excess), (_EITHER, "differ beyond chance"))
+        # A single value must show too.
+        margin = max(step, width / 2 * (high - low < width / 2)) / 2
+        # A range beyond the histograms stands at their end, so as not to squash them.
+        if low > right - width:
+            ax.annotate(f"{low:.6g} →", (right, 0), ha="right", va="bottom", color=colour)
+        elif high < left + width:
+            ax.annotate(f"← {high:.6g}", (left, 0), ha="left", va="bottom", color=colour)
+        start = np.clip(low - margin, left, right - width / 2)
+        end = np.clip(high + margin, left + width / 2, right)
+        shown = None if label in labelled else label
+        ax.fill_between([start, end], bottom, top, color=colour, linewidth=0, label=shown)
+        labelled.add(label)

@@ -64,7 +64,8 @@ class DistanceResult(SelectedResult):
 
         It holds the distances that lie near enough to the estimate, each by its own standard error.
         Like θ's default interval, it is widened where the path shows signs of bias. It holds zero
-        wherever the test does not reject at that level.
+        wherever the test does not reject at that level. A χ² divergence that is too large for the
+        sample to measure has no upper limit.
 
         Returns
         -------
@@ -75,9 +76,10 @@ class DistanceResult(SelectedResult):
         return interval(limits, self._point(), confidence_level, alternative)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the two distributions as histograms, and shade where they differ beyond chance.
+        """Draw the two distributions as histograms, and mark where they differ beyond chance.
 
-        Nothing is shaded unless the p-value is under 0.05. It needs a single sample or pair.
+        A bar under the axis has the colour of the sample that has more in that range. Nothing is
+        marked unless the p-value is under 0.05. It needs a single sample or pair.
 
         Parameters
         ----------
@@ -101,25 +103,23 @@ class DistanceResult(SelectedResult):
         )
 
 
-def distance_result(
-    fit: DistanceFit, context: Context, names: tuple[str, str] = ("x", "y")
-) -> DistanceResult:
-    (layout, _, _), (pvalue, kind, regions) = context, fit.equality
-    origin, picture = fit.origin, None
+def distance_result(fit: DistanceFit, context: Context, names: tuple[str, str]) -> DistanceResult:
+    layout, equality, picture = context[0], fit.equality, None
+    pvalue = equality.pvalue
     if not layout.shape and pvalue == pvalue:
-        edges, *shares = fit.histograms.values.reshape(3, -1)
-        marked = np.array(regions).reshape(-1, 2)
+        edges, first, second = fit.histograms.values.reshape(3, -1)
+        regions, excesses = np.array([equality.lows, equality.highs]).T, equality.excesses
         picture = Picture(
-            names, edges, shares[0], shares[1], marked[~np.isnan(marked[:, 0])], float(origin)
+            names, edges, first, second, regions, float(fit.origin), np.array(excesses)
         )
-    region = regions[0] + origin, regions[1] + origin
+    region = equality.lows[0] + fit.origin, equality.highs[0] + fit.origin
     for end in region if layout.shape else ():
         np.asarray(end).setflags(write=False)
     return DistanceResult._from(
         fit,
         context,
         pvalue=pvalue,
-        difference=names_at(kind, _KINDS),
+        difference=names_at(equality.kind, _KINDS),
         region=region,
         _interval=fit.terms._replace(pvalue=pvalue),
         _picture=picture,

@@ -50,6 +50,12 @@ _DISTORTED = (
     "ties decide the answer for {name} at this bandwidth: {value} alone makes up {share:.1%} "
     "of it. Use the default bandwidth rule, which allows for ties, or a larger bandwidth"
 )
+_COPIES_DECIDE = (
+    "{name} has repeated values that were taken for copies of one row, and that decides the test: "
+    "with every row an independent draw, p is under 0.01. If they are independent, pass "
+    "resolution=0. If they depend on one another, say how with clusters=; if they are copies, the "
+    "p-value stands"
+)
 _FINE_DETAIL = (
     "the estimate for {name}, {estimate:.4g}, rests on detail at a scale of {scale:.2g}, far below "
     "its spread. That may be real, as a narrow peak is, or an artefact, such as jitter or noise "
@@ -60,6 +66,7 @@ _FINE_DETAIL = (
 
 def warn_of(diagnostics: Diagnostics, layout: Layout, point_masses: PointMasses) -> None:
     ties = diagnostics.heavy_mass | diagnostics.coarse | diagnostics.distorted
+    ties = ties | diagnostics.copies_decide
     bandwidth = diagnostics.unsuited_units | diagnostics.not_positive
     interval = diagnostics.unbounded | diagnostics.too_short
     if not xp.any(ties | bandwidth | interval | diagnostics.detail.found):
@@ -81,6 +88,7 @@ def _warn_of_ties(diagnostics: Diagnostics, layout: Layout, treatment: str) -> N
         (_COARSE, diagnostics.coarse & xp.logical_not(diagnostics.few_values) & otherwise),
         (_FEW_VALUES, diagnostics.few_values & otherwise),
         (_DISTORTED, diagnostics.distorted & otherwise),
+        (_COPIES_DECIDE, diagnostics.copies_decide),
     ):
         flagged = np.array(samples).ravel()
         if flagged.any():

@@ -27,6 +27,8 @@ class Diagnostics(NamedTuple):
     few_values: Truth = False
     #: Whether ties decide T(h), under a rule that takes the sample as it is.
     distorted: Truth = False
+    #: Whether a test would be significant had its repeated rows not been taken for copies.
+    copies_decide: Truth = False
     #: Whether Section 4's grid has missed the data's scale.
     unsuited_units: Truth = False
     #: Whether the bandwidth holds too few pairs for a positive estimate.

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._extension import LEAST_BANDWIDTH, Rows, Samples, SampleSizes, Spacing, Ties
+from intsq._extension import LEAST_BANDWIDTH, Recording, Rows, Samples, SampleSizes, Spacing, Ties
 from intsq._kernels.catalogue import build_kernel
 from intsq._sample.clusters import Clusters, PairSums
 from intsq._types import Real
@@ -40,6 +40,12 @@ class Prepared(NamedTuple):
     def step(self) -> Real:
         """The rounding step; zero if there is none."""
         return 0.0 if self.ties is None else self.ties.step
+
+    @property
+    def recording(self) -> Recording:
+        if (ties := self.ties) is None:
+            return Recording()
+        return Recording(ties.lattice, ties.origin, ties.coarse, ties.discrete, ties.repeats)
 
     def cluster_inflation(self, every: Real, between: Real) -> Real:
         """How many rows of its own cluster lie near a row, itself included.

@@ -14,13 +14,13 @@ from intsq._types import Levels, Real, Truth
 
 #: The rule must have halved the bandwidth this often before a rise shows a rough density.
 _LEAST_ROUGH_LEVEL = 3
-#: Each halving counts only if the sample has this many rows for it. In a smaller one, a deep descent
-#: is more often a chance clump than a rough density.
+#: Each halving counts only if the sample has this many rows for it. In a smaller one, a deep
+#: descent is more often a chance clump than a rough density.
 _ROWS_PER_LEVEL = 50
 #: Where k·b exceeds this, the path is rising as it does when θ is infinite.
 _UNBOUNDED_RISE = 0.2
-#: A density may still be rising towards its edge. This covers an exponential one whose mean is three
-#: steps, and a coarser step gets a warning.
+#: A density may still be rising towards its edge. This covers an exponential one whose mean is
+#: three steps, and a coarser step gets a warning.
 _EDGE_MARGIN = 2.0
 
 

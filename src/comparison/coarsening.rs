@@ -1,0 +1,98 @@
+//! Rounds samples to one step, so that unequal rounding is no difference.
+
+use super::side::Side;
+use super::values::{Value, Weight};
+
+/// A value that fills less than this of a cell does so by rounding errors.
+const ON_EDGE: f64 = 1e-4;
+
+#[derive(Clone, Copy)]
+pub struct Coarsening {
+    /// The middle of one cell.
+    origin: f64,
+    pub step: f64,
+    /// The finest lattice's step over this one. A value fills that much of a cell, perhaps across
+    /// an edge.
+    width: f64,
+}
+
+/// The middles of two neighbouring cells, and the share of a value that lies in the upper one.
+pub struct Split {
+    pub lower: f64,
+    pub upper: f64,
+    pub share: f64,
+}
+
+impl Coarsening {
+    /// To the step that was `stated`, or to the coarser lattice if that is more. A lattice that
+    /// hides the data's shape would hide differences too, and does not count.
+    pub fn of(sides: &[Side], stated: f64) -> Option<Self> {
+        let usable = |side: &Side| if side.recording.coarse { 0. } else { side.recording.lattice };
+        let key = |side: &Side| [usable(side), side.size(), side.recording.origin];
+        let coarser = sides.iter().reduce(|x, y| if key(x) < key(y) { y } else { x })?;
+        let finest = sides.iter().map(|side| side.recording.lattice).fold(f64::INFINITY, f64::min);
+        let step = usable(coarser).max(stated);
+        let width = (finest / step).min(1.);
+        (step > 0.).then_some(Self { origin: coarser.recording.origin, step, width })
+    }
+
+    pub fn split(&self, value: f64) -> Split {
+        let low_end = (value - self.origin) / self.step - self.width / 2.;
+        let cell = (low_end + 0.5).floor();
+        let share = (low_end + self.width - (cell + 0.5)) / self.width;
+        let middle = |cell: f64| (self.origin + cell * self.step).clamp(f64::MIN, f64::MAX);
+        let share = match share {
+            _ if share > 1. - ON_EDGE => 1.,
+            _ if share > ON_EDGE => share,
+            _ => 0.,
+        };
+        Split { lower: middle(cell), upper: middle(cell + 1.), share }
+    }
+
+    /// Gives each cell that the ascending `values` reach.
+    pub fn apply(&self, values: impl Iterator<Item = Value>, mut emit: impl FnMut(Value)) {
+        let mut close = |cell: Value| {
+            if cell.weight.rows > 0. {
+                emit(cell);
+            }
+        };
+        let empty = |value: f64| Value { value, weight: Weight::default() };
+        let (mut lower, mut upper) = (empty(f64::NAN), empty(f64::NAN));
+        for Value { value, weight } in values {
+            let split = self.split(value);
+            if split.lower != lower.value {
+                close(lower);
+                lower = if split.lower == upper.value {
+                    upper
+                } else {
+                    close(upper);
+                    empty(split.lower)
+                };
+                upper = empty(split.upper);
+            }
+            lower.weight.add(&weight, 1. - split.share);
+            upper.weight.add(&weight, split.share);
+        }
+        close(lower);
+        close(upper);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::comparison::values::Values;
+    use crate::testing::{as_they_are, sorted};
+
+    #[test]
+    fn a_value_on_the_edge_of_a_cell_is_shared_between_two() {
+        let sample = sorted(&[0., 4., 5., 31.]);
+        let mut side = as_they_are(&sample);
+        side.recording.lattice = 1.;
+        let mut cells = Vec::new();
+        Coarsening::of(&[side], 10.)
+            .unwrap()
+            .apply(Values::new(&[side], 0.), |cell| cells.push((cell.value, cell.weight.rows)));
+        assert_eq!(cells, [(0., 2.5), (10., 0.5), (30., 1.)]);
+    }
+}
