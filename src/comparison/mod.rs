@@ -3,7 +3,7 @@
 //! It is a pure function of a table of `values`, their weights, and the `units` that are independent.
 //! The table goes onto `groups`, by `pool` for two samples and by `law` for one. Polynomials in the
 //! ranks then find `smooth` differences, and windows of many widths find `local` ones. `tails` joins
-//! their p-values, and `region` says where the difference lies. `docs/tests.md` has the formulas.
+//! their p-values, and `region` says where the difference lies. `docs/method.md` has the formulas.
 
 mod algebra;
 mod coarsening;

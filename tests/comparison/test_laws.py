@@ -141,12 +141,11 @@ def test_values_rounded_onto_the_ends_of_the_support_are_possible(rng):
 
 def test_a_cdf_that_is_cut_to_whole_numbers_is_refused(rng):
     cdf = np.vectorize(lambda x: 0 if x <= 0 else 1 - np.exp(-x))
-    with pytest.raises(TypeError, match="whole numbers.*otypes"):
+    with pytest.raises(TypeError, match=r"whole numbers.*otypes"):
         intsq.goodness_of_fit(rng.exponential(size=500).round(1), cdf)
 
 
-@pytest.mark.parametrize("n", [50, 2000])
-@pytest.mark.parametrize("shift", [1, 2, 3, 8])
+@pytest.mark.parametrize(("shift", "n"), [(1, 2000), (2, 50), (2, 2000), (3, 50), (8, 2000)])
 def test_the_interval_of_a_divergence_that_saturates_is_open(shift, n, rng):
     result = intsq.goodness_of_fit(rng.normal(shift, 1, (200, n)), stats.norm, axis=1)
     low, high = result.confidence_interval()

@@ -89,11 +89,11 @@ def _mark_regions(ax: "Axes", picture: Picture, step: float, tallest: float) -> 
         colour, label = styles.get(np.sign(excess), (_EITHER, "differ beyond chance"))
         # A single value must show too.
         margin = max(step, width / 2 * (high - low < width / 2)) / 2
-        # A range beyond the histograms stands at their end, so as not to squash them.
-        if low > right - width:
-            ax.annotate(f"{low:.6g} →", (right, 0), ha="right", va="bottom", color=colour)
-        elif high < left + width:
-            ax.annotate(f"← {high:.6g}", (left, 0), ha="left", va="bottom", color=colour)
+        # A range that goes beyond the histograms is cut off, so as not to squash them.
+        if high > right:
+            ax.annotate(f"{high:.6g} →", (right, 0), ha="right", va="bottom", color=colour)
+        if low < left:
+            ax.annotate(f"← {low:.6g}", (left, 0), ha="left", va="bottom", color=colour)
         start = np.clip(low - margin, left, right - width / 2)
         end = np.clip(high + margin, left + width / 2, right)
         shown = None if label in labelled else label
