@@ -86,13 +86,13 @@ mod tests {
 
     #[test]
     fn a_value_on_the_edge_of_a_cell_is_shared_between_two() {
-        let sample = sorted(&[0., 4., 5., 31.]);
+        let sample = sorted(&[0., 3., 4., 25.]);
         let mut side = as_they_are(&sample);
         side.recording.lattice = 1.;
         let mut cells = Vec::new();
-        Coarsening::of(&[side], 10.)
+        Coarsening::of(&[side], 8.)
             .unwrap()
             .apply(Values::new(&[side], 0.), |cell| cells.push((cell.value, cell.weight.rows)));
-        assert_eq!(cells, [(0., 2.5), (10., 0.5), (30., 1.)]);
+        assert_eq!(cells, [(0., 2.5), (8., 0.5), (24., 1.)]);
     }
 }
