@@ -5,7 +5,7 @@ use crate::passes::SCAN;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::sort::ordered;
-use crate::sums::RowSums;
+use crate::sums::{BANDWIDTHS, Kernel, RowSums};
 use crate::threads::Executor;
 
 /// The sum of `(value − centre)`, or of its square.
@@ -34,12 +34,21 @@ pub const LEAST_EFFECTIVE_SIZE: f64 = 3.999;
 /// Where sets of four distinct observations have less of the weight than this, the variances cancel.
 const LEAST_QUADRUPLES: f64 = 1e-6;
 
-/// The kernel's mean over pairs, and the variances of its projections π₁ and π₂.
+/// A kernel's mean over pairs, and the variances of its projections π₁ and π₂.
+#[derive(Clone, Copy)]
+pub struct Moments {
+    pub mean: f64,
+    pub pi1_variance: f64,
+    pub pi2_variance: f64,
+}
+
+/// With A, B and C the means over distinct indices of R_ij², R_ij·R_ik and R_ij·R_kl, the variances
+/// are Eπ₁² = B − C and Eπ₂² = A − 2B + C (Hoeffding, 1948).
 ///
 /// The variances are NaN unless the weight is spread over four observations. They do not change
 /// when a constant is taken off the kernel, and taking off its mean first avoids the cancellation
 /// that a flat density would cause.
-pub fn decompose(sample: &Sample, rows: &RowSums, executor: &Executor) -> Result<[f64; 3]> {
+pub fn decompose(sample: &Sample, rows: &RowSums, executor: &Executor) -> Result<Moments> {
     let (sizes, sums) = (sample.weight_sums(), &rows.sums);
     let total = match &sample.weights {
         None => centred_sum::<false>(sums, 0., executor)?,
@@ -58,11 +67,54 @@ pub fn decompose(sample: &Sample, rows: &RowSums, executor: &Executor) -> Result
     let triples = sizes.squared_rows - pairs;
     let quadruples = sizes.total * sizes.total - 4. * triples - 2. * pairs;
     if quadruples <= LEAST_QUADRUPLES * sizes.total * sizes.total {
-        return Ok([mean, f64::NAN, f64::NAN]);
+        return Ok(Moments { mean, pi1_variance: f64::NAN, pi2_variance: f64::NAN });
     }
-    let squared_mean = (2. * pair_scatter - 4. * row_scatter) / quadruples;
-    let first = (row_scatter - pair_scatter) / triples - squared_mean;
-    Ok([mean, first, pair_scatter / pairs - squared_mean - 2. * first])
+    // The centred terms add up to zero. So the square of their sum, 2·pairs·A + 4·triples·B +
+    // quadruples·C, is zero too, and that gives C.
+    let disjoint = (2. * pair_scatter - 4. * row_scatter) / quadruples;
+    let pi1_variance = (row_scatter - pair_scatter) / triples - disjoint;
+    let pi2_variance = pair_scatter / pairs - disjoint - 2. * pi1_variance;
+    Ok(Moments { mean, pi1_variance, pi2_variance })
+}
+
+/// Gives each of the sample's `rows` its π₁: the kernel's mean over the other rows, less the whole
+/// mean. `None` if the bandwidth is out of range.
+pub fn projections(
+    sample: &Sample,
+    kernel: &Kernel,
+    h: f64,
+    rows: &[f64],
+    out: &mut [f64],
+    executor: &Executor,
+) -> Result<Option<Moments>> {
+    if !BANDWIDTHS.contains(&h) {
+        return Ok(None);
+    }
+    let sample = sample.compact();
+    let row_sums = kernel.row_sums(sample, h, executor)?;
+    let moments = decompose(sample, &row_sums, executor)?;
+    let pi1 = |k: usize| row_sums.sums[k] / sample.others(k) - moments.mean;
+    to_rows(sample, rows, true, out, pi1, executor)?;
+    Ok(Some(moments))
+}
+
+/// Gives each of `values` the kernel's sum over all the sample's rows, any at that value included.
+pub fn kernel_sums(
+    sample: &Sample,
+    kernel: &Kernel,
+    h: f64,
+    values: &[f64],
+    out: &mut [f64],
+    executor: &Executor,
+) -> Result<Option<Moments>> {
+    if !BANDWIDTHS.contains(&h) {
+        return Ok(None);
+    }
+    let (sample, at_zero) = (sample.compact(), kernel.at_zero());
+    let row_sums = kernel.row_sums(sample, h, executor)?;
+    let with_itself = |k: usize| row_sums.sums[k] + sample.entry(k).weight * at_zero;
+    to_rows(sample, values, false, out, with_itself, executor)?;
+    decompose(sample, &row_sums, executor).map(Some)
 }
 
 /// `to_rows` orders its input in this many parts, unless they would be shorter than this.

@@ -27,9 +27,27 @@ mod two_sample;
 #[pyo3::pymodule(gil_used = false)]
 mod _core {
     #[pymodule_export]
-    use crate::bindings::samples::{Kernel, Samples};
+    use crate::bindings::clusters::{
+        cells_within_clusters, kernel_sums, kernel_within_clusters, ladder_within_clusters,
+        within_each_cluster,
+    };
     #[pymodule_export]
-    use crate::bindings::{force_vector_path, order_by_code, student_quantile, vector_paths};
+    use crate::bindings::comparison::{
+        compare, compare_with_law, contrast, draw_histograms, pool, probes,
+    };
+    #[pymodule_export]
+    use crate::bindings::entropy::{entropy_terms, entropy_windows};
+    #[pymodule_export]
+    use crate::bindings::recording::{
+        examine_ties, glance_at_order, serial_dependence, treat_rows,
+    };
+    #[pymodule_export]
+    use crate::bindings::summaries::{coarse_values, end_cells, projections, scales};
+    #[pymodule_export]
+    use crate::bindings::{
+        force_vector_path, kernel::Kernel, order_by_code, record_fields, samples::Samples,
+        student_quantile, vector_paths,
+    };
     use crate::recording::{evidence, spacing};
 
     #[pymodule_export]

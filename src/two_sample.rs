@@ -1,7 +1,7 @@
 //! Two samples together: their pool, and the parts of the variance of the distance between them.
 
 use crate::error::Result;
-use crate::hoeffding::decompose;
+use crate::hoeffding::{Moments, decompose};
 use crate::memory;
 use crate::passes::{PADDING, SCAN, scans};
 use crate::sample::{Entry, Sample};
@@ -55,7 +55,7 @@ fn merge(first: &Sample, second: &Sample, executor: &Executor) -> Result<Sample>
 
 /// What one sample's rows say, beside the pool's.
 struct Side {
-    moments: [f64; 3],
+    moments: Moments,
     squares: f64,
     /// The variance of the sample's mean of its own row means less those towards the other sample,
     influence: f64,
@@ -88,59 +88,91 @@ impl Scatter {
     }
 }
 
-/// For each sample its mean and π₂ variance; then the π₂ variance between them, and the variance
-/// of the distance that the observations' influence gives.
+/// The parts of the variance of the distance between two samples.
+pub struct Contrast {
+    pub first_mean: f64,
+    pub first_pi2_variance: f64,
+    pub second_mean: f64,
+    pub second_pi2_variance: f64,
+    /// The π₂ variance of the pairs with one row in each sample.
+    pub cross_pi2_variance: f64,
+    /// The variance of the distance that the spread of the observations' influence gives.
+    pub influence: f64,
+}
+
+/// The first place from `place` on whose value is not below `limit`.
+#[inline(always)]
+fn advance(padded: &[f64], mut place: usize, limit: f64) -> usize {
+    // Four at a time spare a branch for each value.
+    let below = |place: usize| padded[place..place + 4].iter().filter(|x| **x < limit).count();
+    while below(place) == 4 {
+        place += 4;
+    }
+    place + below(place)
+}
+
+/// A row's sum towards the other sample is its sum in the pool, less that in its own sample.
+fn side(
+    kernel: &Kernel,
+    h: f64,
+    [sample, other, pool]: [&Sample; 3],
+    pooled: &RowSums,
+    executor: &Executor,
+) -> Result<Side> {
+    let (sample, at_zero) = (sample.compact(), kernel.at_zero());
+    let rows = kernel.row_sums(sample, h, executor)?;
+    let moments = decompose(sample, &rows, executor)?;
+    // With the observation itself, a row's sum depends on its value alone.
+    let whole = |of: &Sample, sums: &RowSums, k: usize| sums.sums[k] + of.entry(k).weight * at_zero;
+    let per_other = other.weight_sums().effective.recip();
+    let parts = executor.map(scans(sample.len()), |entries| {
+        let [mut influence, mut towards_other] = [Scatter::default(); 2];
+        let first = sample.values()[entries.start];
+        let mut place = pool.padded().partition_point(|&value| value < first);
+        let (plain, per_row) = (sample.weights.is_none(), sample.others(entries.start).recip());
+        for k in entries {
+            let entry = sample.entry(k);
+            place = advance(pool.padded(), place, entry.value);
+            let across = (whole(pool, pooled, place) - whole(sample, &rows, k)) * per_other;
+            let within =
+                if plain { rows.sums[k] * per_row } else { rows.sums[k] / sample.others(k) };
+            influence.add(entry, within - across);
+            towards_other.add(entry, across - moments.mean);
+        }
+        Ok((influence, towards_other))
+    })?;
+    let size = sample.weight_sums().effective;
+    Ok(Side {
+        moments,
+        squares: rows.squares,
+        influence: Scatter::variance(parts.iter().map(|part| part.0), size) / size,
+        towards_other: Scatter::variance(parts.iter().map(|part| part.1), size),
+    })
+}
+
+/// Hoeffding's decomposition for a statistic of two samples (Lehmann, 1951).
 pub fn contrast(
     kernel: &Kernel,
     [first, second, pool]: [&Sample; 3],
     h: f64,
     executor: &Executor,
-) -> Result<[f64; 6]> {
-    let (pool, at_zero) = (pool.compact(), kernel.at_zero());
+) -> Result<Contrast> {
+    let pool = pool.compact();
     let pooled = kernel.row_sums(pool, h, executor)?;
-    let side = |own: &Sample, other: &Sample| {
-        let (own, other_size) = (own.compact(), other.weight_sums().effective);
-        let rows = kernel.row_sums(own, h, executor)?;
-        // With the observation itself, a row's sum depends on its value alone.
-        let whole =
-            |sample: &Sample, rows: &RowSums, k| rows.sums[k] + sample.entry(k).weight * at_zero;
-        let (moments, size) = (decompose(own, &rows, executor)?, own.weight_sums().effective);
-        let parts = executor.map(scans(own.len()), |entries| {
-            let (x, [mut influence, mut towards_other]) = (pool.padded(), [Scatter::default(); 2]);
-            let mut place = x.partition_point(|&value| value < own.values()[entries.start]);
-            let (per_other, plain) = (other_size.recip(), own.weights.is_none());
-            let per_own = own.others(entries.start).recip();
-            for k in entries {
-                let entry = own.entry(k);
-                // Four at a time spare a branch for each value.
-                let below =
-                    |place: usize| x[place..place + 4].iter().filter(|x| **x < entry.value).count();
-                while below(place) == 4 {
-                    place += 4;
-                }
-                place += below(place);
-                let across = (whole(pool, &pooled, place) - whole(own, &rows, k)) * per_other;
-                let mean =
-                    if plain { rows.sums[k] * per_own } else { rows.sums[k] / own.others(k) };
-                influence.add(entry, mean - across);
-                towards_other.add(entry, across - moments[0]);
-            }
-            Ok((influence, towards_other))
-        })?;
-        Ok(Side {
-            moments,
-            squares: rows.squares,
-            influence: Scatter::variance(parts.iter().map(|part| part.0), size) / size,
-            towards_other: Scatter::variance(parts.iter().map(|part| part.1), size),
-        })
-    };
-    let (x, y): (Side, Side) = (side(first, second)?, side(second, first)?);
+    let x = side(kernel, h, [first, second, pool], &pooled, executor)?;
+    let y = side(kernel, h, [second, first, pool], &pooled, executor)?;
     let (n, m) = (first.weight_sums(), second.weight_sums());
+    // A mean over the pairs between the samples, from sums over all pairs and over those within each.
     let between = |all: f64, x: f64, y: f64| (all - x - y) / (2. * n.effective * m.effective);
-    let all = decompose(pool, &pooled, executor)?[0] * pool.weight_sums().total;
-    let mean = between(all, x.moments[0] * n.total, y.moments[0] * m.total);
+    let all = decompose(pool, &pooled, executor)?.mean * pool.weight_sums().total;
+    let mean = between(all, x.moments.mean * n.total, y.moments.mean * m.total);
     let square = between(pooled.squares, x.squares, y.squares);
-    let degenerate = square - mean * mean - x.towards_other - y.towards_other;
-    let influence = 4. * (x.influence + y.influence);
-    Ok([x.moments[0], x.moments[2], y.moments[0], y.moments[2], degenerate, influence])
+    Ok(Contrast {
+        first_mean: x.moments.mean,
+        first_pi2_variance: x.moments.pi2_variance,
+        second_mean: y.moments.mean,
+        second_pi2_variance: y.moments.pi2_variance,
+        cross_pi2_variance: square - mean * mean - x.towards_other - y.towards_other,
+        influence: 4. * (x.influence + y.influence),
+    })
 }

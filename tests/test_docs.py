@@ -59,6 +59,13 @@ def test_a_named_tuple_describes_exactly_its_fields(cls):
     assert described(cls) == list(cls._fields)
 
 
+@pytest.mark.parametrize(
+    "item", FUNCTIONS + OPTIONS + RESULTS + [getattr(reference, name) for name in reference.__all__]
+)
+def test_help_opens_with_a_signature_that_can_be_read(item):
+    assert len(str(inspect.signature(item))) < 400
+
+
 def test_every_public_name_has_a_docstring():
     assert all(item.__doc__ for item in PUBLIC)
 

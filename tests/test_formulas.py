@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from intsq import _core, reference
+from intsq._extension import Rows, Samples
 from scipy import integrate
 from strategies import COMPACT, HOLLOW, KERNELS, SHAPES, VARIANTS, samples_and_bandwidths, seeds
 
@@ -152,7 +153,7 @@ def test_sort_and_ladder_at_every_size(vector_path, shape, n, rng):
         expected = 2.0**level * np.sum(counts * (counts - 1)) / (n * (n - 1))
         assert intsq.haar_statistic(x, level) == pytest.approx(expected, rel=1e-14, abs=0)
     h = 20 * 0.5 ** np.arange(40)
-    ladder = np.divide(_core.Samples(x, None, None, None, None).ladder(20.0, 40.0), h)
+    ladder = np.divide(Samples(Rows(x), None).ladder(20.0, 40.0), h)
     np.testing.assert_allclose(ladder, intsq.u_statistic(x, h, kernel="triangular"), rtol=1e-11)
 
 
@@ -163,7 +164,7 @@ def test_ladder_matches_the_definition(vector_path, case):
         reference.u_statistic(x, top / 2**k, kernel="triangular") * top / 2**k for k in range(10)
     ]
     np.testing.assert_allclose(
-        _core.Samples(x, None, None, None, None).ladder(top, 10.0), expected, rtol=1e-11, atol=1e-15
+        Samples(Rows(x), None).ladder(top, 10.0), expected, rtol=1e-11, atol=1e-15
     )
 
 

@@ -15,6 +15,7 @@ from intsq import _xp as xp
 from intsq._derivatives import PILOT_STEPS, finest_signal, finest_significant_level
 from intsq._docstrings import shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, bare, run
+from intsq._extension import summaries
 from intsq._input import options
 from intsq._input.faults import Needs
 from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
@@ -95,9 +96,7 @@ def kde_bandwidth(
     """
     options.one_of("method", method, METHODS)
     fit, needs = partial(plug_in_bandwidth, method=method), Needs(2, True, effective=1.999)
-    given = Options(
-        weights, counts, axis, groups, nan_policy, degenerate_policy, workers, resolution
-    )
+    given = Options.among(locals())
     return run(Feature(fit, bare, needs, answer=lambda h: h, point_masses=None), given, x)
 
 
@@ -131,7 +130,7 @@ def _adaptive(sample: Prepared) -> Real:
 
 
 def _by_formula(sample: Prepared, method: str) -> Real:
-    n, scales = sample.sizes.effective, sample.samples.scales()
+    n, scales = sample.sizes.effective, summaries.scales(sample.samples)
     deviation, quartiles = scales.standard_deviation, scales.interquartile_range
     scale = xp.where(quartiles > 0, xp.at_most(deviation, quartiles / 1.349), deviation)
 

@@ -1,4 +1,4 @@
-"""The Rust core. Only `intsq._extension` calls it, and that module says what the rows mean."""
+"""The Rust core. Only `intsq._extension` calls it, and says what the arguments mean."""
 
 from collections.abc import Sequence
 from typing import Any, Final, TypeAlias, final
@@ -14,20 +14,40 @@ __all__ = [
     "VERSION",
     "Kernel",
     "Samples",
+    "cells_within_clusters",
+    "coarse_values",
+    "compare",
+    "compare_with_law",
+    "contrast",
+    "draw_histograms",
+    "end_cells",
+    "entropy_terms",
+    "entropy_windows",
+    "examine_ties",
     "force_vector_path",
+    "glance_at_order",
+    "kernel_sums",
+    "kernel_within_clusters",
+    "ladder_within_clusters",
     "order_by_code",
+    "pool",
+    "probes",
+    "projections",
+    "record_fields",
+    "scales",
+    "serial_dependence",
     "student_quantile",
+    "treat_rows",
     "vector_paths",
+    "within_each_cluster",
 ]
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Integers: TypeAlias = NDArray[np.int64]
 _Real: TypeAlias = float | _Floats
 _Bounds: TypeAlias = tuple[_Integers, _Integers] | None
-_ClusterRows: TypeAlias = tuple[Sequence[tuple[_Floats, _Floats | None, _Integers]], _Integers]
-_Labelled: TypeAlias = tuple[
-    _Floats, _Floats | None, _Floats | None, _Bounds, NDArray[np.uint32], bool
-]
+#: A named tuple of `_extension` as an argument, or the fields of one as an answer.
+_Record: TypeAlias = tuple[Any, ...]
 
 VERSION: Final[str]
 DOUBTFUL: Final[float]
@@ -49,69 +69,71 @@ class Kernel:
 
 @final
 class Samples:
-    def __new__(
-        cls,
-        values: _Floats,
-        weights: _Floats | None,
-        counts: _Floats | None,
-        bounds: _Bounds,
-        workers: int | None,
-    ) -> Samples: ...
+    def __new__(cls, rows: _Record, workers: int | None) -> Samples: ...
+    @property
+    def count(self) -> int: ...
     def select(self, chosen: NDArray[np.bool_]) -> Samples: ...
     def squared(self) -> Samples: ...
-    def pool(self, others: Samples) -> Samples: ...
-    def sizes(self) -> list[_Real]: ...
-    def spacing(self) -> list[_Real]: ...
-    def coarse(self, bandwidth: _Real) -> list[_Real]: ...
-    def end_cells(self, step: _Real) -> list[_Real]: ...
-    def scales(self) -> list[_Real]: ...
-    def examine_ties(self, stated: float) -> tuple[Samples, Samples, list[_Real]]: ...
-    def treat_rows(self, whole: Samples, values: _Floats, bounds: _Bounds) -> _Floats: ...
-    def serial_dependence(self, glance: bool, values: _Floats, bounds: _Bounds) -> list[_Real]: ...
+    def sizes(self) -> _Record: ...
+    def spacing(self) -> _Record: ...
     def pair_means(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Real]: ...
     def quarter_octaves(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Real]: ...
-    def moments(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Real]: ...
+    def moments(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Record]: ...
     def ladder(self, top: _Real, levels: _Real) -> list[_Real]: ...
     def cell_means(self, widths: Sequence[_Real], shift: _Real) -> list[_Real]: ...
-    def within_clusters(
-        self,
-        rows: _ClusterRows,
-        kernel: Kernel | None,
-        bandwidths: Sequence[_Real],
-        shift: _Real | None,
-    ) -> list[_Real]: ...
-    def within_each_cluster(
-        self, rows: _ClusterRows, kernel: Kernel, bandwidth: _Real
-    ) -> _Floats: ...
-    def entropy_terms(
-        self, extent: Sequence[_Real], values: _Floats, bounds: _Bounds
-    ) -> _Floats: ...
-    def compare(
-        self,
-        others: Samples,
-        recordings: Sequence[Sequence[_Real]],
-        spread: _Real,
-        stated: float,
-        rows: tuple[_Labelled, _Labelled] | None,
-    ) -> list[Any]: ...
-    def probes(self, recording: Sequence[_Real], stated: float) -> tuple[_Floats, _Integers]: ...
-    def compare_with_law(
-        self,
-        recording: Sequence[_Real],
-        stated: float,
-        cdf: _Floats,
-        parts: tuple[_Integers, _Integers],
-        rows: _Labelled | None,
-    ) -> tuple[list[Any], list[Any]]: ...
-    @staticmethod
-    def histograms(samples: Sequence[tuple[Samples, Sequence[_Real]]]) -> _Floats: ...
-    def entropy_windows(self, extent: Sequence[_Real]) -> list[_Real]: ...
-    def contrast(
-        self, first: Samples, second: Samples, kernel: Kernel, bandwidth: _Real
-    ) -> list[_Real]: ...
-    def project(
-        self, kernel: Kernel, centred: bool, bandwidth: _Real, values: _Floats, bounds: _Bounds
-    ) -> tuple[list[_Real], _Floats]: ...
+
+# summaries
+def coarse_values(samples: Samples, scale: _Real) -> _Record: ...
+def end_cells(samples: Samples, step: _Real) -> _Record: ...
+def scales(samples: Samples) -> _Record: ...
+def projections(
+    samples: Samples, kernel: Kernel, bandwidth: _Real, values: _Floats, bounds: _Bounds
+) -> tuple[_Record, _Floats]: ...
+
+# recording
+def examine_ties(samples: Samples, least_step: float) -> tuple[Samples, Samples, _Record]: ...
+def treat_rows(whole: Samples, values: _Floats, bounds: _Bounds) -> tuple[_Floats, _Floats]: ...
+def serial_dependence(samples: Samples, values: _Floats, bounds: _Bounds) -> _Record: ...
+def glance_at_order(samples: Samples, values: _Floats, bounds: _Bounds) -> _Record: ...
+
+# entropy
+def entropy_windows(samples: Samples, extent: _Record) -> _Record: ...
+def entropy_terms(
+    samples: Samples, extent: _Record, values: _Floats, bounds: _Bounds
+) -> _Floats: ...
+
+# clusters
+def kernel_within_clusters(
+    samples: Samples, rows: _Record, kernel: Kernel, bandwidths: Sequence[_Real]
+) -> list[_Real]: ...
+def ladder_within_clusters(
+    samples: Samples, rows: _Record, bandwidths: Sequence[_Real]
+) -> list[_Real]: ...
+def cells_within_clusters(
+    samples: Samples, rows: _Record, widths: Sequence[_Real], shift: _Real
+) -> list[_Real]: ...
+def within_each_cluster(
+    samples: Samples, rows: _Record, kernel: Kernel, bandwidth: _Real
+) -> _Floats: ...
+def kernel_sums(
+    samples: Samples, kernel: Kernel, bandwidth: _Real, values: _Floats, bounds: _Bounds
+) -> tuple[_Record, _Floats]: ...
+
+# comparison
+def pool(first: Samples, second: Samples) -> Samples: ...
+def contrast(
+    pooled: Samples, first: Samples, second: Samples, kernel: Kernel, bandwidth: _Real
+) -> _Record: ...
+def compare(
+    first: _Record, second: _Record, spread: _Real, stated: float
+) -> tuple[_Record, _Record, _Record]: ...
+def probes(tested: _Record, stated: float) -> tuple[_Floats, _Integers]: ...
+def compare_with_law(
+    tested: _Record, stated: float, cdf: _Floats, parts: tuple[_Integers, _Integers]
+) -> tuple[_Record, _Record, _Record]: ...
+def draw_histograms(tested: Sequence[_Record]) -> tuple[_Floats, list[_Floats]]: ...
+def record_fields() -> list[tuple[str, list[str]]]:
+    """The name of each record that the core gives, with the names of its fields in order."""
 
 def order_by_code(codes: _Integers, groups: int) -> tuple[_Integers, _Integers]:
     """The stable order that sorts the codes, and the bounds of each code in it."""

@@ -178,18 +178,7 @@ def derivative_functional(
             _degrees_of_freedom=fit.degrees_of_freedom,
         )
 
-    given = Options(
-        weights,
-        counts,
-        axis,
-        groups,
-        nan_policy,
-        degenerate_policy,
-        workers,
-        resolution,
-        dependence,
-        clusters,
-    )
+    given = Options.among(locals())
     return run(Feature(partial(fit_derivative, order=order), result), given, x)
 
 

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
+from intsq._signatures import plain_signature
+
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _Class = TypeVar("_Class", bound=type)
 
@@ -16,6 +18,7 @@ def shares_parameters(source: str | None) -> Callable[[_Function], _Function]:
     """Gives each parameter that the docstring leaves out its entry in `source`."""
 
     def complete(function: _Function) -> _Function:
+        plain_signature(function)
         # `python -OO` strips docstrings.
         if function.__doc__:
             entries = _entries("Parameters", function.__doc__, source)

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -85,6 +86,15 @@ class Options(NamedTuple):
     dependence: object = None
     clusters: Any = None
 
+    @staticmethod
+    def among(arguments: dict[str, Any]) -> "Options":
+        """Picks them by name from a public function's `locals()`."""
+        return Options._make(_pick_options(_OPTION_DEFAULTS | arguments))
+
+
+_OPTION_DEFAULTS = {"weights": None, "counts": None} | Options._field_defaults
+_pick_options = itemgetter(*Options._fields)
+
 
 def _estimate_with_an_error(fit: Any) -> Real:
     value, error = fit.estimate
@@ -127,18 +137,24 @@ class _Call(Generic[_Fit]):
     def __init__(
         self, feature: Feature[_Fit, Any], given: Options, inputs: tuple[Any, ...]
     ) -> None:
-        weights, counts, axis, groups, nan_policy, policy, workers, step, dependence, clusters = (
-            given
-        )
-        self.feature, self.dependent = feature, options.dependent(dependence, clusters)
+        self.feature, self.dependent = feature, options.dependent(given.dependence, given.clusters)
         read: Callable[..., Layout] = read_layout if len(inputs) == 1 else pooled_layout
-        self.layout = read(*inputs, weights, counts, axis, groups, clusters, dependence is not None)
-        self.nan_policy = options.one_of("nan_policy", nan_policy, options.NAN_POLICIES)
+        self.layout = read(
+            *inputs,
+            weights=given.weights,
+            counts=given.counts,
+            axis=given.axis,
+            groups=given.groups,
+            clusters=given.clusters,
+            serial=given.dependence is not None,
+        )
+        self.nan_policy = options.one_of("nan_policy", given.nan_policy, options.NAN_POLICIES)
+        policy = given.degenerate_policy
         self.quiet = (
             options.one_of("degenerate_policy", policy, options.DEGENERATE_POLICIES) == "nan"
         )
-        self.workers = None if workers is None else options.worker_count(workers)
-        self.resolution = None if step is None else options.resolution(step)
+        self.workers = None if given.workers is None else options.worker_count(given.workers)
+        self.resolution = options.resolution(given.resolution)
 
     def fit(self, samples: Sequence[Prepared]) -> tuple[_Fit, Diagnostics]:
         feature = self.feature

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from intsq import _xp as xp
 from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
-from intsq._extension import Moments, SampleSizes
+from intsq._extension import Moments, SampleSizes, summaries
 from intsq._input import options
 from intsq._input.faults import Needs
 from intsq._input.joining import PerRow
@@ -227,7 +227,7 @@ def u_statistic(
     def result(statistics: Levels, context: Context) -> Real:
         return _shaped_as(bandwidths, statistics, context[0])
 
-    given = Options(weights, counts, axis, groups, nan_policy, degenerate_policy, workers)
+    given = Options.among(locals())
     return run(Feature(fit, result, Needs(2, False), answer=None, point_masses=None), given, x)
 
 
@@ -294,7 +294,7 @@ def hoeffding(
         moments, projections = [], []
         if per_observation:
             for h in levels:
-                at_h, centred = sample.samples.project(core, h)
+                at_h, centred = summaries.projections(sample.samples, core, h)
                 with np.errstate(all="ignore"):
                     pi1 = per_bandwidth(centred, h, 2 * derivative + 1)
                 projections.append(PerRow(np.asarray(pi1)))
@@ -324,7 +324,7 @@ def hoeffding(
         return HoeffdingResult._of(**fields, groups=layout.labels, columns=layout.columns, pi1=pi1)
 
     given, answer = (
-        Options(weights, counts, axis, groups, nan_policy, degenerate_policy, workers),
+        Options.among(locals()),
         attrgetter("answer"),
     )
     return run(Feature(fit, result, _FOR_HOEFFDING, answer=answer, point_masses=None), given, x)

@@ -88,7 +88,7 @@ def haar_statistic(
     """
     level = options.integer("level", level, -_MOST_HAAR_LEVEL, _MOST_HAAR_LEVEL)
     fit = partial(_at_level, level=level)
-    given = Options(weights, counts, axis, groups, nan_policy, degenerate_policy, workers)
+    given = Options.among(locals())
     return run(Feature(fit, bare, Needs(2, False), answer=None, point_masses=None), given, x)
 
 
@@ -142,18 +142,7 @@ def haar_estimate(
     0.28
     """
     fit = partial(fit_by_penalty, constant=options.number("constant", constant))
-    given = Options(
-        weights,
-        counts,
-        axis,
-        groups,
-        nan_policy,
-        degenerate_policy,
-        workers,
-        resolution,
-        dependence,
-        clusters,
-    )
+    given = Options.among(locals())
     result = partial(estimate_result, [None], "plain", True)
     return run(Feature(fit, result, diagnose=_diagnose), given, x)
 

@@ -1,4 +1,8 @@
-"""Shannon's entropy, as the mean of −log f over the sample, with f from each value's neighbours."""
+"""Shannon's entropy, as the mean of −log f over the sample, with f from each value's neighbours.
+
+This is a spacing estimator in the manner of Vasicek (1976). `src/entropy` sums over the windows.
+The formulas of this file are under "Shannon entropy" in docs/method.md.
+"""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +14,9 @@ from numpy.typing import ArrayLike
 from intsq import _xp as xp
 from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
-from intsq._extension import TYPICAL_THETA, Coarse, Extent
+from intsq._extension import TYPICAL_THETA
+from intsq._extension.entropy import EntropyWindows, Extent, entropy_terms, entropy_windows
+from intsq._extension.summaries import Coarse
 from intsq._input import options
 from intsq._input.faults import FOR_A_VARIANCE
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
@@ -23,6 +29,7 @@ from intsq._result.interval import (
     interval,
     symmetric_limits,
 )
+from intsq._sample.clusters import Clusters
 from intsq._sample.detail import fine_detail
 from intsq._sample.diagnostics import Diagnostics
 from intsq._sample.prepared import Prepared
@@ -32,6 +39,7 @@ from intsq._types import Real
 #: A window has n^(1/3) times this many neighbours on each side. More would smooth away the tails.
 _NEIGHBOURS = 0.5
 #: Over n², the variance that the few values at the ends of a piece of the support add.
+#: The value is empirical.
 _FROM_THE_ENDS = 10.0
 #: Windows of this share of the interquartile range hide fine detail, and add only 0.02 nats to the
 #: entropy of a normal density.
@@ -48,42 +56,118 @@ class ShannonFit(NamedTuple):
     window_rows: Real
 
 
+class _Entropy(NamedTuple):
+    """An estimate in nats, and its variance."""
+
+    value: Real
+    variance: Real
+
+
 def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
-    n, clusters = sample.sizes.effective, sample.clusters
-    count = 2 * xp.rint(_NEIGHBOURS * xp.cbrt(n)) + 1
-    extent = Extent(count, sample.step, sample.ties.copied if sample.ties else 0.0)
-    if clusters:
-        # Rows of one cluster that share a window tell no more than one, so it must hold more.
-        inflation = _inflation(sample, count / n * sample.spacing.spread / TYPICAL_THETA)
-        count = 2 * xp.rint(count / 2 * xp.power(inflation, 2 / 3) - 0.5) + 1
-        extent = extent._replace(rows=count, inflation=inflation)
-    windows = sample.samples.entropy_windows(extent)
+    n = sample.sizes.effective
+    extent = _window_extent(sample)
+    windows = entropy_windows(sample.samples, extent)
+    # A window holds a share window/n of the rows, and exp(entropy) is a typical value of 1/f.
     width = xp.exp(windows.mean) * (windows.window / n)
-    bias: Real = 0.0
-    if clusters:
-        bias = xp.at_most((_inflation(sample, width) - 1) / windows.window, 1 - 1 / count) / 2
-    entropy = windows.mean + bias
-    # The windows' own noise inflates the spread of −log f, but mostly cancels in its mean.
-    of_density = xp.at_least(windows.variance - windows.noise - windows.squared_noise / 2, 0.0)
-    of_windows = (windows.noise + windows.squared_noise) / 3
-    variance, of_ends = (of_density + of_windows) / n, _FROM_THE_ENDS * windows.pieces / (n * n)
-    if clusters:
-        terms = sample.samples.entropy_terms(extent, *clusters.rows)
-        between = clusters.variance_of_mean(clusters.totals(terms))
-        between = between + clusters.of_copies(windows.variance / n)
-        # The clusters' totals take in all of that noise.
-        variance = (
-            xp.at_least(variance + between - windows.variance / n, variance / 2) + bias * bias / 4
-        )
-        # The ends are as uncertain as in a smaller sample of independent rows.
-        smaller = xp.at_least(xp.divide(between * n, windows.variance + 1 / count), 1.0)
-        of_ends = of_ends * smaller * smaller
-    variance = variance + of_ends
+    if sample.clusters:
+        entropy = _entropy_in_clusters(sample, sample.clusters, extent, windows, width)
+    else:
+        entropy = _Entropy(windows.mean, _spacing_variance(windows, n) + _end_variance(windows, n))
+
     # Gaps beyond the range of doubles leave no answer.
-    entropy = xp.where(xp.abs(entropy) + variance < math.inf, entropy, math.nan)
-    estimate = PointEstimate(per_nat * entropy, per_nat * xp.sqrt(variance))
-    freedom = xp.at_most(n, xp.at_least(sample.sizes.clusters, 2.0)) - 1
-    return ShannonFit(estimate, width, n, freedom, count)
+    finite = xp.abs(entropy.value) + entropy.variance < math.inf
+    value = xp.where(finite, entropy.value, math.nan)
+    independent_units = xp.at_most(n, xp.at_least(sample.sizes.clusters, 2.0))
+    return ShannonFit(
+        estimate=PointEstimate(per_nat * value, per_nat * xp.sqrt(entropy.variance)),
+        bandwidth=width,
+        effective_size=n,
+        degrees_of_freedom=independent_units - 1,
+        window_rows=extent.rows,
+    )
+
+
+def _window_extent(sample: Prepared) -> Extent:
+    """A window has an odd number of rows near n^(1/3), or near I^(2/3) times that in clusters.
+
+    I rows of one cluster that share a window tell no more than one. So a window must hold I times
+    as many rows as suit n/I independent ones, and I·(n/I)^(1/3) = I^(2/3)·n^(1/3).
+    """
+    n = sample.sizes.effective
+    rows = 2 * xp.rint(_NEIGHBOURS * xp.cbrt(n)) + 1
+    copied = sample.ties.copied if sample.ties else 0.0
+    if not sample.clusters:
+        return Extent(rows, sample.step, copied)
+    typical_width = rows / n * sample.spacing.spread / TYPICAL_THETA
+    inflation = _inflation(sample, typical_width)
+    neighbours = xp.rint(rows / 2 * xp.power(inflation, 2 / 3) - 0.5)
+    return Extent(2 * neighbours + 1, sample.step, copied, inflation)
+
+
+def _spacing_variance(windows: EntropyWindows, n: Real) -> Real:
+    """The variance on independent rows: (Var log f + what the windows' noise leaves)/n."""
+    return (_log_density_variance(windows) + _noise_in_the_mean(windows)) / n
+
+
+def _log_density_variance(windows: EntropyWindows) -> Real:
+    """Var log f(X): the variance of the terms, less 1/k + 1/(2k²) for windows of k spacings.
+
+    A window's width is a gamma variable of shape k. Its logarithm has the variance ψ′(k), and
+    1/k + 1/(2k²) is the start of that function's series. `windows.noise` is the mean of 1/k.
+    """
+    return xp.at_least(windows.variance - windows.noise - windows.squared_noise / 2, 0.0)
+
+
+def _noise_in_the_mean(windows: EntropyWindows) -> Real:
+    """n times the variance that the windows' noise adds to the mean: (1/k + 1/k²)/3.
+
+    A relative error ε in a width adds ε − ε²/2 to its term. The ε cancel in the sum, since the
+    spacings add up to the whole. Windows d rows apart overlap, so their ε²/2 have the covariance
+    (1 − |d|/k)²/(2k²), which adds up over d to 1/(3k). The term in 1/k² is empirical: at k = 1
+    it gives 2/3, where the exact value is π²/6 − 1 = 0.645.
+    """
+    return (windows.noise + windows.squared_noise) / 3
+
+
+def _end_variance(windows: EntropyWindows, n: Real) -> Real:
+    """10/n² for each piece of the support."""
+    return _FROM_THE_ENDS * windows.pieces / (n * n)
+
+
+def _entropy_in_clusters(
+    sample: Prepared, clusters: Clusters, extent: Extent, windows: EntropyWindows, width: Real
+) -> _Entropy:
+    """The variance for independent rows, plus what the clusters add to that of the terms' mean."""
+    n = sample.sizes.effective
+    bias = _cluster_bias(_inflation(sample, width), windows, extent)
+
+    terms = entropy_terms(sample.samples, extent, *clusters.rows)
+    mean_by_rows = windows.variance / n
+    mean_by_clusters = clusters.variance_of_mean(clusters.totals(terms))
+    mean_by_clusters = mean_by_clusters + clusters.of_copies(mean_by_rows)
+
+    # Both variances of the mean hold all of the windows' noise, so their difference holds none.
+    # Few clusters can make it far too low by chance. The floor of one half is empirical.
+    independent = _spacing_variance(windows, n)
+    variance = xp.at_least(independent + mean_by_clusters - mean_by_rows, independent / 2)
+    # The correction for bias is rough, so half of it counts as error. That share is empirical.
+    variance = variance + bias * bias / 4
+
+    # The ends are as uncertain as in a sample of independent rows that is smaller by Kish's design
+    # effect. Adding 1/rows steadies that ratio where the terms hardly vary.
+    design_effect = xp.divide(mean_by_clusters * n, windows.variance + 1 / extent.rows)
+    design_effect = xp.at_least(design_effect, 1.0)
+    of_ends = _end_variance(windows, n) * design_effect * design_effect
+    return _Entropy(windows.mean + bias, variance + of_ends)
+
+
+def _cluster_bias(inflation: Real, windows: EntropyWindows, extent: Extent) -> Real:
+    """(I − 1)/(2k), by which windows of k rows understate the entropy if the rows come I at a time.
+
+    A logarithm is biased by half the relative variance of its argument. That variance is I/k, of
+    which the terms allow for 1/k. A window holds at least one independent row, so I/k is at most 1.
+    """
+    return xp.at_most((inflation - 1) / windows.window, 1 - 1 / extent.rows) / 2
 
 
 def _diagnose(
@@ -94,7 +178,7 @@ def _diagnose(
 
     def smoothed(resolution: Real) -> Real:
         extent = Extent(fit.window_rows, resolution, 0.0)
-        return per_nat * sample.samples.entropy_windows(extent).mean
+        return per_nat * entropy_windows(sample.samples, extent).mean
 
     detail = fine_detail(
         sample, fit.estimate.value, fit.bandwidth, fall, smoothed, _SMOOTHING_SHARE
@@ -103,8 +187,10 @@ def _diagnose(
 
 
 def _inflation(sample: Prepared, width: Real) -> Real:
-    every, between = (pairs.ladder(width, 2.0)[0] for pairs in (sample.samples, sample.pairs))
-    return sample.cluster_inflation(every, between)
+    """I, the number of rows of its own cluster within this width of a row, itself included."""
+    all_pairs = sample.samples.ladder(width, 2.0)[0]
+    between_clusters = sample.pairs.ladder(width, 2.0)[0]
+    return sample.cluster_inflation(all_pairs, between_clusters)
 
 
 @inherits_attributes
@@ -213,16 +299,5 @@ def shannon_entropy(
     """
     per_nat = 1 / math.log(options.number("base", base, 1))
     fit, diagnose = partial(fit_shannon, per_nat=per_nat), partial(_diagnose, per_nat=per_nat)
-    given = Options(
-        weights,
-        counts,
-        axis,
-        groups,
-        nan_policy,
-        degenerate_policy,
-        workers,
-        resolution,
-        dependence,
-        clusters,
-    )
+    given = Options.among(locals())
     return run(Feature(fit, _result, _NEEDS, diagnose=diagnose), given, x)

@@ -185,18 +185,7 @@ def renyi_entropy(
     (1.26, True)
     """
     transform = Transform("entropy", 1 / math.log(options.number("base", base, 1)))
-    given = Options(
-        weights,
-        counts,
-        axis,
-        groups,
-        nan_policy,
-        degenerate_policy,
-        workers,
-        resolution,
-        dependence,
-        clusters,
-    )
+    given = Options.among(locals())
     theta = estimate_theta(x, bandwidth, kernel, variant, given, transform.of)
     return as_statistic(transformed(theta, transform), axis)
 
@@ -253,17 +242,6 @@ def wilcoxon_scale(
     >>> round(result.estimate, 2), low < 1.023 < high
     (1.02, True)
     """
-    given = Options(
-        weights,
-        counts,
-        axis,
-        groups,
-        nan_policy,
-        degenerate_policy,
-        workers,
-        resolution,
-        dependence,
-        clusters,
-    )
+    given = Options.among(locals())
     theta = estimate_theta(x, bandwidth, kernel, variant, given, WILCOXON_SCALE.of)
     return as_statistic(transformed(theta, WILCOXON_SCALE), axis)

@@ -1,8 +1,17 @@
 //! The Python bindings: borrow arrays, release the interpreter, map errors.
 //!
-//! `python/intsq/_extension.py` says what Python makes of them.
+//! Each feature has a file here, and one of the same name in `python/intsq/_extension`, which says
+//! what the arguments mean.
 
+pub mod clusters;
+pub mod comparison;
+pub mod entropy;
+pub mod kernel;
+pub mod recording;
+mod records;
+mod rows;
 pub mod samples;
+pub mod summaries;
 
 use std::sync::OnceLock;
 
@@ -51,6 +60,19 @@ fn compute<T: Send>(
     };
     let result = py.detach(|| threads::run(pool.as_deref(), &interrupted, job));
     signal.into_inner().map_or_else(|| Ok(result?), Err)
+}
+
+/// The names of the records that cross to Python, and of their fields.
+#[pyfunction]
+pub fn record_fields() -> Vec<records::Names> {
+    let features = [
+        samples::records,
+        summaries::records,
+        recording::records,
+        entropy::records,
+        comparison::records,
+    ];
+    features.iter().flat_map(|records| records()).collect()
 }
 
 #[pyfunction]

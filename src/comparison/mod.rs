@@ -54,6 +54,8 @@ pub struct Equality {
     pub rows_pvalue: f64,
     /// The kind of difference with the strongest evidence.
     pub kind: usize,
+    /// Whether a law jumps at the most frequent value, and so accounts for its ties.
+    pub explains_ties: bool,
     /// The strongest first.
     pub regions: Vec<Region>,
     /// The windows' statistics, from the widest down.
@@ -119,7 +121,7 @@ fn test(all: &Groups, units: Option<Units>, drawn: bool) -> Equality {
     }
     let most = if drawn && pvalue < WORTH_CHECKING { MOST_REGIONS } else { 1 };
     let regions = region::strongest(all, design_effect, most);
-    Equality { pvalue, rows_pvalue: pvalue, kind, regions, statistics }
+    Equality { pvalue, rows_pvalue: pvalue, kind, explains_ties: false, regions, statistics }
 }
 
 /// Runs `test` with copies as one unit if the samples have any, and then also without.
@@ -160,6 +162,7 @@ pub fn with_law(
         let (all, group_of) = (&binned.groups, |value| binned.group_of(value));
         let units = rows.map(|rows| Units::new(&[rows], all, table.coarsening, group_of));
         let mut equality = test(all, units.transpose()?, drawn);
+        equality.explains_ties = cdf.explains_ties();
         // Bonferroni's inequality gives the outlier its share of the level.
         if outlier.pvalue / OUTLIER_WEIGHT < equality.pvalue {
             equality.pvalue = outlier.pvalue / OUTLIER_WEIGHT;

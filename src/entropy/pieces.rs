@@ -9,6 +9,7 @@ use crate::threads::Executor;
 
 /// A gap is judged against this many values on each side. Few serve short pieces, and many short gaps.
 const SIDES: [usize; 4] = [2, 5, 12, 32];
+
 /// How hard it is for a gap to count.
 #[derive(Clone, Copy)]
 struct Bar {
@@ -35,73 +36,162 @@ pub struct Piece {
     pub above: f64,
 }
 
-/// The gaps that pass the bar, and whether each ends a piece below it and one above it.
-fn cuts<const PLAIN: bool>(
-    values: &Values<PLAIN>,
-    Extent { step, inflation, .. }: Extent,
-    bar: Bar,
-    executor: &Executor,
-) -> Result<Vec<(usize, [bool; 2])>> {
-    let (x, last) = (&*values.x, values.x.len() - 1);
-    // If k rows fill a length L, a length g beside them is empty with the chance (1 + g/L)^(−k).
-    let surprise = inflation * (values.all().rows / bar.by_chance).ln();
-    let least_ratio = |rows: f64| 2. * (surprise / (2. * rows)).exp_m1();
-    let judge = |k: usize, side: usize| {
-        let gap = |k: usize| x[k + 1] - x[k];
-        let lengths = [x[k] - x[k - side], x[k + 1 + side] - x[k + 1]];
-        let rows = [values.totals(k - side, k - 1).rows, values.totals(k + 2, k + 1 + side).rows];
-        // Most gaps fall short of this bound on the bar, which needs no exponential.
-        let short = |j: usize| gap(k) * rows[j] <= surprise * lengths[j];
-        if short(0) & short(1) {
+/// A gap that no window may cross.
+#[derive(Clone, Copy)]
+struct Cut {
+    /// It lies between this value and the next.
+    gap: usize,
+    /// Whether it is too long for the density below it, so that the support ends there.
+    edge_below: bool,
+    /// The same for the density above it.
+    edge_above: bool,
+}
+
+/// The values on one side of a gap: the length that they span, and their rows besides the nearest's.
+#[derive(Clone, Copy)]
+struct Flank {
+    length: f64,
+    rows: f64,
+}
+
+impl Flank {
+    /// 2L·(exp(s/(2k)) − 1): the longest gap that chance would leave, for a surprise s.
+    ///
+    /// If k rows fill a length L, a length g beside them is empty with the chance (1 + g/L)^(−k).
+    /// This sets that chance to exp(−s), for two flanks like this one.
+    #[inline(always)]
+    fn longest_gap(self, surprise: f64) -> f64 {
+        self.length * (2. * (surprise / (2. * self.rows)).exp_m1())
+    }
+
+    /// Whether g ≤ s·L/k, which is a lower bound on the longest gap and needs no exponential.
+    #[inline(always)]
+    fn easily_explains(self, gap: f64, surprise: f64) -> bool {
+        gap * self.rows <= surprise * self.length
+    }
+}
+
+/// inflation·log(rows/by_chance): minus the logarithm of the chance at which a gap counts.
+///
+/// This is Bonferroni's correction for as many gaps as rows. Dependent rows leave longer gaps.
+fn least_surprise(rows: f64, bar: Bar, inflation: f64) -> f64 {
+    inflation * (rows / bar.by_chance).ln()
+}
+
+/// Judges the gaps of a sample against one bar.
+struct GapTest<'a, const PLAIN: bool> {
+    values: &'a Values<'a, PLAIN>,
+    x: &'a [f64],
+    step: f64,
+    surprise: f64,
+    sparser: f64,
+}
+
+impl<const PLAIN: bool> GapTest<'_, PLAIN> {
+    #[inline(always)]
+    fn gap(&self, k: usize) -> f64 {
+        self.x[k + 1] - self.x[k]
+    }
+
+    /// The length of gap `k` that rounding does not account for.
+    #[inline(always)]
+    fn empty_length(&self, k: usize) -> f64 {
+        // Between tied values, a step like those beside it is empty by rounding.
+        let step_beside = |value: usize, other_gap: usize| {
+            if self.values.at(value).rows > 1. { STEP_GROWTH * self.gap(other_gap) } else { 0. }
+        };
+        let step = self.step.max(step_beside(k, k - 1)).max(step_beside(k + 1, k + 1));
+        self.gap(k) - step
+    }
+
+    /// The cut at gap `k`, if the `side` values on each side of it call for one.
+    #[inline(always)]
+    fn judge(&self, k: usize, side: usize) -> Option<Cut> {
+        let Self { values, x, surprise, .. } = *self;
+        let below = Flank { length: x[k] - x[k - side], rows: values.totals(k - side, k - 1).rows };
+        let above = Flank {
+            length: x[k + 1 + side] - x[k + 1],
+            rows: values.totals(k + 2, k + 1 + side).rows,
+        };
+        // Most gaps end here, which saves their exponentials.
+        let gap = self.gap(k);
+        if below.easily_explains(gap, surprise) & above.easily_explains(gap, surprise) {
             return None;
         }
-        // Between tied values, a step like those beside it is empty by rounding.
-        let beside = |value: usize, other: usize| {
-            if values.at(value).rows > 1. { STEP_GROWTH * gap(other) } else { 0. }
-        };
-        let empty = gap(k) - step.max(beside(k, k - 1)).max(beside(k + 1, k + 1));
-        // The longest gap that chance would leave, at each side's density.
-        let [below, above] = [0, 1].map(|j| lengths[j] * least_ratio(rows[j]));
-        let cut = empty > below.max(above).min(bar.sparser * below.min(above));
-        cut.then_some((k, [empty > below, empty > above]))
-    };
+        let longest_below = below.longest_gap(surprise);
+        let longest_above = above.longest_gap(surprise);
+        let on_sparser_side = longest_below.max(longest_above);
+        let on_denser_side = longest_below.min(longest_above);
+        let longest = on_sparser_side.min(self.sparser * on_denser_side);
+        let empty = self.empty_length(k);
+        let cut =
+            Cut { gap: k, edge_below: empty > longest_below, edge_above: empty > longest_above };
+        (empty > longest).then_some(cut)
+    }
+}
+
+/// The gaps that pass the bar, in order.
+fn cuts<const PLAIN: bool>(
+    values: &Values<PLAIN>,
+    extent: Extent,
+    bar: Bar,
+    executor: &Executor,
+) -> Result<Vec<Cut>> {
+    let last = values.x.len() - 1;
+    let surprise = least_surprise(values.all().rows, bar, extent.inflation);
     let parts = executor.map(scans(last), |gaps| {
+        let test =
+            GapTest { values, x: &values.x, step: extent.step, surprise, sparser: bar.sparser };
         let mut cuts = Vec::new();
         for side in SIDES {
-            for k in gaps.start.max(side)..gaps.end.min(last.saturating_sub(side)) {
-                if let Some(cut) = judge(k, side) {
+            let with_both_flanks = gaps.start.max(side)..gaps.end.min(last.saturating_sub(side));
+            for k in with_both_flanks {
+                if let Some(cut) = test.judge(k, side) {
                     memory::push(&mut cuts, cut)?;
                 }
             }
         }
-        cuts.sort_unstable();
-        cuts.dedup_by(|(k, [below, above]), (first, ends)| {
-            *ends = [ends[0] | (*below & (k == first)), ends[1] | (*above & (k == first))];
-            k == first
-        });
+        merge_repeats(&mut cuts);
         Ok(cuts)
     })?;
     memory::collect(parts.into_iter().flatten())
 }
 
-/// For at least two values.
+/// Sorts the cuts and leaves one for each gap, with an edge wherever any size of flank showed one.
+fn merge_repeats(cuts: &mut Vec<Cut>) {
+    cuts.sort_unstable_by_key(|cut| cut.gap);
+    cuts.dedup_by(|later, kept| {
+        let same_gap = later.gap == kept.gap;
+        if same_gap {
+            kept.edge_below |= later.edge_below;
+            kept.edge_above |= later.edge_above;
+        }
+        same_gap
+    });
+}
+
+/// The pieces of a sample of at least two values, in order.
 pub fn find<const PLAIN: bool>(
     values: &Values<PLAIN>,
     extent: Extent,
     executor: &Executor,
 ) -> Result<Vec<Piece>> {
-    let (mut found, last) = (cuts(values, extent, FIRST, executor)?, values.x.len() - 1);
-    if !found.is_empty() {
-        found = cuts(values, extent, FURTHER, executor)?;
-    }
-    // A cell reaches half way to the next value. At an end it mirrors its other half.
-    let (mut pieces, mut first, mut below) = (Vec::new(), 0, values.half_gap(0));
-    for (gap, [ends_below, ends_above]) in found {
-        let above = values.half_gap(gap - usize::from(ends_below));
+    let has_gaps = !cuts(values, extent, FIRST, executor)?.is_empty();
+    let all_cuts = if has_gaps { cuts(values, extent, FURTHER, executor)? } else { Vec::new() };
+
+    // A cell reaches half way to the next value. At an edge it mirrors its other half.
+    let mut pieces = Vec::new();
+    let mut first = 0;
+    let mut below = values.half_gap(0);
+    for Cut { gap, edge_below, edge_above } in all_cuts {
+        let above = values.half_gap(if edge_below { gap - 1 } else { gap });
         memory::push(&mut pieces, Piece { first, last: gap, below, above })?;
-        (first, below) = (gap + 1, values.half_gap(gap + usize::from(ends_above)));
+        first = gap + 1;
+        below = values.half_gap(if edge_above { gap + 1 } else { gap });
     }
-    memory::push(&mut pieces, Piece { first, last, below, above: values.half_gap(last - 1) })?;
+    let last = values.x.len() - 1;
+    let above = values.half_gap(last - 1);
+    memory::push(&mut pieces, Piece { first, last, below, above })?;
     Ok(pieces)
 }
 

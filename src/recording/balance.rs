@@ -17,9 +17,9 @@ const COPY_NOISE: f64 = 1.8;
 #[derive(Clone, Copy)]
 pub struct Balance {
     pub scale: f64,
-    /// The untied pairs that are missing within the scale,
+    /// The untied pairs that are missing within the scale.
     pub deficit: f64,
-    /// and its standard deviation for independent rows.
+    /// The standard deviation of the deficit, for independent rows.
     pub noise: f64,
     /// The part of the deficit that is a correction for the density's own shape.
     shape: f64,
@@ -27,26 +27,74 @@ pub struct Balance {
     observations: f64,
 }
 
+/// S(h) = Σ max(1 − |xᵢ − xⱼ|/h, 0) over the untied pairs i < j, for h of 1, 2 and 4 scales.
+#[derive(Default)]
+struct TriangularSums {
+    at_one: f64,
+    at_two: f64,
+    at_four: f64,
+}
+
+impl TriangularSums {
+    /// The sums are zero if the scale is no usable bandwidth.
+    fn new(scale: f64, distinct: &Distinct, counted: &Sample, executor: &Executor) -> Result<Self> {
+        if !(BANDWIDTHS.contains(&scale) && BANDWIDTHS.contains(&(4. * scale))) {
+            return Ok(Self::default());
+        }
+        // The ladder counts ties between entries, but not those within one entry.
+        let tied = (distinct.ties - counted.weight_sums().within_entries) / 2.;
+        let with_ties = ladder::sums(counted, 4. * scale, 3, executor)?;
+        let untied = |halvings: usize| (with_ties[halvings] - tied).max(0.);
+        Ok(Self { at_one: untied(2), at_two: untied(1), at_four: untied(0) })
+    }
+}
+
+/// D(h) = 2·(S(2h) − 2·S(h)), the ordered pairs that are missing at distances well below h.
+///
+/// If D pairs are missing from a flat density, S(h) = a·h − D/2, and the difference cancels a.
+fn missing_pairs(sum: f64, sum_at_double: f64) -> f64 {
+    2. * (sum_at_double - 2. * sum)
+}
+
+/// max(D(h) − D(2h), 0)/3, which is Richardson's extrapolation for a term in h².
+///
+/// An edge of the density takes such a term off D(h), and four times as much off D(2h).
+fn edge_correction(narrow_deficit: f64, wide_deficit: f64) -> f64 {
+    (narrow_deficit - wide_deficit).max(0.) / 3.
+}
+
+/// √(4/3·S(2h)), the standard deviation of D(h) if close pairs fall as a Poisson process.
+fn deficit_noise(sum_at_double: f64) -> f64 {
+    (4. / 3. * sum_at_double).sqrt()
+}
+
+/// 3·|∛r − 1|/σ: how many standard deviations a mean of squares r, of standard error σ, lies from 1.
+///
+/// This is Wilson and Hilferty's cube root, which is close to normal, without its shift of the mean.
+fn cube_root_deviations(ratio: f64, error: f64) -> f64 {
+    3. * (ratio.cbrt() - 1.).abs() / error
+}
+
 impl Balance {
+    /// `counted` has the same observations as `distinct`, with equal weights.
     pub fn at(
         scale: f64,
         distinct: &Distinct,
         counted: &Sample,
         executor: &Executor,
     ) -> Result<Self> {
-        let mut sums = [0.; 3];
-        if BANDWIDTHS.contains(&scale) && BANDWIDTHS.contains(&(4. * scale)) {
-            let tied = (distinct.ties - counted.weight_sums().within_entries) / 2.;
-            let all = ladder::sums(counted, 4. * scale, 3, executor)?;
-            sums = [0, 1, 2].map(|k| (all[k] - tied).max(0.));
-        }
-        // A triangular sum is proportional to h, less the deficit. An edge of the density takes off
-        // a term in h², which grows fourfold from one level to the next.
-        let [wide, narrow] = [0, 1].map(|k| 2. * (sums[k] - 2. * sums[k + 1]));
-        let shape = (narrow - wide).max(0.) / 3.;
-        let (ties, observations) = (distinct.ties, distinct.observations);
-        let noise = (4. / 3. * sums[1]).sqrt();
-        Ok(Self { scale, deficit: narrow + shape, noise, shape, ties, observations })
+        let sums = TriangularSums::new(scale, distinct, counted, executor)?;
+        let narrow_deficit = missing_pairs(sums.at_one, sums.at_two);
+        let wide_deficit = missing_pairs(sums.at_two, sums.at_four);
+        let shape = edge_correction(narrow_deficit, wide_deficit);
+        Ok(Self {
+            scale,
+            deficit: narrow_deficit + shape,
+            noise: deficit_noise(sums.at_two),
+            shape,
+            ties: distinct.ties,
+            observations: distinct.observations,
+        })
     }
 
     /// The ties that the deficit does not account for; negative if values are evenly spaced.
@@ -54,7 +102,9 @@ impl Balance {
         self.ties - self.deficit
     }
 
-    /// How many rows a typical observation has, if the surplus is of copies.
+    /// 1 + surplus/n: how many rows a typical observation has, if the surplus is of copies.
+    ///
+    /// With c rows to an observation, each of the n rows is tied to c − 1 others.
     pub fn copies(&self) -> f64 {
         1. + self.surplus().clamp(0., self.ties) / self.observations
     }
@@ -66,16 +116,24 @@ impl Balance {
 
     /// From 0 to 1: whether there is any deficit, and so any rounding.
     pub fn shows_rounding(&self) -> f64 {
-        belief((self.deficit - self.shape) / self.noise_with(self.copies()))
+        let uncorrected_deficit = self.deficit - self.shape;
+        belief(uncorrected_deficit / self.noise_with(self.copies()))
     }
 
     /// The surplus, as far as chance cannot explain it.
     pub fn sure_surplus(&self) -> f64 {
-        // This ratio is a mean of squares, and its cube root is close to normal.
-        let dispersion = (1. + self.surplus() / self.observations).max(0.);
-        let error = (2. * self.ties + self.noise * self.noise).sqrt() / self.observations;
-        let beyond_chance = belief(3. * (dispersion.cbrt() - 1.).abs() / error);
+        let deviations = cube_root_deviations(self.dispersion(), self.dispersion_error());
         let surplus = self.surplus().clamp(-self.observations, self.ties);
-        surplus * beyond_chance
+        surplus * belief(deviations)
+    }
+
+    /// 1 + surplus/n, an index of dispersion: 1 for independent rows, and 0 for evenly spaced ones.
+    fn dispersion(&self) -> f64 {
+        (1. + self.surplus() / self.observations).max(0.)
+    }
+
+    /// √(2·ties + noise²)/n. The ties are twice a Poisson count, so their variance is 2·ties.
+    fn dispersion_error(&self) -> f64 {
+        (2. * self.ties + self.noise * self.noise).sqrt() / self.observations
     }
 }

@@ -28,6 +28,7 @@ const COPIED_PART: f64 = 0.2;
 pub struct Causes {
     /// The rounding step; zero if there is none.
     pub step: f64,
+    /// Ties between independent draws, which count in the sum.
     pub rounded: f64,
     /// Negative for evenly spaced values, which lack close pairs and have no ties to match.
     pub copied: f64,
@@ -48,41 +49,98 @@ impl Causes {
     }
 }
 
+/// Gives each cause its share of the ties. Until the last step, all amounts are ordered pairs.
 pub fn divide(distinct: &Distinct, rounding: &Rounding, spread: f64) -> Causes {
-    let Rounding { step, belief, balance } = *rounding;
-    let (n, ties) = (distinct.observations, distinct.ties);
-    let many = ramp(n * n / (ties + n), FEW_VALUES / 2., FEW_VALUES);
-    let mut sure = balance.sure_surplus();
-    if !lattice::holds_most(distinct, balance.scale)
-        && !lattice::holds_most(distinct, step.min(least_gap(distinct)))
-    {
-        sure *= ramp(sure.abs() / balance.deficit.max(0.), UNEVEN_SHARE, 2. * UNEVEN_SHARE);
-    }
-    if sure > 0. {
-        let faint = FAINT_HEAPS * n * step / spread;
-        sure *= ramp(sure, faint, 2. * faint);
-    }
-    let surplus = belief * sure + (1. - belief) * ties;
-    let mut copied = if surplus > 0. { many * surplus } else { surplus };
-    let negligible = n > MANY_ROWS && copied.abs() < NEGLIGIBLE_COPIES * n;
-    let left_in = if negligible { std::mem::take(&mut copied) } else { 0. };
-    let possible_copies = many * (balance.surplus().max(left_in).min(ties) - copied.max(0.));
-    // Only a true lattice accounts for its ties. Beyond one tie in two rows, the steps are so full
-    // that the bandwidth's floor is protection enough.
-    let off_lattice = belief > 0. && !lattice::holds_all(distinct, step);
-    let unexplained = if off_lattice { ties.min(n / 2.) } else { 0. };
+    let n = distinct.observations;
+    let ties = distinct.ties;
+
+    // A surplus of ties is put down to copies only where there are enough distinct values.
+    let enough_values = ramp(effective_values(distinct), FEW_VALUES / 2., FEW_VALUES);
+    let surplus = expected_surplus(distinct, rounding, spread);
+    let copy_ties = if surplus > 0. { enough_values * surplus } else { surplus };
+
+    let negligible = n > MANY_ROWS && copy_ties.abs() < NEGLIGIBLE_COPIES * n;
+    let treated_copy_ties = if negligible { 0. } else { copy_ties };
+    let untreated_copy_ties = if negligible { copy_ties } else { 0. };
+    let removed_ties = treated_copy_ties.max(0.);
+
+    // Ties stay in doubt if they could be copies and yet remain in the sum, or if no lattice has them.
+    let most_copy_ties = rounding.balance.surplus().max(untreated_copy_ties).min(ties);
+    let possible_copy_ties = enough_values * (most_copy_ties - removed_ties);
+    let doubtful_ties = possible_copy_ties.max(ties_off_lattice(distinct, rounding));
+
+    // Few values count as a coarse scale, even with no other sign of rounding.
+    let step = if rounding.belief > 0. {
+        rounding.step
+    } else {
+        rounding.balance.scale * f64::from(enough_values < 1.)
+    };
     let pairs = n * (n - 1.);
     Causes {
-        step: if belief > 0. { step } else { balance.scale * f64::from(many < 1.) },
-        rounded: (ties - copied.max(0.)) / pairs,
-        copied: copied / pairs,
-        doubtful: possible_copies.max(unexplained) / pairs,
+        step,
+        rounded: (ties - removed_ties) / pairs,
+        copied: treated_copy_ties / pairs,
+        doubtful: doubtful_ties / pairs,
     }
 }
 
-/// The number of rows to an observation at which the values hold `surplus` ties of copies.
+/// n²/Σ count², the effective number of distinct values, which is the inverse of Simpson's index.
+fn effective_values(distinct: &Distinct) -> f64 {
+    let n = distinct.observations;
+    n * n / (distinct.ties + n)
+}
+
+/// b·surplus + (1 − b)·ties, for the belief b in rounding. Without rounding, every tie is a surplus.
+fn expected_surplus(distinct: &Distinct, rounding: &Rounding, spread: f64) -> f64 {
+    let surplus = rounding.balance.sure_surplus();
+    let surplus = discount_uneven_steps(surplus, distinct, rounding);
+    let surplus = discount_faint_heaps(surplus, distinct.observations, rounding.step, spread);
+    rounding.belief * surplus + (1. - rounding.belief) * distinct.ties
+}
+
+/// Off a lattice, a surplus counts as |surplus|/deficit goes from `UNEVEN_SHARE` to twice that.
+fn discount_uneven_steps(surplus: f64, distinct: &Distinct, rounding: &Rounding) -> f64 {
+    let on_lattice = lattice::holds_most(distinct, rounding.balance.scale)
+        || lattice::holds_most(distinct, rounding.step.min(least_gap(distinct)));
+    if on_lattice {
+        return surplus;
+    }
+    let share_of_deficit = surplus.abs() / rounding.balance.deficit.max(0.);
+    surplus * ramp(share_of_deficit, UNEVEN_SHARE, 2. * UNEVEN_SHARE)
+}
+
+/// A positive surplus counts as it goes from `FAINT_HEAPS`·n·step/spread to twice that.
+fn discount_faint_heaps(surplus: f64, n: f64, step: f64, spread: f64) -> f64 {
+    let heap_ties = FAINT_HEAPS * n * step / spread;
+    if surplus > 0. { surplus * ramp(surplus, heap_ties, 2. * heap_ties) } else { surplus }
+}
+
+/// The ties of rounded values that lie on no true lattice, which alone would account for them.
 ///
-/// A value is at least one observation, so the ties are Σ count·(min(count, copies) − 1).
+/// Beyond one tie in two rows, the steps are so full that the bandwidth's floor is protection enough.
+fn ties_off_lattice(distinct: &Distinct, rounding: &Rounding) -> f64 {
+    let off_lattice = rounding.belief > 0. && !lattice::holds_all(distinct, rounding.step);
+    if off_lattice { distinct.ties.min(distinct.observations / 2.) } else { 0. }
+}
+
+/// The ties among copies as a function T(c) of the rows c to an observation, and its slope.
+struct CopyTies {
+    ties: f64,
+    slope: f64,
+}
+
+/// T(c) = Σ count·(min(count, c) − 1). The minimum is there as a value is at least one observation.
+fn copy_ties_at(copies: f64, distinct: &Distinct) -> CopyTies {
+    let mut ties = 0.;
+    let mut slope = 0.;
+    for &count in &distinct.counts {
+        ties += count * (count.min(copies) - 1.);
+        slope += if count > copies { count } else { 0. };
+    }
+    CopyTies { ties, slope }
+}
+
+/// The number c of rows to an observation that solves T(c) = `surplus`.
 pub fn copies_for(surplus: f64, distinct: &Distinct) -> f64 {
     if surplus >= distinct.ties {
         return f64::INFINITY;
@@ -90,14 +148,11 @@ pub fn copies_for(surplus: f64, distinct: &Distinct) -> f64 {
     // Newton's method climbs this concave, piecewise linear function in a few steps.
     let mut copies = 1.;
     loop {
-        let (ties, slope) = distinct.counts.iter().fold((0., 0.), |(ties, slope), &count| {
-            (
-                ties + count * (count.min(copies) - 1.),
-                slope + if count > copies { count } else { 0. },
-            )
-        });
-        let next = copies + (surplus - ties) / slope;
-        if !(surplus - ties > 1e-9 * surplus.abs() && next > copies && slope > 0.) {
+        let CopyTies { ties, slope } = copy_ties_at(copies, distinct);
+        let shortfall = surplus - ties;
+        let next = copies + shortfall / slope;
+        let still_climbing = shortfall > 1e-9 * surplus.abs() && next > copies && slope > 0.;
+        if !still_climbing {
             return copies;
         }
         copies = next;

@@ -47,43 +47,69 @@ pub struct Ties {
     pub top_count: f64,
     /// The observations in point masses.
     pub excluded: f64,
-    /// Whether values that were meant to be equal have been merged.
-    pub merged: bool,
+    /// Whether there are too few distinct values to show a density.
+    pub few_values: bool,
     /// What the test of equality is told.
     pub recording: Recording,
-    /// Whether the ties were left as they are, since the rest has its weight on too few values.
-    pub untreated: bool,
 }
 
 impl Ties {
-    pub const FIELDS: usize = 13;
+    /// For a sample that has none to read.
+    fn none(sample: &Sample, least_step: f64) -> Self {
+        let first = sample.padded()[0];
+        let discrete = least_step > 0. || sample.values().last() == Some(&first);
+        Self {
+            causes: Causes { step: least_step, ..Default::default() },
+            top_value: first,
+            recording: Recording { origin: first, discrete, ..Default::default() },
+            ..Default::default()
+        }
+    }
 
-    /// In the order of the record of this name in Python.
-    pub fn fields(&self) -> [f64; Self::FIELDS] {
-        let Self { causes, top_value, top_count, excluded, .. } = *self;
-        let Causes { step, rounded, copied, doubtful } = causes;
-        let Recording { lattice, origin, discrete, repeats, .. } = self.recording;
-        let (coarse, few_values) = (causes.coarse().into(), causes.few_values().into());
-        // With every pair in doubt, no tie can draw the bandwidth down.
-        let [rounded, copied, doubtful, excluded, coarse, few_values] = match self.untreated {
-            true => [rounded + copied.max(0.), 0., 1., 0., 1., 1.],
-            false => [rounded, copied, doubtful, excluded, coarse, few_values],
-        };
-        [
-            step,
-            rounded,
-            copied,
-            doubtful,
-            top_value,
-            top_count,
-            excluded,
-            coarse,
-            few_values,
-            lattice,
-            origin,
-            discrete.into(),
-            repeats.into(),
-        ]
+    /// For ties that must stay in the sum. With every pair in doubt, none can draw the bandwidth down.
+    fn left_in(self) -> Self {
+        let rounded = self.causes.rounded + self.causes.copied.max(0.);
+        Self {
+            causes: Causes { rounded, copied: 0., doubtful: 1., ..self.causes },
+            excluded: 0.,
+            few_values: true,
+            recording: Recording { coarse: true, ..self.recording },
+            ..self
+        }
+    }
+}
+
+/// A point mass, and the share of its rows that is kept.
+#[derive(Clone, Copy)]
+struct Cut {
+    value: f64,
+    kept: f64,
+}
+
+/// What was done to the caller's rows.
+#[derive(Clone, Default)]
+pub struct Treatment {
+    /// Whether values that were meant to be equal have been merged.
+    merged: bool,
+    cuts: Vec<Cut>,
+}
+
+/// The value that a row counts as, and the share of it that is kept.
+#[derive(Clone, Copy)]
+pub struct TreatedRow {
+    pub value: f64,
+    pub kept: f64,
+}
+
+impl Treatment {
+    /// `whole` is the treated sample with its point masses. A merged group has its least value.
+    pub fn of_row(&self, whole: &Sample, mut value: f64) -> TreatedRow {
+        if self.merged {
+            value =
+                whole.values()[whole.values().partition_point(|x| *x <= value).saturating_sub(1)];
+        }
+        let cut = self.cuts.iter().find(|cut| cut.value == value);
+        TreatedRow { value, kept: cut.map_or(1., |cut| cut.kept) }
     }
 }
 
@@ -94,128 +120,150 @@ pub struct Examined {
     pub kept: Option<Sample>,
     /// With the point masses still in, if there are any.
     pub whole: Option<Sample>,
-    /// The value of each point mass, and the share of its rows that is kept.
-    pub cuts: Vec<[f64; 2]>,
+    pub treatment: Treatment,
 }
 
-/// `stated` is the step that the caller gave, or zero.
+/// The distinct values, with those that were meant to be equal made one.
+struct Merged {
+    distinct: Distinct,
+    any: bool,
+    /// The widest gap that was closed.
+    noise: f64,
+}
+
+fn merge_noise(sample: &Sample, spacing: &Spacing, executor: &Executor) -> Result<Merged> {
+    let mut distinct = Distinct::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
+    let (unmerged, tolerance) = (distinct.len(), arithmetic::tolerance(&distinct));
+    let mut noise = 0f64;
+    if let Some(fewer) = arithmetic::merge(&distinct, tolerance)? {
+        (distinct, noise) = (fewer, tolerance);
+    }
+    if let Some((fewer, gap)) = near_copies::merge(&distinct, spacing, executor)? {
+        (distinct, noise) = (fewer, noise.max(gap));
+    }
+    Ok(Merged { any: distinct.len() < unmerged, distinct, noise })
+}
+
+/// The causes of some values' ties, and what a test is told of them.
+struct Reading {
+    causes: Causes,
+    recording: Recording,
+}
+
+/// `counted` has the same observations as `distinct` with equal weights, and has this `spacing`.
+fn read(
+    distinct: &Distinct,
+    counted: &Sample,
+    spacing: Spacing,
+    least_step: f64,
+    executor: &Executor,
+) -> Result<Reading> {
+    let balance_at = |scale| Balance::at(scale, distinct, counted, executor);
+    let mut rounding = step::find(distinct, &spacing, balance_at)?;
+    let coarser = rounding.belief == 1. && rounding.step >= least_step * (1. + lattice::TOLERANCE);
+    if least_step > 0. && !coarser {
+        rounding = Rounding::certain(balance_at(least_step)?);
+    }
+    let causes = copies::divide(distinct, &rounding, spacing.spread);
+
+    let (lattice, count) = (lattice::true_step(distinct, causes.step), distinct.len() as f64);
+    // Among few values, chance alone can leave no close pairs, as rounding would.
+    let rounded = lattice > 0. || (rounding.belief == 1. && count >= copies::FEW_VALUES);
+    let recording = Recording {
+        lattice,
+        origin: distinct.values[distinct.most_frequent()],
+        coarse: causes.coarse(),
+        discrete: rounded || count <= distinct.observations.sqrt(),
+        repeats: distinct.ties > 0.,
+    };
+    Ok(Reading { causes, recording })
+}
+
+/// Ties are read without the weights, so the values become a sample of their own.
+fn read_anew(distinct: &Distinct, least_step: f64, executor: &Executor) -> Result<Reading> {
+    let counted = distinct.to_sample(executor)?;
+    read(distinct, &counted, spacing::measure(&counted, executor)?, least_step, executor)
+}
+
+/// `least_step` is the step that the caller stated, or zero. The data may show a coarser one.
 pub fn examine_ties(
     given: &Sample,
     spacing: Spacing,
-    stated: f64,
+    least_step: f64,
     executor: &Executor,
 ) -> Result<Examined> {
     let untouched = |ties| Ok(Examined { ties, ..Default::default() });
-    let causes = Causes { step: stated, ..Default::default() };
-    let first = given.padded()[0];
-    let discrete = stated > 0. || given.values().last() == Some(&first);
-    let recording_untied = Recording { origin: first, discrete, ..Default::default() };
-    let untied =
-        Ties { causes, top_value: first, recording: recording_untied, ..Default::default() };
     if !spacing.suspect {
-        return untouched(untied);
+        return untouched(Ties::none(given, least_step));
     }
     let sample = given.compact();
-    let exact = Distinct::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
-    let (unmerged, tolerance) = (exact.len(), arithmetic::tolerance(&exact));
-    let (exact, noise) =
-        arithmetic::merge(&exact, tolerance)?.map_or((exact, 0.), |merged| (merged, tolerance));
-    let (all, wider_noise) = near_copies::merge(&exact, &spacing, executor)?.unwrap_or((exact, 0.));
-    let (had_near_copies, noise) = (all.len() < unmerged, noise.max(wider_noise));
-    if all.len() < 2 || !(all.ties > 0. || spacing.even) {
-        return untouched(untied);
+    let Merged { distinct, any: merged, noise } = merge_noise(sample, &spacing, executor)?;
+    if distinct.len() < 2 || !(distinct.ties > 0. || spacing.even) {
+        return untouched(Ties::none(given, least_step));
     }
-    let read = |distinct: &Distinct| {
-        let counted = distinct.to_sample(executor)?;
-        read_causes(distinct, &counted, spacing::measure(&counted, executor)?, stated, executor)
-    };
-    let read_all = |all: &Distinct| {
-        if had_near_copies || sample.unequal_weights().is_some() {
-            return read(all);
-        }
-        let measure = |counted| spacing::measure(counted, executor);
-        read_causes(all, sample, given.counted().map_or(Ok(spacing), measure)?, stated, executor)
-    };
 
-    let masses = point_masses::find(&all)?;
-    let changes = Changes { masses, distinct: all };
+    let changes = Changes { masses: point_masses::find(&distinct)?, distinct };
     let Changes { distinct: all, masses } = &changes;
     let left = all.values.iter().enumerate().map(|(k, &value)| (value, changes.left(k)));
-    let rest = (!masses.is_empty()).then(|| Distinct::new(left)).transpose()?;
-    let (causes, is_rounded) = match &rest {
-        Some(distinct) => read(distinct)?,
-        None => read_all(all)?,
+    let without_masses = (!masses.is_empty()).then(|| Distinct::new(left)).transpose()?;
+    let (rest, changed) = (without_masses.as_ref().unwrap_or(all), merged || !masses.is_empty());
+    let Reading { causes, recording } = if changed || sample.unequal_weights().is_some() {
+        read_anew(rest, least_step, executor)?
+    } else {
+        let measure = |counted| spacing::measure(counted, executor);
+        read(rest, sample, given.counted().map_or(Ok(spacing), measure)?, least_step, executor)?
     };
     let top = masses.first().map_or_else(|| all.most_frequent(), |mass| mass.place);
-    let excluded = masses.iter().map(|mass| mass.excess).sum();
-    let distinct = rest.as_ref().unwrap_or(all);
-    let (top_value, top_count, untreated) = (all.values[top], all.counts[top], false);
-    let top_value = if top_value.abs() <= noise { 0. } else { top_value };
     let ties = Ties {
         causes,
-        top_value,
-        top_count,
-        excluded,
-        merged: had_near_copies,
-        recording: recording(distinct, &causes, is_rounded),
-        untreated,
+        top_value: if all.values[top].abs() <= noise { 0. } else { all.values[top] },
+        top_count: all.counts[top],
+        excluded: masses.iter().map(|mass| mass.excess).sum(),
+        few_values: causes.few_values(),
+        recording,
     };
 
-    let surplus = causes.copied * distinct.observations * (distinct.observations - 1.);
-    let changed = !masses.is_empty() || had_near_copies;
+    // The ties that are copies or, if negative, the close pairs that even spacing lacks.
+    let surplus = causes.copied * rest.observations * (rest.observations - 1.);
     if surplus == 0. && !changed {
         return untouched(ties);
     }
     let copies =
-        if causes.rounded == 0. { f64::INFINITY } else { copies::copies_for(surplus, distinct) };
-    let evenness = (-surplus / distinct.observations).clamp(0., 1.);
-    drop(rest);
-    let versions = if masses.is_empty() { &[false][..] } else { &[false, true] };
+        if causes.rounded == 0. { f64::INFINITY } else { copies::copies_for(surplus, rest) };
+    let evenness = (-surplus / rest.observations).clamp(0., 1.);
+    drop(without_masses);
+    let treated = treat(sample, &changes, copies, evenness, merged, executor)?;
+    let too_few = |kept: &Sample| kept.weight_sums().effective < LEAST_EFFECTIVE_SIZE;
+    if treated.kept.as_ref().is_some_and(too_few) {
+        return untouched(ties.left_in());
+    }
+    Ok(Examined { ties, ..treated })
+}
+
+/// Builds the samples to sum, in which so many `copies` of a row make one observation.
+fn treat(
+    sample: &Sample,
+    changes: &Changes,
+    copies: f64,
+    evenness: f64,
+    merged: bool,
+    executor: &Executor,
+) -> Result<Examined> {
+    let versions = if changes.masses.is_empty() { &[false][..] } else { &[false, true] };
     let rebuilt = executor.map(versions, |&with_masses| {
-        let mut rebuilt = treatment::rebuild(sample, &changes, copies, with_masses)?;
+        let mut rebuilt = treatment::rebuild(sample, changes, copies, with_masses)?;
         rebuilt.evenness = evenness;
         Ok(rebuilt)
     })?;
-    if rebuilt[0].weight_sums().effective < LEAST_EFFECTIVE_SIZE {
-        return untouched(Ties { untreated: true, ..ties });
-    }
-    let cut = |place: usize| [all.values[place], changes.left(place) / all.counts[place]];
-    let (mut rebuilt, cuts) =
-        (rebuilt.into_iter(), masses.iter().map(|mass| cut(mass.place)).collect());
-    Ok(Examined { ties, kept: rebuilt.next(), whole: rebuilt.next(), cuts })
-}
-
-/// `counted` has the same observations as `distinct`, with equal weights. The answer also says
-/// whether they were surely rounded.
-fn read_causes(
-    distinct: &Distinct,
-    counted: &Sample,
-    spacing: Spacing,
-    stated: f64,
-    executor: &Executor,
-) -> Result<(Causes, bool)> {
-    let balance_at = |scale| Balance::at(scale, distinct, counted, executor);
-    let mut rounding = step::find(distinct, &spacing, balance_at)?;
-    // A stated step is the least that counts: the data may show a coarser one.
-    if stated > 0. && (rounding.belief < 1. || rounding.step < stated * (1. + lattice::TOLERANCE)) {
-        rounding = Rounding::certain(balance_at(stated)?);
-    }
-    Ok((copies::divide(distinct, &rounding, spacing.spread), rounding.belief == 1.))
-}
-
-/// For the values besides the point masses.
-fn recording(distinct: &Distinct, causes: &Causes, is_rounded: bool) -> Recording {
-    let lattice = lattice::true_step(distinct, causes.step);
-    let few_values = distinct.len() as f64 <= distinct.observations.sqrt();
-    // Among few values, chance alone can leave no close pairs, as rounding would.
-    let is_rounded = is_rounded && distinct.len() as f64 >= copies::FEW_VALUES;
-    Recording {
-        lattice,
-        origin: distinct.values[distinct.most_frequent()],
-        coarse: causes.coarse(),
-        discrete: is_rounded || lattice > 0. || few_values,
-        repeats: distinct.ties > 0.,
-    }
+    let all = &changes.distinct;
+    let cut = |place: usize| Cut {
+        value: all.values[place],
+        kept: changes.left(place) / all.counts[place],
+    };
+    let cuts = changes.masses.iter().map(|mass| cut(mass.place)).collect();
+    let mut rebuilt = rebuilt.into_iter();
+    let (kept, whole) = (rebuilt.next(), rebuilt.next());
+    Ok(Examined { kept, whole, treatment: Treatment { merged, cuts }, ..Default::default() })
 }
 
 /// The stages' tests go through all of them, since each works on what the earlier ones leave.

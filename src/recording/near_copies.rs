@@ -3,6 +3,8 @@
 //! They make many small groups that stand apart from their neighbours. The values in a true narrow
 //! peak are as close, but form one long chain.
 
+use std::ops::Range;
+
 use super::distinct::Distinct;
 use super::evidence::DOUBTFUL;
 use super::spacing::Spacing;
@@ -10,9 +12,9 @@ use crate::error::Result;
 use crate::passes::{by_halves, scans};
 use crate::threads::Executor;
 
-/// Near-copies lie within this share of the spread,
+/// Near-copies lie within this share of the spread.
 const NOISE_WIDTH: f64 = 1e-3;
-/// in groups of at most this many values; a longer chain is a true peak.
+/// They come in groups of at most this many values; a longer chain is a true peak.
 const GROUP_VALUES: usize = 12;
 /// Fewer groups than this change little, and could be a density's modes.
 const LEAST_GROUPS: f64 = 8.;
@@ -29,61 +31,88 @@ pub fn merge(
 ) -> Result<Option<(Distinct, f64)>> {
     // Where near-copies are very many, the spread has measured their noise.
     let limit = NOISE_WIDTH * spacing.spread.max(spacing.interquartile_range * NOISE_WIDTH.powi(2));
-    // The gaps in each octave down from four times the limit.
-    let parts = executor.map(scans(distinct.len().saturating_sub(1)), |part| {
-        let mut counts = [0u32; OCTAVES];
-        for gap in part.map(|k| distinct.gap(k)).filter(|gap| *gap < 4. * limit) {
-            let octave = ((4. * limit / gap).to_bits() >> 52).saturating_sub(1023) as usize;
-            counts[octave.min(OCTAVES - 1)] += 1;
-        }
-        Ok(counts.map(f64::from))
-    })?;
-    let counts = by_halves(0..parts.len(), &|k| parts[k]);
-    let mut smaller: f64 = counts[2..].iter().sum();
+    let gaps = gaps_by_octave(distinct, limit, executor)?;
+    // The first two octaves lie above the limit, and serve only for comparison.
+    let mut close_gaps: f64 = gaps[2..].iter().sum();
     for octave in 2..OCTAVES {
-        // By chance alone, the next two octaves up would hold three times as many gaps.
-        let chance = (counts[octave - 1] + counts[octave - 2]) / 3.;
-        let surplus = smaller - 2. * chance - DOUBTFUL * chance.sqrt();
-        if counts[octave] > counts[octave - 1] && surplus >= LEAST_GROUPS {
+        let surplus = surplus_of_gaps(close_gaps, gaps[octave - 1] + gaps[octave - 2]);
+        if gaps[octave] > gaps[octave - 1] && surplus >= LEAST_GROUPS {
             let tolerance = limit / (octave as f64 - 2.).exp2();
-            if let Some(merged) = merge_within(distinct, tolerance, smaller)? {
-                return Ok(Some((merged, tolerance)));
+            if has_isolated_groups(distinct, tolerance, close_gaps) {
+                return Ok(Some((merge_groups(distinct, tolerance)?, tolerance)));
             }
         }
-        smaller -= counts[octave];
+        close_gaps -= gaps[octave];
     }
     Ok(None)
 }
 
-/// Most of the `gaps` that are within the tolerance must lie in small, isolated groups.
-fn merge_within(distinct: &Distinct, tolerance: f64, gaps: f64) -> Result<Option<Distinct>> {
-    let mut start = 0;
-    let groups = distinct.values.chunk_by(move |a, b| b - a <= tolerance).map(move |group| {
-        start += group.len();
-        start - group.len()..start
-    });
-    let few_values = |group: &std::ops::Range<usize>| group.len() <= GROUP_VALUES;
-    let apart =
+/// The number of gaps in each octave, going down from four times the limit.
+fn gaps_by_octave(distinct: &Distinct, limit: f64, executor: &Executor) -> Result<[f64; OCTAVES]> {
+    let longest = 4. * limit;
+    let parts = executor.map(scans(distinct.len().saturating_sub(1)), |part| {
+        let mut counts = [0u32; OCTAVES];
+        for gap in part.map(|k| distinct.gap(k)).filter(|gap| *gap < longest) {
+            let octave = whole_octaves(longest / gap);
+            counts[octave.min(OCTAVES - 1)] += 1;
+        }
+        Ok(counts.map(f64::from))
+    })?;
+    Ok(by_halves(0..parts.len(), &|k| parts[k]))
+}
+
+/// ⌊log₂ ratio⌋ for a ratio of at least 1, read from the exponent's bits.
+#[inline(always)]
+fn whole_octaves(ratio: f64) -> usize {
+    (ratio.to_bits() >> 52).saturating_sub(1023) as usize
+}
+
+/// close − 2m − z·√m, for z = `DOUBTFUL`: the close gaps well beyond the m that chance would give.
+///
+/// Short gaps are uniform by chance, so the next two octaves up hold 3m of them.
+fn surplus_of_gaps(close_gaps: f64, in_two_octaves_above: f64) -> f64 {
+    let by_chance = in_two_octaves_above / 3.;
+    close_gaps - 2. * by_chance - DOUBTFUL * by_chance.sqrt()
+}
+
+/// The places of each run of values whose gaps are within the tolerance. A lone value is a run too.
+fn groups(distinct: &Distinct, tolerance: f64) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    distinct.values.chunk_by(move |a, b| b - a <= tolerance).map(move |group| {
+        let start = end;
+        end += group.len();
+        start..end
+    })
+}
+
+/// Whether there are enough small, isolated groups, and they hold most of the `close_gaps`.
+fn has_isolated_groups(distinct: &Distinct, tolerance: f64, close_gaps: f64) -> bool {
+    let is_clear_before =
         |k: usize| k == 0 || k == distinct.len() || distinct.gap(k - 1) > ISOLATION * tolerance;
-    let (mut found, mut unexplained) = (0., 0);
-    for group in groups.clone().filter(|group| group.len() > 1) {
-        if apart(group.start) && apart(group.end) && few_values(&group) {
-            found += 1.;
+    let mut isolated_groups = 0.;
+    let mut unexplained_gaps = 0;
+    for group in groups(distinct, tolerance).filter(|group| group.len() > 1) {
+        let is_isolated = is_clear_before(group.start) && is_clear_before(group.end);
+        if is_isolated && group.len() <= GROUP_VALUES {
+            isolated_groups += 1.;
         } else {
-            unexplained += group.len() - 1;
-            if 2. * unexplained as f64 > gaps {
-                return Ok(None);
+            unexplained_gaps += group.len() - 1;
+            if 2. * unexplained_gaps as f64 > close_gaps {
+                return false;
             }
         }
     }
-    if found < LEAST_GROUPS {
-        return Ok(None);
-    }
+    isolated_groups >= LEAST_GROUPS
+}
+
+/// Gives every value in a small group the group's first value.
+fn merge_groups(distinct: &Distinct, tolerance: f64) -> Result<Distinct> {
     let mut values = crate::memory::collect(distinct.values.iter().copied())?;
-    groups
-        .filter(few_values)
-        .for_each(|group| values[group.clone()].fill(distinct.values[group.start]));
-    Distinct::new(values.into_iter().zip(distinct.counts.iter().copied())).map(Some)
+    for group in groups(distinct, tolerance).filter(|group| group.len() <= GROUP_VALUES) {
+        let first_value = distinct.values[group.start];
+        values[group].fill(first_value);
+    }
+    Distinct::new(values.into_iter().zip(distinct.counts.iter().copied()))
 }
 
 #[cfg(test)]

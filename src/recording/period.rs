@@ -15,9 +15,9 @@ use super::spectrum::Points;
 /// A pattern that a share p of the values follow sets the step if p² is this times its period in
 /// spreads. A lighter one would cost more in smoothing than it does in ties.
 pub const LEAST_POWER: f64 = 0.015;
-/// The spectrum is taken over this many spreads on each side of the median,
+/// The spectrum is taken over this many spreads on each side of the median.
 const REACH: f64 = 3.;
-/// down to periods of this share of the spread, and of this many steps.
+/// It goes down to periods of this share of the spread, and of this many steps.
 const SHORTEST_SPREADS: f64 = 1. / 64.;
 const SHORTEST_STEPS: f64 = 1.15;
 /// A line stands this many times above the noise, which chance does once in 160,000 frequencies.
@@ -38,53 +38,107 @@ const FLANK: usize = 6;
 
 /// The longest period that has a line, or zero. `base` is the balance at the finest `step`.
 ///
-/// If a share p of the values is heaped, the line's power is p².
+/// If a share p of the values is heaped, the line's power is p². The search is in units of the spread.
 pub fn find(distinct: &Distinct, base: &Balance, step: f64, spread: f64) -> f64 {
     let n = distinct.observations;
-    // Heaps of this power and period tie a share power·θ·period of the pairs. The budget bounds
-    // power·period.
-    let budget = BUDGET_MARGIN * (base.surplus() - DOUBTFUL * distinct.ties.sqrt())
-        / (n * n)
-        / TYPICAL_THETA;
-    let longest = (budget * n / LINE_HEIGHT).min((budget / LEAST_POWER).sqrt()).min(1.);
-    // Any bandwidth that suits the sample smooths away shorter periods than this.
-    let shortest =
-        (SHORTEST_STEPS * step / spread).max(TYPICAL_THETA / n.cbrt()).max(SHORTEST_SPREADS);
+    let budget = power_budget(distinct, base);
+    let longest = longest_period(budget, n);
+    let shortest = shortest_period(step, spread, n);
     if !(spread.is_normal() && budget > 0. && shortest < longest) {
         return 0.;
     }
+
+    // The frequencies begin a flank early and end late, so that a line at either end shows as a peak.
+    let first_frequency = TAU / longest - FREQUENCY_STEP * FLANK as f64;
+    let frequencies = ((TAU / shortest - first_frequency) / FREQUENCY_STEP) as usize + 2;
     let points = Points::new(distinct.items(), n, spread, REACH);
-    let first = TAU / longest - FREQUENCY_STEP * FLANK as f64;
-    let count = ((TAU / shortest - first) / FREQUENCY_STEP) as usize + 2;
-    let spectrum = points.powers(first, FREQUENCY_STEP, count);
-    // Copied rows raise the noise at every frequency. It is exponential, so a low quantile tells.
-    let mut sorted = spectrum.clone();
-    let floor = *sorted.select_nth_unstable_by(count / 4, f64::total_cmp).1 / (4f64 / 3.).ln();
+    let powers = points.powers(first_frequency, FREQUENCY_STEP, frequencies);
+
     let copies = base.copies() * (1. - NOISE_FALL * step / spread).max(LEAST_NOISE);
-    let noise = (2. * floor).min(copies * points.noise).max(points.noise);
-    let period = spectrum.windows(FLANK + 2).enumerate().find_map(|(k, flank)| {
-        let [left, top, right] = *flank.last_chunk()?;
-        let stands_out = flank[..FLANK].iter().any(|power| *power < top / 2.);
-        if !stands_out || top < left.max(right).max(LINE_HEIGHT * noise) {
+    let noise = noise_power(&powers, points.noise, copies);
+    first_line(&powers, first_frequency, noise).unwrap_or(0.) * spread
+}
+
+/// The largest power·period that the surplus of ties allows: margin·(surplus − z·√ties)/(n²·θ).
+///
+/// Heaps of a given power and period tie a share power·θ·period of the pairs. z is `DOUBTFUL`.
+fn power_budget(distinct: &Distinct, base: &Balance) -> f64 {
+    let n = distinct.observations;
+    let surplus_beyond_chance = base.surplus() - DOUBTFUL * distinct.ties.sqrt();
+    BUDGET_MARGIN * surplus_beyond_chance / (n * n) / TYPICAL_THETA
+}
+
+/// The longest period, up to one spread, at which a line of power budget/period would count.
+fn longest_period(budget: f64, n: f64) -> f64 {
+    // The line must reach both LINE_HEIGHT/n and LEAST_POWER·period.
+    let above_noise = budget * n / LINE_HEIGHT;
+    let heavy_enough = (budget / LEAST_POWER).sqrt();
+    above_noise.min(heavy_enough).min(1.)
+}
+
+/// The shortest period that is worth looking for.
+fn shortest_period(step: f64, spread: f64, n: f64) -> f64 {
+    let above_step = SHORTEST_STEPS * step / spread;
+    // Any bandwidth that suits the sample smooths away shorter periods than this.
+    let smoothed_away = TYPICAL_THETA / n.cbrt();
+    above_step.max(smoothed_away).max(SHORTEST_SPREADS)
+}
+
+/// The power that chance gives to a frequency, between that of `independent` rows and `copies` times it.
+///
+/// Copied rows raise the noise at every frequency, so within those limits it is read off the spectrum.
+fn noise_power(powers: &[f64], independent: f64, copies: f64) -> f64 {
+    (2. * exponential_mean(powers)).min(copies * independent).max(independent)
+}
+
+/// Q₁/log(4/3): the mean of an exponential law, from its lower quartile, which lines hardly move.
+fn exponential_mean(powers: &[f64]) -> f64 {
+    let mut reordered = powers.to_vec();
+    let (_, lower_quartile, _) = reordered.select_nth_unstable_by(powers.len() / 4, f64::total_cmp);
+    *lower_quartile / (4f64 / 3.).ln()
+}
+
+/// The period of the first peak that is sharp, stands above the noise, and is heavy enough to count.
+fn first_line(powers: &[f64], first_frequency: f64, noise: f64) -> Option<f64> {
+    powers.windows(FLANK + 2).enumerate().find_map(|(start, stretch)| {
+        let [left, top, right] = *stretch.last_chunk()?;
+        let is_sharp = stretch[..FLANK].iter().any(|power| *power < top / 2.);
+        let least_top = left.max(right).max(LINE_HEIGHT * noise);
+        if !is_sharp || top < least_top {
             return None;
         }
-        let offset = (right / left).ln() / (2. * (top / left * top / right).ln());
-        let frequency = first + FREQUENCY_STEP * ((k + FLANK) as f64 + offset);
-        let (period, power) = (TAU / frequency, top - noise);
-        (power >= LEAST_POWER * period).then_some(period)
-    });
-    period.unwrap_or(0.) * spread
+        let place = (start + FLANK) as f64 + peak_offset(left, top, right);
+        let period = TAU / (first_frequency + FREQUENCY_STEP * place);
+        let line_power = top - noise;
+        (line_power >= LEAST_POWER * period).then_some(period)
+    })
+}
+
+/// log(right/left)/(2·log(top²/(left·right))): how many places past `top` the true peak lies.
+///
+/// This is Gaussian interpolation: the vertex of the parabola through the three logarithms.
+fn peak_offset(left: f64, top: f64, right: f64) -> f64 {
+    (right / left).ln() / (2. * (top / left * top / right).ln())
 }
 
 /// Whether the ties gather at one phase of the period, as heaps do. Copies lie anywhere, and a line
 /// then comes from the density's own edges.
 pub fn ties_follow(distinct: &Distinct, period: f64) -> bool {
-    let (origin, mut sums) = (distinct.values[distinct.len() / 2], [0.; 2]);
+    resultant_length(distinct, period) > IN_PHASE * distinct.ties
+}
+
+/// |Σ count·(count − 1)·exp(2πi·value/period)|, the length of the resultant of the ties' phases.
+fn resultant_length(distinct: &Distinct, period: f64) -> f64 {
+    let origin = distinct.values[distinct.len() / 2];
+    let mut sines = 0f64;
+    let mut cosines = 0f64;
     for (value, count) in distinct.items().filter(|(_, count)| *count > 1.) {
+        let ties = count * (count - 1.);
         let (sine, cosine) = (TAU * (value - origin) / period).sin_cos();
-        sums = [sums[0] + count * (count - 1.) * sine, sums[1] + count * (count - 1.) * cosine];
+        sines += ties * sine;
+        cosines += ties * cosine;
     }
-    sums[0].hypot(sums[1]) > IN_PHASE * distinct.ties
+    sines.hypot(cosines)
 }
 
 #[cfg(test)]

@@ -39,65 +39,163 @@ pub struct PointMass {
 }
 
 impl PointMass {
+    /// The value at this place, set against its neighbours.
     fn at(distinct: &Distinct, place: usize) -> Self {
         let count = distinct.counts[place];
-        let near = |offset: isize| distinct.counts.get(place.wrapping_add_signed(offset)).copied();
-        // A peak of the density has shoulders; allow for their slope.
-        let explained = |side: isize| {
-            let (Some(next), far) = (near(side), near(2 * side)) else { return 0. };
-            let rise = (next - next.sqrt()) / far.unwrap_or(next);
-            // Both neighbours can be low by chance; the next ones then show the level.
-            (next * rise.max(1.).powi(2)).max(far.unwrap_or(0.))
-        };
-        let sides = [near(-1).or(near(1)), near(1).or(near(-1))].map(|side| side.unwrap_or(count));
-        let (level, usual) = (explained(-1).max(explained(1)), (sides[0] + sides[1]) / 2.);
-        // The square root of a count has the standard deviation ½, and so has a high level's.
-        let noise = (1. + level / count).sqrt() / 2.;
-        let clear = count.sqrt() - level.sqrt() > CERTAIN * noise;
-        let excess = if clear { (count - usual).floor() } else { count - sides[0].max(sides[1]) };
+        let count_at =
+            |offset: isize| distinct.counts.get(place.wrapping_add_signed(offset)).copied();
+        let level_from_below = explained_count(count_at(-1), count_at(-2));
+        let level_from_above = explained_count(count_at(1), count_at(2));
+        let clear = exceeds_by_more_than_chance(count, level_from_below.max(level_from_above));
+
+        // At either end, the one neighbour stands for both.
+        let below = count_at(-1).or(count_at(1)).unwrap_or(count);
+        let above = count_at(1).or(count_at(-1)).unwrap_or(count);
+        let excess =
+            if clear { (count - (below + above) / 2.).floor() } else { count - below.max(above) };
         Self { place, excess, clear }
     }
 }
 
+/// The count that the two nearest values on one side would explain: max(next·rise², second).
+///
+/// A peak of the density has shoulders, so their slope is allowed for: rise = (next − √next)/second,
+/// and at least 1. The next count can be low by chance, and the second then shows the level.
+fn explained_count(next: Option<f64>, second: Option<f64>) -> f64 {
+    let Some(next) = next else { return 0. };
+    let rise = (next - next.sqrt()) / second.unwrap_or(next);
+    let extrapolated = next * rise.max(1.).powi(2);
+    extrapolated.max(second.unwrap_or(0.))
+}
+
+/// Whether √count − √level > z·√(1 + level/count)/2, for z = `CERTAIN`.
+///
+/// The square root stabilises the variance of a Poisson count, at a standard deviation of ½. A high
+/// level has as much noise again.
+fn exceeds_by_more_than_chance(count: f64, level: f64) -> bool {
+    let noise = (1. + level / count).sqrt() / 2.;
+    count.sqrt() - level.sqrt() > CERTAIN * noise
+}
+
+/// Whether the count would pass that test against a level of zero.
 fn could_be_clear(count: f64) -> bool {
     2. * count.sqrt() > CERTAIN
+}
+
+#[derive(Clone, Copy)]
+enum End {
+    Low,
+    High,
+}
+
+/// A guess that the `low` first and the `high` last values are codes. The rest are "the others".
+#[derive(Clone, Copy)]
+struct CodeGuess<'a> {
+    distinct: &'a Distinct,
+    low: usize,
+    high: usize,
+}
+
+impl CodeGuess<'_> {
+    /// The places of the guessed values that are frequent enough to be left out.
+    fn places(self) -> impl Iterator<Item = usize> {
+        let len = self.distinct.len();
+        let at_the_ends = (0..self.low).chain(len - self.high..len);
+        at_the_ends.filter(move |&place| could_be_clear(self.distinct.counts[place]))
+    }
+
+    fn remaining_rows(self) -> f64 {
+        let coded_rows: f64 = self.places().map(|place| self.distinct.counts[place]).sum();
+        self.distinct.observations - coded_rows
+    }
+
+    fn others(self) -> usize {
+        self.distinct.len() - self.low - self.high
+    }
+
+    fn last_other(self) -> usize {
+        self.distinct.len() - 1 - self.high
+    }
+
+    fn range_of_others(self) -> f64 {
+        self.distinct.values[self.last_other()] - self.distinct.values[self.low]
+    }
+
+    /// Whether the others lie on a scale with most of its steps in use.
+    fn others_fill_a_scale(self) -> bool {
+        let range = self.range_of_others();
+        let gaps = (self.low..self.last_other()).map(|k| self.distinct.gap(k));
+        let least_gap = gaps.fold(range, f64::min);
+        range < 1.5 * least_gap * (self.others() - 1) as f64
+    }
+
+    /// The place of the value with this rank, where ranks count inwards from an end.
+    fn place(self, end: End, rank: usize) -> usize {
+        match end {
+            End::Low => rank,
+            End::High => self.distinct.len() - 1 - rank,
+        }
+    }
+
+    fn highest_count(self, end: End, ranks: Range<usize>) -> f64 {
+        ranks.map(|rank| self.distinct.counts[self.place(end, rank)]).fold(0., f64::max)
+    }
+
+    fn distance(self, end: End, from_rank: usize, to_rank: usize) -> f64 {
+        let value = |rank: usize| self.distinct.values[self.place(end, rank)];
+        (value(to_rank) - value(from_rank)).abs()
+    }
+
+    fn holds(self) -> bool {
+        self.holds_at(End::Low, self.low)
+            && self.holds_at(End::High, self.high)
+            && self.remaining_rows() >= LEAST_ROWS
+    }
+
+    /// Whether the outermost `codes` values at this end look like codes.
+    fn holds_at(self, end: End, codes: usize) -> bool {
+        if codes == 0 {
+            return true;
+        }
+        let count = self.highest_count(end, 0..codes);
+        let gap = self.distance(end, codes - 1, codes);
+        self.stands_out_from_nearest(end, codes, count, gap) || self.lies_beyond_others(count, gap)
+    }
+
+    /// Whether both the codes' count and their gap are far above those of the nearest other values.
+    fn stands_out_from_nearest(self, end: End, codes: usize, count: f64, gap: f64) -> bool {
+        if self.others() <= NEAREST {
+            return false;
+        }
+        let nearby_count = self.highest_count(end, codes..codes + NEAREST);
+        let nearby_gap = self.distance(end, codes, codes + NEAREST) / NEAREST as f64;
+        count > CODE_LEAD * (nearby_count + 1.) && gap > CODE_LEAD * nearby_gap
+    }
+
+    /// Whether the gap is longer than the others' whole range, and the count is no copied outlier's.
+    fn lies_beyond_others(self, count: f64, gap: f64) -> bool {
+        let is_far = gap > self.range_of_others() && could_be_clear(count);
+        // Where every value is copied, so is an outlier. But the ties on a full scale are no copies.
+        let is_frequent = || count > FAR_CODE_LEAD * self.remaining_rows() / self.others() as f64;
+        is_far && (is_frequent() || self.others_fill_a_scale())
+    }
 }
 
 /// Codes, such as −99 for a missing value: frequent values that lie well beyond the others. Those
 /// explain nothing at such a distance, however frequent they are.
 fn codes(distinct: &Distinct) -> Vec<PointMass> {
-    let (x, counts, len) = (&distinct.values, &distinct.counts, distinct.len());
-    let ends = (0..=MOST_CODES).rev().flat_map(|low| (0..=MOST_CODES).rev().map(move |k| (low, k)));
-    let mut candidates =
-        ends.filter(|(low, high)| low + high > 0 && low + high + LEAST_OTHERS <= len);
-    let found = candidates.find_map(|(low, high)| {
-        let places = (0..low).chain(len - high..len).filter(|&k| could_be_clear(counts[k]));
-        let rest = distinct.observations - places.clone().map(|k| counts[k]).sum::<f64>();
-        let (range, others) = (x[len - 1 - high] - x[low], len - low - high);
-        // `at` counts the places from this end.
-        let coded = |number: usize, at: &dyn Fn(usize) -> usize| {
-            let tallest = |ranks: Range<usize>| ranks.map(|k| counts[at(k)]).fold(0., f64::max);
-            let distance = |from: usize, to: usize| (x[at(to)] - x[at(from)]).abs();
-            let (count, gap) = (tallest(0..number), distance(number - 1, number));
-            let stands_out = others > NEAREST && {
-                let step = distance(number, number + NEAREST) / NEAREST as f64;
-                let tall = count > CODE_LEAD * (tallest(number..number + NEAREST) + 1.);
-                tall && gap > CODE_LEAD * step
-            };
-            // Where every value is copied, so is an outlier. Not so on a scale with most steps in use.
-            let on_a_scale = || {
-                let least_gap =
-                    (low..len - 1 - high).map(|k| distinct.gap(k)).fold(range, f64::min);
-                range < 1.5 * least_gap * (others - 1) as f64
-            };
-            let far = gap > range && could_be_clear(count);
-            stands_out || (far && (count > FAR_CODE_LEAD * rest / others as f64 || on_a_scale()))
-        };
-        let both = (low == 0 || coded(low, &|k| k)) && (high == 0 || coded(high, &|k| len - 1 - k));
-        (both && rest >= LEAST_ROWS).then_some(places)
-    });
-    let code = |place| PointMass { place, excess: counts[place], clear: true };
-    found.into_iter().flatten().map(code).collect()
+    let whole_value = |place| PointMass { place, excess: distinct.counts[place], clear: true };
+    // The larger guesses come first, so that an outer code does not hide an inner one.
+    for low in (0..=MOST_CODES).rev() {
+        for high in (0..=MOST_CODES).rev() {
+            let is_possible = low + high > 0 && low + high + LEAST_OTHERS <= distinct.len();
+            let guess = CodeGuess { distinct, low, high };
+            if is_possible && guess.holds() {
+                return guess.places().map(whole_value).collect();
+            }
+        }
+    }
+    Vec::new()
 }
 
 /// The point masses, tallest first.
@@ -111,45 +209,77 @@ pub fn find(distinct: &Distinct) -> Result<Vec<PointMass>> {
     Ok(masses)
 }
 
+/// The tied values that rise above their neighbours.
+struct Peaks {
+    /// Those that do so clearly, tallest first.
+    tall: Vec<PointMass>,
+    /// The largest excess among the rest.
+    highest_bump: f64,
+}
+
+impl Peaks {
+    fn besides(codes: &[PointMass], distinct: &Distinct) -> Result<Self> {
+        let is_code = |place: usize| codes.iter().any(|code| code.place == place);
+        let is_candidate = |&place: &usize| distinct.counts[place] > 1. && !is_code(place);
+        let mut tall = Vec::new();
+        let mut highest_bump = 0.;
+        for place in (0..distinct.len()).filter(is_candidate) {
+            let mass = PointMass::at(distinct, place);
+            let other_rows = distinct.observations - distinct.counts[place];
+            if mass.clear && other_rows >= LEAST_ROWS {
+                memory::push(&mut tall, mass)?;
+            } else if (1..distinct.len() - 1).contains(&place) {
+                // A step up at either end is an edge of the density, and no rival to a point mass.
+                highest_bump = mass.excess.max(highest_bump);
+            }
+        }
+        tall.sort_by(|a, b| b.excess.total_cmp(&a.excess));
+        Ok(Self { tall, highest_bump })
+    }
+
+    /// From 0 to 1: how surely the tallest `number` stand above all the rest.
+    fn dominance(&self, number: usize) -> f64 {
+        let lowest_excess = self.tall[number - 1].excess;
+        let next_excess = self.tall.get(number).map_or(0., |mass| mass.excess);
+        let rival_excess = next_excess.max(self.highest_bump);
+        ramp(lowest_excess / rival_excess, DOMINANCE, DOMINANCE + 1.)
+    }
+}
+
+/// Whether three of these values in a row lie at equal distances, as heaps of ages in tens do.
+fn are_heaps(masses: &[PointMass], distinct: &Distinct) -> bool {
+    let mut values: Vec<_> = masses.iter().map(|mass| distinct.values[mass.place]).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values.windows(3).any(|x| {
+        let ratio_of_gaps = (x[2] - x[1]) / (x[1] - x[0]);
+        (ratio_of_gaps - 1.).abs() < 2. * lattice::TOLERANCE
+    })
+}
+
+/// How many of this number of distinct values can be point masses.
+fn most_masses(values: usize) -> usize {
+    let always_allowed = usize::from(values > LEAST_OTHERS);
+    values.saturating_sub(ENOUGH_OTHERS).clamp(always_allowed, MOST_MASSES)
+}
+
 /// The values, besides the `codes`, that stand far above their neighbours.
 fn dominant(distinct: &Distinct, codes: &[PointMass]) -> Result<Vec<PointMass>> {
-    let others = distinct.len() - codes.len();
-    let most =
-        others.saturating_sub(ENOUGH_OTHERS).clamp(usize::from(others > LEAST_OTHERS), MOST_MASSES);
-    let is_code = |place: usize| codes.iter().any(|code| code.place == place);
-    let tied = (0..distinct.len()).filter(|&place| distinct.counts[place] > 1. && !is_code(place));
-    let (mut tall, mut highest_bump) = (Vec::new(), 0.);
-    for mass in tied.map(|place| PointMass::at(distinct, place)) {
-        if mass.clear && distinct.observations - distinct.counts[mass.place] >= LEAST_ROWS {
-            memory::push(&mut tall, mass)?;
-        } else if (1..distinct.len() - 1).contains(&mass.place) {
-            // A step up at either end is an edge of the density, and no rival to a point mass.
-            highest_bump = mass.excess.max(highest_bump);
+    let peaks = Peaks::besides(codes, distinct)?;
+    let candidates = most_masses(distinct.len() - codes.len()).min(peaks.tall.len());
+
+    // A value is believed as far as the most dominant group of tallest values that includes it.
+    let mut beliefs = vec![0.; candidates];
+    for number in (1..=candidates).filter(|&number| !are_heaps(&peaks.tall[..number], distinct)) {
+        let dominance = peaks.dominance(number);
+        for belief in &mut beliefs[..number] {
+            *belief = dominance.max(*belief);
         }
     }
-    tall.sort_by(|a, b| b.excess.total_cmp(&a.excess));
-    // From 0 to 1: how surely the tallest `count` stand above all the rest.
-    let dominance = |count: usize| {
-        let next = tall.get(count).map_or(0., |mass| mass.excess);
-        ramp(tall[count - 1].excess / next.max(highest_bump), DOMINANCE, DOMINANCE + 1.)
-    };
-    // Three tall values at equal distances are heaps, as of ages in tens.
-    let heaps = |count: usize| {
-        let mut values: Vec<_> =
-            tall[..count].iter().map(|mass| distinct.values[mass.place]).collect();
-        values.sort_unstable_by(f64::total_cmp);
-        let even = |x: &[f64]| ((x[2] - x[1]) / (x[1] - x[0]) - 1.).abs() < 2. * lattice::TOLERANCE;
-        values.windows(3).any(even)
-    };
-    let mut beliefs = vec![0.; most.min(tall.len())];
-    for count in (1..=beliefs.len()).filter(|&count| !heaps(count)) {
-        beliefs[..count].iter_mut().for_each(|belief| *belief = dominance(count).max(*belief));
-    }
-    let cut = |(mass, belief): (&PointMass, f64)| PointMass {
+    let believed_part = |(mass, belief): (&PointMass, f64)| PointMass {
         excess: (mass.excess * belief).floor(),
         ..*mass
     };
-    Ok(tall.iter().zip(beliefs).map(cut).filter(|mass| mass.excess > 0.).collect())
+    Ok(peaks.tall.iter().zip(beliefs).map(believed_part).filter(|mass| mass.excess > 0.).collect())
 }
 
 #[cfg(test)]

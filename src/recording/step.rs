@@ -11,9 +11,9 @@ use crate::error::Result;
 use crate::quantiles::weighted_quantile;
 
 /// On a lattice, neighbouring values make twice as many pairs as there are ties. Asking for a little
-/// less keeps the step from slipping to two steps,
+/// less keeps the step from slipping to two steps.
 const PAIRS_PER_TIE: f64 = 1.7;
-/// as does using only this share of the gaps where the lattice is full.
+/// Where the lattice is full, only this share of the gaps is used, for the same reason.
 const SHORTER_GAPS: f64 = 0.85;
 /// A step is uneven if this share of the gaps are shorter.
 const UNEVEN: f64 = 0.2;
@@ -32,29 +32,42 @@ impl Rounding {
     }
 }
 
-/// `balance_at` weighs the ties of these values at a scale.
+/// The coarsest step that the values show. `balance_at` weighs their ties at a scale.
 pub fn find(
     distinct: &Distinct,
     spacing: &Spacing,
     balance_at: impl Fn(f64) -> Result<Balance>,
 ) -> Result<Rounding> {
-    let mut finest = finest(distinct, spacing.even, &balance_at)?;
-    let step = finest.step;
+    let mut rounding = finest(distinct, spacing.even, &balance_at)?;
+    // Several grids in one column interleave, so their step is longer than the gaps between values.
     if distinct.ties >= distinct.observations / 2.
-        && let Some(distance) = recurrence::find(distinct, step)?
+        && let Some(distance) = recurrence::find(distinct, rounding.step)?
     {
-        finest = Rounding::certain(balance_at(distance)?);
+        rounding = Rounding::certain(balance_at(distance)?);
     }
-    let (base, step, spread) = (finest.balance, finest.step, spacing.spread);
-    let period = period::find(distinct, &base, if finest.belief > 0. { step } else { 0. }, spread);
-    if period > 0. && (finest.belief > 0. || period::ties_follow(distinct, period)) {
-        // A true pattern accounts for ties. A wave in the density would leave more of them over.
-        let wide = balance_at(period)?;
-        if wide.surplus() < base.surplus() + DOUBTFUL * wide.noise * base.copies() {
-            return Ok(Rounding::certain(wide));
-        }
+    let pattern = coarser_pattern(distinct, &rounding, spacing.spread, &balance_at)?;
+    Ok(pattern.unwrap_or(rounding))
+}
+
+/// The period of heaps or of another pattern above the `fine` step, if it accounts for ties.
+fn coarser_pattern(
+    distinct: &Distinct,
+    fine: &Rounding,
+    spread: f64,
+    balance_at: impl Fn(f64) -> Result<Balance>,
+) -> Result<Option<Rounding>> {
+    let is_rounded = fine.belief > 0.;
+    let step = if is_rounded { fine.step } else { 0. };
+    let period = period::find(distinct, &fine.balance, step, spread);
+    let is_candidate = period > 0. && (is_rounded || period::ties_follow(distinct, period));
+    if !is_candidate {
+        return Ok(None);
     }
-    Ok(finest)
+    // A true pattern accounts for ties. A wave in the density would leave more of them over.
+    let coarse = balance_at(period)?;
+    let chance_margin = DOUBTFUL * coarse.noise * fine.balance.copies();
+    let accounts_for_ties = coarse.surplus() < fine.balance.surplus() + chance_margin;
+    Ok(accounts_for_ties.then(|| Rounding::certain(coarse)))
 }
 
 /// The step between neighbouring values, whatever coarser pattern they have.
@@ -67,11 +80,13 @@ fn finest(
     let few_ties = distinct.ties < distinct.observations / 2.;
     let ties = if even && few_ties { distinct.observations } else { distinct.ties };
     let balance = balance_at(typical_gap(distinct, ties)?)?;
-    let (step, mut belief) = (balance.scale, balance.shows_rounding());
+    let step = balance.scale;
     if lattice::holds_most(distinct, step) {
-        belief = 1.;
-    } else if belief < 1. && few_ties && lattice::holds_most(distinct, least_gap(distinct)) {
-        // Too few ties to place the step, on a lattice that is mostly empty.
+        return Ok(Rounding::certain(balance));
+    }
+    let belief = balance.shows_rounding();
+    if belief < 1. && few_ties && lattice::holds_most(distinct, least_gap(distinct)) {
+        // The lattice is mostly empty, so there are too few ties to place its step.
         return Ok(Rounding::certain(balance_at(least_gap(distinct))?));
     }
     Ok(Rounding { step, belief, balance })
@@ -82,17 +97,24 @@ fn finest(
 /// On a lattice that is its step, however sparsely it is filled; on a lattice that was transformed,
 /// a step near the upper end.
 fn typical_gap(distinct: &Distinct, ties: f64) -> Result<f64> {
+    // Each gap that is probed stands for `stride` gaps.
     let stride = stride(distinct) as f64;
-    let pairs = |k: usize| 2. * stride * distinct.counts[k] * distinct.counts[k + 1];
-    let wanted = (PAIRS_PER_TIE * ties - 2. * CERTAIN * ties.sqrt()).max(ties / 2.);
-    let most = SHORTER_GAPS * probes(distinct).map(pairs).sum::<f64>();
-    weighted_quantile(probes(distinct).map(|k| (distinct.gap(k), pairs(k))), wanted.min(most))
+    let pairs_across = |k: usize| 2. * stride * distinct.counts[k] * distinct.counts[k + 1];
+    let most_pairs = SHORTER_GAPS * probes(distinct).map(pairs_across).sum::<f64>();
+    let gaps = probes(distinct).map(|k| (distinct.gap(k), pairs_across(k)));
+    weighted_quantile(gaps, least_pairs_at_one_step(ties).min(most_pairs))
+}
+
+/// max(1.7·t − 2z·√t, t/2) for t ties and z = `CERTAIN`: a low bound on the pairs one step apart.
+fn least_pairs_at_one_step(ties: f64) -> f64 {
+    (PAIRS_PER_TIE * ties - 2. * CERTAIN * ties.sqrt()).max(ties / 2.)
 }
 
 /// Whether the step is uneven or the period of heaps, so that many values lie closer than it.
 pub fn is_uneven(distinct: &[f64], step: f64) -> bool {
-    let shorter = |gap: &&[f64]| gap[1] - gap[0] < (1. - lattice::TOLERANCE) * step;
-    step > 0. && distinct.windows(2).filter(shorter).count() as f64 > UNEVEN * distinct.len() as f64
+    let is_short = |pair: &&[f64]| pair[1] - pair[0] < (1. - lattice::TOLERANCE) * step;
+    let short_gaps = || distinct.windows(2).filter(is_short).count() as f64;
+    step > 0. && short_gaps() > UNEVEN * distinct.len() as f64
 }
 
 #[cfg(test)]

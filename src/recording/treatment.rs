@@ -26,20 +26,52 @@ pub fn rebuild(
     copies: f64,
     with_masses: bool,
 ) -> Result<Sample> {
-    let (distinct, mut entries) = (&changes.distinct, sample.entries().peekable());
-    let merged = distinct.items().enumerate().filter_map(|(k, (value, rows))| {
-        let left = changes.left(k);
-        let end = distinct.values.get(k + 1).copied().unwrap_or(f64::INFINITY);
-        let (mut mass, mut square) = (0., 0.);
-        while let Some(entry) = entries.next_if(|entry| entry.value < end) {
-            (mass, square) = (mass + entry.mass(), square + entry.square());
+    let distinct = &changes.distinct;
+    let mut entries = sample.entries().peekable();
+    let merged = distinct.items().enumerate().filter_map(|(place, (value, rows))| {
+        // Near-copies were merged into the lowest of them, so a value has all entries up to the next.
+        let next_value = distinct.values.get(place + 1).copied().unwrap_or(f64::INFINITY);
+        let mut tied = TiedRows { rows, mass: 0., squares: 0. };
+        while let Some(entry) = entries.next_if(|entry| entry.value < next_value) {
+            tied.mass += entry.mass();
+            tied.squares += entry.square();
         }
-        let (kept, copies) = if with_masses && left < rows { (rows, 1.) } else { (left, copies) };
-        let effective = if kept > 1. { mass / square * mass / rows * kept / copies } else { 1. };
-        let count = effective.min(kept).max(1.);
-        (kept > 0.).then(|| Entry { value, weight: mass * kept / (rows * count), count })
+        let rows_left = changes.left(place);
+        if with_masses && rows_left < rows {
+            // The rows of a point mass that stays in are independent draws.
+            tied.entry(value, rows, 1.)
+        } else {
+            tied.entry(value, rows_left, copies)
+        }
     });
     Sample::from_entries(merged, distinct.len())
+}
+
+/// The rows that share a value, and the sums of their weights and of the squares of those.
+struct TiedRows {
+    rows: f64,
+    mass: f64,
+    squares: f64,
+}
+
+impl TiedRows {
+    /// The entry for `kept` of these rows, which has their share kept/rows of the mass.
+    #[inline(always)]
+    fn entry(&self, value: f64, kept: f64, copies: f64) -> Option<Entry> {
+        let count = self.observations(kept, copies);
+        let weight = self.mass * kept / (self.rows * count);
+        (kept > 0.).then_some(Entry { value, weight, count })
+    }
+
+    /// Kish's effective size (Σw)²/Σw², times the share kept, over the copies; from 1 to `kept`.
+    #[inline(always)]
+    fn observations(&self, kept: f64, copies: f64) -> f64 {
+        if kept <= 1. {
+            return 1.;
+        }
+        let effective_size = self.mass / self.squares * self.mass;
+        (effective_size / self.rows * kept / copies).min(kept).max(1.)
+    }
 }
 
 #[cfg(test)]

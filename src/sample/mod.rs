@@ -1,5 +1,6 @@
 //! One sorted sample, with or without weights.
 
+pub mod sizes;
 mod weights;
 
 use std::ops::Range;

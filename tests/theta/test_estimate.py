@@ -12,7 +12,6 @@ from checks import coverage
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from intsq import reference
-from intsq._extension import Rows, Samples
 from known_densities import CLAW, DENSITIES, NORMAL, Fractal
 from scipy import integrate, stats
 from strategies import FOURTH_ORDER, VARIANTS, seeds, smooth_samples
@@ -54,20 +53,37 @@ def test_default_rule_with_other_kernels(kernel, variant, rng):
     assert again == pytest.approx(result.estimate, rel=1e-11)
 
 
+def assert_agrees_with_the_definitions(result, x):
+    assert result.effective_size == len(x)
+    expected = reference.hoeffding(x, result.bandwidth, kernel=result.kernel)
+    for name in ("statistic", "pi1_variance", "pi2_variance", "variance"):
+        assert getattr(result.hoeffding, name) == pytest.approx(
+            getattr(expected, name), rel=1e-8, abs=1e-12
+        )
+    if min(expected.pi1_variance, expected.pi2_variance) > 1e-9:
+        assert result.standard_error == pytest.approx(math.sqrt(expected.variance))
+
+
 @given(smooth_samples(4), st.sampled_from([None, 1, 2]))
 def test_result_agrees_with_the_definitions(x, decimals):
+    """The definitions take the rows as they are, which is what `resolution=0` asks for."""
     x = x if decimals is None else (4 * x).round(decimals)
-    result = intsq.estimate(x, resolution=0 if len(x) < 20 else None)
-    # By chance a rounded sample can have so few ties that it counts as evenly spaced.
-    _, _, ties = Samples(Rows(x, None, None, None), None).examine_ties(0.0)
-    if result.effective_size == len(x) and ties.copied >= 0:
-        expected = reference.hoeffding(x, result.bandwidth, kernel=result.kernel)
-        for name in ("statistic", "pi1_variance", "pi2_variance", "variance"):
-            assert getattr(result.hoeffding, name) == pytest.approx(
-                getattr(expected, name), rel=1e-8, abs=1e-12
-            )
-        if min(expected.pi1_variance, expected.pi2_variance) > 1e-9:
-            assert result.standard_error == pytest.approx(math.sqrt(expected.variance))
+    assert_agrees_with_the_definitions(intsq.estimate(x, resolution=0), x)
+
+
+@pytest.mark.parametrize("decimals", [1, 2])
+def test_so_it_nearly_always_does_where_the_rounding_is_found(decimals, rng):
+    """By chance a few samples have so few ties that they count as evenly spaced, or so many that
+    they count as copies. The estimate is then not the plain statistic.
+    """
+    plain = 0
+    for x in (4 * rng.normal(size=(40, 200))).round(decimals):
+        result = intsq.estimate(x)
+        statistic = intsq.u_statistic(x, result.bandwidth, kernel=result.kernel)
+        if result.estimate == pytest.approx(statistic, rel=1e-8):
+            assert_agrees_with_the_definitions(result, x)
+            plain += 1
+    assert plain >= 36
 
 
 @pytest.mark.filterwarnings("ignore::intsq.RoughnessWarning")

@@ -1,4 +1,7 @@
-"""The estimate of ∫(f − g)² at a bandwidth chosen on its own path."""
+"""The estimate of ∫(f − g)² at a bandwidth chosen on its own path.
+
+The formulas are under "The distances" in docs/method.md. The constants are empirical.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,7 +9,8 @@ from typing import NamedTuple
 from intsq import _xp as xp
 from intsq._comparison.pair import Pair, pair_of
 from intsq._comparison.variance import DistanceVariance, distance_variance
-from intsq._extension import CERTAIN, DOUBTFUL, Equality, Samples
+from intsq._extension import CERTAIN, DOUBTFUL
+from intsq._extension.comparison import Equality, Region, compare, histograms
 from intsq._input.joining import PerRow
 from intsq._result.interval import Limits, PointEstimate, quantile
 from intsq._sample.diagnostics import Diagnostics
@@ -57,6 +61,14 @@ class DistanceTerms(NamedTuple):
     unbounded: Truth = False
 
 
+class HistogramPair(NamedTuple):
+    """Even edges, and each distribution's share up to each of them. Empty for a batch."""
+
+    edges: PerRow
+    first: PerRow
+    second: PerRow
+
+
 class DistanceFit(NamedTuple):
     estimate: PointEstimate
     terms: DistanceTerms
@@ -64,13 +76,18 @@ class DistanceFit(NamedTuple):
     effective_size: Real
     selection: Selection
     equality: Equality
-    #: Of a single sample: even edges, then each distribution's share up to each of them.
-    histograms: PerRow
+    region: Region
+    histograms: HistogramPair
     #: What was taken from the values to fit them into doubles.
     origin: Real
     #: Whether the ties are no fault of the data: the law has them too, or the other sample is the
     #: same constant.
     explains_ties: Truth = False
+
+
+class DistanceEstimate(NamedTuple):
+    estimate: PointEstimate
+    terms: DistanceTerms
 
 
 def fit_distance(first: Prepared, second: Prepared, resolution: float | None) -> DistanceFit:
@@ -81,31 +98,32 @@ def fit_distance(first: Prepared, second: Prepared, resolution: float | None) ->
     level = selection.level
     bandwidth = xp.take(selection.path.bandwidths, level)
     variance = distance_variance(pair, default_kernel_at(grid, level), bandwidth)
-    estimate, terms = estimate_at(
-        selection, variance, bandwidth, (first.sizes.extent == 0) | (second.sizes.extent == 0)
-    )
-    if xp.any(identical := pair.pooled.sizes.extent == 0):
+    constant = (first.sizes.extent == 0) | (second.sizes.extent == 0)
+    estimate, terms = estimate_at(selection, variance, bandwidth, constant)
+    identical = pair.pooled.sizes.extent == 0
+    if xp.any(identical):
         estimate, terms = _zero_where(identical, estimate, terms)
 
-    x, y = (side.as_recorded().samples for side in (first, second))
-    recordings = first.recording, second.recording
-    units = (first.units, second.units) if first.units and second.units else None
+    x, y = first.for_the_test(), second.for_the_test()
+    outcome = compare(x, y, pair.pooled.spacing.spread, resolution or 0.0)
+    edges, shares = histograms(x, y)
     return DistanceFit(
         estimate=estimate,
         terms=terms,
         bandwidth=bandwidth,
         effective_size=pair.pooled.sizes.effective,
         selection=selection,
-        equality=x.compare(y, recordings, pair.pooled.spacing.spread, resolution or 0.0, units),
-        histograms=PerRow(Samples.histograms((x, first.recording), (y, second.recording))),
-        origin=x.origin(),
+        equality=outcome.equality,
+        region=outcome.region,
+        histograms=HistogramPair(PerRow(edges), *map(PerRow, shares)),
+        origin=first.samples.origin(),
         explains_ties=identical,
     )
 
 
 def _zero_where(
     identical: Truth, estimate: PointEstimate, terms: DistanceTerms
-) -> tuple[PointEstimate, DistanceTerms]:
+) -> DistanceEstimate:
     """Two samples of one constant do not differ at all."""
 
     def zeroed(value: Real) -> Real:
@@ -113,50 +131,62 @@ def _zero_where(
 
     undersmoothed = PointEstimate(*map(zeroed, terms.undersmoothed))
     terms = DistanceTerms(zeroed(terms.null_error), undersmoothed, zeroed(terms.variance_slope))
-    return PointEstimate(*map(zeroed, estimate)), terms
+    return DistanceEstimate(PointEstimate(*map(zeroed, estimate)), terms)
 
 
 def diagnose_comparison(
     diagnostics: Diagnostics, fit: DistanceFit, sample: Prepared
 ) -> Diagnostics:
-    equality, foreign = fit.equality, xp.logical_not(fit.explains_ties)
+    """Drops the flags for ties that are explained, and raises one if copies decide the test."""
+    equality = fit.equality
+    unexplained = xp.logical_not(fit.explains_ties)
     copies_decide = (equality.rows_pvalue < _DECISIVE_LEVEL) & (equality.pvalue >= _DECISIVE_LEVEL)
     if not xp.any(copies_decide | fit.explains_ties):
         return diagnostics
     return diagnostics._replace(
         copies_decide=copies_decide,
         repeats=diagnostics.repeats | copies_decide,
-        in_point_masses=xp.where(foreign, diagnostics.in_point_masses, 0.0),
-        top_share=xp.where(foreign, diagnostics.top_share, 0.0),
-        heavy_mass=diagnostics.heavy_mass & foreign,
-        coarse=diagnostics.coarse & foreign,
-        few_values=diagnostics.few_values & foreign,
+        in_point_masses=xp.where(unexplained, diagnostics.in_point_masses, 0.0),
+        top_share=xp.where(unexplained, diagnostics.top_share, 0.0),
+        heavy_mass=diagnostics.heavy_mass & unexplained,
+        coarse=diagnostics.coarse & unexplained,
+        few_values=diagnostics.few_values & unexplained,
     )
 
 
 def estimate_at(
     selection: Selection, variance: DistanceVariance, unit: Real, constant: Truth
-) -> tuple[PointEstimate, DistanceTerms]:
+) -> DistanceEstimate:
     """From the variance of `unit` times the distance, at the level selected."""
     statistics, level = selection.path.statistics, selection.level
-    value, finer = xp.take(statistics, level), _undersmoothed_level(selection)
-    # The rest of the variance is in proportion to the distance. Near zero that ratio is all noise,
-    # and its typical value takes over.
-    null_error = xp.sqrt(variance.degenerate)
-    rest = xp.at_least(variance.total - variance.degenerate, 0.0)
-    seen = xp.at_least(value * unit, 0.0) + null_error
-    slope = xp.divide(rest + variance.typical_slope * null_error, seen)
-    slope = xp.where(seen == 0, variance.typical_slope, slope)
+    value = xp.take(statistics, level)
     error = xp.sqrt(xp.at_least(variance.total, variance.degenerate)) / unit
+    null_error = xp.sqrt(variance.degenerate)
+    slope = _variance_slope(variance, value * unit, null_error)
+
+    finer_level = _undersmoothed_level(selection)
+    finer_value = xp.take(statistics, finer_level)
+    # The degenerate variance is in proportion to 1/h, so it doubles with each level.
+    finer_error = null_error * xp.exp2((finer_level - level) / 2) / unit
+
     # A constant sample is one point mass, at an infinite distance from any density.
-    value, error, finer_value = (
-        xp.where(constant, math.inf, finite)
-        for finite in (value, error, xp.take(statistics, finer))
+    estimate = PointEstimate(
+        xp.where(constant, math.inf, value), xp.where(constant, math.inf, error)
     )
-    undersmoothed = PointEstimate(finer_value, null_error * xp.exp2((finer - level) / 2) / unit)
-    return PointEstimate(value, error), DistanceTerms(
-        null_error / unit, undersmoothed, slope / unit
-    )
+    undersmoothed = PointEstimate(xp.where(constant, math.inf, finer_value), finer_error)
+    return DistanceEstimate(estimate, DistanceTerms(null_error / unit, undersmoothed, slope / unit))
+
+
+def _variance_slope(variance: DistanceVariance, distance: Real, null_error: Real) -> Real:
+    """The s in Var = e₀² + s·d, for the null error e₀: (Var − e₀² + typical·e₀)/(d + e₀).
+
+    That is a weighted mean of the observed ratio (Var − e₀²)/d and its typical value. Near d = 0
+    the ratio is all noise, and the typical value takes over.
+    """
+    linear = xp.at_least(variance.total - variance.degenerate, 0.0)
+    weight = xp.at_least(distance, 0.0) + null_error
+    slope = xp.divide(linear + variance.typical_slope * null_error, weight)
+    return xp.where(weight == 0, variance.typical_slope, slope)
 
 
 def _undersmoothed_level(selection: Selection) -> Real:
@@ -168,6 +198,7 @@ def _undersmoothed_level(selection: Selection) -> Real:
 
 
 def _grid(pair: Pair) -> HalvingGrid:
+    """The default rule's grid for the pool, with the harmonic mean of the two sizes for n."""
     n, m = pair.effective_sizes
     # Rows that the samples share would pull the pool's own close gap down to nothing.
     first, second = pair.first.spacing.close_gap, pair.second.spacing.close_gap
@@ -180,24 +211,41 @@ def _grid(pair: Pair) -> HalvingGrid:
 def _select(pair: Pair, grid: HalvingGrid, as_recorded: bool) -> Selection:
     """Lepski's rule on the path of the distance itself."""
     pair_means = [base_pair_means(part.pairs, grid) for part in pair]
-    noisy = [
-        noise_pair_means(part, grid, means) for part, means in zip(pair, pair_means, strict=True)
-    ]
-    # A small part has too few close pairs to measure its own noise; the pool gives it a floor.
-    variances = [
-        pair.null_variance(xp.at_least(x, both), xp.at_least(y, both), both)
-        for both, x, y in zip(*noisy, strict=True)
-    ]
+    variances = _null_variances(pair, grid, pair_means)
     distances = [pair.distance(*level) for level in zip(*pair_means, strict=True)]
     shared = 0.0 if as_recorded else _shared_rows(pair, grid, distances, variances)
     path = default_path(grid, [distance + shared for distance in distances])
+
+    # The variances are already divided by the numbers of pairs, and 2 pairs leave them as they are.
     noise = [CAUTION * error for error in pair_noise(path.bandwidths, variances, 2.0)]
-    allowances = [
-        tie_allowance(part, grid, means, path.bandwidths, default_kernel(JACKKNIFE))
-        for part, means in zip((pair.first, pair.second), pair_means[1:], strict=True)
-    ]
-    allowance = [x + y for x, y in zip(*allowances, strict=True)]
+    allowance = _tie_allowance(pair, grid, pair_means, path.bandwidths)
     return select(path, Thresholds(noise, default_factors(grid, len(noise)), allowance))
+
+
+def _null_variances(pair: Pair, grid: HalvingGrid, pair_means: list[Levels]) -> Levels:
+    """The variance of h times the distance at each level, were f = g and ‖K‖₂ = 1.
+
+    Eπ₂² is then about h·θ, which the pair means of the pool and of the two samples estimate.
+    """
+    noise_means = [
+        noise_pair_means(part, grid, means) for part, means in zip(pair, pair_means, strict=True)
+    ]
+    # A small sample has too few close pairs to measure its own noise; the pool gives it a floor.
+    return [
+        pair.null_variance(xp.at_least(first, pooled), xp.at_least(second, pooled), pooled)
+        for pooled, first, second in zip(*noise_means, strict=True)
+    ]
+
+
+def _tie_allowance(
+    pair: Pair, grid: HalvingGrid, pair_means: list[Levels], bandwidths: Levels
+) -> Levels:
+    """What ties could add to the distance, which is the sum of what they could add to each θ."""
+    kernel = default_kernel(JACKKNIFE)
+    _, first_means, second_means = pair_means
+    first = tie_allowance(pair.first, grid, first_means, bandwidths, kernel)
+    second = tie_allowance(pair.second, grid, second_means, bandwidths, kernel)
+    return [x + y for x, y in zip(first, second, strict=True)]
 
 
 def _shared_rows(pair: Pair, grid: HalvingGrid, distances: Levels, variances: Levels) -> Real:
@@ -207,36 +255,47 @@ def _shared_rows(pair: Pair, grid: HalvingGrid, distances: Levels, variances: Le
     can only come from such rows, and the two finest levels show it most clearly. Without rounding,
     every tie between the samples is such a row.
     """
+    # If h times the distance is d·h − c, its value at h less twice its value at h/2 is c.
     missing = xp.take(distances, grid.levels - 1) - 2 * xp.take(distances, grid.levels)
     deviations = xp.divide(missing, xp.sqrt(xp.take(variances, grid.levels)))
-    belief = xp.ramp(deviations, DOUBTFUL, CERTAIN)
-    shared = xp.where(belief > 0, belief * missing, 0.0)
+    credence = xp.ramp(deviations, DOUBTFUL, CERTAIN)
+    shared = xp.where(credence > 0, credence * missing, 0.0)
     unrounded = (pair.pooled.step == 0) & (pair.pooled.spacing.suspect > 0)
     if not xp.any(unrounded):
         return shared
-    first, second, pooled = (part.tied_share() for part in (pair.first, pair.second, pair.pooled))
-    between = first + second - pair.distance(pooled, first, second)
-    return xp.where(unrounded, xp.at_least(between, shared), shared)
+    return xp.where(unrounded, xp.at_least(_ties_between(pair), shared), shared)
+
+
+def _ties_between(pair: Pair) -> Real:
+    """Twice the share of the pairs between the two samples that are tied."""
+    pooled, first, second = (part.tied_share() for part in pair)
+    return first + second - pair.distance(pooled, first, second)
 
 
 def distance_limits(terms: DistanceTerms, estimate: PointEstimate, tail: float) -> Limits:
-    """The d with (d − centre)² = z²·(null error² + slope·d), as in Wilson's interval.
-
-    A negative centre counts as zero for the upper limit, so that the interval is never empty.
-    """
+    """Wilson's limits about the estimate and about the undersmoothed one, whichever are wider."""
     z = quantile(tail)
-    shift = z * z * terms.variance_slope / 2
+    selected = PointEstimate(estimate.value, terms.null_error)
+    about_selected = _wilson_limits(selected, terms.variance_slope, z)
+    about_undersmoothed = _wilson_limits(terms.undersmoothed, terms.variance_slope, z)
+    low, high = about_selected.hull(about_undersmoothed)
 
-    def about(centre: PointEstimate) -> Limits:
-        least = xp.at_least(centre.value, 0.0)
-        margin = xp.sign(z) * xp.hypot(
-            z * centre.error, xp.sqrt(2 * shift) * xp.sqrt(least + shift / 2)
-        )
-        low = xp.where(centre.value == math.inf, math.inf, centre.value + shift - margin)
-        return Limits(low, xp.where(low == math.inf, low, least + shift + margin))
+    # The interval must not exclude zero where the test accepts it.
+    low = xp.where(terms.pvalue > 2 * tail, xp.at_most(low, 0.0), low)
+    return Limits(low, xp.where(terms.unbounded, math.inf, high))
 
-    low, high = about(PointEstimate(estimate.value, terms.null_error)).hull(
-        about(terms.undersmoothed)
-    )
-    high = xp.where(terms.unbounded, math.inf, high)
-    return Limits(xp.where(terms.pvalue > 2 * tail, xp.at_most(low, 0.0), low), high)
+
+def _wilson_limits(centre: PointEstimate, slope: Real, z: Real) -> Limits:
+    """The d with (d − c)² = z²·(e₀² + slope·d), as in Wilson's (1927) interval for a proportion.
+
+    For the centre c, its null error e₀ and a = z²·slope/2, they are c + a ± √(z²e₀² + 2ac + a²).
+    A negative c counts as zero under the root and in the upper limit, so the interval is not empty.
+    """
+    shift = z * z * slope / 2
+    clipped = xp.at_least(centre.value, 0.0)
+    # Two roots and `hypot` keep the squares from overflowing.
+    of_slope = xp.sqrt(2 * shift) * xp.sqrt(clipped + shift / 2)
+    margin = xp.sign(z) * xp.hypot(z * centre.error, of_slope)
+    low = xp.where(centre.value == math.inf, math.inf, centre.value + shift - margin)
+    high = xp.where(low == math.inf, low, clipped + shift + margin)
+    return Limits(low, high)

@@ -1,60 +1,123 @@
 """The χ² divergence from a given law, on windows whose width is chosen on its own path."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from intsq import _xp as xp
 from intsq._comparison.cdf import Cdf
-from intsq._comparison.distance import CAUTION, DistanceFit, estimate_at
+from intsq._comparison.distance import CAUTION, DistanceFit, HistogramPair, estimate_at
 from intsq._comparison.variance import DistanceVariance
-from intsq._extension import CERTAIN, Samples
+from intsq._extension import CERTAIN
+from intsq._extension.comparison import Outcome, Statistic, compare_with_law, histograms, probes
 from intsq._input.joining import PerRow
 from intsq._sample.prepared import Prepared
 from intsq._theta.grid import HALVINGS
 from intsq._theta.path import Path
-from intsq._theta.selection import last_level, select
+from intsq._theta.selection import Selection, last_level, select
 from intsq._theta.thresholds import Thresholds, pair_noise
+from intsq._types import Levels, Real
+
+
+class _Windows(NamedTuple):
+    """The divergence at the widths from which Lepski's rule chooses, widest first."""
+
+    path: Path
+    null_variances: Levels
+    variances: Levels
+    #: The level of each sample's narrowest width.
+    narrowest: Real
 
 
 def fit_divergence(sample: Prepared, cdf: Cdf, stated: float) -> DistanceFit:
-    samples, size = sample.as_recorded().samples, sample.with_point_masses().sizes.effective
-    points, edges = samples.probes(sample.recording, stated)
-    histogram = Samples.histograms((samples, sample.recording))
-    points = np.concatenate([points, histogram[: len(histogram) // 2]])
-    at_points, at_edges = np.split(cdf.at(points, edges, samples.rows.origins), edges[-1:])
-    del points
-    equality, divergence = samples.compare_with_law(
-        sample.recording, stated, at_points, edges, sample.units
-    )
+    """`stated` is the rounding step that the caller gave, or zero."""
+    size = sample.with_point_masses().sizes.effective
+    outcome, drawn = _compare(sample, cdf, stated)
 
-    # As for θ, the widest window falls as n^(−1/3).
-    last = last_level(divergence.statistics)
-    first = xp.at_most(xp.floor(xp.floor_log2(size) / 3), last)
-    levels = [
-        xp.where(first + k <= last, first + k, math.nan)
-        for k in range(int(xp.nanmax(last - first)) + 1)
-    ]
-    widths = [xp.exp2(-1 - level) for level in levels]
-    statistics, null_variances, variances = (
-        [xp.take(column, level) for level in levels] for column in divergence[1:]
+    windows = _candidate_windows(outcome.divergence, size)
+    selection = _select(windows)
+    level = selection.level
+    variance = DistanceVariance(
+        degenerate=xp.at_least(xp.take(windows.null_variances, level), 0.0),
+        total=xp.take(windows.variances, level),
+        typical_slope=_typical_slope(size),
     )
-    noise = pair_noise([1 / CAUTION] * len(levels), null_variances, 2.0)
-    factors = [math.sqrt(1 - halving) for halving in HALVINGS[: len(levels)]]
-    selection = select(Path(widths, statistics), Thresholds(noise, factors, [0.0] * len(levels)))
-
-    width, null, total = (
-        xp.take(column, selection.level) for column in (widths, null_variances, variances)
-    )
-    explained = divergence.explains_ties > 0
+    explained = outcome.equality.explains_ties > 0
     constant = (sample.sizes.extent == 0) & xp.logical_not(explained)
-    variance = DistanceVariance(xp.at_least(null, 0.0), total, 4 / size)
     estimate, terms = estimate_at(selection, variance, 1.0, constant)
+
     # Windows of probability w can show a divergence of at most 1/w. So a path that is still rising
     # at the narrowest has only given a lower limit.
-    saturated = (selection.level == last - first) & (estimate.value > CERTAIN * terms.null_error)
-    terms = terms._replace(unbounded=saturated)
-    histograms = PerRow(np.concatenate([histogram, at_edges]))
+    saturated = (level == windows.narrowest) & (estimate.value > CERTAIN * terms.null_error)
     return DistanceFit(
-        estimate, terms, width, size, selection, equality, histograms, samples.origin(), explained
+        estimate=estimate,
+        terms=terms._replace(unbounded=saturated),
+        bandwidth=xp.take(windows.path.bandwidths, level),
+        effective_size=size,
+        selection=selection,
+        equality=outcome.equality,
+        region=outcome.region,
+        histograms=drawn,
+        origin=sample.samples.origin(),
+        explains_ties=explained,
     )
+
+
+def _compare(sample: Prepared, cdf: Cdf, stated: float) -> tuple[Outcome, HistogramPair]:
+    """Reads the law once, at the points that the test needs and at the histogram's edges."""
+    tested = sample.for_the_test()
+    points, parts = probes(tested, stated)
+    bin_edges, (shares,) = histograms(tested)
+    points = np.concatenate([points, bin_edges])
+    at_points = cdf.at(points, parts, sample.samples.rows.origins)
+    # The points take as much memory as the sample, and the core has no use for them.
+    del points
+    at_probes, at_bin_edges = np.split(at_points, parts[-1:])
+    outcome = compare_with_law(tested, stated, at_probes, parts)
+    return outcome, HistogramPair(PerRow(bin_edges), PerRow(shares), PerRow(at_bin_edges.copy()))
+
+
+def _candidate_windows(divergence: Statistic, size: Real) -> _Windows:
+    """The core's widths ½, ¼, …, from about n^(−1/3)/2 on, which is the rate of θ's widest."""
+    last = last_level(divergence.value)
+    first = xp.at_most(xp.floor(xp.floor_log2(size) / 3), last)
+    narrowest = last - first
+    levels = [
+        xp.where(first + k <= last, first + k, math.nan)
+        for k in range(int(xp.nanmax(narrowest)) + 1)
+    ]
+
+    def at_levels(column: Levels) -> Levels:
+        return [xp.take(column, level) for level in levels]
+
+    widths = [xp.exp2(-1 - level) for level in levels]
+    return _Windows(
+        path=Path(widths, at_levels(divergence.value)),
+        null_variances=at_levels(divergence.null_variance),
+        variances=at_levels(divergence.variance),
+        narrowest=narrowest,
+    )
+
+
+def _select(windows: _Windows) -> Selection:
+    """Lepski's rule, with the threshold 1.2·d(g)·√(V(g)·(1 − g/h)) for the null variance V.
+
+    For one shift of the cells, wide ones are unions of narrow ones. So a difference has the
+    variance V(g) − V(h), and V(h) is about V(g)·g/h. The mean over two shifts varies less than
+    that, so the threshold errs on the high side.
+    """
+    count = len(windows.null_variances)
+    # With these bandwidths and 2 pairs, `pair_noise` is CAUTION·d(g)·√V(g).
+    noise = pair_noise([1 / CAUTION] * count, windows.null_variances, 2.0)
+    factors = [math.sqrt(1 - halving) for halving in HALVINGS[:count]]
+    return select(windows.path, Thresholds(noise, factors, [0.0] * count))
+
+
+def _typical_slope(size: Real) -> Real:
+    """4/n, the linear part of the variance over the divergence, near the law.
+
+    If cdf(X) has the density 1 + δ, that part is 4·Var δ/n. For a small δ, Var δ is ∫δ², which is
+    the divergence itself.
+    """
+    return 4 / size

@@ -108,18 +108,7 @@ def l2_distance(
     feature = Feature(
         fit, result, _NEEDS, point_masses=PointMasses.TESTED, diagnose=diagnose_comparison
     )
-    given = Options(
-        weights,
-        counts,
-        axis,
-        groups,
-        nan_policy,
-        degenerate_policy,
-        workers,
-        resolution,
-        dependence,
-        clusters,
-    )
+    given = Options.among(locals())
     return run(feature, given, x, y)
 
 
@@ -191,16 +180,5 @@ def goodness_of_fit(
     feature = Feature(
         fit, result, _NEEDS, point_masses=PointMasses.LEFT_IN, diagnose=diagnose_comparison
     )
-    given = Options(
-        weights,
-        counts,
-        axis,
-        groups,
-        nan_policy,
-        degenerate_policy,
-        workers,
-        resolution,
-        dependence,
-        clusters,
-    )
+    given = Options.among(locals())
     return run(feature, given, x)

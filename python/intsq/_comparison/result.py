@@ -107,12 +107,16 @@ def distance_result(fit: DistanceFit, context: Context, names: tuple[str, str]) 
     layout, equality, picture = context[0], fit.equality, None
     pvalue = equality.pvalue
     if not layout.shape and pvalue == pvalue:
-        edges, first, second = fit.histograms.values.reshape(3, -1)
-        regions, excesses = np.array([equality.lows, equality.highs]).T, equality.excesses
         picture = Picture(
-            names, edges, first, second, regions, float(fit.origin), np.array(excesses)
+            names=names,
+            edges=fit.histograms.edges.values,
+            first=fit.histograms.first.values,
+            second=fit.histograms.second.values,
+            regions=np.array([fit.region.low, fit.region.high]).T,
+            origin=float(fit.origin),
+            excesses=np.array(fit.region.excess),
         )
-    region = equality.lows[0] + fit.origin, equality.highs[0] + fit.origin
+    region = fit.region.low[0] + fit.origin, fit.region.high[0] + fit.origin
     for end in region if layout.shape else ():
         np.asarray(end).setflags(write=False)
     return DistanceResult._from(

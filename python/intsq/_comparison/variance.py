@@ -1,4 +1,4 @@
-"""The variance of the estimated distance."""
+"""The variance of the estimated distance. See "The distances" in docs/method.md."""
 
 import math
 from typing import NamedTuple
@@ -7,61 +7,125 @@ import numpy as np
 
 from intsq import _xp as xp
 from intsq._comparison.pair import Pair
-from intsq._extension import Contrast, CoreKernel
+from intsq._extension import CoreKernel, comparison
+from intsq._extension.clusters import kernel_sums
+from intsq._extension.comparison import Contrast
 from intsq._sample.clusters import Clusters, Totals
 from intsq._theta.path import default_kernels
 from intsq._theta.variance import kernels_in_use
-from intsq._types import Real
+from intsq._types import Floats, Integers, Real
 
 
 class DistanceVariance(NamedTuple):
     """The variance of h times the estimate."""
 
+    #: The part that comes from π₂, which is all that there is if f = g.
     degenerate: Real
     total: Real
     #: The rest of the variance over the distance, as it usually is near f = g.
     typical_slope: Real
 
 
+class _Side(NamedTuple):
+    """One sample's clusters, and each one's sums of the kernel."""
+
+    clusters: Clusters
+    #: Where each cluster is among those of the pool.
+    places: Integers
+    #: Over the pairs of its rows with one another,
+    within: Floats
+    #: with the rows of the same sample's other clusters,
+    with_same_sample: Totals
+    #: and with every row of the other sample.
+    with_other_sample: Floats
+
+
 def distance_variance(pair: Pair, index: Real, bandwidth: Real) -> DistanceVariance:
-    found, parts = Contrast(*[math.nan] * 6), (pair.first.samples, pair.second.samples)
-    for kernel, users in kernels_in_use(default_kernels(), index):
-        h = xp.where(users, bandwidth, math.nan)
-        own = pair.pooled.samples.contrast(*parts, kernel.core, h)
-        pool, first, second = (part.clusters for part in pair)
-        if pool and first and second:
-            copies = (first.of_copies(own.influence) + second.of_copies(own.influence)) / 2
-            own = own._replace(influence=_by_clusters(pool, first, second, kernel.core, h) + copies)
-        found = Contrast(*(xp.where(users, *both) for both in zip(own, found, strict=True)))
-    degenerate = found.first_pi2_variance, found.second_pi2_variance, found.cross_pi2_variance
-    null, (n, m) = (
-        pair.null_variance(*(xp.at_least(part, 0.0) for part in degenerate)),
-        pair.effective_sizes,
+    """`index` says which of the default kernels each pair of samples has."""
+    contrast = _contrast_by_kernel(pair, index, bandwidth)
+    degenerate = pair.null_variance(
+        xp.at_least(contrast.first_pi2_variance, 0.0),
+        xp.at_least(contrast.second_pi2_variance, 0.0),
+        xp.at_least(contrast.cross_pi2_variance, 0.0),
     )
-    slope = 4 * xp.at_least(found.first_mean / n + found.second_mean / m, 0.0)
-    # The spread of the observations' influence counts the degenerate part twice.
-    total = found.influence - null
+    # Like any jackknife, the spread of the influences counts the degenerate part twice.
+    total = contrast.influence - degenerate
     if pair.pooled.clusters is not None:
-        # Dependence raises that part, and under f = g it is all that the influence holds.
-        null = xp.at_least(null, found.influence / 2)
-    return DistanceVariance(null, total, slope)
+        # Dependence raises that part, and under f = g it is all that the influences hold.
+        degenerate = xp.at_least(degenerate, contrast.influence / 2)
+    return DistanceVariance(degenerate, total, _typical_slope(pair, contrast))
 
 
-def _by_clusters(
+def _typical_slope(pair: Pair, contrast: Contrast) -> Real:
+    """4·(∫f²/n + ∫g²/m).
+
+    For δ = f − g, the linear part of the variance is 4·Var δ(X)/n + 4·Var δ(Y)/m. Var δ(X) is
+    about ∫δ²f, which is ∫δ² times ∫f² if δ lies where f has its typical height.
+    """
+    n, m = pair.effective_sizes
+    return 4 * xp.at_least(contrast.first_mean / n + contrast.second_mean / m, 0.0)
+
+
+def _contrast_by_kernel(pair: Pair, index: Real, bandwidth: Real) -> Contrast:
+    """One pass for each kernel in use. A bandwidth of NaN skips the samples that have another."""
+    merged = Contrast(*[math.nan] * len(Contrast._fields))
+    for kernel, users in kernels_in_use(default_kernels(), index):
+        contrast = _contrast(pair, kernel.core, xp.where(users, bandwidth, math.nan))
+        fields = zip(contrast, merged, strict=True)
+        merged = Contrast(*(xp.where(users, new, old) for new, old in fields))
+    return merged
+
+
+def _contrast(pair: Pair, kernel: CoreKernel, bandwidth: Real) -> Contrast:
+    """The parts of the variance. The influences are those of the clusters, if there are any."""
+    sides = pair.first.samples, pair.second.samples
+    contrast = comparison.contrast(pair.pooled.samples, *sides, kernel, bandwidth)
+    pool, first, second = (part.clusters for part in pair)
+    if not (pool and first and second):
+        return contrast
+    # Each sample is taken to give half of the variance for independent rows.
+    copies = (first.of_copies(contrast.influence) + second.of_copies(contrast.influence)) / 2
+    jackknife = _cluster_jackknife(pool, first, second, kernel, bandwidth)
+    return contrast._replace(influence=jackknife + copies)
+
+
+def _cluster_jackknife(
     pool: Clusters, first: Clusters, second: Clusters, kernel: CoreKernel, bandwidth: Real
 ) -> Real:
-    """The variance from each cluster's influence, on the pairs within a sample and across them."""
-    across, sides = pool.within_each(kernel, bandwidth), []
-    for side in (first, second):
-        _, every, within, own = side.towards_others(kernel, bandwidth)
-        pooled = side.totals(pool.samples.kernel_sums(kernel, bandwidth, *side.rows)[1])
-        across[places := pool.places_of(side)] -= within
-        sides.append((side, places, own, pooled - every))
-    # What is left of `across` lies between the samples, and holds each pair in both orders.
-    influences = np.zeros(len(across))
-    for side, places, own, terms in sides:
-        others = side.for_clusters(pool.sizes.effective - side.sizes.effective)
-        pairs = side.masses * (others - (pool.masses[places] - side.masses))
-        between = Totals(pairs, terms - across[places] / 2)
-        influences[places] += side.influences(own)[1] - side.influences(between)[1]
+    """The delete-a-cluster jackknife of the distance. A cluster may have rows in both samples."""
+    sides = [_side(pool, clusters, kernel, bandwidth) for clusters in (first, second)]
+
+    # This leaves the pairs that share a cluster but not a sample, each in both orders.
+    shared = pool.within_each(kernel, bandwidth)
+    for side in sides:
+        shared[side.places] -= side.within
+
+    influences = np.zeros(len(shared))
+    for side in sides:
+        within_sample = side.clusters.mean_over(side.with_same_sample)
+        between_samples = side.clusters.mean_over(_independent_cross_pairs(pool, side, shared))
+        influences[side.places] += within_sample.influences - between_samples.influences
     return pool.jackknife(influences)
+
+
+def _side(pool: Clusters, clusters: Clusters, kernel: CoreKernel, bandwidth: Real) -> _Side:
+    sums = clusters.kernel_sums(kernel, bandwidth)
+    _, row_sums = kernel_sums(pool.samples, kernel, bandwidth, *clusters.rows)
+    return _Side(
+        clusters=clusters,
+        places=pool.places_of(clusters),
+        within=sums.within,
+        with_same_sample=sums.with_others,
+        with_other_sample=clusters.totals(row_sums) - sums.with_all,
+    )
+
+
+def _independent_cross_pairs(pool: Clusters, side: _Side, shared: Floats) -> Totals:
+    """Each cluster's totals over its pairs with the other sample's rows in other clusters."""
+    clusters = side.clusters
+    other_sample = clusters.for_clusters(pool.sizes.effective - clusters.sizes.effective)
+    in_same_cluster = pool.masses[side.places] - clusters.masses
+    return Totals(
+        pairs=clusters.masses * (other_sample - in_same_cluster),
+        terms=side.with_other_sample - shared[side.places] / 2,
+    )

@@ -14,6 +14,7 @@ from intsq._extension import LEAST_BANDWIDTH
 from intsq._input import options
 from intsq._kernels.catalogue import NAMED
 from intsq._messages import clipped, shown
+from intsq._signatures import plain_signature
 from intsq._types import Floats
 
 #: A convention is recognised within this typical error, as of binning. Two kernels differ more.
@@ -29,6 +30,7 @@ class _Answer(NamedTuple):
     precision: Callable[[float], SupportsFloat] = float
 
 
+@plain_signature
 def cross_check(
     function: Callable[[Floats, float], SupportsFloat], *, tolerance: float = 1e-9, seed: int = 0
 ) -> CrossCheckReport:

@@ -1,7 +1,9 @@
 """Sums over the pairs of rows that lie in different clusters, and so are independent.
 
 Each is the prepared sample's sum over all pairs, less the sums within the clusters. The variance
-comes from the clusters' totals of each row's influence.
+is the delete-a-cluster jackknife. See "Clusters" in docs/method.md.
+
+Below, m is the mass of a cluster, which without weights is its number of rows, and n = Σm.
 """
 
 from typing import NamedTuple, Protocol
@@ -9,13 +11,17 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from intsq import _xp as xp
-from intsq._extension import LEAST_BANDWIDTH, ClusterPart, ClusterRows, CoreKernel, Moments, Samples
+from intsq._extension import LEAST_BANDWIDTH, CoreKernel, Moments, Samples, SampleSizes
+from intsq._extension import clusters as core
+from intsq._extension.clusters import ClusterPart, ClusterRows
 from intsq._kernels.catalogue import build_kernel
 from intsq._sample.row_table import ClusterLayout, Table, bounds_at
 from intsq._types import Bounds, Floats, Integers, Levels, Real
 
 #: Leaving out one of two clusters would leave no pairs at all.
 _LEAST_REMAINING = 1e-3
+#: Two sums that differ by less than this share are equal but for rounding error.
+_ROUNDING = 1e-9
 
 
 class PairSums(Protocol):
@@ -35,6 +41,41 @@ class Totals(NamedTuple):
     terms: Floats
 
 
+class ClusterSums(NamedTuple):
+    """For each cluster, sums of w_i·w_j·K((x_i − x_j)/h) over its rows i and some rows j."""
+
+    #: j is any row of the sample, i included.
+    with_all: Floats
+    #: j is any row of the same cluster, i included.
+    within: Floats
+    #: j lies in another cluster, and is no copy of i.
+    with_others: Totals
+    #: The sample's moments were its rows independent, which the same pass gives.
+    independent: Moments
+
+
+class PairMean(NamedTuple):
+    """A mean T over pairs, and each cluster's influence: Σ w_i·w_j·(K_ij − T) over its pairs, as a
+    share of the weight of all pairs.
+    """
+
+    mean: Real
+    influences: Floats
+
+
+class _SharedKeys(NamedTuple):
+    """Ascending keys sample·stride + number, equal where two sides have the same cluster."""
+
+    stride: int
+    first: Integers
+    second: Integers
+
+
+def kish_size(total: Real, squares: Real) -> Real:
+    """Kish's effective size (Σm)²/Σm², from the sum of some masses and that of their squares."""
+    return total * total / squares
+
+
 class Clusters:
     """The clusters of some prepared samples. Arrays have an entry for each cluster."""
 
@@ -51,24 +92,38 @@ class Clusters:
 
         `crossing` is the weight of the pairs of copies that lie in two clusters, if it is known.
         """
-        self.samples, self.count, self.layout, self._owner = samples, count, layout, layout.sample
+        self.samples = samples
+        self.count = count
+        self.layout = layout
+        self._owner = layout.sample
         firsts = np.searchsorted(layout.sample, np.arange((1 if count is None else count) + 1))
-        self._rows, sizes = ClusterRows(parts, firsts.astype(np.int64)), samples.sizes()
+        self._rows = ClusterRows(parts, firsts.astype(np.int64))
 
-        # On the core's scale, the masses and their squares both add up to the effective size.
-        self._scale = sizes.effective / self.by_sample(unscaled)
+        # On the core's scale, the rows' masses and their squares both add up to the effective size.
+        self._scale = samples.sizes().effective / self.by_sample(unscaled)
         self.masses = unscaled * self.for_clusters(self._scale)
+        self.crossing = self._crossing_copies() if crossing is None else crossing
+        self.sizes = self._sizes_between()
 
-        if crossing is None:
-            (tied,) = self._within(build_kernel("triangular").core, [LEAST_BANDWIDTH])
-            crossing = xp.where(tied < (1 - 1e-9) * sizes.effective, sizes.effective - tied, 0.0)
-        self.crossing = crossing
+    def _crossing_copies(self) -> Real:
+        """The weight of the pairs of copies that lie in two clusters.
+
+        Copies were merged into one heavy row, so all their pairs are in the diagonal, whose weight
+        is n. The narrowest kernel finds the part of it that lies within the clusters.
+        """
+        diagonal = self.samples.sizes().effective
+        (tied,) = self._kernel_within(build_kernel("triangular").core, [LEAST_BANDWIDTH])
+        return xp.where(tied < (1 - _ROUNDING) * diagonal, diagonal - tied, 0.0)
+
+    def _sizes_between(self) -> SampleSizes:
+        """The sizes for the pairs between clusters, which weigh n² − Σm² less those of copies."""
+        sizes = self.samples.sizes()
         squares = self.by_sample(self.masses**2)
-        between = sizes.pair_weight + sizes.effective - crossing - squares
-        self.sizes = sizes._replace(
+        between = sizes.pair_weight + sizes.effective - self.crossing - squares
+        return sizes._replace(
             pairs=sizes.pairs * (between / sizes.pair_weight),
             pair_weight=between,
-            clusters=sizes.effective * sizes.effective / squares,
+            clusters=kish_size(sizes.effective, squares),
         )
 
     @classmethod
@@ -77,10 +132,10 @@ class Clusters:
     ) -> "Clusters":
         """The table has the samples' rows, with masses in proportion to theirs."""
         layout = table.clusters()
-        masses, edges = layout.row_masses(table), np.append(layout.starts, len(table.values))
+        masses = layout.row_masses(table)
+        edges = np.append(layout.starts, len(table.values))
         part = ClusterPart(layout.in_order(table.values), masses, edges)
-        totals = layout.sizes.astype(np.float64) if masses is None else layout.totals(masses)
-        return cls(samples, count, layout, [part], totals, crossing)
+        return cls(samples, count, layout, [part], layout.cluster_masses(masses), crossing)
 
     @property
     def _part(self) -> ClusterPart:
@@ -91,14 +146,16 @@ class Clusters:
     @property
     def rows(self) -> tuple[Floats, Bounds]:
         """The values in the clusters' order, and where each sample lies among them."""
-        values, _, edges = self._part
-        return values, bounds_at(None if self.count is None else edges[self._rows.firsts])
+        edges = None if self.count is None else self._part.edges[self._rows.firsts]
+        return self._part.values, bounds_at(edges)
 
     def by_sample(self, of_clusters: Floats) -> Real:
+        """Each sample's sum over its clusters."""
         totals = np.bincount(self._owner, of_clusters, 1 if self.count is None else self.count)
         return float(totals[0]) if self.count is None else totals.astype(np.float64)
 
     def for_clusters(self, value: Real) -> Real:
+        """Each sample's value, repeated for its clusters."""
         return value[self._owner] if isinstance(value, np.ndarray) else value
 
     def totals(self, of_rows: Floats) -> Floats:
@@ -107,68 +164,87 @@ class Clusters:
             of_rows *= self._part.masses
         return np.asarray(self.layout.totals(of_rows) * self.for_clusters(self._scale))
 
-    def _within(
-        self, kernel: CoreKernel | None, bandwidths: Levels, shift: Real | None = None
-    ) -> Levels:
-        sums = self.samples.within_clusters(self._rows, kernel, bandwidths, shift)
-        return [total * (self._scale * self._scale) for total in sums]
+    def _kernel_within(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
+        """The kernel's sum over the ordered pairs within clusters, each row with itself too."""
+        return self._rescaled(
+            core.kernel_within_clusters(self.samples, self._rows, kernel, bandwidths)
+        )
+
+    def _ladder_within(self, bandwidths: Levels) -> Levels:
+        """The same for the triangular kernel, at bandwidths that halve."""
+        return self._rescaled(core.ladder_within_clusters(self.samples, self._rows, bandwidths))
+
+    def _cells_within(self, widths: Levels, shift: Real) -> Levels:
+        """The same for the indicator that both rows lie in one cell."""
+        return self._rescaled(core.cells_within_clusters(self.samples, self._rows, widths, shift))
+
+    def _rescaled(self, pair_sums: Levels) -> Levels:
+        return [total * (self._scale * self._scale) for total in pair_sums]
 
     def within_each(self, kernel: CoreKernel, bandwidth: Real) -> Floats:
         """Over all ordered pairs of a cluster's rows, each row with itself too."""
-        sums = self.samples.within_each_cluster(self._rows, kernel, bandwidth)
+        sums = core.within_each_cluster(self.samples, self._rows, kernel, bandwidth)
         return np.asarray(sums * self.for_clusters(self._scale * self._scale))
 
     def _between(self, means: Levels, within: Levels, at_zero: float) -> Levels:
-        every, between = self.samples.sizes(), self.sizes.pair_weight
-        diagonal = at_zero * (every.effective - self.crossing)
+        """The means over pairs between clusters, from those over all pairs and the sums within.
+
+        The sums within count each row with itself, and the means do not, so that is added first.
+        """
+        all_pairs = self.samples.sizes()
+        diagonal = at_zero * (all_pairs.effective - self.crossing)
         return [
-            xp.divide(mean * every.pair_weight + diagonal - inside, between)
+            xp.divide(mean * all_pairs.pair_weight + diagonal - inside, self.sizes.pair_weight)
             for mean, inside in zip(means, within, strict=True)
         ]
 
     def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         means = self.samples.pair_means(kernel, bandwidths)
-        return self._between(means, self._within(kernel, bandwidths), kernel.at_zero())
+        return self._between(means, self._kernel_within(kernel, bandwidths), kernel.at_zero())
 
     def quarter_octaves(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         means = self.samples.quarter_octaves(kernel, bandwidths)
-        return self._between(means, self._within(kernel, bandwidths), kernel.at_zero())
+        return self._between(means, self._kernel_within(kernel, bandwidths), kernel.at_zero())
 
     def ladder(self, top: Real, levels: Real) -> Levels:
         means = self.samples.ladder(top, levels)
+        # Adding 0·mean makes the bandwidth NaN at the levels that a sample does not have.
         bandwidths = [top * 0.5**level + 0.0 * mean for level, mean in enumerate(means)]
-        return [
-            xp.at_least(mean, 0.0)
-            for mean in self._between(means, self._within(None, bandwidths), 1.0)
-        ]
+        between = self._between(means, self._ladder_within(bandwidths), 1.0)
+        return [xp.at_least(mean, 0.0) for mean in between]
 
     def cell_means(self, widths: Levels, shift: Real) -> Levels:
-        means, within = self.samples.cell_means(widths, shift), self._within(None, widths, shift)
-        return [xp.at_least(mean, 0.0) for mean in self._between(means, within, 1.0)]
+        means = self.samples.cell_means(widths, shift)
+        between = self._between(means, self._cells_within(widths, shift), 1.0)
+        return [xp.at_least(mean, 0.0) for mean in between]
 
-    def towards_others(
-        self, kernel: CoreKernel, bandwidth: Real
-    ) -> tuple[Moments, Floats, Floats, Totals]:
-        """The moments of all pairs; each cluster's sum towards all rows, and towards its own; and
-        its totals towards the other clusters.
-        """
-        plain, sums = self.samples.kernel_sums(kernel, bandwidth, *self.rows)
-        every, within = self.totals(sums), self.within_each(kernel, bandwidth)
+    def kernel_sums(self, kernel: CoreKernel, bandwidth: Real) -> ClusterSums:
+        """Pairs of copies that lie in two clusters are shared out in proportion to the masses."""
+        independent, row_sums = core.kernel_sums(self.samples, kernel, bandwidth, *self.rows)
+        with_all = self.totals(row_sums)
+        within = self.within_each(kernel, bandwidth)
         size = self.sizes.effective
         copies = self.masses * self.for_clusters(self.crossing / size)
-        pairs = self.masses * (self.for_clusters(size) - self.masses) - copies
-        return plain, every, within, Totals(pairs, every - within - kernel.at_zero() * copies)
-
-    def influences(self, totals: Totals) -> tuple[Real, Floats]:
-        """The mean over those pairs, and how far each cluster pulls it."""
-        pairs, terms = map(self.by_sample, totals)
-        mean = xp.divide(terms, pairs)
-        return mean, (totals.terms - self.for_clusters(mean) * totals.pairs) / self.for_clusters(
-            pairs
+        with_others = Totals(
+            pairs=self.masses * (self.for_clusters(size) - self.masses) - copies,
+            terms=with_all - within - kernel.at_zero() * copies,
         )
+        return ClusterSums(with_all, within, with_others, independent)
+
+    def mean_over(self, totals: Totals) -> PairMean:
+        """The mean over those pairs, and how far each cluster pulls it."""
+        pairs = self.by_sample(totals.pairs)
+        mean = xp.divide(self.by_sample(totals.terms), pairs)
+        deviations = totals.terms - self.for_clusters(mean) * totals.pairs
+        return PairMean(mean, deviations / self.for_clusters(pairs))
 
     def jackknife(self, influences: Floats) -> Real:
-        """The variance of a mean over pairs, from leaving out one cluster at a time."""
+        """The delete-a-cluster jackknife variance of a mean T over pairs: Σ (1 − m/n)·(T − T₋)².
+
+        T₋ is the mean without one cluster. That takes away the cluster's pairs in both orders, so
+        T − T₋ is twice its influence, over the share of the pairs that remain. For G equal
+        clusters, 1 − m/n is the usual (G − 1)/G.
+        """
         size = self.for_clusters(self.sizes.effective)
         pairs = self.masses * (size - self.masses)
         remaining = 1 - 2 * pairs / self.for_clusters(self.by_sample(pairs))
@@ -176,43 +252,58 @@ class Clusters:
         return self.by_sample(moves * moves * (1 - self.masses / size))
 
     def variance_of_mean(self, totals: Floats) -> Real:
-        """The same for a mean over rows, from the clusters' `totals`."""
+        """The same for a mean over rows: Σ (t − m·mean)²/(n·(n − m)), for the clusters' totals t.
+
+        On the equal stretches of a series, this is the method of batch means.
+        """
         size = self.for_clusters(self.sizes.effective)
         deviations = totals - self.for_clusters(self.by_sample(totals)) * self.masses / size
-        return self.by_sample(
-            deviations**2 / (size * np.maximum(size - self.masses, _LEAST_REMAINING))
-        )
+        others = np.maximum(size - self.masses, _LEAST_REMAINING)
+        return self.by_sample(deviations**2 / (size * others))
 
     def of_copies(self, variance: Real) -> Real:
         """What copies in different clusters add, given the variance for independent rows."""
         return variance * (self.crossing / self.sizes.effective)
 
     def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments:
-        """π₁'s variance is the long-run one, which takes in its covariances within a cluster."""
-        plain, _, _, totals = self.towards_others(kernel, bandwidth)
-        (mean, influences), sizes = self.influences(totals), self.sizes
-        linear = 4 * xp.at_least(plain.pi1_variance, 0.0) / sizes.singles
-        least = xp.divide(2 * xp.at_least(plain.pi2_variance, 0.0), sizes.pairs)
-        variance = self.jackknife(influences) + self.of_copies(linear + 2 * least)
-        # The jackknife counts the π₂ term twice. That of independent rows is the least it can be.
-        quadratic = xp.at_most(variance / 2, least)
-        return Moments(
-            mean, (variance - 2 * quadratic) * sizes.singles / 4, quadratic * sizes.pairs / 2
-        )
+        """The moments for which Hoeffding's formula gives the variance J − min(J/2, Q).
+
+        The jackknife J counts the π₂ term twice (Efron and Stein, 1981), so it is taken off once.
+        Q is that term for independent rows, which is the least that it can be. So π₁'s variance is
+        the long-run one, which takes in its covariances within a cluster.
+        """
+        sizes = self.sizes
+        sums = self.kernel_sums(kernel, bandwidth)
+        mean, influences = self.mean_over(sums.with_others)
+
+        pi1_term = 4 * xp.at_least(sums.independent.pi1_variance, 0.0) / sizes.singles
+        pi2_term = xp.divide(2 * xp.at_least(sums.independent.pi2_variance, 0.0), sizes.pairs)
+        jackknife = self.jackknife(influences) + self.of_copies(pi1_term + 2 * pi2_term)
+
+        quadratic = xp.at_most(jackknife / 2, pi2_term)
+        linear = jackknife - 2 * quadratic
+        return Moments(mean, linear * sizes.singles / 4, quadratic * sizes.pairs / 2)
 
     def pool(self, others: "Clusters", pooled: Samples) -> "Clusters":
         """A cluster may have rows in both, as paired measurements do."""
-        stride, keys = self._keys_with(others)
-        union, parts = np.union1d(*keys), []
+        keys = self._keys_with(others)
+        union = np.union1d(keys.first, keys.second)
         masses = np.zeros(len(union))
-        for side, own in zip((self, others), keys, strict=True):
-            places, sizes = np.searchsorted(union, own), np.zeros(len(union) + 1, np.int64)
-            sizes[places + 1] = side.layout.sizes
+        parts = []
+        for side, side_keys in ((self, keys.first), (others, keys.second)):
+            places = np.searchsorted(union, side_keys)
             masses[places] += side.masses
-            parts.append(ClusterPart(side._part.values, side._row_masses(), np.cumsum(sizes)))
-        edges, (sample, number) = parts[0].edges + parts[1].edges, np.divmod(union, stride)
+            parts.append(side._part_of_pool(places, len(union)))
+        edges = parts[0].edges + parts[1].edges
+        sample, number = np.divmod(union, keys.stride)
         layout = ClusterLayout(sample, number, None, edges[:-1], np.diff(edges))
         return Clusters(pooled, self.count, layout, parts, masses, self.crossing + others.crossing)
+
+    def _part_of_pool(self, places: Integers, clusters: int) -> ClusterPart:
+        """These rows, at these places among a pool's clusters. They leave the other ones empty."""
+        sizes = np.zeros(clusters + 1, np.int64)
+        sizes[places + 1] = self.layout.sizes
+        return ClusterPart(self._part.values, self._row_masses(), np.cumsum(sizes))
 
     def _row_masses(self) -> Floats | None:
         """On the core's scale. None if all are 1."""
@@ -225,11 +316,11 @@ class Clusters:
 
     def places_of(self, side: "Clusters") -> Integers:
         """Which of this pool's clusters each of a side's is."""
-        _, (keys, own) = self._keys_with(side)
-        return np.asarray(np.searchsorted(keys, own))
+        keys = self._keys_with(side)
+        return np.asarray(np.searchsorted(keys.first, keys.second))
 
-    def _keys_with(self, others: "Clusters") -> tuple[int, list[Integers]]:
-        """A stride, and for both the ascending keys sample·stride + number, which they share."""
+    def _keys_with(self, others: "Clusters") -> _SharedKeys:
         layouts = self.layout, others.layout
         stride = max(int(layout.number.max(initial=0)) for layout in layouts) + 1
-        return stride, [layout.sample * stride + layout.number for layout in layouts]
+        first, second = (layout.sample * stride + layout.number for layout in layouts)
+        return _SharedKeys(stride, first, second)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._extension import Coarse
+from intsq._extension.summaries import Coarse, coarse_values
 from intsq._sample.prepared import Prepared
 from intsq._types import Real, Truth
 
@@ -54,7 +54,7 @@ def fine_detail(
     fine = scale < _FINE_SHARE * quartiles
     if not xp.any(fine):
         return NO_DETAIL
-    nats, error = fall(sample.samples.coarse(xp.where(fine, scale, math.nan)))
+    nats, error = fall(coarse_values(sample.samples, xp.where(fine, scale, math.nan)))
     found = (nats > _NOTABLE_FALL) & (nats > _NOTABLE_ERRORS * error)
     if not xp.any(found):
         return NO_DETAIL

@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._extension import LEAST_BANDWIDTH, Recording, Rows, Samples, SampleSizes, Spacing, Ties
+from intsq._extension import LEAST_BANDWIDTH, Rows, Samples, SampleSizes, Spacing
+from intsq._extension.comparison import Recording, Tested, tested
+from intsq._extension.recording import Ties, examine_ties
 from intsq._kernels.catalogue import build_kernel
 from intsq._sample.clusters import Clusters, PairSums
 from intsq._types import Real
@@ -41,11 +43,14 @@ class Prepared(NamedTuple):
         """The rounding step; zero if there is none."""
         return 0.0 if self.ties is None else self.ties.step
 
-    @property
-    def recording(self) -> Recording:
-        if (ties := self.ties) is None:
-            return Recording()
-        return Recording(ties.lattice, ties.origin, ties.coarse, ties.discrete, ties.repeats)
+    def for_the_test(self) -> Tested:
+        """The rows as they came, with the little that the test may know of their ties."""
+        ties, recording = self.ties, Recording()
+        if ties is not None:
+            recording = Recording(
+                ties.lattice, ties.origin, ties.coarse, ties.discrete, ties.repeats
+            )
+        return tested(self.recorded or self.samples, recording, self.units)
 
     def cluster_inflation(self, every: Real, between: Real) -> Real:
         """How many rows of its own cluster lie near a row, itself included.
@@ -71,9 +76,9 @@ def prepare(samples: Samples, sizes: SampleSizes, resolution: float | None) -> P
     """`resolution` states the rounding step. None finds it, and 0 takes ties as they are."""
     if resolution == 0 or (resolution is None and not xp.any(samples.spacing().suspect > 0.0)):
         return Prepared(samples, sizes, sizes.observations)
-    kept, whole, ties = samples.examine_ties(resolution or 0.0)
-    found = ties.step + ties.rounded + xp.abs(ties.copied) + ties.doubtful + ties.excluded
-    if not xp.any((found > 0) | (sizes.extent == 0)):
+    kept, whole, ties = examine_ties(samples, resolution or 0.0)
+    any_ties = ties.step + ties.rounded + xp.abs(ties.copied) + ties.doubtful + ties.excluded
+    if not xp.any((any_ties > 0) | (sizes.extent == 0)):
         return Prepared(samples, sizes, sizes.observations)
     masses = whole if xp.any(ties.excluded) else None
     return Prepared(kept, kept.sizes(), sizes.observations, ties, masses, samples)

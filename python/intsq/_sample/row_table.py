@@ -30,12 +30,17 @@ class ClusterLayout(NamedTuple):
     def totals(self, in_order: Floats) -> Floats:
         return np.asarray(np.add.reduceat(in_order, self.starts))
 
+    def cluster_masses(self, row_masses: Floats | None) -> Floats:
+        """Each cluster's total of `row_masses`."""
+        return self.sizes.astype(np.float64) if row_masses is None else self.totals(row_masses)
+
     def row_masses(self, table: "Table") -> Floats | None:
         """In order: counts times weights, each over its sample's largest. None if all are 1."""
         counts = None if table.counts is None else self.in_order(table.counts)
         if table.weights is None:
             return counts
-        weights, largest = self.in_order(table.weights), np.zeros(self.sample.max(initial=0) + 1)
+        weights = self.in_order(table.weights)
+        largest = np.zeros(self.sample.max(initial=0) + 1)
         np.maximum.at(largest, self.sample, np.maximum.reduceat(weights, self.starts))
         relative: Floats = weights / np.repeat(largest[self.sample], self.sizes)
         return relative if counts is None else relative * counts
@@ -52,11 +57,12 @@ class Table(NamedTuple):
     counts: Floats | None
 
     def take(self, rows: Integers | Booleans) -> "Table":
-        sample, cluster, values, *amounts = self
-        weights, counts = (None if each is None else each[rows] for each in amounts)
-        return Table(sample[rows], cluster[rows], values[rows], weights, counts)
+        weights = None if self.weights is None else self.weights[rows]
+        counts = None if self.counts is None else self.counts[rows]
+        return Table(self.sample[rows], self.cluster[rows], self.values[rows], weights, counts)
 
     def clusters(self) -> ClusterLayout:
+        """Groups the rows by the key sample·stride + cluster."""
         stride = int(self.cluster.max(initial=0)) + 1
         keys = self.cluster
         if self.sample.any():
@@ -71,23 +77,31 @@ class Table(NamedTuple):
         return Rows(self.values, self.weights, self.counts, bounds_at(edges))
 
 
+class PresentRows(NamedTuple):
+    table: Table
+    #: The number of samples in a block; None for a single sample.
+    sample_count: int | None
+
+
 def bounds_at(edges: Numbers | None) -> Bounds:
+    """The starts and ends of samples that lie end to end."""
     return None if edges is None else (edges[:-1].astype(np.int64), edges[1:].astype(np.int64))
 
 
 def repeated(numbers: Numbers, times: Integers) -> Numbers:
     """`np.repeat` for numbers from −1 up, in as few bytes as will do."""
-    return np.repeat(numbers.astype(np.min_scalar_type(-1 - int(numbers.max(initial=0)))), times)
+    narrowest_type = np.min_scalar_type(-1 - int(numbers.max(initial=0)))
+    return np.repeat(numbers.astype(narrowest_type), times)
 
 
-def present_rows(samples: Samples) -> tuple[Table, int | None]:
-    """The rows that are not missing, in their order, and the number of samples in a block."""
+def present_rows(samples: Samples) -> PresentRows:
+    """The rows that are not missing, in their order."""
     rows = samples.rows
     clusters = np.zeros(len(rows.values), np.int8) if rows.clusters is None else rows.clusters
     table = Table(_owners(samples), clusters, rows.values, rows.weights, rows.counts)
     present = (table.sample >= 0) & (rows.values == rows.values)
     count = None if rows.bounds is None else len(rows.bounds[0])
-    return table if present.all() else table.take(present), count
+    return PresentRows(table if present.all() else table.take(present), count)
 
 
 def _owners(samples: Samples) -> Numbers:
@@ -95,6 +109,7 @@ def _owners(samples: Samples) -> Numbers:
     rows = samples.rows
     if rows.bounds is None:
         return np.zeros(len(rows.values), np.int8)
+    # The bounds cut the rows into runs, which lie by turns outside a sample and inside one.
     lengths = np.diff(np.column_stack(rows.bounds).ravel(), prepend=0, append=len(rows.values))
     places = np.arange(len(lengths), dtype=np.int64)
     return repeated(np.where(places % 2, places // 2, -1), lengths)

@@ -10,6 +10,7 @@ import typing
 from collections.abc import Iterable, Mapping
 from typing import NoReturn, TypeVar
 
+from intsq._signatures import plain_signature
 from intsq._types import State
 
 FORMAT = 4
@@ -19,6 +20,8 @@ _Class = TypeVar("_Class", bound=type)
 def public(cls: _Class) -> _Class:
     """Makes pickles, and `help`, name the class as `intsq.Name`."""
     cls.__module__ = "intsq"
+    if constructor := vars(cls).get("__init__"):
+        plain_signature(constructor)
     return cls
 
 

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._extension import EndCells
+from intsq._extension.summaries import end_cells
 from intsq._sample.prepared import Prepared
 from intsq._types import Levels, Real, Truth
 
@@ -92,7 +92,7 @@ def edge_loss(sample: Prepared) -> Real:
     """
     if not xp.any(sample.step > 0):
         return 0.0
-    cells: EndCells = sample.samples.end_cells(sample.step)
+    cells = end_cells(sample.samples, sample.step)
     at_low = cells.low_outer * xp.at_least(cells.low_inner - cells.low_outer, 0.0)
     at_high = cells.high_outer * xp.at_least(cells.high_inner - cells.high_outer, 0.0)
     loss = _EDGE_MARGIN * xp.divide(at_low + at_high, sample.step)

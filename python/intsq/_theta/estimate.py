@@ -120,18 +120,7 @@ def estimate(
     >>> low < 0.2821 < high
     True
     """
-    given = Options(
-        weights,
-        counts,
-        axis,
-        groups,
-        nan_policy,
-        degenerate_policy,
-        workers,
-        resolution,
-        dependence,
-        clusters,
-    )
+    given = Options.among(locals())
     return estimate_theta(x, bandwidth, kernel, variant, given)
 
 

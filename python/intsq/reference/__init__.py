@@ -15,6 +15,7 @@ Examples
 True
 """
 
+from intsq._signatures import plain_signature as _plain_signature
 from intsq.reference._applications import (
     haar_estimate,
     haar_statistic,
@@ -22,11 +23,13 @@ from intsq.reference._applications import (
     wilcoxon_scale,
 )
 from intsq.reference._default_rule import Estimate, estimate
+from intsq.reference._dependence import cluster_variance, correlation_time, stretches
+from intsq.reference._distance_interval import l2_interval
 from intsq.reference._distances import divergence, goodness_of_fit, l2_distance, rank_components
 from intsq.reference._equality import fit_pvalue, two_sample_pvalue
 from intsq.reference._kernels import kernel_values
 from intsq.reference._section_4 import Selection, gine_nickl
-from intsq.reference._shannon import shannon_entropy
+from intsq.reference._shannon import shannon_entropy, shannon_standard_error
 from intsq.reference._smoothing import derivative_functional, kde_bandwidth
 from intsq.reference._sums import Hoeffding, hoeffding, pair_terms, u_statistic
 
@@ -34,6 +37,8 @@ __all__ = [
     "Estimate",
     "Hoeffding",
     "Selection",
+    "cluster_variance",
+    "correlation_time",
     "derivative_functional",
     "divergence",
     "estimate",
@@ -46,10 +51,13 @@ __all__ = [
     "kde_bandwidth",
     "kernel_values",
     "l2_distance",
+    "l2_interval",
     "pair_terms",
     "rank_components",
     "renyi_entropy",
     "shannon_entropy",
+    "shannon_standard_error",
+    "stretches",
     "two_sample_pvalue",
     "u_statistic",
     "wilcoxon_scale",
@@ -58,3 +66,6 @@ __all__ = [
 # Pickles name this module, so that its files can move.
 for _record in (Estimate, Hoeffding, Selection):
     _record.__module__ = __name__
+for _item in map(globals().__getitem__, __all__):
+    if not isinstance(_item, type):
+        _plain_signature(_item)

@@ -2,11 +2,22 @@
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from intsq.reference._sums import clean_sample
+
+
+class _Terms(NamedTuple):
+    """The estimate of −log f at each value, with its weight and the shape k of its window."""
+
+    terms: NDArray[np.float64]
+    weights: NDArray[np.float64]
+    shapes: NDArray[np.float64]
+    pieces: int
+    effective_size: float
 
 
 def _cuts(x: NDArray[np.float64], chance: float, sparser: float) -> dict[int, NDArray[np.bool_]]:
@@ -26,6 +37,22 @@ def shannon_entropy(
     x: ArrayLike, *, base: float = math.e, weights: ArrayLike | None = None
 ) -> float:
     """The mean of −log f at the values of an untied sample, with f from a window of neighbours."""
+    terms, w, _, pieces, _ = _terms(x, weights)
+    return float(w @ terms + math.log1p(pieces / len(w) - w @ w / 2)) / math.log(base)
+
+
+def shannon_standard_error(
+    x: ArrayLike, *, base: float = math.e, weights: ArrayLike | None = None
+) -> float:
+    """The standard error of `shannon_entropy`, for independent rows without ties."""
+    terms, w, k, pieces, n = _terms(x, weights)
+    of_terms = np.average((terms - w @ terms) ** 2, weights=w**2)
+    of_log_density = max(of_terms - np.average(1 / k + 1 / (2 * k**2), weights=w**2), 0)
+    of_windows = np.average(1 / k + 1 / k**2, weights=w**2) / 3
+    return math.sqrt((of_log_density + of_windows) / n + 10 * pieces / n**2) / math.log(base)
+
+
+def _terms(x: ArrayLike, weights: ArrayLike | None) -> _Terms:
     from scipy import special
 
     x = clean_sample(x, 4)
@@ -43,7 +70,7 @@ def shannon_entropy(
     for k, (ends_below, ends_above) in cuts.items():
         above[k], below[k + 1] = halves[k - int(ends_below)], halves[k + int(ends_above)]
 
-    terms = []
+    terms, shapes = [], []
     for start, stop in pairwise([0, *(k + 1 for k in cuts), n]):
         for i in range(start, stop):
             room = min(i - start, stop - 1 - i)
@@ -55,4 +82,5 @@ def shannon_entropy(
             ]
             density = rows / width * (near.sum() - w[i] / 2) / (len(near) - 0.5)
             terms.append(math.log(shape / density) - special.digamma(shape))
-    return float(w @ terms + math.log1p((1 + len(cuts)) / n - w @ w / 2)) / math.log(base)
+            shapes.append(shape)
+    return _Terms(np.array(terms), w, np.array(shapes, np.float64), 1 + len(cuts), effective)

@@ -52,6 +52,18 @@ pub fn sums(sample: &Sample, top: f64, levels: usize, executor: &Executor) -> Re
     Ok((0..levels).map(level).collect())
 }
 
+/// The same as means over pairs. There are none if a bandwidth is NaN or out of range.
+pub fn means(sample: &Sample, top: f64, levels: f64, executor: &Executor) -> Result<Vec<f64>> {
+    let in_range =
+        [top, top / (levels - 1.).exp2()].iter().all(|h| crate::sums::BANDWIDTHS.contains(h));
+    if !in_range || sample.len() == 0 {
+        return Ok(Vec::new());
+    }
+    let mut means = sums(sample, top, levels as usize, executor)?;
+    means.iter_mut().for_each(|sum| *sum = sample.pair_mean(*sum, 1.));
+    Ok(means)
+}
+
 #[inline(always)]
 fn all_levels<S: Isa, const WEIGHTED: bool>(
     isa: S,

@@ -1,0 +1,229 @@
+//! Two samples together, and the test that distributions are equal.
+
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use super::Vector;
+use super::kernel::Kernel;
+use super::records::{Names, Real, Tuple, names, record};
+use super::rows::{Bounds, Column, Rows, ranges};
+use super::samples::Samples;
+use crate::comparison::probes::{Cdf, Table};
+use crate::comparison::region::Region;
+use crate::comparison::side::{self, Side};
+use crate::comparison::{self, Equality, Labelled, Settings, Statistic, histograms};
+use crate::error::require;
+use crate::two_sample::{self, Contrast};
+use crate::{memory, samples};
+
+/// The test goes over a sample about this many times.
+const PASSES: usize = 8;
+
+record!(Contrast {
+    first_mean,
+    first_pi2_variance,
+    second_mean,
+    second_pi2_variance,
+    cross_pi2_variance,
+    influence,
+});
+record!(Equality { pvalue, rows_pvalue, kind, explains_ties });
+record!(Region { low, high, excess });
+record!(Statistic { value, null_variance, variance });
+
+pub fn records() -> Vec<Names> {
+    vec![names::<Contrast>(), names::<Equality>(), names::<Region>(), names::<Statistic>()]
+}
+
+#[derive(FromPyObject)]
+struct Recording<'py> {
+    lattice: Real<'py>,
+    origin: Real<'py>,
+    coarse: Real<'py>,
+    discrete: Real<'py>,
+    repeats: Real<'py>,
+}
+
+/// Dependent rows, none missing, with the number of each one's unit.
+#[derive(FromPyObject)]
+struct Units<'py> {
+    rows: Rows<'py>,
+    numbers: PyReadonlyArray1<'py, u32>,
+    serial: bool,
+}
+
+/// One side of each comparison in a block.
+#[derive(FromPyObject)]
+pub struct Tested<'py> {
+    core: Bound<'py, Samples>,
+    recording: Recording<'py>,
+    units: Option<Units<'py>>,
+}
+
+impl Tested<'_> {
+    fn samples(&self) -> &Samples {
+        self.core.get()
+    }
+
+    fn sides(&self) -> PyResult<Vec<Side<'_>>> {
+        let (samples, recording) = (self.samples(), &self.recording);
+        let read = |quantity| samples.shape.read_one(quantity);
+        let (lattice, origin) = (read(&recording.lattice)?, read(&recording.origin)?);
+        let (coarse, discrete) = (read(&recording.coarse)?, read(&recording.discrete)?);
+        let repeats = read(&recording.repeats)?;
+        Ok(memory::collect(samples.all.0.iter().enumerate().map(|(k, sample)| Side {
+            sample: sample.compact(),
+            recording: side::Recording {
+                lattice: lattice[k],
+                origin: origin[k],
+                coarse: coarse[k] > 0.,
+                discrete: discrete[k] > 0.,
+                repeats: repeats[k] > 0.,
+            },
+        }))?)
+    }
+
+    /// Each sample's rows with their units, if they are dependent.
+    fn labelled(&self) -> PyResult<Option<Vec<Labelled<'_>>>> {
+        let Some(units) = &self.units else { return Ok(None) };
+        let ((rows, ranges), numbers) = (units.rows.borrow()?, units.numbers.as_slice()?);
+        require(numbers.len() == rows.values.len(), "a unit for each value")?;
+        require(ranges.len() == self.samples().shape.count, "a range for each sample")?;
+        Ok(Some(memory::collect(ranges.into_iter().map(|range| Labelled {
+            rows: rows.part(range.clone()),
+            units: &numbers[range],
+            serial: units.serial,
+        }))?))
+    }
+}
+
+/// The records `Equality`, `Region` and `Statistic`; the last two have lists for fields.
+type Outcome<'py> = (Tuple<'py>, Tuple<'py>, Tuple<'py>);
+
+fn outcome<'py>(py: Python<'py>, samples: &Samples, tests: &[Equality]) -> PyResult<Outcome<'py>> {
+    let regions = memory::collect(tests.iter().map(|test| &test.regions[..]))?;
+    let statistics = memory::collect(tests.iter().map(|test| &test.statistics[..]))?;
+    let shape = samples.shape;
+    Ok((
+        shape.record(py, tests)?,
+        shape.record_of_lists(py, &regions)?,
+        shape.record_of_lists(py, &statistics)?,
+    ))
+}
+
+#[pyfunction]
+pub fn pool(py: Python, first: &Samples, second: &Samples) -> PyResult<Samples> {
+    require(first.shape.count == second.shape.count, "a counterpart for each sample")?;
+    let pools = first.run(py, 2, |all, executor| {
+        let pairs = all.0.iter().zip(&second.all.0);
+        samples::Samples::from_each(pairs, executor, |(x, y)| two_sample::pool(x, y, executor))
+    })?;
+    Ok(first.with(pools))
+}
+
+#[pyfunction]
+pub fn contrast<'py>(
+    py: Python<'py>,
+    pooled: &Samples,
+    first: &Samples,
+    second: &Samples,
+    kernel: &Kernel,
+    bandwidth: Real,
+) -> PyResult<Tuple<'py>> {
+    let counts = [first, second].map(|part| part.shape.count);
+    require(counts == [pooled.shape.count; 2], "two parts for each sample")?;
+    let bandwidths = pooled.shape.read_one(&bandwidth)?;
+    let contrasts = pooled.run(py, 2, |all, executor| {
+        all.at_bandwidths(&bandwidths, executor, |pool, k, h| {
+            two_sample::contrast(&kernel.0, [&first.all.0[k], &second.all.0[k], pool], h, executor)
+        })
+    })?;
+    pooled.shape.record(py, &contrasts)
+}
+
+#[pyfunction]
+pub fn compare<'py>(
+    py: Python<'py>,
+    first: Tested,
+    second: Tested,
+    spread: Real,
+    stated: f64,
+) -> PyResult<Outcome<'py>> {
+    let (samples, xs, ys) = (first.samples(), first.sides()?, second.sides()?);
+    require(xs.len() == ys.len(), "a counterpart for each sample")?;
+    let (spreads, rows) =
+        (samples.shape.read_one(&spread)?, first.labelled()?.zip(second.labelled()?));
+    let tests = samples.run(py, PASSES, |all, executor| {
+        all.each(executor, |_, k| {
+            let settings = Settings { spread: spreads[k], stated, drawn: all.len() == 1 };
+            let rows = rows.as_ref().map(|(x, y)| [x[k], y[k]]);
+            let test = comparison::two_samples([xs[k], ys[k]], rows, settings)?;
+            // Only against a law do the statistics estimate anything.
+            Ok(Equality { statistics: Vec::new(), ..test })
+        })
+    })?;
+    outcome(py, samples, &tests)
+}
+
+/// The distinct values of all the samples, then their other probes; and where each part ends.
+#[pyfunction]
+pub fn probes<'py>(
+    py: Python<'py>,
+    tested: Tested,
+    stated: f64,
+) -> PyResult<(Vector<'py, f64>, Vector<'py, i64>)> {
+    let sides = tested.sides()?;
+    let parts = tested.samples().run(py, 1, |all, executor| {
+        all.each(executor, |sample, k| {
+            let table = Table::new(sides[k], sample.spacing(executor)?.spread, stated)?;
+            let probes = table.probes()?;
+            Ok((table.values, probes))
+        })
+    })?;
+    let (values, probes): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
+    let mut points = memory::with_capacity(values.iter().chain(&probes).map(Vec::len).sum())?;
+    let ends = memory::collect(values.into_iter().chain(probes).map(|part| {
+        points.extend(part);
+        points.len() as i64
+    }))?;
+    Ok((points.into_pyarray(py), ends.into_pyarray(py)))
+}
+
+#[pyfunction]
+pub fn compare_with_law<'py>(
+    py: Python<'py>,
+    tested: Tested,
+    stated: f64,
+    cdf: Column,
+    parts: Bounds,
+) -> PyResult<Outcome<'py>> {
+    let (sides, rows, cdf) = (tested.sides()?, tested.labelled()?, cdf.as_slice()?);
+    let parts = ranges(Some(&parts), cdf.len())?;
+    require(parts.len() == 2 * sides.len(), "two parts for each sample")?;
+    let (at_values, at_probes) = parts.split_at(sides.len());
+    let tests = tested.samples().run(py, PASSES, |all, executor| {
+        all.each(executor, |sample, k| {
+            let table = Table::new(sides[k], sample.spacing(executor)?.spread, stated)?;
+            let law = Cdf::new(&table, &cdf[at_values[k].clone()], &cdf[at_probes[k].clone()])?;
+            let rows = rows.as_ref().map(|all| all[k]);
+            comparison::with_law(sides[k], &table, &law, rows, all.len() == 1)
+        })
+    })?;
+    outcome(py, tested.samples(), &tests)
+}
+
+/// For the first sample of each: the edges, and each one's share up to each edge.
+#[pyfunction]
+pub fn draw_histograms<'py>(
+    py: Python<'py>,
+    tested: Vec<Tested>,
+) -> PyResult<(Vector<'py, f64>, Vec<Vector<'py, f64>>)> {
+    let mut sides = Vec::new();
+    for samples in &tested {
+        sides.extend(samples.sides()?.first());
+    }
+    require(!sides.is_empty(), "a sample to draw")?;
+    let histograms = histograms::of(&sides)?;
+    let shares = histograms.shares.into_iter().map(|shares| shares.into_pyarray(py));
+    Ok((histograms.edges.into_pyarray(py), shares.collect()))
+}
