@@ -1,6 +1,6 @@
 //! Rounds samples to one step, so that unequal rounding is no difference.
 
-use super::side::Side;
+use super::side::{Recording, Side};
 use super::values::{Value, Weight};
 
 /// A value that fills less than this of a cell does so by rounding errors.
@@ -33,7 +33,11 @@ impl Coarsening {
         let finest = sides.iter().map(|side| side.recording.lattice).fold(f64::INFINITY, f64::min);
         let step = usable(coarser).max(stated);
         let width = (finest / step).min(1.);
-        (step > 0.).then_some(Self { origin: coarser.recording.origin, step, width })
+        // Cells of an even number of steps move by half a step, so that no value lies on an edge.
+        let Recording { lattice, origin, .. } = coarser.recording;
+        let even = (step / lattice % 2.).abs() < ON_EDGE || 2. - step / lattice % 2. < ON_EDGE;
+        let origin = if even { origin + lattice / 2. } else { origin };
+        (step > 0.).then_some(Self { origin, step, width })
     }
 
     pub fn split(&self, value: f64) -> Split {
@@ -84,15 +88,22 @@ mod tests {
     use crate::comparison::values::Values;
     use crate::testing::{as_they_are, sorted};
 
-    #[test]
-    fn a_value_on_the_edge_of_a_cell_is_shared_between_two() {
-        let sample = sorted(&[0., 3., 4., 25.]);
+    /// The middle of each cell, with its rows, for whole numbers that are rounded to this step.
+    fn cells(values: &[f64], step: f64) -> Vec<(f64, f64)> {
+        let sample = sorted(values);
         let mut side = as_they_are(&sample);
         side.recording.lattice = 1.;
         let mut cells = Vec::new();
-        Coarsening::of(&[side], 8.)
-            .unwrap()
-            .apply(Values::new(&[side], 0.), |cell| cells.push((cell.value, cell.weight.rows)));
-        assert_eq!(cells, [(0., 2.5), (8., 0.5), (24., 1.)]);
+        Coarsening::of(&[side], step).unwrap().apply(Values::new(&[side], 0.), |cell| {
+            cells.push((cell.value, (cell.weight.rows * 1e6).round() / 1e6))
+        });
+        cells
+    }
+
+    #[test]
+    fn whole_multiples_of_the_step_split_no_value_and_others_share_it() {
+        assert_eq!(cells(&[0., 1., 2., 7.], 3.), [(0., 2.), (3., 1.), (6., 1.)]);
+        assert_eq!(cells(&[0., 4., 5., 25.], 8.), [(0.5, 2.), (8.5, 1.), (24.5, 1.)]);
+        assert_eq!(cells(&[0., 1.], 2.5), [(0., 1.75), (2.5, 0.25)]);
     }
 }

@@ -98,8 +98,9 @@ pub fn bin(side: Side, table: &Table, cdf: &Cdf, copies: bool) -> Result<Binned>
         k += 1;
     });
     bins.fill_to(1.);
-    // A tail is no tail if the law puts most of its probability there.
-    let (first, last) = (first.min(count / 2 - 1), last.max(count / 2));
+    // The tails leave the middle quarter of the law apart, or a sample that lay there would fit.
+    let most = (3 * count / 8).max(1);
+    let (first, last) = (first.min(most - 1), last.max(count - most));
 
     let (mut groups, mut occupied) = (bins.groups, Vec::new());
     for (place, group) in groups.iter_mut().enumerate() {

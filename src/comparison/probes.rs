@@ -90,7 +90,8 @@ impl<'a> Table<'a> {
         let half_gap = |other: usize| self.values.get(other).map(|y| (y / 2. - x / 2.).abs());
         let (below, above) = (half_gap(k.wrapping_sub(1)), half_gap(k + 1));
         Span {
-            low: x - below.or(above).unwrap_or(self.least_reach),
+            // Between neighbouring doubles the midpoint may round up to the value itself.
+            low: (x - below.or(above).unwrap_or(self.least_reach)).min(x.next_down()),
             high: x + above.or(below).unwrap_or(self.least_reach),
         }
     }

@@ -4,7 +4,7 @@
 //! rows add ties with no such deficit, and evenly spaced values have the deficit without the ties.
 
 use super::distinct::Distinct;
-use super::evidence::belief;
+use super::evidence::{belief, ramp};
 use crate::error::Result;
 use crate::sample::Sample;
 use crate::sums::{BANDWIDTHS, ladder};
@@ -12,6 +12,9 @@ use crate::threads::Executor;
 
 /// Each copy of a typical row adds this much to the noise against which a step must show.
 const COPY_NOISE: f64 = 1.8;
+/// The correction for shape is rough on a coarse lattice. So a surplus counts only from the size of
+/// that correction, and in full from this many times it.
+const BEYOND_SHAPE: f64 = 3.;
 
 /// Numbers of ordered pairs, at one scale.
 #[derive(Clone, Copy)]
@@ -120,11 +123,11 @@ impl Balance {
         belief(uncorrected_deficit / self.noise_with(self.copies()))
     }
 
-    /// The surplus, as far as chance cannot explain it.
+    /// The surplus, as far as neither chance nor the density's shape can explain it.
     pub fn sure_surplus(&self) -> f64 {
         let deviations = cube_root_deviations(self.dispersion(), self.dispersion_error());
         let surplus = self.surplus().clamp(-self.observations, self.ties);
-        surplus * belief(deviations)
+        surplus * belief(deviations) * ramp(surplus.abs() / self.shape, 1., BEYOND_SHAPE)
     }
 
     /// 1 + surplus/n, an index of dispersion: 1 for independent rows, and 0 for evenly spaced ones.

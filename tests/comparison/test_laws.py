@@ -133,6 +133,18 @@ def test_a_true_law_stands_at_any_size_step_and_unit(kind, rng):
     assert pvalues.min() > 1e-5
 
 
+@pytest.mark.parametrize("resolution", [2, 3, 4])
+@pytest.mark.parametrize("law", [stats.expon(0, 30), stats.poisson(70)])
+def test_a_stated_multiple_of_the_step_is_no_misfit(law, resolution, rng):
+    x = law.rvs((100, 1000), random_state=rng).round()
+    assert np.mean(intsq.goodness_of_fit(x, law, resolution=resolution, axis=1).pvalue < 0.05) < 0.1
+
+
+def test_weights_do_not_hide_a_sample_that_is_far_too_narrow(rng):
+    x, weights = rng.normal(0, 0.001, (20, 300)), rng.exponential(size=300)
+    assert intsq.goodness_of_fit(x, stats.norm, weights=weights, axis=1).pvalue.max() < 1e-6
+
+
 def test_values_rounded_onto_the_ends_of_the_support_are_possible(rng):
     x = rng.random(1_000_000).round(5)
     assert x.min() == 0

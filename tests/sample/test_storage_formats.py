@@ -176,3 +176,11 @@ def test_a_chain_that_sticks_is_given_no_coarse_step(rng):
 def test_a_stated_step_finer_than_the_lattice_is_a_least_step(rng):
     x = rng.normal(0, 15, 50_000).round()
     assert intsq.estimate(x, resolution=0.01) == intsq.estimate(x)
+
+
+@pytest.mark.parametrize(("deviation", "n"), [(2, 600), (4, 5000)])
+def test_whole_numbers_are_not_taken_for_even_spacing(deviation, n, rng):
+    for x in rng.normal(0, deviation, (20, n)).round():
+        result = intsq.estimate(x)
+        plain = intsq.u_statistic(x, result.bandwidth, kernel=result.kernel)
+        assert result.estimate == pytest.approx(plain)

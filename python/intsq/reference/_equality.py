@@ -73,9 +73,9 @@ def fit_pvalue(
     own = _normalised(weights, u)
     halvings = _halvings(float(own @ own), 11)
     count = 2 ** (halvings + 2)
-    ends = np.floor(np.clip(_tails(u, own), 0, 1) * count).clip(
-        [0, count // 2], [count // 2 - 1, count - 1]
-    )
+    most = max(3 * count // 8, 1)
+    ends = np.floor(np.clip(_tails(u, own), 0, 1) * count)
+    ends = ends.clip([0, count - most], [most - 1, count - 1])
     bins = np.r_[np.floor(u * count), np.arange(count)].clip(*ends)
     masses = np.array([np.r_[own, np.zeros(count)], np.r_[0 * own, np.full(count, 1 / count)]])
     labels = None if clusters is None else np.asarray(clusters)
