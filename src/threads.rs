@@ -164,6 +164,11 @@ impl Executor<'_> {
         // Short runs keep both ends of an uneven job busy.
         let longest_run = items.len().div_ceil(16 * rayon::current_num_threads());
         items.into_par_iter().with_max_len(longest_run).map(checked).collect_into_vec(&mut results);
-        results.into_iter().collect()
+        // `collect` would allocate in a way that aborts if the system refuses.
+        let mut answers = memory::with_capacity(results.len())?;
+        for result in results {
+            answers.push(result?);
+        }
+        Ok(answers)
     }
 }

@@ -113,3 +113,23 @@ def test_a_function_that_matches_nothing_is_reported_as_that(function, words):
 def test_bad_options(option):
     with pytest.raises((TypeError, ValueError), match=f"{next(iter(option))} must be"):
         intsq.cross_check(**{"function": EPANECHNIKOV} | option)
+
+
+def gaussian_mean(x, h):
+    u = (x[:, None] - x)[np.triu_indices(len(x), 1)] / h
+    return np.mean(np.exp(-u * u / 2)) / (h * np.sqrt(2 * np.pi))
+
+
+@pytest.mark.parametrize("factor", [0.93, 1.02, 1.05])
+def test_a_loose_tolerance_still_names_the_right_kernel(factor):
+    report = intsq.cross_check(lambda x, h: factor * gaussian_mean(x, h), tolerance=0.1)
+    assert (report.kernel, report.variant, report.passed) == ("gaussian", "plain", True)
+
+
+@pytest.mark.parametrize("kind", [np.float16, np.float32])
+def test_a_narrow_type_passes_only_at_a_tolerance_that_it_can_meet(kind):
+    def narrow(x, h):
+        return kind(gaussian_mean(x, h))
+
+    assert not intsq.cross_check(narrow).passed
+    assert intsq.cross_check(narrow, tolerance=0.01).passed

@@ -51,6 +51,7 @@ def objects():
         intsq.estimate(np.tile(x, 3)).flags,
         intsq.estimate(np.random.default_rng(0).gamma(0.7, size=30_000)),
         intsq.shannon_entropy(x, clusters=np.arange(40) // 4),
+        intsq.tally(x.round(1)),
     ]
 
 

@@ -32,6 +32,7 @@ __all__ = [
     "RoughnessWarning",
     "SelectionPath",
     "ShannonResult",
+    "Tally",
     "TiesWarning",
     "TransformedResult",
     "cross_check",
@@ -47,6 +48,7 @@ __all__ = [
     "reference",
     "renyi_entropy",
     "shannon_entropy",
+    "tally",
     "u_statistic",
     "wilcoxon_scale",
 ]
@@ -66,6 +68,8 @@ if _typing.TYPE_CHECKING:
     from intsq._result.flags import Flags
     from intsq._result.interval import ConfidenceInterval
     from intsq._shannon import ShannonResult, shannon_entropy
+    from intsq._tally.build import tally
+    from intsq._tally.summary import Tally
     from intsq._theta.estimate import estimate
     from intsq._theta.paper_rules import GineNickl, KnownSmoothness
     from intsq._theta.result import EstimateResult
@@ -96,6 +100,8 @@ else:
         "_result.flags": ["Flags"],
         "_result.interval": ["ConfidenceInterval"],
         "_shannon": ["ShannonResult", "shannon_entropy"],
+        "_tally.build": ["tally"],
+        "_tally.summary": ["Tally"],
         "_theta.estimate": ["estimate"],
         "_theta.paper_rules": ["GineNickl", "KnownSmoothness"],
         "_theta.result": ["EstimateResult"],

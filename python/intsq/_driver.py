@@ -6,7 +6,7 @@ options → layout → prepared samples → a feature's fit → flags, warnings 
 import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -21,14 +21,18 @@ from intsq._input.faults import FOR_A_VARIANCE, Faults, Needs
 from intsq._input.joining import join
 from intsq._input.layout import Layout, read_layout
 from intsq._input.options import Axis
-from intsq._input.pooling import pooled_layout
+from intsq._input.pooling import one_each, pooled_layout
+from intsq._input.wrappers import require_one_unit
 from intsq._result.base import Context
 from intsq._result.notices import PointMasses, warn_of
 from intsq._result.numeric import as_statistic
 from intsq._sample.dependence import order_matters, with_dependence
 from intsq._sample.diagnostics import NO_DIAGNOSTICS, Diagnostics, either, tie_diagnostics
 from intsq._sample.prepared import Prepared, prepare
+from intsq._tally.summary import Tally
+from intsq._tally.use import middles, needs_rows, warn_of_hidden_detail
 from intsq._types import Real, Whole
+from intsq._warnings import IntsqWarning, warn
 
 _Fit = TypeVar("_Fit")
 _Result = TypeVar("_Result")
@@ -37,7 +41,8 @@ SHARED_OPTIONS = """
 Parameters
 ----------
 x : array_like
-    The sample: at least four real numbers, not all equal. A table holds many samples.
+    The sample: at least four real numbers, not all equal, or a `Tally` of them. A table holds
+    many samples.
 variant : {"plain", "convolved", "bickel-ritov"}, optional
     The kernel K itself, K∗K (the paper's Remark 1) or 2K − K∗K (its Remark 2).
 resolution : float, optional
@@ -53,13 +58,13 @@ dependence : {None, "serial"}, optional
     "serial" takes each sample for a stationary series, in the order given. With a tuple of axes it
     is several chains, whose steps lie along the axis that shows the most dependence.
 clusters : array_like, optional
-    A label for each observation along the axis, such as a subject. Rows may depend on one another
-    within a label, and are independent between labels. At least four labels are needed.
+    A label for each observation, such as a subject, in the same forms as `groups`. Rows may depend
+    on one another within a label, and are independent between labels. At least four are needed.
 axis : int, tuple of int or None, optional
     The axis or axes along which the observations of a sample lie. None pools the whole array.
 groups : array_like, optional
-    A label for each observation along the axis. Each label is a sample, and the samples come in
-    the order of their sorted labels.
+    A label for each observation, shaped as `x` or as its axis; or a data frame of key columns.
+    Each label is a sample, and the samples come in the order of their sorted labels.
 nan_policy : {"raise", "omit", "propagate"}, optional
     What NaN and nulls lead to: an error, being left out, or a NaN result. Masked entries are
     always left out.
@@ -73,7 +78,7 @@ workers : int, optional
 
 
 class Options(NamedTuple):
-    """The shared options, unchecked. A function that has no `resolution` takes ties as they are."""
+    """The shared options, unchecked."""
 
     weights: Any
     counts: Any
@@ -82,7 +87,7 @@ class Options(NamedTuple):
     nan_policy: object
     degenerate_policy: object
     workers: object
-    resolution: object = 0
+    resolution: object = None
     dependence: object = None
     clusters: Any = None
 
@@ -115,15 +120,52 @@ class Feature(Generic[_Fit, _Result]):
     point_masses: PointMasses | None = PointMasses.LEFT_OUT
     #: Adds to the diagnostics what only the fit can show.
     diagnose: Callable[[Diagnostics, _Fit, Prepared], Diagnostics] | None = None
+    #: If not, the fit takes every row as it is.
+    reads_ties: bool = True
 
 
 def run(feature: Feature[_Fit, _Result], given: Options, *inputs: Any) -> _Result:
     """Fits every sample of one input or two, warns, and builds the result."""
+    if type(inputs[0]) is Tally or type(inputs[-1]) is Tally:
+        given, inputs = _with_tallies(given, inputs, feature.reads_ties)
     call = _Call(feature, given, inputs)
     fitted, diagnostics, n = call.lone() or call.in_blocks()
     if feature.point_masses:
         warn_of(diagnostics, call.layout, feature.point_masses)
-    return as_statistic(feature.result(fitted, (call.layout, n, diagnostics)), given.axis)
+    result = feature.result(fitted, (call.layout, n, diagnostics))
+    if call.layout.reordered and not is_dataclass(result):
+        warn(
+            "groups is an ordered categorical, but the answers have no labels, and come in the "
+            "sorted order of the labels and not in that of the categories; pass its codes as "
+            "groups to keep their order",
+            IntsqWarning,
+        )
+    return as_statistic(result, given.axis)
+
+
+def _with_tallies(
+    given: Options, inputs: tuple[Any, ...], reads_ties: bool
+) -> tuple[Options, tuple[Any, ...]]:
+    """A tally stands for its values with `counts`, and its step is the least `resolution`."""
+    for option in ("groups", "clusters", "dependence"):
+        if getattr(given, option) is not None:
+            raise needs_rows(f"{option}=")
+    weights, counts = (
+        one_each(option, amounts) if len(inputs) > 1 else [amounts]
+        for option, amounts in (("weights", given.weights), ("counts", given.counts))
+    )
+    values, counts, resolution = [*inputs], [*counts], options.resolution(given.resolution)
+    for side, x in enumerate(inputs):
+        if not isinstance(x, Tally):
+            continue
+        if weights[side] is not None or counts[side] is not None:
+            raise needs_rows("counts=" if weights[side] is None else "weights=")
+        warn_of_hidden_detail(x)
+        values[side], counts[side] = middles(x), x.counts
+        if x.resolution and reads_ties:
+            resolution = max(resolution or 0.0, x.resolution)
+    given = given._replace(counts=counts if len(inputs) > 1 else counts[0], resolution=resolution)
+    return given, (*values,)
 
 
 def bare(fitted: _Fit, context: Context) -> _Fit:
@@ -154,7 +196,9 @@ class _Call(Generic[_Fit]):
             options.one_of("degenerate_policy", policy, options.DEGENERATE_POLICIES) == "nan"
         )
         self.workers = None if given.workers is None else options.worker_count(given.workers)
-        self.resolution = options.resolution(given.resolution)
+        self.resolution = options.resolution(given.resolution) if feature.reads_ties else 0.0
+        if self.resolution:
+            require_one_unit("x and resolution", *inputs, given.resolution)
 
     def fit(self, samples: Sequence[Prepared]) -> tuple[_Fit, Diagnostics]:
         feature = self.feature
@@ -218,4 +262,7 @@ class _Call(Generic[_Fit]):
         if not self.quiet:
             faults.report()
         n, shape = np.concatenate(counts), self.layout.shape
-        return *join(parts, usables, shape), n.reshape(shape) if shape else int(n[0])
+        fitted, diagnostics = join(parts, usables, shape)
+        if not self.quiet:
+            diagnostics = diagnostics._replace(faults=faults.causes())
+        return fitted, diagnostics, n.reshape(shape) if shape else int(n[0])

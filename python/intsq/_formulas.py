@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,8 @@ from intsq._kernels.catalogue import KernelLike
 from intsq._result.base import Context, Result
 from intsq._sample.prepared import Prepared
 from intsq._storage import public
+from intsq._tally.summary import Tally
+from intsq._tally.use import needs_rows, warn_of_narrow
 from intsq._types import Floats, Labels, Levels, Real, Whole
 
 _FOR_HOEFFDING = Needs(
@@ -114,6 +116,7 @@ class HoeffdingResult(Result):
     groups: Labels | None
     columns: Labels | None
     pi1: Floats | None
+    _keys: tuple[str, ...] = ()
 
     _columns = (
         "statistic",
@@ -124,6 +127,10 @@ class HoeffdingResult(Result):
         "n",
         "effective_size",
     )
+
+    def _at(self, place: tuple[int, ...], **given: object) -> Any:
+        # These are shaped as the input, and not as the batch.
+        return super()._at(place, pi1=None, **given)
 
     def _table(self) -> dict[str, ArrayLike]:
         table = super()._table()
@@ -219,6 +226,7 @@ def u_statistic(
     core = find_kernel(kernel, variant, derivative).core
     bandwidths = options.bandwidth_array(bandwidth, x)
     levels = bandwidths.ravel().tolist()
+    warn_of_narrow(x, bandwidths)
 
     def fit(sample: Prepared) -> Levels:
         means = zip(sample.samples.pair_means(core, levels), levels, strict=True)
@@ -227,8 +235,11 @@ def u_statistic(
     def result(statistics: Levels, context: Context) -> Real:
         return _shaped_as(bandwidths, statistics, context[0])
 
+    feature = Feature(
+        fit, result, Needs(2, False), answer=None, point_masses=None, reads_ties=False
+    )
     given = Options.among(locals())
-    return run(Feature(fit, result, Needs(2, False), answer=None, point_masses=None), given, x)
+    return run(feature, given, x)
 
 
 @shares_parameters(u_statistic.__doc__)
@@ -289,6 +300,9 @@ def hoeffding(
     core = find_kernel(kernel, variant, derivative).core
     bandwidths = options.bandwidth_array(bandwidth, x)
     levels = bandwidths.ravel().tolist()
+    warn_of_narrow(x, bandwidths)
+    if per_observation and isinstance(x, Tally):
+        raise needs_rows("per_observation=True")
 
     def fit(sample: Prepared) -> _Decomposed:
         moments, projections = [], []
@@ -321,10 +335,10 @@ def hoeffding(
         }
         fields["bandwidth"] = _shaped_as(bandwidths, fitted.bandwidths, layout)
         fields |= {"n": n, "effective_size": fitted.effective_size}
-        return HoeffdingResult._of(**fields, groups=layout.labels, columns=layout.columns, pi1=pi1)
+        fields |= {"groups": layout.labels, "columns": layout.columns, "_keys": layout.keys}
+        return HoeffdingResult._of(**fields, pi1=pi1)
 
-    given, answer = (
-        Options.among(locals()),
-        attrgetter("answer"),
-    )
-    return run(Feature(fit, result, _FOR_HOEFFDING, answer=answer, point_masses=None), given, x)
+    answer = attrgetter("answer")
+    feature = Feature(fit, result, _FOR_HOEFFDING, answer, point_masses=None, reads_ties=False)
+    given = Options.among(locals())
+    return run(feature, given, x)

@@ -17,6 +17,8 @@ from intsq._kernels.catalogue import build_kernel
 from intsq._result.interval import PointEstimate
 from intsq._sample.diagnostics import Diagnostics
 from intsq._sample.prepared import Prepared
+from intsq._tally.summary import Tally
+from intsq._tally.use import warn_of_narrow
 from intsq._theta.bias import Bias, centre_shift, edge_loss
 from intsq._theta.detail import theta_detail
 from intsq._theta.estimator import Fit
@@ -87,9 +89,13 @@ def haar_statistic(
     1.0
     """
     level = options.integer("level", level, -_MOST_HAAR_LEVEL, _MOST_HAAR_LEVEL)
+    if isinstance(x, Tally) and 2.0**-level < x.resolution:
+        # Wider cells are made of the tally's own, and so are exact.
+        warn_of_narrow(x, 2.0**-level)
     fit = partial(_at_level, level=level)
     given = Options.among(locals())
-    return run(Feature(fit, bare, Needs(2, False), answer=None, point_masses=None), given, x)
+    feature = Feature(fit, bare, Needs(2, False), answer=None, point_masses=None, reads_ties=False)
+    return run(feature, given, x)
 
 
 @shares_parameters(SHARED_OPTIONS)

@@ -251,5 +251,5 @@ def lower_bound(
     # A tail that rounds to 1 would reject every t. A smaller one is always safe.
     tail = min(tail, 1 - 1e-9)
     feature = Feature(partial(_fit, tail=tail), _result, FOR_A_VARIANCE, None, None)
-    given = Options.among(locals())._replace(resolution=None)
+    given = Options.among(locals())
     return run(feature, given, x)

@@ -127,6 +127,7 @@ def transformed(result: EstimateResult, transform: Transform) -> TransformedResu
         resolution=result.resolution,
         groups=result.groups,
         columns=result.columns,
+        _keys=result._keys,
         integrated_square=result,
         _transform=transform,
     )

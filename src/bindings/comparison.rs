@@ -180,10 +180,11 @@ pub fn probes<'py>(
             Ok((table.values, probes))
         })
     })?;
-    let (values, probes): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-    let mut points = memory::with_capacity(values.iter().chain(&probes).map(Vec::len).sum())?;
-    let ends = memory::collect(values.into_iter().chain(probes).map(|part| {
-        points.extend(part);
+    let in_order =
+        parts.iter().map(|(values, _)| values).chain(parts.iter().map(|(_, probes)| probes));
+    let mut points = memory::with_capacity(in_order.clone().map(Vec::len).sum())?;
+    let ends = memory::collect(in_order.map(|part| {
+        points.extend_from_slice(part);
         points.len() as i64
     }))?;
     Ok((points.into_pyarray(py), ends.into_pyarray(py)))

@@ -167,19 +167,16 @@ def client():
         yield connected
 
 
-def test_dask_counts_give_the_result_in_memory(client, rng):
-    """The manual's recipe for one sample that is larger than memory."""
+def test_a_tally_on_a_cluster_is_the_tally_in_memory(client, rng):
     import dask.array as da
+    import dask.dataframe as dd
+    import pandas as pd
 
-    x = rng.normal(size=400_000)
-    steps = da.round(da.from_array(x, chunks=50_000) / 0.001)
-    values, counts = client.gather(client.compute(da.unique(steps, return_counts=True)))
-    result = intsq.estimate(values * 0.001, counts=counts, resolution=0.001)
-    whole = intsq.estimate(x)
-    assert result.n == whole.n
-    assert result.confidence_interval() == pytest.approx(
-        whole.confidence_interval(), abs=0.2 * whole.standard_error
-    )
+    x = rng.normal(size=1_200_000)
+    assert intsq.tally(da.from_array(x, chunks=130_000)) == intsq.tally(x)
+    column = pd.Series(np.r_[x[:999], np.nan])
+    assert intsq.tally(dd.from_pandas(column, 3), nan_policy="omit") == intsq.tally(x[:999])
+    assert any(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
 
 def test_dask_cluster_gives_the_local_result(client, rng):

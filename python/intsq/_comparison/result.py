@@ -97,7 +97,10 @@ class DistanceResult(SelectedResult):
                 "call the function on that sample"
             )
         if self._picture is None:
-            raise ValueError("intsq 0.2 and earlier stored no histograms; call the function again")
+            raise ValueError(
+                "this result has no histograms, since it is from a batch or from intsq 0.2 or "
+                "earlier; call the function on that sample"
+            )
         return draw(
             self._picture, float(self.resolution), float(self.pvalue), str(self.difference), ax
         )

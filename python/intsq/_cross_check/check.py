@@ -26,7 +26,8 @@ _SAME = 1e-10
 class _Answer(NamedTuple):
     value: float
     error: Exception | None = None
-    #: The type that it came in. It is right if it is the nearest number of that type.
+    #: The type that it came in, if that is precise enough for the tolerance. It is then right if
+    #: it is the nearest number of that type, even where that is zero or infinite.
     precision: Callable[[float], SupportsFloat] = float
 
 
@@ -95,7 +96,8 @@ class _Check(NamedTuple):
     def ask(self, x: Floats, h: float) -> _Answer:
         try:
             given = np.asarray(self.function(x.copy(), h))
-            precision = given.dtype.type if given.dtype.kind == "f" else float
+            precise = given.dtype.kind == "f" and np.finfo(given.dtype).eps <= self.tolerance
+            precision = given.dtype.type if precise else float
             return _Answer(float(given.item()), None, precision)
         except Exception as error:
             return _Answer(math.nan, error)
@@ -109,6 +111,8 @@ class _Check(NamedTuple):
             for convention, values in candidates(plain)
         }
         convention, error = _nearest(ratios)
+        if _RECOGNISED < error <= self.tolerance:
+            convention, error = _most_alike(ratios, self.tolerance)
         if not error <= max(_RECOGNISED, self.tolerance):
             raised = (
                 _failure("plain samples", *trial, math.nan, answer)
@@ -179,9 +183,23 @@ def _failure(kind: str, x: Floats, h: float, expected: float, answer: _Answer) -
     return CrossCheckFailure(kind, x.copy(), h, expected, answer.value, text)
 
 
+def _typical_error(ratios: Floats) -> float:
+    return float(np.median(np.nan_to_num(np.abs(ratios - 1), nan=np.inf)))
+
+
+def _most_alike(ratios: dict[Convention, Floats], tolerance: float) -> tuple[Convention, float]:
+    """Of the conventions within a loose tolerance, the one that varies as the function does.
+
+    Several kernels lie a few percent apart, so the nearest need not be the function's own.
+    """
+    within = {key: values for key, values in ratios.items() if _typical_error(values) <= tolerance}
+    convention, _ = _nearest({key: values / np.nanmedian(values) for key, values in within.items()})
+    return convention, _typical_error(ratios[convention])
+
+
 def _nearest(ratios: dict[Convention, Floats]) -> tuple[Convention, float]:
     """By the median error, so that a fault on a few samples does not hide the convention."""
-    errors = np.median(np.nan_to_num(np.abs(np.array([*ratios.values()]) - 1), nan=np.inf), axis=1)
+    errors = np.array([*map(_typical_error, ratios.values())])
     best = int(np.argmax(errors <= errors.min() + _SAME))
     return [*ratios][best], float(errors[best])
 

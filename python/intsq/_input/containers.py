@@ -36,7 +36,10 @@ def read_column(x: Any, name: str = "x") -> Column:
 
 
 def _real(column: Column, name: str) -> Column:
-    kind = column.values.dtype.kind
+    dtype, kind = column.values.dtype, column.values.dtype.kind
+    # NumPy knows bfloat16 and its kin only as types that it can turn into doubles.
+    if dtype.isbuiltin == 2 and np.can_cast(dtype, np.float64):
+        return column._replace(values=column.values.astype(np.float64))
     if kind not in "fiubO":
         raise refusal(kind, name)
     return read_objects(column, name) if kind == "O" else column

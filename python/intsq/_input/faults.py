@@ -119,6 +119,10 @@ class Faults:
         if messages:
             warn(f"some results are NaN: {'. And '.join(messages)}", DegenerateSampleWarning)
 
+    def causes(self) -> dict[str, list[int]]:
+        """For each thing that `report` says, the places of the samples that it says it of."""
+        return {f"{side or 'the sample'} {cause}": at for (side, cause), at in self.found.items()}
+
     def _add(self, places: Integers, side: str, cause: str) -> None:
         if len(places):
             self.found.setdefault((side, cause), []).extend((self.start + places).tolist())

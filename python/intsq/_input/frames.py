@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from intsq._input import options
 from intsq._types import Labels
 
 
@@ -28,7 +29,18 @@ def column_names(x: Any) -> Labels | None:
 def decoded(x: Any) -> Any:
     """An Arrow dictionary column as its plain values. NumPy would give a null the last category."""
     kind = x.type if hasattr(type(x), "null_count") and hasattr(type(x), "type") else None
-    return x.cast(kind.value_type) if hasattr(kind, "index_type") and kind is not None else x
+    if kind is None or not hasattr(kind, "index_type"):
+        return x
+    # Arrow cannot decode the views of text that Polars gives it.
+    if str(kind.value_type).endswith("view"):
+        return np.array(x.to_pylist(), object)
+    return x.cast(kind.value_type)
+
+
+def as_pandas(x: Any) -> Any:
+    """A Dask frame or Series as the pandas one that it stands for, with its names and its index."""
+    lazy = hasattr(type(x), "__dask_graph__") and hasattr(type(x), "index")
+    return x.compute() if lazy else x
 
 
 def is_pandas(x: Any, kind: str) -> bool:
@@ -54,7 +66,10 @@ def _lone_axis(axis: object) -> object:
 
 
 def aligned(given: Any, x: Any, axis: object) -> Any:
-    """Labels, weights or counts in the order of x's pandas labels, if they have the same ones."""
+    """Labels, weights or counts in the order of x's pandas labels or xarray dimensions."""
+    if hasattr(type(given), "dims") and hasattr(type(x), "dims"):
+        return _by_dimensions(given, x, axis)
+    given = as_pandas(given)
     if given is None or not all(
         is_pandas(each, "Series") or is_pandas(each, "DataFrame") for each in (given, x)
     ):
@@ -65,7 +80,40 @@ def aligned(given: Any, x: Any, axis: object) -> Any:
             given = _reordered(given, own_axis, labels)
     elif given.ndim == 1 and isinstance(axis, int | np.integer) and -2 <= axis < 2:
         given = _reordered(given, 0, x.axes[axis])
+    elif x.ndim == 1:
+        given = _reordered(given, 0, x.index)
     return given
+
+
+def in_order_of(x: Any, other: Any) -> Any:
+    """An xarray array with its dimensions in x's order, if it has just those; else as it is."""
+    named = hasattr(type(x), "dims") and hasattr(type(other), "dims")
+    return other.transpose(*x.dims) if named and set(other.dims) == set(x.dims) else other
+
+
+def _by_dimensions(given: Any, x: Any, axis: object) -> Any:
+    """Dimensions that x lacks, or that xarray had to name itself, are paired by position."""
+    names = set(given.dims)
+    if not names < set(x.dims) or all(str(name).startswith("dim_") for name in names):
+        return in_order_of(x, given)
+    along = [x.dims[k] for k in options.axes(axis, x.ndim)]
+    if names != set(along):
+        raise ValueError(
+            f"weights, counts or labels have the dimensions {given.dims}, but the observations lie "
+            f"along {tuple(along)}; check the axis, or broadcast them with broadcast_like(x)"
+        )
+    return given.transpose(*along)
+
+
+def category_order(labels: Any) -> list[Any] | None:
+    """The categories of an ordered categorical of pandas, Polars or Arrow; else None."""
+    kind = labels.dtype if hasattr(type(labels), "dtype") else getattr(labels, "type", None)
+    if not (getattr(kind, "ordered", False) or type(kind).__name__ == "Enum"):
+        return None
+    if hasattr(kind, "categories"):
+        return list(kind.categories)  # type: ignore[union-attr]
+    whole = labels.combine_chunks() if hasattr(labels, "chunks") else labels
+    return list(whole.dictionary.to_pylist())
 
 
 def pairing(x: Any, y: Any, axis: object) -> list[int] | None:

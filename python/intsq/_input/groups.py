@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from intsq._extension import order_by_code
 from intsq._grouping import Grouping, group_by
 from intsq._input.column import concatenate
-from intsq._input.frames import decoded, is_pandas
+from intsq._input.frames import decoded, frame_columns, is_pandas
 from intsq._input.wrappers import computed, split_mask
 from intsq._messages import clipped
 from intsq._types import Integers
@@ -19,7 +19,11 @@ _MISSING = "{} holds missing labels; drop those rows, or give them a label of th
 
 
 def read_labels(groups: Any, length: int, name: str = "groups") -> NDArray[Any]:
+    """The rows of a data frame become tuples."""
     groups, masked = split_mask(computed(groups))
+    if keys := frame_columns(groups):
+        columns = (_as_objects(read_labels(column, length, name)) for _, column in keys)
+        return np.fromiter(zip(*columns, strict=True), object, length)
     if isinstance(groups, list | tuple):
         # NumPy would turn mixed labels into text, and tuples into a second axis.
         kinds = set(map(type, groups))
@@ -33,8 +37,8 @@ def read_labels(groups: Any, length: int, name: str = "groups") -> NDArray[Any]:
     labels = labels.astype(object) if labels.dtype.kind == "T" else labels
     if labels.shape != (length,):
         raise ValueError(
-            f"{name} must hold one label for each of the {length} observations along the axis; "
-            f"got shape {labels.shape}"
+            f"{name} must hold one label for each of the {length} observations along the axis, or "
+            f"be shaped as the data; got shape {labels.shape}"
         )
     if _any_missing(labels) or (masked is not None and np.frombuffer(masked.tobytes(), bool).any()):
         raise ValueError(_MISSING.format(name))
@@ -66,6 +70,8 @@ def join_labels(parts: list[NDArray[Any]]) -> NDArray[Any]:
 
 
 def read_groups(groups: Any, length: int, name: str = "groups") -> Grouping:
+    if keys := frame_columns(groups):
+        return _crossed([read_groups(column, length, name) for _, column in keys])
     holder = is_pandas(groups, "Series") or is_pandas(groups, "CategoricalIndex")
     categorical = groups.array if holder else groups
     if not is_pandas(categorical, "Categorical"):
@@ -80,6 +86,20 @@ def read_groups(groups: Any, length: int, name: str = "groups") -> Grouping:
     order, bounds = order_by_code(categories.codes().take(codes), len(categories.labels))
     used = bounds[:-1] < bounds[1:]
     return Grouping(categories.labels[used], order, bounds[np.r_[True, used]])
+
+
+def _crossed(keys: list[Grouping]) -> Grouping:
+    """The groups of several keys together, whose labels are tuples."""
+    codes, crossed = [key.codes() for key in keys], keys[0]
+    for key, key_codes in zip(keys[1:], codes[1:], strict=True):
+        crossed = group_by(crossed.codes() * len(key.labels) + key_codes)
+    firsts = crossed.bounds[:-1] if crossed.order is None else crossed.order[crossed.bounds[:-1]]
+    columns = (_as_objects(key.labels[of[firsts]]) for key, of in zip(keys, codes, strict=True))
+    return crossed._replace(labels=np.fromiter(zip(*columns, strict=True), object, len(firsts)))
+
+
+def key_names(groups: Any) -> tuple[str, ...]:
+    return tuple(str(name) for name, _ in frame_columns(groups) or ())
 
 
 def _grouped(labels: NDArray[Any], name: str) -> Grouping:

@@ -35,6 +35,8 @@ def join(parts: Sequence[_Record], usable: Sequence[Booleans], shape: tuple[int,
 
     def joined(pieces: Sequence[object]) -> object:
         first = pieces[0]
+        if first is None:
+            return None
         if isinstance(first, PerRow):
             return PerRow(np.concatenate([cast(PerRow, piece).values for piece in pieces]))
         if not isinstance(first, list | tuple):

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from intsq._extension import order_by_code
 from intsq._grouping import Grouping
 from intsq._input import options
 from intsq._input.chains import steps_last
 from intsq._input.column import Column
-from intsq._input.frames import aligned, column_names
-from intsq._input.groups import read_groups
+from intsq._input.frames import aligned, as_pandas, category_order, column_names, frame_columns
+from intsq._input.groups import key_names, read_groups
 from intsq._input.options import Axis
 from intsq._input.weights import read_sample
+from intsq._input.wrappers import computed, split_mask
 from intsq._messages import clipped, shown
 from intsq._types import Floats, Integers, Labels, Truth
 
@@ -34,13 +36,39 @@ def _split_axes(axis: Axis, dimensions: int) -> tuple[list[int], tuple[int, ...]
     return [k for k in range(dimensions) if k not in along], along
 
 
+def _observations_last(column: Column, axis: Axis) -> Column:
+    """A view with the axes of observations last."""
+    others, along = _split_axes(axis, column.values.ndim)
+    return each_array(column, lambda array: array.transpose(*others, *along))
+
+
 def axis_last(column: Column, axis: Axis, chains: bool = False) -> Column:
     """The column with its observations along the last axis; with `chains`, one after another."""
     shape = column.values.shape
     others, along = _split_axes(axis, len(shape))
     joined = *(shape[k] for k in others), math.prod(shape[k] for k in along)
-    column = each_array(column, lambda array: array.transpose(*others, *along).reshape(joined))
+    column = each_array(_observations_last(column, axis), lambda array: array.reshape(joined))
     return steps_last(column, tuple(shape[k] for k in along)) if chains else column
+
+
+def flat_labels(labels: Any, shape: tuple[int, ...], axis: Axis) -> tuple[Any, bool]:
+    """Labels with several axes, in the order of the observations; others as they are.
+
+    They are shaped as the axes of observations or as the data. The answer says whether they then
+    differ from one sample to the next.
+    """
+    others, along = _split_axes(axis, len(shape))
+    own_shape = getattr(labels, "shape", None)
+    # A frame holds key columns, unless the data's samples span columns too.
+    if own_shape is None or len(own_shape) < 2 or (len(along) < 2 and frame_columns(labels)):
+        return labels, False
+    array, masked = split_mask(computed(labels))
+    array = np.asarray(array) if masked is None else np.ma.masked_array(array, masked)
+    if own_shape == shape:
+        return array.transpose(*others, *along).reshape(-1), bool(others)
+    if own_shape == tuple(shape[k] for k in along):
+        return array.reshape(-1), False
+    return labels, False
 
 
 def names_along(x: Any, axis: Axis) -> Labels | None:
@@ -52,11 +80,12 @@ def names_along(x: Any, axis: Axis) -> Labels | None:
 def read_layout(
     x: Any, weights: Any, counts: Any, axis: Axis, groups: Any, clusters: Any, serial: bool
 ) -> "Layout":
+    x = x if type(x) is np.ndarray else as_pandas(x)
     column = read_sample(x, weights, counts, axis)
     if serial and groups is None and len(options.axes(axis, column.values.ndim)) > 1:
         return Layout(axis_last(column, axis, chains=True), -1, None, None)
-    if type(x) is np.ndarray or (groups is None and clusters is None and column.values.ndim == 1):
-        return Layout(column, axis, groups, clusters)
+    if groups is None and clusters is None and (type(x) is np.ndarray or column.values.ndim == 1):
+        return Layout(column, axis, None, None)
     return Layout(
         column, axis, aligned(groups, x, axis), aligned(clusters, x, axis), names_along(x, axis)
     )
@@ -65,31 +94,59 @@ def read_layout(
 class Layout:
     """The samples along `axis`, or in the groups along it. `shape` is that of a result."""
 
-    __slots__ = ("axis", "column", "columns", "grouping", "input_shape", "labels", "lone", "shape")
+    #: The groups, with their labels and the names of the key columns that gave those.
+    grouping: Grouping | None = None
+    labels: Labels | None = None
+    keys: tuple[str, ...] = ()
+    #: Whether the groups are ordered categories, in another order than that of their labels.
+    reordered = False
 
     def __init__(
         self, column: Column, axis: Axis, groups: Any, clusters: Any, columns: Labels | None = None
     ) -> None:
         self.input_shape, self.axis, self.columns = column.values.shape, axis, columns
-        in_place = type(axis) is int and axis == 0 and len(self.input_shape) == 1
-        self.column = column if in_place else axis_last(column, axis)
-        shape = self.column.values.shape
-        self.shape: tuple[int, ...] = shape[:-1]
+        self.shape: tuple[int, ...] = ()
+        if not (type(axis) is int and axis == 0 and len(self.input_shape) == 1):
+            others, _ = _split_axes(axis, len(self.input_shape))
+            self.shape = tuple(self.input_shape[k] for k in others)
+            # Joining several axes copies the array, so a batch does that block by block.
+            column = _observations_last(column, axis) if others else axis_last(column, axis)
+        #: Its first axes are `row_shape`, and each of those rows has `length` observations.
+        self.column, self.row_shape = column, self.shape
+        self.length = math.prod(column.values.shape[len(self.shape) :])
         if clusters is not None:
-            codes = read_groups(clusters, shape[-1], "clusters").codes()
-            self.column = self.column._replace(clusters=np.broadcast_to(codes, shape))
-        self.grouping: Grouping | None = None
-        self.labels: Labels | None = None
+            self._read_clusters(clusters)
         if groups is not None:
-            self.grouping = read_groups(groups, shape[-1])
-            self.labels = self.grouping.labels
-            self.shape += (len(self.labels),)
+            self._read_groups(groups)
         #: The columns of a call that has one sample of independent rows, or one pair of them.
         self.lone: tuple[Column, ...] = () if self.shape or clusters is not None else (self.column,)
 
+    def _read_clusters(self, clusters: Any) -> None:
+        labels, of_each_row = flat_labels(clusters, self.input_shape, self.axis)
+        shape = self.column.values.shape
+        own_shape = shape if of_each_row else shape[len(self.row_shape) :]
+        codes = read_groups(labels, math.prod(own_shape), "clusters").codes().reshape(own_shape)
+        self.column = self.column._replace(clusters=np.broadcast_to(codes, shape))
+
+    def _read_groups(self, groups: Any) -> None:
+        labels, of_each_row = flat_labels(groups, self.input_shape, self.axis)
+        grouping = read_groups(labels, self.column.values.size if of_each_row else self.length)
+        self.grouping, self.labels, self.keys = grouping, grouping.labels, key_names(labels)
+        self.shape += (len(grouping.labels),)
+        if categories := category_order(labels):
+            used = grouping.labels.tolist()
+            self.reordered = [*filter(set(used).__contains__, categories)] != used
+        if of_each_row:
+            # The rows become one, in which each row's each label is a group.
+            rows = np.arange(self.column.values.size) // max(self.length, 1)
+            codes, count = rows * len(grouping.labels) + grouping.codes(), math.prod(self.shape)
+            self.grouping = Grouping(np.arange(count), *order_by_code(codes, count))
+            self.column = each_array(self.column, np.ravel)
+            self.row_shape, self.length = (), len(rows)
+
     def blocks(self) -> Iterator[tuple[Column, Integers]]:
         """Consecutive samples as a flat column, with their bounds in it. At least one block."""
-        count, length = math.prod(self.shape), self.column.values.shape[-1]
+        count, length = math.prod(self.shape), self.length
         if count == 0:
             yield self._no_rows(), np.zeros(1, np.int64)
         first = 0
@@ -110,7 +167,7 @@ class Layout:
 
     def _starts(self, samples: Integers) -> Integers:
         """Where these samples start, were all of them laid end to end."""
-        length = self.column.values.shape[-1]
+        length = self.length
         if self.grouping is None:
             return np.asarray(samples * length)
         rows, groups = np.divmod(samples, len(self.grouping.labels))
@@ -119,21 +176,22 @@ class Layout:
 
     def _stretch(self, start: int, end: int, array: NDArray[Any]) -> NDArray[Any]:
         """Places `start` to `end` of the samples laid end to end, copying little else."""
-        length = array.shape[-1]
+        length = self.length
         order = None if self.grouping is None else self.grouping.order
-        if array.ndim == 1:
+        if not self.row_shape:
             return array[start:end] if order is None else array.take(order[start:end])
         first, last = start // length, -(-end // length)
-        if array.ndim == 2:
+        if len(self.row_shape) == 1:
             rows = array[first:last]
         else:
-            rows = array[np.unravel_index(np.arange(first, last), array.shape[:-1])]
+            rows = array[np.unravel_index(np.arange(first, last), self.row_shape)]
+        rows = rows.reshape(last - first, length)
         rows = rows if order is None else rows.take(order, axis=-1)
         return rows.reshape(-1)[start - first * length : end - first * length]
 
     def restore(self, flat: Floats) -> Floats:
         """Values given for the samples laid end to end, in the shape and order of the input."""
-        rows = flat.reshape(self.column.values.shape)
+        rows = flat.reshape(*self.row_shape, self.length)
         if self.grouping is not None and self.grouping.order is not None:
             rows, grouped = np.empty_like(rows), rows
             rows[..., self.grouping.order] = grouped

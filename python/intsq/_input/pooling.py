@@ -1,15 +1,17 @@
 """Joins two inputs into one, so that they share their groups and any shift into doubles."""
 
+import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from intsq._input import options
 from intsq._input.column import Column, concatenate
 from intsq._input.containers import read_column
-from intsq._input.frames import aligned, pairing
-from intsq._input.groups import join_labels, read_labels
-from intsq._input.layout import Layout, axis_last, each_array, names_along
+from intsq._input.frames import aligned, as_pandas, in_order_of, pairing
+from intsq._input.groups import join_labels, key_names, read_labels
+from intsq._input.layout import Layout, axis_last, each_array, flat_labels, names_along
 from intsq._input.options import Axis
 from intsq._input.weights import read_sample
 from intsq._input.wrappers import require_one_unit
@@ -20,11 +22,13 @@ from intsq._types import Integers
 def pooled_layout(
     x: Any, y: Any, weights: Any, counts: Any, axis: Axis, groups: Any, clusters: Any, serial: bool
 ) -> Layout:
-    amounts = zip(_one_each("weights", weights), _one_each("counts", counts), strict=True)
-    first, second = (
-        axis_last(read_sample(values, *own, axis, name), axis, serial and groups is None)
-        for values, own, name in zip((x, y), amounts, "xy", strict=True)
-    )
+    x, y = as_pandas(x), in_order_of(x, as_pandas(y))
+    amounts = zip(one_each("weights", weights), one_each("counts", counts), strict=True)
+    columns = [
+        read_sample(values, *given, axis, name)
+        for values, given, name in zip((x, y), amounts, "xy", strict=True)
+    ]
+    first, second = (axis_last(column, axis, serial and groups is None) for column in columns)
     require_one_unit("x and y", x, y)
     if (order := pairing(x, y, axis)) is not None:
         second = each_array(second, lambda array: array[order])
@@ -38,13 +42,25 @@ def pooled_layout(
         ) from None
     if not shape and groups is None and clusters is None:
         return _LonePair(first, second)
-    labels = (
-        _pooled_labels(given, (x, y), axis, lengths, name)
-        for name, given in (("groups", groups), ("clusters", clusters))
-    )
-    names = (names_along(each, axis) for each in (x, y))
+    sides = [
+        _Side(given, column.values.shape, length)
+        for given, column, length in zip((x, y), columns, lengths, strict=True)
+    ]
+    pooled_groups, keys = _pooled_labels(groups, sides, axis, "groups")
+    pooled_clusters, _ = _pooled_labels(clusters, sides, axis, "clusters")
+    names = (names_along(given, axis) for given in (x, y))
     fitting = next((each for each in names if each is not None and each.shape == shape), None)
-    return Layout(_pooled(first, second, shape), -1, next(labels), next(labels), fitting)
+    layout = Layout(_pooled(first, second, shape), -1, pooled_groups, pooled_clusters, fitting)
+    layout.keys = keys
+    return layout
+
+
+class _Side(NamedTuple):
+    """One input as the caller gave it, its shape, and the observations in each of its samples."""
+
+    given: Any
+    shape: tuple[int, ...]
+    length: int
 
 
 class _LonePair(Layout):
@@ -88,7 +104,7 @@ def _pooled(first: Column, second: Column, shape: tuple[int, ...]) -> Column:
     )
 
 
-def _one_each(option: str, given: Any) -> tuple[Any, Any]:
+def one_each(option: str, given: Any) -> tuple[Any, Any]:
     if given is None:
         return None, None
     if not isinstance(given, tuple | list) or len(given) != 2:
@@ -100,17 +116,35 @@ def _one_each(option: str, given: Any) -> tuple[Any, Any]:
 
 
 def _pooled_labels(
-    labels: Any, samples: tuple[Any, Any], axis: Axis, lengths: tuple[int, int], name: str
-) -> Any:
+    labels: Any, sides: list[_Side], axis: Axis, name: str
+) -> tuple[Any, tuple[str, ...]]:
+    """The labels of both inputs, end to end; and the names of their key columns, if any."""
     if labels is None:
-        return None
+        return None, ()
     paired = isinstance(labels, tuple | list) and len(labels) == 2
-    if not (paired and all(hasattr(own, "__len__") and not isinstance(own, str) for own in labels)):
-        if lengths[0] != lengths[1]:
+    if not (paired and all(hasattr(of, "__len__") and not isinstance(of, str) for of in labels)):
+        if sides[0].length != sides[1].length:
             raise ValueError(
                 f"x and y differ in length, so {name} must be a pair (x_labels, y_labels)"
             )
         labels = labels, labels
     require_one_unit(f"the {name} of x and y", *labels)
-    each = zip(labels, samples, lengths, strict=True)
-    return join_labels([read_labels(aligned(own, x, axis), n, name) for own, x, n in each])
+    first, second = (
+        flat_labels(aligned(of, side.given, axis), side.shape, axis)
+        for of, side in zip(labels, sides, strict=True)
+    )
+    if key_names(first[0]) != key_names(second[0]):
+        raise ValueError(f"the {name} of x and y must have the same key columns, in the same order")
+    parts = []
+    for (flat, of_each_row), side in zip((first, second), sides, strict=True):
+        parts.append(read_labels(flat, math.prod(side.shape) if of_each_row else side.length, name))
+    if not (first[1] or second[1]):
+        return join_labels(parts), key_names(first[0])
+    # Labels that differ from one sample to the next are pooled as the values are.
+    rows = [part.reshape(-1, side.length) for part, side in zip(parts, sides, strict=True)]
+    count = max(map(len, rows))
+    pooled = join_labels([np.broadcast_to(part, (count, part.shape[1])) for part in rows])
+    others = [
+        n for k, n in enumerate(sides[0].shape) if k not in options.axes(axis, len(sides[0].shape))
+    ]
+    return pooled.reshape(*others, -1), ()

@@ -17,10 +17,15 @@ def _inner(x: Any) -> Any:
     return x.data if hasattr(kind, "dims") and hasattr(kind, "data") else None
 
 
-def computed(x: Any) -> Any:
-    """Unwrapped and, if it is lazy, worked out."""
+def unwrapped(x: Any) -> Any:
     while (inner := _inner(x)) is not None:
         x = inner
+    return x
+
+
+def computed(x: Any) -> Any:
+    """Unwrapped and, if it is lazy, worked out."""
+    x = unwrapped(x)
     return x.compute() if hasattr(type(x), "__dask_graph__") else x
 
 

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import ClassVar, Protocol, TypeAlias, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Protocol, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from intsq import _xp as xp
 from intsq._input.layout import Layout
 from intsq._result.flags import Flags, flags_of
-from intsq._result.frozen import Frozen, built_on_use, text
+from intsq._result.frozen import built_on_use, text
+from intsq._result.indexing import Indexed, place_in
 from intsq._result.interval import ConfidenceInterval, PointEstimate
 from intsq._result.numeric import Numeric
 from intsq._result.table import as_html, as_text
@@ -19,6 +20,7 @@ from intsq._sample.diagnostics import Diagnostics
 from intsq._types import Labels, Real, Whole
 
 _Name = TypeVar("_Name")
+_Batch = TypeVar("_Batch", bound="Result")
 _Result = TypeVar("_Result", bound="IntervalResult")
 
 
@@ -45,7 +47,7 @@ def names_at(index: Real, names: Sequence[_Name]) -> _Name | NDArray[np.object_]
     return np.array((*names, None), object).take(np.asarray(xp.integers(index, -1)))
 
 
-class Result(Frozen):
+class Result(Indexed):
     """A result with one value of each of `_columns` for each sample.
 
     Attributes
@@ -63,6 +65,19 @@ class Result(Frozen):
     _columns: ClassVar[tuple[str, ...]]
     groups: Labels | None
     columns: Labels | None
+    n: Whole
+    #: The names of the key columns, where the groups' labels are tuples of those.
+    _keys: tuple[str, ...]
+
+    # Python would otherwise iterate by `__getitem__`, and libraries would take a result for a list.
+    __iter__ = None
+
+    def __getitem__(self: _Batch, index: int | tuple[int, ...]) -> _Batch:
+        """One sample's result from a batch, by its position."""
+        return cast(_Batch, self._at(place_in(np.shape(self.n), index)))
+
+    def _at(self, place: tuple[int, ...], **given: object) -> Any:
+        return super()._at(place, groups=None, columns=None, _keys=(), **given)
 
     def _table(self) -> dict[str, ArrayLike]:
         return {name: getattr(self, name) for name in self._columns}
@@ -71,8 +86,12 @@ class Result(Frozen):
         names: dict[str, ArrayLike] = {}
         if self.columns is not None:
             names["column"] = self.columns if self.groups is None else self.columns[:, None]
-        if self.groups is not None:
+        if self.groups is not None and not self._keys:
             names["group"] = self.groups
+        for place, key in enumerate(self._keys if self.groups is not None else ()):
+            # A key must not take the place of one of the result's own columns.
+            name = f"group_{key}" if key in table or key in names else key
+            names[name] = _key_column([label[place] for label in cast(Any, self.groups)])
         # Unlike `broadcast_arrays`, this takes over 32 axes.
         columns = {**names, **table}
         shape = sum(np.zeros(np.shape(column), np.int8) for column in columns.values())
@@ -87,6 +106,7 @@ class Result(Frozen):
         -------
         dict of ndarray
             Each column has a row for each sample, in C order. An interval is at the level 95%.
+            Beside one, "warning" says what the sample was warned of, and is "" if nothing.
         """
         return self._flat(self._table())
 
@@ -151,6 +171,7 @@ class IntervalResult(Result, Numeric, ABC):
     groups: Labels | None
     columns: Labels | None
     flags: Flags
+    _keys: tuple[str, ...] = field(default=(), kw_only=True)
 
     _columns: ClassVar[tuple[str, ...]] = ("bandwidth", "n", "effective_size", "resolution")
 
@@ -161,6 +182,7 @@ class IntervalResult(Result, Numeric, ABC):
         fields["bandwidth"], fields["resolution"] = fit.bandwidth, diagnostics.step
         fields["n"], fields["effective_size"] = n, fit.effective_size
         fields["groups"], fields["columns"] = layout.labels, layout.columns
+        fields["_keys"] = layout.keys
         fields["_fit"], fields["_diagnostics"] = fit, diagnostics
         result = object.__new__(cls)
         if layout.shape:
@@ -187,7 +209,8 @@ class IntervalResult(Result, Numeric, ABC):
 
     def _table(self) -> dict[str, ArrayLike]:
         interval = self.confidence_interval()._asdict()
-        return {**self._headline(), **interval, **super()._table(), **self.flags._table()}
+        notices = {**self.flags._table(), "warning": np.asarray(self.flags._warning, object)}
+        return {**self._headline(), **interval, **super()._table(), **notices}
 
     def _printed(self) -> dict[str, ArrayLike]:
         # Fields that hold their usual value are left out.
@@ -197,13 +220,19 @@ class IntervalResult(Result, Numeric, ABC):
             "effective_size": self.n,
             "extrapolated": self.estimate,
         }
-        flags = self.flags._table()
+        flags = [*self.flags._table(), "warning"]
         return {
             name: value
             for name, value in self._table().items()
             if name not in flags
             and (name not in usual or _differs(getattr(self, name), usual[name]))
         }
+
+
+def _key_column(labels: list[object]) -> Labels:
+    """In the labels' own type if they have one, and else as objects."""
+    plain = len(set(map(type, labels))) == 1 and isinstance(labels[0], int | float | np.generic)
+    return np.array(labels) if plain else np.fromiter(labels, object, len(labels))
 
 
 def _differs(value: Real, usual: ArrayLike) -> bool:

@@ -1,13 +1,14 @@
 """What a result has to say about its samples."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
-from intsq._result.frozen import Frozen
+from intsq._result.indexing import Indexed
+from intsq._result.notices import reasons
 from intsq._sample.diagnostics import Diagnostics
 from intsq._storage import public
-from intsq._types import Truth
+from intsq._types import Labels, Truth
 
 _SENTENCES = {
     "repeats": "Repeated rows count as weights; pass resolution=0 if they are independent draws.",
@@ -23,7 +24,7 @@ _SENTENCES = {
 
 @public
 @dataclass(frozen=True, repr=False, eq=False)
-class Flags(Frozen):
+class Flags(Indexed):
     """What was found in the data. A result prints a sentence for each flag that is raised.
 
     Attributes
@@ -50,11 +51,13 @@ class Flags(Frozen):
     serial: Truth
     drifting: Truth
     fine_detail: Truth = False
+    #: What each sample was warned of. Results from earlier releases did not keep that.
+    _warning: str | Labels = ""
 
     _shown = tuple(_SENTENCES)
 
     def _table(self) -> dict[str, Truth]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: getattr(self, name) for name in _SENTENCES}
 
     def _notes(self) -> list[str]:
         """A sentence for each flag that is raised."""
@@ -75,6 +78,5 @@ def flags_of(diagnostics: Diagnostics, shape: tuple[int, ...]) -> Flags:
         "drifting": diagnostics.drifting,
         "fine_detail": diagnostics.detail.found,
     }
-    return Flags._of(
-        **{name: np.full(shape, each) if shape else bool(each) for name, each in raised.items()}
-    )
+    flags = {name: np.full(shape, flag) if shape else bool(flag) for name, flag in raised.items()}
+    return Flags._of(**flags, _warning=reasons(diagnostics, shape)[()])

@@ -1,8 +1,10 @@
 """Turns the diagnostics into one warning for all the samples."""
 
+import math
 from enum import Enum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from intsq import _xp as xp
 from intsq._input.layout import Layout
@@ -79,6 +81,29 @@ def warn_of(diagnostics: Diagnostics, layout: Layout, point_masses: PointMasses)
         _warn_of_bandwidth(diagnostics, layout)
 
 
+def reasons(diagnostics: Diagnostics, shape: tuple[int, ...]) -> NDArray[np.object_]:
+    """For each sample, what `warn_of` warns it of, in a few words; "" if nothing."""
+    not_mass, bounded = map(xp.logical_not, (diagnostics.heavy_mass, diagnostics.unbounded))
+    coarse = diagnostics.coarse & xp.logical_not(diagnostics.few_values)
+    causes = {
+        "a point mass": diagnostics.heavy_mass,
+        "rounded too coarsely": coarse & not_mass,
+        "too few distinct values": diagnostics.few_values & not_mass,
+        "ties decide the answer at this bandwidth": diagnostics.distorted & not_mass,
+        "taking repeated rows for copies decides the test": diagnostics.copies_decide,
+        "the integral may be infinite": diagnostics.unbounded,
+        "too short for its correlation time": diagnostics.too_short,
+        "rests on very fine detail": diagnostics.detail.found & bounded,
+        "GineNickl does not suit the units": diagnostics.unsuited_units,
+        "the estimate is not positive": diagnostics.not_positive,
+    }
+    texts = np.full(math.prod(shape), "", object)
+    places = {cause: np.broadcast_to(raised, shape).ravel() for cause, raised in causes.items()}
+    for cause, at in (places | (diagnostics.faults or {})).items():
+        texts[at] = [f"{text}; {cause}" if text else cause for text in texts[at]]
+    return texts.reshape(shape)
+
+
 def _warn_of_ties(diagnostics: Diagnostics, layout: Layout, treatment: str) -> None:
     """A point mass outranks the other causes."""
     messages, otherwise = [], xp.logical_not(diagnostics.heavy_mass)
@@ -143,8 +168,9 @@ def _warn_of_interval(diagnostics: Diagnostics, layout: Layout) -> None:
             f"the estimate for {layout.names(diagnostics.unbounded)} keeps rising as the bandwidth "
             "falls, so the integral of f^2 may be infinite "
             "and the 95% interval has no upper limit. Look at "
-            "result.plot(). If the density has a pole, transform the data, as with a logarithm; "
-            "otherwise use more observations, or only the lower limit",
+            "result.plot(), or in a batch at batch[k].plot(). If the density has a pole, transform "
+            "the data, as with a logarithm; otherwise use more observations, or only the lower "
+            "limit",
             RoughnessWarning,
         )
     if xp.any(diagnostics.too_short):

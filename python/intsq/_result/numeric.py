@@ -76,6 +76,8 @@ class Numeric(_Arithmetic):
     """Stands in for its estimate."""
 
     estimate: Real
+    # With this, a data frame leaves its operators to ours, and so scales columns by a batch.
+    __pandas_priority__ = 5000
 
     def _plain(self) -> Real:
         return self.estimate if isinstance(self.estimate, np.ndarray) else float(self.estimate)

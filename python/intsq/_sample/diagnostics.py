@@ -44,6 +44,8 @@ class Diagnostics(NamedTuple):
     drifting: Truth = False
     unbounded: Truth = False
     detail: FineDetail = NO_DETAIL
+    #: Why some samples of a batch have no answer, with their places. The driver adds this last.
+    faults: dict[str, list[int]] | None = None
 
 
 NO_DIAGNOSTICS = Diagnostics()

@@ -13,6 +13,7 @@ from intsq._extension import LEAST_BANDWIDTH, MOST_BANDWIDTH
 from intsq._input import options
 from intsq._input.kernels import Variant, find_kernel
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
+from intsq._input.wrappers import require_one_unit
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import KernelLike
 from intsq._result.notices import PointMasses
@@ -137,6 +138,7 @@ def estimate_theta(
     named = isinstance(kernel, str) and isinstance(variant, str)
     if bandwidth is None and named and kernel == "jackknife" and variant == "plain":
         return run(Feature(fit_by_default, _DEFAULT_RESULT, diagnose=diagnose), given, x)
+    require_one_unit("x, bandwidth and resolution", x, bandwidth, given.resolution)
     function, rule = find_kernel(kernel, variant), _stated_rule(bandwidth, given)
     result = partial(estimate_result, [kernel], variant, rule._treats_ties)
     feature = Feature(partial(rule._fit, function), result, rule._needs, diagnose=diagnose)
@@ -145,7 +147,7 @@ def estimate_theta(
         feature.diagnose = partial(
             _diagnose_ties, rule, function, options.resolution(given.resolution)
         )
-        given = given._replace(resolution=0)
+        feature.reads_ties = False
     return run(feature, given, x)
 
 

@@ -20,7 +20,7 @@ _NOISY, _NOISY_BESIDE_A_RISE = 2.0, 0.4
 def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
     if np.ndim(result.estimate) or np.isnan(result.estimate):
         raise ValueError(
-            "plot() draws one sample that has an estimate; call estimate on that sample"
+            "plot() draws one sample that has an estimate; from a batch, take it with batch[k]"
         )
     ax = axes_or_new(ax)
     path, (low, high) = result.path, map(float, result.confidence_interval())

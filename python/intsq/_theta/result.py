@@ -33,7 +33,7 @@ def _hoeffding(result: Any) -> HoeffdingResult:
     with np.errstate(all="ignore"):
         parts = with_units(result._fit.moments, result._fit.sizes, result.bandwidth)
     fields = parts._replace(statistic=result.estimate)._asdict()
-    for name in ("bandwidth", "effective_size", "groups", "columns"):
+    for name in ("bandwidth", "effective_size", "groups", "columns", "_keys"):
         fields[name] = getattr(result, name)
     return HoeffdingResult._of(**fields, n=result.n - result.excluded, pi1=None)
 

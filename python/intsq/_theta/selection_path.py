@@ -6,7 +6,8 @@ import numpy as np
 
 from intsq import _xp as xp
 from intsq._result.base import IntervalResult
-from intsq._result.frozen import Frozen, built_on_use
+from intsq._result.frozen import built_on_use
+from intsq._result.indexing import Indexed, part_at
 from intsq._storage import public
 from intsq._theta.selection import Selection, rejected
 from intsq._theta.thresholds import Thresholds
@@ -15,7 +16,7 @@ from intsq._types import Booleans, Floats, Whole
 
 @public
 @dataclass(frozen=True, repr=False, eq=False)
-class SelectionPath(Frozen):
+class SelectionPath(Indexed):
     """The bandwidths that were tried, largest first, and what Lepski's rule saw at each.
 
     In a batch the bandwidths are the last axis, and shorter paths are padded with NaN. A bandwidth
@@ -42,6 +43,17 @@ class SelectionPath(Frozen):
     _thresholds: Thresholds
 
     _shown = ("bandwidths", "statistics", "passed", "selected")
+
+    def _at(self, place: tuple[int, ...], **given: object) -> "SelectionPath":
+        """Without the levels that only other samples have."""
+        statistics = self.statistics[place]
+        levels = slice(int(np.flatnonzero(statistics == statistics).max(initial=0)) + 1)
+        return self._of(
+            bandwidths=self.bandwidths[place][levels],
+            statistics=statistics[levels],
+            selected=part_at(self.selected, place),
+            _thresholds=Thresholds._make(part_at(part[levels], place) for part in self._thresholds),
+        )
 
     @property
     def thresholds(self) -> Floats:

@@ -1,0 +1,1 @@
+"""Tallies: samples in bounded memory."""

@@ -1,0 +1,62 @@
+"""What a tally stands for in a call: values with counts, and a rounding step."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from intsq._tally.summary import Tally, counted, rounded_down
+from intsq._types import Floats
+from intsq._warnings import TiesWarning, warn
+
+#: A bandwidth of this many steps hardly sees them.
+_WIDE_STEPS = 64
+
+
+def middles(tally: Tally) -> Floats:
+    return tally.values + tally.resolution / 2
+
+
+def needs_rows(option: str) -> ValueError:
+    return ValueError(
+        f"{option} needs the rows, and a tally keeps only values and their counts; pass the rows "
+        "themselves or, for groups, make a tally of each"
+    )
+
+
+def hides_detail(tally: Tally) -> bool:
+    """Whether the step costs θ more than its standard error.
+
+    The histogram of step Δ has θ = s/Δ, where s is the share of pairs in one cell. The narrowest
+    bandwidth is 4Δ, so this compares that with the θ at 4Δ. Their difference has a relative noise
+    of √(2/(n²·s)), and θ's relative error is 2·√((Σp³ − s²)/n)/s, for the cells' shares p.
+    """
+    if not tally.resolution:
+        return False
+    n, shares = float(tally.n), tally.counts / tally.n
+    wider = counted(rounded_down(tally.values, 4 * tally.resolution), tally.counts)[1] / n
+    fine, coarse = (float(p @ (p - 1 / n)) for p in (shares, wider))
+    error = 2 * math.sqrt(max(float(np.sum(shares**3)) - fine * fine, 0.0) / n)
+    noise = math.sqrt(2 * fine) / n
+    return fine - coarse / 4 > error + 4 * noise
+
+
+def warn_of_hidden_detail(tally: Tally) -> None:
+    if hides_detail(tally):
+        warn(
+            f"the tally was rounded to a step of {tally.resolution:.3g}, and its counts show "
+            "detail as fine as that, so the answer may be off by more than its standard error. If "
+            "a long tail has used up its cells, tally a transform such as the logarithm; if the "
+            "cause is a point mass, remove it first",
+            TiesWarning,
+        )
+
+
+def warn_of_narrow(x: Any, bandwidths: Floats | float) -> None:
+    """For the formulas that take a tally's rounded values as they are."""
+    if isinstance(x, Tally) and np.any(bandwidths < _WIDE_STEPS * x.resolution):
+        warn(
+            f"the tally was rounded to a step of {x.resolution:.3g}, which shows at this "
+            f"bandwidth; use one of {_WIDE_STEPS} steps or more, or pass the rows",
+            TiesWarning,
+        )
