@@ -88,6 +88,7 @@ CALLS = {
         ),
     ),
     "shannon_entropy": options(base=positive, **ordered),
+    "lower_bound": options(confidence_level=st.floats(0, 1)),
     "haar_estimate": options(constant=positive, **ordered),
     "goodness_of_fit": options(**ordered).map(lambda rest: {"cdf": special.ndtr} | rest),
     "l2_distance": st.builds(lambda y, rest: {"y": y} | rest, columns(), options(**ordered)),
@@ -171,7 +172,7 @@ def check(name, x, arguments):
 
 def test_every_public_function_is_covered():
     takes_no_sample = {"cross_check", "reference"}
-    assert set(CALLS) == set(filter(str.islower, intsq.__all__)) - takes_no_sample
+    assert {*CALLS, "tally"} == set(filter(str.islower, intsq.__all__)) - takes_no_sample
 
 
 @pytest.mark.parametrize("name", CALLS)
@@ -179,7 +180,7 @@ def test_every_public_function_is_covered():
 @given(columns(), st.data(), st.booleans(), st.sampled_from([None, None, "weights", "counts"]))
 def test_any_floats_and_options(name, x, data, grouped, amounts):
     arguments = data.draw(CALLS[name])
-    if amounts:
+    if amounts and name != "lower_bound":
         rng, orders = np.random.default_rng(data.draw(seeds)), data.draw(st.sampled_from([1, 12]))
         drawn = 10 ** rng.uniform(0, orders, len(x))
         drawn = drawn.round() if amounts == "counts" else drawn ** data.draw(st.integers(-20, 20))
@@ -190,6 +191,16 @@ def test_any_floats_and_options(name, x, data, grouped, amounts):
             (labels, np.arange(len(arguments["y"])) % 3) if "y" in arguments else labels
         )
     check(name, x, arguments)
+
+
+@given(columns())
+def test_any_floats_are_tallied_or_refused(x):
+    if np.isinf(x).any():
+        with pytest.raises(ValueError, match="infinite"):
+            intsq.tally(x, nan_policy="omit")
+    else:
+        tally = intsq.tally(x, nan_policy="omit")
+        np.testing.assert_array_equal(np.repeat(tally.values, tally.counts), np.sort(x[x == x]))
 
 
 @given(

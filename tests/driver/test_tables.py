@@ -29,7 +29,9 @@ def test_a_sample_taken_from_a_batch_is_its_own_result(name, rng):
         assert repr(batch[place]) == repr(alone)
         if hasattr(alone, "path"):
             levels = np.isfinite(alone.path.statistics)
-            np.testing.assert_array_equal(batch[place].path.statistics, alone.path.statistics[levels])
+            np.testing.assert_array_equal(
+                batch[place].path.statistics, alone.path.statistics[levels]
+            )
             np.testing.assert_array_equal(batch[place].path.passed, alone.path.passed[levels])
 
 
