@@ -98,6 +98,7 @@ def _window_extent(sample: Prepared) -> Extent:
     copied = sample.ties.copied if sample.ties else 0.0
     if not sample.clusters:
         return Extent(rows, sample.step, copied)
+    # TYPICAL_THETA over the spread is the density at a typical row, were it normal.
     typical_width = rows / n * sample.spacing.spread / TYPICAL_THETA
     inflation = _inflation(sample, typical_width)
     neighbours = xp.rint(rows / 2 * xp.power(inflation, 2 / 3) - 0.5)
@@ -137,7 +138,7 @@ def _end_variance(windows: EntropyWindows, n: Real) -> Real:
 def _entropy_in_clusters(
     sample: Prepared, clusters: Clusters, extent: Extent, windows: EntropyWindows, width: Real
 ) -> _Entropy:
-    """The variance for independent rows, plus what the clusters add to that of the terms' mean."""
+    """The variance for independent rows, plus what clusters and copies add to the terms' mean."""
     n = sample.sizes.effective
     bias = _cluster_bias(_inflation(sample, width), windows, extent)
 
@@ -204,7 +205,7 @@ class ShannonResult(IntervalResult):
     estimate : float or ndarray
         In nats, or in the units that `base` gave.
     standard_error : float or ndarray
-        Its sampling error, which does not include bias.
+        Its sampling error. Of bias, it allows only for that from dependent rows.
     bandwidth : float or ndarray
         The width of a typical window of neighbours.
     """

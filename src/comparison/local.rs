@@ -10,7 +10,7 @@ use super::groups::{Group, Groups, merge_by, merge_equal, places_by};
 use super::tails::{RandomLabels, Statistic, Tail, WORTH_CHECKING};
 use super::units::Units;
 
-/// Dependent rows are compared on at most this many windows, which must hold this share of the pool.
+/// Dependent rows are compared on at most one more than this many windows, which must hold this share of the pool.
 const MOST_WINDOWS: usize = 128;
 const LEAST_COVERED: f64 = 0.5;
 /// A sum that has cancelled to this share of its terms is rounding error.
@@ -21,7 +21,8 @@ pub struct Windows {
     bins: Vec<Group>,
     /// How often the groups' bins have been merged in pairs.
     shift: usize,
-    /// Each window's weight is one over its probability, or over this if that is more.
+    /// Each window's weight is ½ over its probability, or over this if that is more. The ½ is for
+    /// the two windows that each bin lies in.
     least: f64,
 }
 
@@ -87,6 +88,9 @@ struct NullLaw {
 /// variance = 2s²·(E H_ij² − E H_ii²/(n + m))
 /// skewness = (8·E H_ij·H_jk·H_ki + 4·E K_ij³·(a − b)²/(a + b)) / (2·E H_ij²)^(3/2)
 /// ```
+///
+/// Against a law, b = 0 and the variance has the further factor 1 − a, the share of distinct pairs.
+/// E K³ stands in for E H³: that term matters only in narrow windows, where centring changes little.
 fn by_random_labels(form: &Form, all: &Groups) -> NullLaw {
     let [a, b] = all.squares;
     let traces = form.matrix.traces(&form.null);
@@ -104,7 +108,13 @@ fn by_random_labels(form: &Form, all: &Groups) -> NullLaw {
 }
 
 /// Weights that depend on the value can raise both moments. So they are found again, with the bins'
-/// sums of `squares` in place of (a + b)·p, and count as far as the weights differ.
+/// sums of `squares` for the diagonal matrix V, and of `fourths` for u:
+///
+/// ```text
+/// variance = 2·(Σ V_i·V_j·H_ij² − Σ u_i·H_ii²)        skewness = 8·tr(KV)³/(2·tr(KV)²)^(3/2)
+/// ```
+///
+/// Any rise counts in proportion to `inequality`, which goes from 0 for equal weights to 1.
 fn with_weights(
     law: NullLaw,
     form: &Form,
@@ -131,6 +141,8 @@ fn chance_of_one_bin(form: &Form, all: &Groups, value: f64) -> f64 {
     let chances = form.null.iter().zip(&form.diagonal).map(|(&p, h)| {
         // A difference d in this bin, spread over the others, adds H_ii·(d² − Var d)/(1 − p)².
         let needed_square = value * (1. - p).powi(2) / h + scale * p * (1. - p);
+        // `beyond` is the chance of such a d in either direction. It deals the rows of the smaller of
+        // the bin and the rest, and the pool's fixed totals shrink that variance by the larger share.
         labels.beyond(p.min(1. - p), (needed_square / p.max(1. - p)).sqrt()) / mirrored
     });
     chances.sum()
@@ -200,7 +212,8 @@ impl Windows {
             tail = tail.at_least(chance_of_one_bin(&form, all, value));
         }
 
-        // The scatter of the rows' influence K·d counts the variance under the null twice.
+        // The scatter of the rows' influence K·d counts the variance under the null twice. It is used
+        // only against a law, where all rows are the first sample's.
         let centre = dot(&direction, &self.column(|bin| bin.weight.mass[0]));
         let scatter: f64 =
             squares.iter().zip(&direction).map(|(w, t)| w * (t - centre).powi(2)).sum();

@@ -48,6 +48,7 @@ fn normal_scores(ranges: &[Group], all: &Groups) -> Vec<f64> {
     let mut below = 0.;
     let score = |range: &Group| {
         below += range.null;
+        // `normal_quantile` takes the upper tail.
         -normal_quantile(margin + (1. - 2. * margin) * (below - range.null / 2.).min(1.))
     };
     ranges.iter().map(score).collect()
@@ -115,14 +116,17 @@ impl Smooth {
             }
             let along = |row: &Vector| (0..count).map(|k| row[k] * differences[k]).sum::<f64>();
             let scores: Vec<_> = self.rows().map(|(range, row)| (range.null, along(row))).collect();
+            // Chernoff's exponent, the largest t·S − log E exp(t·S), takes the place of χ²/2. Like χ²,
+            // it is corrected for drawing from a finite pool without replacement.
             let exponent = RandomLabels::of(all).exponent(&scores, along(&differences));
             tail(least.min(exponent * finite_pool + SLACK))
         });
         SmoothTests { tails, strongest: strongest(z), design_effect: 1. }
     }
 
-    /// Weights may depend on the value, so the more they differ, the more the samples' own scatter
-    /// stands in for the pool's. Gives uncorrelated z-scores, from the lowest degree up.
+    /// Weights may depend on the value, so the samples' own scatter stands in for the pool's, in
+    /// proportion to `inequality`: 0 for equal weights, and 1 once they cost a tenth of the size.
+    /// Gives uncorrelated z-scores, from the lowest degree up.
     fn by_own_scatter(&self, all: &Groups, mut differences: Vector) -> Vector {
         let mut covariance = [[0.; DEGREES]; DEGREES];
         for (range, row) in self.rows() {

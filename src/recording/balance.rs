@@ -112,12 +112,13 @@ impl Balance {
         1. + self.surplus().clamp(0., self.ties) / self.observations
     }
 
-    /// The noise with that many copies. Unequal numbers of them give it a long tail.
+    /// The noise with that many copies. Equal numbers of them would multiply it by `copies`. Unequal
+    /// ones give it a long tail, for which the factor above 1 is an empirical allowance.
     pub fn noise_with(&self, copies: f64) -> f64 {
         self.noise * (1. + COPY_NOISE * (copies - 1.))
     }
 
-    /// From 0 to 1: whether there is any deficit, and so any rounding.
+    /// Whether there is any deficit, and so any rounding: 0 up to 2.5 standard deviations, and 1 from 4.
     pub fn shows_rounding(&self) -> f64 {
         let uncorrected_deficit = self.deficit - self.shape;
         belief(uncorrected_deficit / self.noise_with(self.copies()))

@@ -243,7 +243,7 @@ class Clusters:
 
         T₋ is the mean without one cluster. That takes away the cluster's pairs in both orders, so
         T − T₋ is twice its influence, over the share of the pairs that remain. For G equal
-        clusters, 1 − m/n is the usual (G − 1)/G.
+        clusters, 1 − m/n is the usual (G − 1)/G. That share ignores copies in different clusters.
         """
         size = self.for_clusters(self.sizes.effective)
         pairs = self.masses * (size - self.masses)
@@ -262,7 +262,10 @@ class Clusters:
         return self.by_sample(deviations**2 / (size * others))
 
     def of_copies(self, variance: Real) -> Real:
-        """What copies in different clusters add, given the variance for independent rows."""
+        """What copies in different clusters add, given the variance for independent rows.
+
+        That variance is a sum of n equal terms, and each ordered pair of copies adds one more.
+        """
         return variance * (self.crossing / self.sizes.effective)
 
     def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments:
@@ -270,7 +273,7 @@ class Clusters:
 
         The jackknife J counts the π₂ term twice (Efron and Stein, 1981), so it is taken off once.
         Q is that term for independent rows, which is the least that it can be. So π₁'s variance is
-        the long-run one, which takes in its covariances within a cluster.
+        the long-run one, which takes in its covariances within a cluster. J includes `of_copies`.
         """
         sizes = self.sizes
         sums = self.kernel_sums(kernel, bandwidth)
