@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
+from astropy import units
 from checks import FUNCTIONS, numbers
 from hypothesis import given
 from hypothesis import strategies as st
@@ -79,6 +80,24 @@ def test_it_warns_where_its_step_shows(rng):
     with pytest.warns(intsq.TiesWarning, match="shows at this bandwidth"):
         intsq.u_statistic(tally, 3 * tally.resolution)
     assert intsq.haar_statistic(tally, 10) == pytest.approx(intsq.haar_statistic(z, 10))
+
+
+def test_it_warns_where_a_mild_pole_or_a_fixed_bandwidth_meets_its_step(rng):
+    with pytest.warns(intsq.TiesWarning, match="detail as fine as that"):
+        intsq.kde_bandwidth(intsq.tally(rng.gamma(0.7, size=MANY)))
+    tally = intsq.tally(rng.normal(size=MANY))
+    with pytest.warns(intsq.TiesWarning, match="shows at this bandwidth"):
+        intsq.estimate(tally, bandwidth=5.7 * tally.resolution)
+
+
+def test_it_keeps_its_unit(rng):
+    x = rng.normal(size=100)
+    metres = intsq.tally(x * units.m) + intsq.tally(x)
+    assert metres.unit == "m"
+    with pytest.raises(ValueError, match="different units"):
+        metres + intsq.tally(x * units.km)
+    with pytest.raises(ValueError, match="different units"):
+        intsq.l2_distance(metres, x * units.km)
 
 
 def test_it_takes_streams_frames_masks_and_missing_values(rng):

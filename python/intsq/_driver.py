@@ -147,6 +147,7 @@ def _with_tallies(
     given: Options, inputs: tuple[Any, ...], reads_ties: bool
 ) -> tuple[Options, tuple[Any, ...]]:
     """A tally stands for its values with `counts`, and its step is the least `resolution`."""
+    require_one_unit("the samples and resolution", *inputs, given.resolution)
     for option in ("groups", "clusters", "dependence"):
         if getattr(given, option) is not None:
             raise needs_rows(f"{option}=")

@@ -10,7 +10,7 @@ from intsq._input.column import Column
 from intsq._input.containers import read_column
 from intsq._input.doubles import to_rows
 from intsq._input.frames import frame_columns
-from intsq._input.wrappers import require_one_unit, unit_of, unwrapped
+from intsq._input.wrappers import unit_of, unwrapped
 from intsq._signatures import plain_signature
 from intsq._tally.summary import Tally, bounded, counted, merged, rounded_down
 from intsq._types import Floats
@@ -68,19 +68,17 @@ def tally(data: Any, nan_policy: Literal["raise", "omit"] = "raise") -> Tally:
 def _of_any(data: Any, omit: bool) -> Tally:
     if isinstance(data, Tally):
         return data
+    unit = unit_of(data)
+    total = bounded(*counted(np.empty(0)), 0.0, None if unit is None else str(unit))
     if hasattr(type(lazy := unwrapped(data)), "to_delayed"):
-        return _on_dask(lazy, omit)
-    total = bounded(*counted(np.empty(0)), 0.0)
+        return merged(total, _on_dask(lazy, omit))
     if not _is_in_chunks(data):
         for values in _pieces(data, omit):
             # Rounding first spares a large piece the search for its own step.
             cells = counted(rounded_down(np.sort(values), total.resolution))
-            total = merged(total, bounded(*cells, total.resolution))
+            total = merged(total, bounded(*cells, total.resolution, None))
         return total
-    with_unit = None
     for chunk in data:
-        require_one_unit("the chunks", with_unit, chunk)
-        with_unit = with_unit if unit_of(chunk) is None else chunk
         total = merged(total, _of_any(chunk, omit))
     return total
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from intsq._input.wrappers import require_one_unit
 from intsq._result.frozen import Frozen
 from intsq._storage import public
 from intsq._types import Floats, Integers
@@ -32,6 +33,8 @@ class Tally(Frozen):
         The number of rows at each value.
     resolution : float
         The step that it rounded down to, which is a power of two; 0 while it is exact.
+    unit : str or None
+        The unit of the data, if they had one.
     n : int
         The number of rows.
     """
@@ -39,6 +42,7 @@ class Tally(Frozen):
     values: Floats
     counts: Integers
     resolution: float
+    unit: str | None
 
     _shown = ("n", "values", "counts", "resolution")
     # NumPy would otherwise try to add a tally to each entry of an array.
@@ -87,7 +91,7 @@ def _too_fine(values: Floats) -> float:
     return math.ldexp(0.5, math.frexp(gap)[1])
 
 
-def bounded(values: Floats, counts: Integers, step: float) -> Tally:
+def bounded(values: Floats, counts: Integers, step: float, unit: str | None) -> Tally:
     """The tally of distinct values that were rounded down to `step`, or not at all.
 
     It takes the least power of two that leaves few enough cells. Cells of such steps nest, and a
@@ -99,12 +103,14 @@ def bounded(values: Floats, counts: Integers, step: float) -> Tally:
         step *= 2
         values, counts = counted(rounded_down(values, step), counts)
     # Adding zero turns −0 into 0.
-    return Tally._of(values=values + 0.0, counts=counts, resolution=step)
+    return Tally._of(values=values + 0.0, counts=counts, resolution=step, unit=unit)
 
 
 def merged(*tallies: Tally) -> Tally:
+    require_one_unit("the parts of a tally", *tallies)
+    unit = next((tally.unit for tally in tallies if tally.unit is not None), None)
     step = max(tally.resolution for tally in tallies)
     values = rounded_down(np.concatenate([tally.values for tally in tallies]), step)
     counts = np.concatenate([tally.counts for tally in tallies])
     order = np.argsort(values, kind="stable")
-    return bounded(*counted(values[order], counts[order]), step)
+    return bounded(*counted(values[order], counts[order]), step, unit)

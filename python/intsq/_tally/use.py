@@ -24,18 +24,27 @@ def needs_rows(option: str) -> ValueError:
     )
 
 
+def _share_of_pairs(tally: Tally, steps: int, shift: int) -> float:
+    """The share of pairs of rows that lie in one cell of so many steps, shifted by so many."""
+    cells = rounded_down(tally.values + shift * tally.resolution, steps * tally.resolution)
+    shares = counted(cells, tally.counts)[1] / tally.n
+    return float(shares @ (shares - 1 / tally.n))
+
+
 def hides_detail(tally: Tally) -> bool:
     """Whether the step costs θ more than its standard error.
 
     The histogram of step Δ has θ = s/Δ, where s is the share of pairs in one cell. The narrowest
-    bandwidth is 4Δ, so this compares that with the θ at 4Δ. Their difference has a relative noise
-    of √(2/(n²·s)), and θ's relative error is 2·√((Σp³ − s²)/n)/s, for the cells' shares p.
+    bandwidth is 4Δ, so this compares that with the θ at 4Δ. That one is averaged over the four
+    shifts of its cells, as a kernel is: cells that happen to begin at a pole would lose far less.
+    The difference has a relative noise of √(2/(n²·s)), and θ's relative error is
+    2·√((Σp³ − s²)/n)/s, for the cells' shares p.
     """
     if not tally.resolution:
         return False
     n, shares = float(tally.n), tally.counts / tally.n
-    wider = counted(rounded_down(tally.values, 4 * tally.resolution), tally.counts)[1] / n
-    fine, coarse = (float(p @ (p - 1 / n)) for p in (shares, wider))
+    fine = _share_of_pairs(tally, 1, 0)
+    coarse = sum(_share_of_pairs(tally, 4, shift) for shift in range(4)) / 4
     error = 2 * math.sqrt(max(float(np.sum(shares**3)) - fine * fine, 0.0) / n)
     noise = math.sqrt(2 * fine) / n
     return fine - coarse / 4 > error + 4 * noise
@@ -53,7 +62,7 @@ def warn_of_hidden_detail(tally: Tally) -> None:
 
 
 def warn_of_narrow(x: Any, bandwidths: Floats | float) -> None:
-    """For the formulas that take a tally's rounded values as they are."""
+    """For a bandwidth that the caller has fixed, and which so cannot keep clear of the step."""
     if isinstance(x, Tally) and np.any(bandwidths < _WIDE_STEPS * x.resolution):
         warn(
             f"the tally was rounded to a step of {x.resolution:.3g}, which shows at this "

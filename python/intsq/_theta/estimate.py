@@ -19,6 +19,7 @@ from intsq._kernels.catalogue import KernelLike
 from intsq._result.notices import PointMasses
 from intsq._sample.diagnostics import Diagnostics, tie_diagnostics
 from intsq._sample.prepared import Prepared, prepare
+from intsq._tally.use import warn_of_narrow
 from intsq._theta.default_rule import DefaultRule, fit_by_default
 from intsq._theta.detail import theta_detail
 from intsq._theta.estimator import Fit, Rule
@@ -148,7 +149,10 @@ def estimate_theta(
             _diagnose_ties, rule, function, options.resolution(given.resolution)
         )
         feature.reads_ties = False
-    return run(feature, given, x)
+    answer = run(feature, given, x)
+    if not rule._treats_ties:
+        warn_of_narrow(x, answer.bandwidth)
+    return answer
 
 
 def _stated_rule(bandwidth: Bandwidth, given: Options) -> Rule:
