@@ -156,10 +156,10 @@ def test_a_series_needs_25_correlation_times(times, short, rng):
     ("rho", "n", "least", "most"), [(0, 4000, 32, 32), (0.9, 2000, 13, 24), (0.98, 1500, 10, 10)]
 )
 def test_a_series_has_10_to_32_stretches_of_eight_correlation_times(rho, n, least, most, rng):
-    """A fixed bandwidth's interval is Student's, so its width gives their number away."""
+    """A fixed bandwidth's lower limit is Student's, so it gives their number away."""
     x = autoregressive(rng, (15, n), rho)
     result = intsq.estimate(x, axis=1, bandwidth=1.0, dependence="serial")
-    t = np.log(result.confidence_interval().high / result.estimate)
+    t = np.log(result.estimate / result.confidence_interval().low)
     t = np.median(t * result.estimate / result.standard_error)
     assert stats.t.isf(0.025, most - 0.9) < t < stats.t.isf(0.025, least - 1.1)
 

@@ -40,7 +40,8 @@ def test_near_copies_are_ties(blur, share, rng):
 def test_copied_rows_are_no_difference_between_samples(copied, rng):
     x, y = rng.normal(size=(2, 600, 400))
     x = np.c_[x, x[:, : round(400 * copied)]]
-    assert np.mean(intsq.l2_distance(x, y, axis=1).pvalue < 0.05) < 0.075
+    with pytest.warns(intsq.TiesWarning, match="decides the test"):
+        assert np.mean(intsq.l2_distance(x, y, axis=1).pvalue < 0.05) < 0.075
 
 
 def test_rows_in_both_samples_do_not_make_the_distance_negative(rng):

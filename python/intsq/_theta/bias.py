@@ -14,7 +14,7 @@ from intsq._types import Levels, Real, Truth
 
 #: The rule must have halved the bandwidth this often before a rise shows a rough density.
 _LEAST_ROUGH_LEVEL = 3
-#: Each halving counts only if the sample has this many rows for it. In a smaller one, a deep
+#: Each level counts only if the sample has this many rows for it. In a smaller one, a deep
 #: descent is more often a chance clump than a rough density.
 _ROWS_PER_LEVEL = 50
 #: Where k·b exceeds this, the path is rising as it does when θ is infinite.
@@ -74,8 +74,8 @@ def finer_mean(statistics: Levels, level: Real) -> Real:
 
 
 def credible_level(level: Real, size: Real) -> Real:
-    """k = min(the halvings, n/50)."""
-    return xp.at_most(level, size / _ROWS_PER_LEVEL)
+    """k = min(the halvings, n/50 − 1), and at least zero."""
+    return xp.at_most(level, xp.at_least(size / _ROWS_PER_LEVEL - 1, 0.0))
 
 
 def centre_shift(estimate: Real, finer: Real) -> Real:

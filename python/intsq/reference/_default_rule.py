@@ -102,7 +102,7 @@ def _interval(
     shares = [2.0 ** -min(j + 1, len(finer) - 1) for j in range(len(finer))]
     finer_mean = float(np.dot(shares, finer)) if finer else value
     centre = (value + max(finer_mean, 0)) / 2
-    b, e, k = math.log(centre / value), error / value, min(level, n / 50)
+    b, e, k = math.log(centre / value), error / value, min(level, max(n / 50 - 1, 0))
     low = centre * np.exp(-t * (e + abs(b) / 2))
     high = centre * np.exp(z * (e + 2.5 / n + (2 + k) * max(b, 0)))
     low, high = min(low, value * np.exp(-z * e / 2)), max(high, value * np.exp(z * e / 2))
