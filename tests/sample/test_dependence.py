@@ -240,4 +240,7 @@ def test_copies_in_several_clusters(rng):
     result = intsq.estimate(x, axis=1, clusters=labels)
     assert 0.9 < coverage(result.confidence_interval(), NORMAL.theta) < 0.995
     mirrored = intsq.estimate(-x[:, ::-1], axis=1, clusters=labels)
-    np.testing.assert_allclose(mirrored.confidence_interval(), result.confidence_interval(), 1e-3)
+    np.testing.assert_allclose(mirrored.estimate, result.estimate, 1e-3)
+    np.testing.assert_allclose(mirrored.standard_error, result.standard_error, 1e-3)
+    backwards = intsq.estimate(x[:, ::-1], axis=1, clusters=labels)
+    np.testing.assert_allclose(backwards.confidence_interval(), result.confidence_interval(), 1e-9)
