@@ -36,6 +36,8 @@ mod _core {
         compare, compare_with_law, contrast, draw_histograms, pool, probes,
     };
     #[pymodule_export]
+    use crate::bindings::elementary::{exp, exp_of_each, log, log_of_each};
+    #[pymodule_export]
     use crate::bindings::entropy::{entropy_terms, entropy_windows};
     #[pymodule_export]
     use crate::bindings::recording::{

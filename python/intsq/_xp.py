@@ -13,6 +13,7 @@ from typing import cast
 import numpy as np
 from numpy import ndarray
 
+from intsq._extension import elementary
 from intsq._types import Floats, Levels, Real, Truth, Whole
 
 abs = cast(Callable[[Real], Real], builtins.abs)
@@ -136,7 +137,7 @@ def _binary(
     return apply
 
 
-exp, log = _unary(math.exp, np.exp), _unary(math.log, np.log)
+exp, log = elementary.exp, elementary.log
 log2 = _unary(math.log2, np.log2)
 power, hypot = _binary(math.pow, np.power), _binary(math.hypot, np.hypot)
 

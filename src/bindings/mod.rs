@@ -5,6 +5,7 @@
 
 pub mod clusters;
 pub mod comparison;
+pub mod elementary;
 pub mod entropy;
 pub mod kernel;
 pub mod recording;

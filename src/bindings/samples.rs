@@ -111,6 +111,19 @@ impl Samples {
         self.shape.levels(py, bandwidths.len(), mean)
     }
 
+    fn path_means<'py>(
+        &self,
+        py: Python<'py>,
+        kernel: &Kernel,
+        bandwidths: Vec<Real>,
+    ) -> PyResult<List<'py>> {
+        let table = self.shape.read(&bandwidths)?;
+        let means = self.run(py, bandwidths.len(), |all, executor| {
+            all.along(&table, executor, |x, _, h| kernel.0.path_means(x, h, executor))
+        })?;
+        self.shape.padded(py, bandwidths.len(), &means)
+    }
+
     fn moments<'py>(
         &self,
         py: Python<'py>,

@@ -16,8 +16,8 @@ const UNEVEN_SHARE: f64 = 0.3;
 const FAINT_HEAPS: f64 = 24.;
 /// In a sample of more rows than this, fewer copies of a row than this are only left in doubt. They
 /// move the estimate by a small share of its error, and weighted sums are slower.
-const MANY_ROWS: f64 = 16_384.;
-const NEGLIGIBLE_COPIES: f64 = 0.03;
+pub const MANY_ROWS: f64 = 16_384.;
+pub const NEGLIGIBLE_COPIES: f64 = 0.03;
 /// Rounding is too coarse once it ties this share of the pairs: a step of 0.8σ for a normal density.
 const COARSE_SHARE: f64 = 0.22;
 /// With few distinct values, copies matter once they tie this many pairs to rounding's one.

@@ -38,6 +38,9 @@ use spacing::Spacing;
 use step::Rounding;
 use treatment::Changes;
 
+/// A value that comes more often than this could be a point mass, so its sample is always read.
+const MOST_UNREAD_REPEATS: f64 = 4.;
+
 #[derive(Clone, Copy, Default)]
 pub struct Ties {
     /// For the observations that are not in a point mass.
@@ -64,6 +67,25 @@ impl Ties {
             recording: Recording { origin: first, discrete, ..Default::default() },
             ..Default::default()
         }
+    }
+
+    /// For a large sample whose ties are too few to move an estimate, whatever caused them. Single
+    /// precision leaves such ties. They stay in the sum, in doubt, and need no reading.
+    fn negligible(distinct: &Distinct) -> Option<Self> {
+        let n = distinct.observations;
+        let few = 0. < distinct.ties && distinct.ties < copies::NEGLIGIBLE_COPIES * n;
+        if !(few && n > copies::MANY_ROWS) {
+            return None;
+        }
+        let (top, share) = (distinct.most_frequent(), distinct.ties / (n * (n - 1.)));
+        let (top_value, top_count) = (distinct.values[top], distinct.counts[top]);
+        (top_count <= MOST_UNREAD_REPEATS).then(|| Self {
+            causes: Causes { rounded: share, doubtful: share, ..Default::default() },
+            top_value,
+            top_count,
+            recording: Recording { origin: top_value, repeats: true, ..Default::default() },
+            ..Default::default()
+        })
     }
 
     /// For ties that must stay in the sum. With every pair in doubt, none can draw the bandwidth down.
@@ -131,8 +153,7 @@ struct Merged {
     noise: f64,
 }
 
-fn merge_noise(sample: &Sample, spacing: &Spacing, executor: &Executor) -> Result<Merged> {
-    let mut distinct = Distinct::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
+fn merge_noise(mut distinct: Distinct, spacing: &Spacing, executor: &Executor) -> Result<Merged> {
     let (unmerged, tolerance) = (distinct.len(), arithmetic::tolerance(&distinct));
     let mut noise = 0f64;
     if let Some(fewer) = arithmetic::merge(&distinct, tolerance)? {
@@ -197,7 +218,12 @@ pub fn examine_ties(
         return untouched(Ties::none(given, least_step));
     }
     let sample = given.compact();
-    let Merged { distinct, any: merged, noise } = merge_noise(sample, &spacing, executor)?;
+    let distinct = Distinct::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
+    let only_ties = least_step == 0. && !spacing.even && !spacing.clumped;
+    if only_ties && let Some(ties) = Ties::negligible(&distinct) {
+        return untouched(ties);
+    }
+    let Merged { distinct, any: merged, noise } = merge_noise(distinct, &spacing, executor)?;
     if distinct.len() < 2 || !(distinct.ties > 0. || spacing.even) {
         return untouched(Ties::none(given, least_step));
     }

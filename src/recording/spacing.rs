@@ -35,6 +35,8 @@ pub struct Spacing {
     pub close_gap: f64,
     /// Whether the smallest gaps are more alike than chance would make them.
     pub even: bool,
+    /// Whether they are far smaller than chance would make them, or no more than rounding errors.
+    pub clumped: bool,
     /// Whether the sample is tied, evenly spaced or clumped, as draws from a density are not.
     pub suspect: bool,
 }
@@ -67,14 +69,16 @@ pub fn measure(sample: &Sample, executor: &Executor) -> Result<Spacing> {
     let by_chance = chance_gap(n, spread);
     let clumped =
         lower < CLUMPED_SHARE * lower_rank as f64 * by_chance || smallest < UNLIKELY * by_chance;
-    let ends = [sample.values().first(), sample.values().last()];
-    let noisy = ends.iter().flatten().any(|end| smallest <= f64::EPSILON * end.abs());
+    // The quartiles give the magnitude, since a long tail says nothing of the errors in the middle.
+    let magnitude = |quarters: usize| ranked.at(ranked.len.saturating_sub(1) * quarters / 4).abs();
+    let noisy = listed > 0 && smallest <= f64::EPSILON * magnitude(1).max(magnitude(3));
     Ok(Spacing {
         spread,
         interquartile_range,
         // With unequal weights, it takes more pairs to count as much.
         close_gap: gap * (n / sums.effective).max(1.).powi(2),
         even,
+        clumped: clumped || noisy,
         suspect: repeats > 0 || sums.within_entries > 0. || even || clumped || noisy,
     })
 }

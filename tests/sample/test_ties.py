@@ -275,3 +275,13 @@ def test_copies_beside_a_gap_are_no_heaps(rng):
     result = intsq.estimate(x, counts=rng.geometric(0.3, x.shape), axis=1)
     assert not result.resolution.any()
     assert result.estimate.mean() == pytest.approx(0.5, rel=0.005)
+
+
+def test_a_few_ties_in_a_large_sample_move_nothing_as_rows_or_as_counts(rng):
+    exact = rng.normal(size=300_000)
+    single = exact.astype(np.float32)
+    values, counts = np.unique(single, return_counts=True)
+    assert counts.max() > 1
+    truth, rows = intsq.estimate(exact), intsq.estimate(single)
+    assert rows.estimate == pytest.approx(truth.estimate, abs=truth.standard_error / 4)
+    assert intsq.estimate(values, counts=counts).estimate == pytest.approx(rows.estimate, rel=1e-9)

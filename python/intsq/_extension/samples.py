@@ -122,6 +122,10 @@ class Samples:
         (mean,) = self.core.pair_means(kernel, (bandwidth,))
         return mean
 
+    def path_means(self, kernel: _core.Kernel, bandwidths: Levels) -> Levels:
+        """The same at bandwidths that fall, which share their work."""
+        return self.core.path_means(kernel, bandwidths)
+
     def quarter_octaves(self, kernel: _core.Kernel, bandwidths: Levels) -> Levels:
         """The same for a Gaussian's derivative, at bandwidths that fall by 2^(1/4); far faster."""
         return self.core.quarter_octaves(kernel, bandwidths)

@@ -22,12 +22,15 @@ def join(parts: Sequence[_Record], usable: Sequence[Booleans], shape: tuple[int,
     """Each quantity gets `shape`. It is NaN, or false, for the samples that were not usable."""
     mask = np.concatenate(usable)
     counts = [int(np.count_nonzero(flags)) for flags in usable]
+    every_one_usable = sum(counts) == len(mask)
 
     def quantity(pieces: Sequence[object]) -> object:
         arrays = [np.asarray(piece) for piece in pieces]
         kind = bool if arrays[0].dtype == bool else float
         if len(arrays) == 1 and arrays[0].shape == mask.shape:
             whole = arrays[0].astype(kind, copy=False)
+        elif every_one_usable:
+            whole = np.concatenate([*map(np.broadcast_to, arrays, counts)], dtype=kind)
         else:
             whole = np.full(len(mask), False if kind is bool else np.nan)
             whole[mask] = np.concatenate([*map(np.broadcast_to, arrays, counts)])

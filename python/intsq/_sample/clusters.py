@@ -28,6 +28,7 @@ class PairSums(Protocol):
     """What a fit asks of a sample. `Samples` answers for all pairs, and `Clusters` for some."""
 
     def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
+    def path_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
     def quarter_octaves(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
     def ladder(self, top: Real, levels: Real) -> Levels: ...
     def cell_means(self, widths: Levels, shift: Real) -> Levels: ...
@@ -200,6 +201,10 @@ class Clusters:
 
     def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         means = self.samples.pair_means(kernel, bandwidths)
+        return self._between(means, self._kernel_within(kernel, bandwidths), kernel.at_zero())
+
+    def path_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
+        means = self.samples.path_means(kernel, bandwidths)
         return self._between(means, self._kernel_within(kernel, bandwidths), kernel.at_zero())
 
     def quarter_octaves(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:

@@ -65,21 +65,21 @@ def tally(data: Any, nan_policy: Literal["raise", "omit"] = "raise") -> Tally:
     return _of_any(data, omit)
 
 
-def _of_any(data: Any, omit: bool) -> Tally:
+def _of_any(data: Any, omit: bool, step: float = 0.0) -> Tally:
+    """`step` is that of the tally which this one will join. Rounding to it first saves work."""
     if isinstance(data, Tally):
         return data
     unit = unit_of(data)
-    total = bounded(*counted(np.empty(0)), 0.0, None if unit is None else str(unit))
+    total = bounded(*counted(np.empty(0)), step, None if unit is None else str(unit))
     if hasattr(type(lazy := unwrapped(data)), "to_delayed"):
         return merged(total, _on_dask(lazy, omit))
-    if not _is_in_chunks(data):
-        for values in _pieces(data, omit):
-            # Rounding first spares a large piece the search for its own step.
-            cells = counted(rounded_down(np.sort(values), total.resolution))
-            total = merged(total, bounded(*cells, total.resolution, None))
+    if _is_in_chunks(data):
+        for chunk in data:
+            total = merged(total, _of_any(chunk, omit, total.resolution))
         return total
-    for chunk in data:
-        total = merged(total, _of_any(chunk, omit))
+    for values in _pieces(data, omit):
+        cells = counted(rounded_down(np.sort(values), total.resolution))
+        total = merged(total, bounded(*cells, total.resolution, None))
     return total
 
 

@@ -97,8 +97,23 @@ impl Polynomial {
     }
 
     pub fn at_zero(&self) -> f64 {
-        let central = &self.pieces[0];
-        central.coefficients.iter().rev().fold(0., |value, term| value * central.anchor + term)
+        self.at(0.)
+    }
+
+    pub fn reach(&self) -> f64 {
+        self.pieces[self.pieces.len() - 1].end
+    }
+
+    /// K(u) for u ≥ 0.
+    #[inline(always)]
+    pub fn at(&self, u: f64) -> f64 {
+        self.pieces.iter().find(|piece| u <= piece.end).map_or(0., |piece| {
+            piece
+                .coefficients
+                .iter()
+                .rev()
+                .fold(0., |value, term| value * (piece.anchor - u) + term)
+        })
     }
 
     /// As `Kernel::sum`.
@@ -113,7 +128,7 @@ impl Polynomial {
         if sample.len() <= TASK_ROWS {
             return self.task(points, 0..sample.len(), h, rows.unwrap_or_default(), executor);
         }
-        let reach = h * self.pieces[self.pieces.len() - 1].end;
+        let reach = h * self.reach();
         let tasks: Vec<_> = sample.tasks(TASK_ROWS, reach).collect();
         let parts = row_parts(rows, tasks.iter().map(|task| task.len().next_multiple_of(LANES)));
         let totals = executor.map(tasks.iter().zip(parts), |(task, out)| {
