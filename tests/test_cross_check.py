@@ -131,5 +131,7 @@ def test_a_narrow_type_passes_only_at_a_tolerance_that_it_can_meet(kind):
     def narrow(x, h):
         return kind(gaussian_mean(x, h))
 
-    assert not intsq.cross_check(narrow).passed
+    failures = intsq.cross_check(narrow).failures
+    assert failures
+    assert all(narrow(case.sample, case.bandwidth) != case.expected for case in failures)
     assert intsq.cross_check(narrow, tolerance=0.01).passed

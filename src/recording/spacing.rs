@@ -1,5 +1,6 @@
 //! Stage 1: how widely and how closely the values lie, and whether their ties need reading at all.
 
+use super::arithmetic::RELATIVE_ERROR;
 use crate::error::Result;
 use crate::passes::SCAN;
 use crate::quantiles::{Ranked, WINDOWS};
@@ -69,9 +70,11 @@ pub fn measure(sample: &Sample, executor: &Executor) -> Result<Spacing> {
     let by_chance = chance_gap(n, spread);
     let clumped =
         lower < CLUMPED_SHARE * lower_rank as f64 * by_chance || smallest < UNLIKELY * by_chance;
-    // The quartiles give the magnitude, since a long tail says nothing of the errors in the middle.
+    // Arithmetic has left a gap of one rounding error in the middle, or most values are only noise.
     let magnitude = |quarters: usize| ranked.at(ranked.len.saturating_sub(1) * quarters / 4).abs();
-    let noisy = listed > 0 && smallest <= f64::EPSILON * magnitude(1).max(magnitude(3));
+    let noisy = listed > 0
+        && (smallest <= f64::EPSILON * magnitude(1).max(magnitude(3))
+            || spread <= RELATIVE_ERROR * magnitude(0).max(magnitude(4)));
     Ok(Spacing {
         spread,
         interquartile_range,

@@ -160,6 +160,13 @@ def test_zeros_with_the_noise_of_a_transform_are_a_point_mass(share, rng):
     assert noisy.estimate == pytest.approx(exact.estimate)
 
 
+def test_most_values_may_be_noise_about_zero(rng):
+    x = np.where(rng.random(1000) < 0.8, 0, rng.lognormal(size=1000))
+    noisy = np.where(x == 0, 1e-17 * rng.normal(size=1000), x)
+    with pytest.warns(intsq.TiesWarning, match="point mass: the value 0 "):
+        assert intsq.estimate(noisy).estimate == pytest.approx(intsq.estimate(x).estimate)
+
+
 def test_single_precision_leaves_the_entropy_of_millions_of_values(rng):
     x = rng.normal(size=3_000_000)
     double, single = intsq.shannon_entropy(x), intsq.shannon_entropy(x.astype(np.float32))

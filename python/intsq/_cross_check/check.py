@@ -180,7 +180,8 @@ class _Check(NamedTuple):
 def _failure(kind: str, x: Floats, h: float, expected: float, answer: _Answer) -> CrossCheckFailure:
     error = answer.error
     text = None if error is None else clipped(f"{type(error).__name__}: {error}".rstrip(": "))
-    return CrossCheckFailure(kind, x.copy(), h, expected, answer.value, text)
+    # NumPy would round a plain float to a narrower answer's type, and might then find them equal.
+    return CrossCheckFailure(kind, x.copy(), h, np.float64(expected), answer.value, text)
 
 
 def _typical_error(ratios: Floats) -> float:

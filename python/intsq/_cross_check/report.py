@@ -1,5 +1,6 @@
 """What `cross_check` gives."""
 
+import math
 from dataclasses import dataclass
 
 from intsq._cross_check.conventions import describe
@@ -42,7 +43,7 @@ class CrossCheckFailure(Frozen):
         x = self.sample
         sample = x.tolist() if len(x) <= _VALUES_SHOWN else f"the {len(x)} values in .sample"
         outcome = f"got {self.got!r}" if self.error is None else f"raised {self.error}"
-        expected = f"expected {self.expected!r}, " * (self.expected == self.expected)
+        expected = "" if math.isnan(self.expected) else f"expected {float(self.expected)!r}, "
         return f"{self.kind}: x = {sample}, h = {self.bandwidth!r}\n    {expected}{outcome}"
 
 
