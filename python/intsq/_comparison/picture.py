@@ -14,6 +14,8 @@ _FIRST, _SECOND, _EITHER = "#1f4e79", "#c2510f", "0.45"
 _LEVEL = 0.05
 #: The bars that mark the ranges fill this band below zero, as a share of the tallest bin.
 _BAND = -0.075, -0.025
+#: A range ends far away if it goes beyond the axes by this share of their width.
+_FAR_SHARE = 0.5
 
 
 class Picture(NamedTuple):
@@ -90,9 +92,10 @@ def _mark_regions(ax: "Axes", picture: Picture, step: float, tallest: float) -> 
         # A single value must show too.
         margin = max(step, width / 2 * (high - low < width / 2)) / 2
         # A range that goes beyond the histograms is cut off, so as not to squash them.
-        if high > right:
+        # If it ends far away, a label says where.
+        if high - right > _FAR_SHARE * (right - left):
             ax.annotate(f"{high:.6g} →", (right, 0), ha="right", va="bottom", color=colour)
-        if low < left:
+        if left - low > _FAR_SHARE * (right - left):
             ax.annotate(f"← {low:.6g}", (left, 0), ha="left", va="bottom", color=colour)
         start = np.clip(low - margin, left, right - width / 2)
         end = np.clip(high + margin, left + width / 2, right)
