@@ -113,14 +113,10 @@ def _by_math(function: Callable[..., float], ufunc: np.ufunc, *values: Real) -> 
     return result
 
 
-def _unary(function: Callable[[float], float], ufunc: np.ufunc) -> Callable[[Real], Real]:
-    def apply(value: Real) -> Real:
-        try:
-            return function(value) if isinstance(value, float) else _by_math(function, ufunc, value)
-        except (ValueError, OverflowError):
-            return _by_math(function, ufunc, value)
-
-    return apply
+def log2(value: Real) -> Real:
+    if isinstance(value, float) and value > 0:
+        return math.log2(value)
+    return _by_math(math.log2, np.log2, value)
 
 
 def _binary(
@@ -138,7 +134,6 @@ def _binary(
 
 
 exp, log = elementary.exp, elementary.log
-log2 = _unary(math.log2, np.log2)
 power, hypot = _binary(math.pow, np.power), _binary(math.hypot, np.hypot)
 
 

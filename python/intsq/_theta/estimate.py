@@ -1,6 +1,7 @@
 """`estimate`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
@@ -32,7 +33,6 @@ Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
 
 #: Ties decide an answer once they move it by this share, and by its standard error.
 _NOTABLE_DISTORTION = 0.05
-_DEFAULT_RESULT = partial(estimate_result, DEFAULT_KERNELS, "plain", True)
 
 
 @shares_parameters(SHARED_OPTIONS)
@@ -138,7 +138,8 @@ def estimate_theta(
     diagnose = diagnose_theta if shown is None else partial(diagnose_theta, shown=shown)
     named = isinstance(kernel, str) and isinstance(variant, str)
     if bandwidth is None and named and kernel == "jackknife" and variant == "plain":
-        return run(Feature(fit_by_default, _DEFAULT_RESULT, diagnose=diagnose), given, x)
+        feature = _BY_DEFAULT if shown is None else replace(_BY_DEFAULT, diagnose=diagnose)
+        return run(feature, given, x)
     require_one_unit("x, bandwidth and resolution", x, bandwidth, given.resolution)
     function, rule = find_kernel(kernel, variant), _stated_rule(bandwidth, given)
     result = partial(estimate_result, [kernel], variant, rule._treats_ties)
@@ -222,3 +223,10 @@ def _diagnose_ties(
         serial=diagnostics.serial,
         too_short=diagnostics.too_short,
     )
+
+
+_BY_DEFAULT = Feature(
+    fit_by_default,
+    partial(estimate_result, DEFAULT_KERNELS, "plain", True),
+    diagnose=diagnose_theta,
+)
