@@ -6,6 +6,7 @@
 use super::distinct::Distinct;
 use crate::error::Result;
 use crate::memory;
+use crate::threads::Executor;
 
 /// The errors of a long computation stay within this share of the sample's magnitude.
 pub const RELATIVE_ERROR: f64 = 256. * f64::EPSILON;
@@ -22,7 +23,7 @@ pub fn tolerance(distinct: &Distinct) -> f64 {
 }
 
 /// The values with each isolated group within the `tolerance` made one. `None` if there is none.
-pub fn merge(distinct: &Distinct, tolerance: f64) -> Result<Option<Distinct>> {
+pub fn merge(distinct: &Distinct, tolerance: f64, executor: &Executor) -> Result<Option<Distinct>> {
     let is_noise =
         |group: &[f64]| group.len() > 1 && group[group.len() - 1] - group[0] <= tolerance;
     let adjacent = |low: &f64, high: &f64| high - low <= ISOLATION * tolerance;
@@ -33,7 +34,7 @@ pub fn merge(distinct: &Distinct, tolerance: f64) -> Result<Option<Distinct>> {
     for group in values.chunk_by_mut(adjacent).filter(|group| is_noise(group)) {
         group.fill(group[0]);
     }
-    Distinct::new(values.into_iter().zip(distinct.counts.iter().copied())).map(Some)
+    distinct.moved_to(&values, executor).map(Some)
 }
 
 #[cfg(test)]
@@ -41,8 +42,10 @@ mod tests {
     use super::*;
 
     fn merged_counts(values: &[f64]) -> Option<Vec<f64>> {
-        let distinct = Distinct::new(values.iter().map(|&value| (value, 1.))).unwrap();
-        merge(&distinct, tolerance(&distinct)).unwrap().map(|merged| merged.counts)
+        let distinct = Distinct::of(values.iter().map(|&value| (value, 1.)));
+        merge(&distinct, tolerance(&distinct), &Executor::brief())
+            .unwrap()
+            .map(|merged| merged.counts)
     }
 
     #[test]

@@ -184,7 +184,7 @@ mod tests {
     #[test]
     fn the_number_of_copies_accounts_for_the_surplus() {
         // At three rows to an observation, these hold 0 + 2·1 + 10·2 ties of copies.
-        let distinct = Distinct::new([(0., 1.), (1., 2.), (2., 10.)].into_iter()).unwrap();
+        let distinct = Distinct::of([(0., 1.), (1., 2.), (2., 10.)]);
         assert_eq!([22., 92.].map(|surplus| copies_for(surplus, &distinct)), [3., f64::INFINITY]);
         assert_eq!(copies_for(1e-17, &distinct), 1., "too small a step must end the search");
     }

@@ -1,47 +1,73 @@
 //! The distinct values of a sample, with their counts: what the later stages work on.
 
+use std::ops::Range;
+
 use crate::error::Result;
-use crate::memory;
-use crate::quantiles::weighted_quantile;
-use crate::sample::{Sample, Weights};
+use crate::memory::{self, split_mut};
+use crate::passes::SCAN;
+use crate::sample::{Sample, Weights, leading};
 use crate::threads::Executor;
 
 /// Ascending values, each with the number of observations that have it.
+#[derive(Default)]
 pub struct Distinct {
     pub values: Vec<f64>,
     pub counts: Vec<f64>,
     pub observations: f64,
     /// The number of ordered pairs of observations that share a value: Σ count·(count − 1).
     pub ties: f64,
+    /// The place of the first value that no other is more frequent than.
+    pub most_frequent: usize,
+}
+
+/// What one task found in its part of the values.
+#[derive(Default)]
+struct Part {
+    len: usize,
+    observations: f64,
+    ties: f64,
+    most_frequent: usize,
+    top_count: f64,
 }
 
 impl Distinct {
-    /// From values that ascend. Equal ones are merged, and those with no count left out.
-    pub fn new(items: impl Iterator<Item = (f64, f64)>) -> Result<Self> {
-        let room = items.size_hint().1.unwrap_or(0);
-        let mut values = memory::zeros(room)?;
-        let mut counts = memory::zeros(room)?;
-        let mut len = 0;
-        let mut last_value = f64::NAN;
-        let mut last_count = 0.;
-        let mut observations = 0.;
-        let mut ties = 0.;
-        for (value, count) in items.filter(|(_, count)| *count > 0.) {
-            // The loop has no branch, because scattered ties would make one unpredictable.
-            let is_repeat = value == last_value;
-            let count_before = last_count * f64::from(is_repeat);
-            len += usize::from(!is_repeat);
-            last_value = value;
-            last_count = count_before + count;
-            values[len - 1] = value;
-            counts[len - 1] = last_count;
-            observations += count;
-            // As a count goes from a to b, its ties grow by b(b − 1) − a(a − 1) = (b − a)(a + b − 1).
-            ties += count * (count_before + last_count - 1.);
+    /// From values that ascend, and the count at each place. Equal values are merged, and those
+    /// with no count are left out.
+    pub fn new(
+        ascending: &[f64],
+        count: impl Fn(usize) -> f64 + Sync,
+        executor: &Executor,
+    ) -> Result<Self> {
+        let mut values = memory::zeros(ascending.len())?;
+        let mut counts = memory::zeros(ascending.len())?;
+        let lengths = || whole_runs(ascending).map(|places| places.len());
+        let rooms = split_mut(&mut values, lengths()).zip(split_mut(&mut counts, lengths()));
+        let parts =
+            executor.map(whole_runs(ascending).zip(rooms), |(places, (values, counts))| {
+                let items = places.map(|place| (ascending[place], count(place)));
+                Ok(merge_equal(items, values, counts))
+            })?;
+
+        // Each part lies at the start of its own room, and moves down to join the earlier ones.
+        let (mut all, mut len, mut top_count) = (Self::default(), 0, 0.);
+        for (Range { start, .. }, part) in whole_runs(ascending).zip(parts) {
+            values.copy_within(start..start + part.len, len);
+            counts.copy_within(start..start + part.len, len);
+            if part.top_count > top_count {
+                (top_count, all.most_frequent) = (part.top_count, len + part.most_frequent);
+            }
+            all.observations += part.observations;
+            all.ties += part.ties;
+            len += part.len;
         }
         values.truncate(len);
         counts.truncate(len);
-        Ok(Self { values, counts, observations, ties })
+        Ok(Self { values, counts, ..all })
+    }
+
+    /// The same counts at other values, which still ascend. Those that have become equal are merged.
+    pub fn moved_to(&self, values: &[f64], executor: &Executor) -> Result<Self> {
+        Self::new(values, |place| self.counts[place], executor)
     }
 
     pub fn len(&self) -> usize {
@@ -65,23 +91,68 @@ impl Distinct {
         self.values[k + 1] - self.values[k]
     }
 
-    /// The place of the first value that no other is more frequent than.
-    pub fn most_frequent(&self) -> usize {
-        let most =
-            self.counts.iter().fold(0., |most, &count| if count > most { count } else { most });
-        self.counts.iter().position(|&count| count == most).unwrap_or(0)
+    /// For tests, from values and their counts.
+    #[cfg(test)]
+    pub fn of(items: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let (values, counts): (Vec<_>, Vec<_>) = items.into_iter().unzip();
+        Self::new(&values, |place| counts[place], &Executor::brief()).unwrap()
     }
+}
 
-    /// The values that hold most of the ties: those over half as frequent as a typical tie's.
-    pub fn tallest(&self) -> Result<Self> {
-        let typical_count = self.median_count_of_ties()?;
-        Self::new(self.items().filter(|(_, count)| *count > typical_count / 2.))
+/// Cuts the places into tasks, but never between equal values.
+fn whole_runs(ascending: &[f64]) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let start = end;
+        let last = (start < ascending.len()).then(|| ascending.len().min(start + SCAN) - 1)?;
+        end = last + leading(&ascending[last..], |value| value <= ascending[last]);
+        Some(start..end)
+    })
+}
+
+/// Writes each distinct value and its total count to the start of `values` and `counts`.
+fn merge_equal(
+    items: impl Iterator<Item = (f64, f64)>,
+    values: &mut [f64],
+    counts: &mut [f64],
+) -> Part {
+    let mut part = Part::default();
+    let mut last_value = f64::NAN;
+    let mut last_count = 0.;
+    for (value, count) in items.filter(|(_, count)| *count > 0.) {
+        // Scattered ties would make a branch on this unpredictable.
+        let is_repeat = value == last_value;
+        let count_before = last_count * f64::from(is_repeat);
+        part.len += usize::from(!is_repeat);
+        last_value = value;
+        last_count = count_before + count;
+        values[part.len - 1] = value;
+        counts[part.len - 1] = last_count;
+        part.observations += count;
+        // As a count goes from a to b, its ties grow by b(b − 1) − a(a − 1) = (b − a)(a + b − 1).
+        part.ties += count * (count_before + last_count - 1.);
+        if last_count > part.top_count {
+            (part.top_count, part.most_frequent) = (last_count, part.len - 1);
+        }
     }
+    part
+}
 
-    /// The median of the counts, where each is weighted by its count·(count − 1) ties.
-    fn median_count_of_ties(&self) -> Result<f64> {
-        let tied_counts = self.counts.iter().filter(|count| **count > 1.);
-        let with_ties = tied_counts.map(|&count| (count, count * (count - 1.)));
-        weighted_quantile(with_ties, self.ties / 2.)
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{normal, on_threads, rounded, sorted};
+
+    #[test]
+    fn runs_stay_whole_across_tasks() {
+        let zeros = vec![0.; 2 * SCAN];
+        let sample = sorted(&[rounded(&normal(3 * SCAN), 1e-4), zeros].concat());
+        let x = sample.values();
+        let runs = || x.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64));
+        let distinct = on_threads(3, |executor| Distinct::new(x, |_| 1., executor));
+        assert!(distinct.items().eq(runs()));
+        assert_eq!(distinct.ties, runs().map(|(_, count)| count * (count - 1.)).sum::<f64>());
+        assert_eq!(distinct.observations, x.len() as f64);
+        assert_eq!(distinct.values[distinct.most_frequent], 0.);
     }
 }

@@ -59,7 +59,7 @@ mod tests {
     #[test]
     fn finer_values_in_one_part_leave_most_gaps_whole_but_not_all() {
         let whole = (0..100).map(f64::from);
-        let of = |values: Vec<f64>| Distinct::new(values.into_iter().map(|x| (x, 1.))).unwrap();
+        let of = |values: Vec<f64>| Distinct::of(values.into_iter().map(|x| (x, 1.)));
         let mixed = of([-0.37, -0.21, -0.05].into_iter().chain(whole.clone()).collect());
         assert!(holds_all(&of(whole.collect()), 1.));
         assert!(holds_most(&mixed, 1.) && !holds_all(&mixed, 1.));

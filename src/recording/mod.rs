@@ -69,23 +69,16 @@ impl Ties {
         }
     }
 
-    /// For a large sample whose ties are too few to move an estimate, whatever caused them. Single
-    /// precision leaves such ties. They stay in the sum, in doubt, and need no reading.
-    fn negligible(distinct: &Distinct) -> Option<Self> {
-        let n = distinct.observations;
-        let few = 0. < distinct.ties && distinct.ties < copies::NEGLIGIBLE_COPIES * n;
-        if !(few && n > copies::MANY_ROWS) {
-            return None;
+    /// For a sample that has no point mass.
+    fn of(distinct: &Distinct, Reading { causes, recording }: Reading) -> Self {
+        Self {
+            causes,
+            top_value: distinct.values[distinct.most_frequent],
+            top_count: distinct.counts[distinct.most_frequent],
+            excluded: 0.,
+            few_values: causes.few_values(),
+            recording,
         }
-        let (top, share) = (distinct.most_frequent(), distinct.ties / (n * (n - 1.)));
-        let (top_value, top_count) = (distinct.values[top], distinct.counts[top]);
-        (top_count <= MOST_UNREAD_REPEATS).then(|| Self {
-            causes: Causes { rounded: share, doubtful: share, ..Default::default() },
-            top_value,
-            top_count,
-            recording: Recording { origin: top_value, repeats: true, ..Default::default() },
-            ..Default::default()
-        })
     }
 
     /// For ties that must stay in the sum. With every pair in doubt, none can draw the bandwidth down.
@@ -156,7 +149,9 @@ struct Merged {
 fn merge_noise(mut distinct: Distinct, spacing: &Spacing, executor: &Executor) -> Result<Merged> {
     let (unmerged, tolerance) = (distinct.len(), arithmetic::tolerance(&distinct));
     let mut noise = 0f64;
-    if let Some(fewer) = arithmetic::merge(&distinct, tolerance)? {
+    if spacing.least_gap <= tolerance
+        && let Some(fewer) = arithmetic::merge(&distinct, tolerance, executor)?
+    {
         (distinct, noise) = (fewer, tolerance);
     }
     if let Some((fewer, gap)) = near_copies::merge(&distinct, spacing, executor)? {
@@ -169,6 +164,24 @@ fn merge_noise(mut distinct: Distinct, spacing: &Spacing, executor: &Executor) -
 struct Reading {
     causes: Causes,
     recording: Recording,
+}
+
+impl Reading {
+    /// For a large sample whose ties are too few to move an estimate, whatever caused them. Single
+    /// precision leaves such ties. They stay in the sum, in doubt, and need no reading.
+    fn of_negligible(distinct: &Distinct, spacing: &Spacing, least_step: f64) -> Option<Self> {
+        let (n, top) = (distinct.observations, distinct.most_frequent);
+        let only_ties = least_step == 0. && !spacing.even && !spacing.clumped;
+        let few = n > copies::MANY_ROWS && distinct.ties < copies::NEGLIGIBLE_COPIES * n;
+        (only_ties && few && distinct.counts[top] <= MOST_UNREAD_REPEATS).then(|| {
+            let share = distinct.ties / (n * (n - 1.));
+            let (origin, repeats) = (distinct.values[top], distinct.ties > 0.);
+            Self {
+                causes: Causes { rounded: share, doubtful: share, ..Default::default() },
+                recording: Recording { origin, repeats, ..Default::default() },
+            }
+        })
+    }
 }
 
 /// `counted` has the same observations as `distinct` with equal weights, and has this `spacing`.
@@ -192,7 +205,7 @@ fn read(
     let rounded = lattice > 0. || (rounding.belief == 1. && count >= copies::FEW_VALUES);
     let recording = Recording {
         lattice,
-        origin: distinct.values[distinct.most_frequent()],
+        origin: distinct.values[distinct.most_frequent],
         coarse: causes.coarse(),
         discrete: rounded || count <= distinct.observations.sqrt(),
         repeats: distinct.ties > 0.,
@@ -218,10 +231,10 @@ pub fn examine_ties(
         return untouched(Ties::none(given, least_step));
     }
     let sample = given.compact();
-    let distinct = Distinct::new(sample.entries().map(|entry| (entry.value, entry.count)))?;
-    let only_ties = least_step == 0. && !spacing.even && !spacing.clumped;
-    if only_ties && let Some(ties) = Ties::negligible(&distinct) {
-        return untouched(ties);
+    let distinct = Distinct::new(sample.values(), |place| sample.entry(place).count, executor)?;
+    let negligible = |distinct: &Distinct| Reading::of_negligible(distinct, &spacing, least_step);
+    if let Some(reading) = negligible(&distinct) {
+        return untouched(Ties::of(&distinct, reading));
     }
     let Merged { distinct, any: merged, noise } = merge_noise(distinct, &spacing, executor)?;
     if distinct.len() < 2 || !(distinct.ties > 0. || spacing.even) {
@@ -230,24 +243,25 @@ pub fn examine_ties(
 
     let changes = Changes { masses: point_masses::find(&distinct)?, distinct };
     let Changes { distinct: all, masses } = &changes;
-    let left = all.values.iter().enumerate().map(|(k, &value)| (value, changes.left(k)));
-    let without_masses = (!masses.is_empty()).then(|| Distinct::new(left)).transpose()?;
+    let remaining = || Distinct::new(&all.values, |place| changes.left(place), executor);
+    let without_masses = (!masses.is_empty()).then(remaining).transpose()?;
     let (rest, changed) = (without_masses.as_ref().unwrap_or(all), merged || !masses.is_empty());
-    let Reading { causes, recording } = if changed || sample.unequal_weights().is_some() {
+    let reading = if let Some(reading) = negligible(rest) {
+        reading
+    } else if changed || sample.unequal_weights().is_some() {
         read_anew(rest, least_step, executor)?
     } else {
         let measure = |counted| spacing::measure(counted, executor);
         read(rest, sample, given.counted().map_or(Ok(spacing), measure)?, least_step, executor)?
     };
-    let top = masses.first().map_or_else(|| all.most_frequent(), |mass| mass.place);
+    let top = masses.first().map_or(all.most_frequent, |mass| mass.place);
     let ties = Ties {
-        causes,
         top_value: if all.values[top].abs() <= noise { 0. } else { all.values[top] },
         top_count: all.counts[top],
         excluded: masses.iter().map(|mass| mass.excess).sum(),
-        few_values: causes.few_values(),
-        recording,
+        ..Ties::of(all, reading)
     };
+    let causes = ties.causes;
 
     // The ties that are copies or, if negative, the close pairs that even spacing lacks.
     let surplus = causes.copied * rest.observations * (rest.observations - 1.);

@@ -39,7 +39,7 @@ pub fn merge(
         if gaps[octave] > gaps[octave - 1] && surplus >= LEAST_GROUPS {
             let tolerance = limit / (octave as f64 - 2.).exp2();
             if has_isolated_groups(distinct, tolerance, close_gaps) {
-                return Ok(Some((merge_groups(distinct, tolerance)?, tolerance)));
+                return Ok(Some((merge_groups(distinct, tolerance, executor)?, tolerance)));
             }
         }
         close_gaps -= gaps[octave];
@@ -106,13 +106,13 @@ fn has_isolated_groups(distinct: &Distinct, tolerance: f64, close_gaps: f64) -> 
 }
 
 /// Gives every value in a small group the group's first value.
-fn merge_groups(distinct: &Distinct, tolerance: f64) -> Result<Distinct> {
+fn merge_groups(distinct: &Distinct, tolerance: f64, executor: &Executor) -> Result<Distinct> {
     let mut values = crate::memory::collect(distinct.values.iter().copied())?;
     for group in groups(distinct, tolerance).filter(|group| group.len() <= GROUP_VALUES) {
         let first_value = distinct.values[group.start];
         values[group].fill(first_value);
     }
-    Distinct::new(values.into_iter().zip(distinct.counts.iter().copied()))
+    distinct.moved_to(&values, executor)
 }
 
 #[cfg(test)]

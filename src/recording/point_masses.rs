@@ -200,7 +200,7 @@ fn codes(distinct: &Distinct) -> Vec<PointMass> {
 
 /// The point masses, tallest first.
 pub fn find(distinct: &Distinct) -> Result<Vec<PointMass>> {
-    if distinct.len() <= LEAST_OTHERS || !distinct.counts.iter().copied().any(could_be_clear) {
+    if distinct.len() <= LEAST_OTHERS || !could_be_clear(distinct.counts[distinct.most_frequent]) {
         return Ok(Vec::new());
     }
     let mut masses = codes(distinct);
@@ -290,7 +290,7 @@ mod tests {
     fn excluded(len: usize, level: f64, tall: &[(usize, f64)]) -> f64 {
         let count =
             |k| tall.iter().find(|(place, _)| *place == k).map_or(level, |(_, count)| *count);
-        let distinct = Distinct::new((0..len).map(|k| (k as f64, count(k)))).unwrap();
+        let distinct = Distinct::of((0..len).map(|k| (k as f64, count(k))));
         find(&distinct).unwrap().iter().map(|mass| mass.excess).sum()
     }
 
@@ -308,7 +308,7 @@ mod tests {
     fn a_code_lies_beyond_the_range_of_a_scale() {
         let codes = |first: f64, count: f64| {
             let scale = (1..=5).map(|k| (f64::from(k), 100.));
-            let distinct = Distinct::new([(first, count)].into_iter().chain(scale)).unwrap();
+            let distinct = Distinct::of([(first, count)].into_iter().chain(scale));
             find(&distinct).unwrap().len()
         };
         assert_eq!([codes(-4., 25.), codes(-2., 25.), codes(-4., 4.)], [1, 0, 0]);

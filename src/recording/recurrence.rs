@@ -8,6 +8,7 @@ use super::distinct::Distinct;
 use super::evidence::CERTAIN;
 use super::lattice::{PROBES, TOLERANCE};
 use crate::error::Result;
+use crate::quantiles::weighted_quantile;
 
 /// The distances that are tried are from the most frequent value to this many frequent ones a side.
 const NEIGHBOURS: usize = 64;
@@ -28,17 +29,28 @@ pub fn find(distinct: &Distinct, step: f64) -> Result<Option<f64>> {
     }
     let needed = (RECURRING * ties).max(at_step + GAIN * ties + CERTAIN * ties.sqrt());
 
-    let tallest = distinct.tallest()?;
-    let top = tallest.values[tallest.most_frequent()];
-    let mut distances: Vec<_> =
-        tallest.values[around(&tallest, NEIGHBOURS)].iter().map(|x| (x - top).abs()).collect();
+    // The values that hold most of the ties are over half as frequent as a typical tie's.
+    let least_count = median_count_of_ties(distinct)? / 2.;
+    let is_frequent = |place: &usize| distinct.counts[*place] > least_count;
+    let top = distinct.most_frequent;
+    let below = (0..top).rev().filter(is_frequent).take(NEIGHBOURS);
+    let above = (top + 1..distinct.len()).filter(is_frequent).take(NEIGHBOURS);
+    let distance_from_top = |place: usize| (distinct.values[place] - distinct.values[top]).abs();
+    let mut distances: Vec<_> = below.chain(above).map(distance_from_top).collect();
     distances.sort_unstable_by(f64::total_cmp);
     Ok(distances.into_iter().find(|&distance| distance > step && pairs_at(distance) >= needed))
 }
 
+/// The median of the counts, where each is weighted by its count·(count − 1) ties.
+fn median_count_of_ties(distinct: &Distinct) -> Result<f64> {
+    let tied_counts = distinct.counts.iter().filter(|count| **count > 1.);
+    let with_ties = tied_counts.map(|&count| (count, count * (count - 1.)));
+    weighted_quantile(with_ties, distinct.ties / 2.)
+}
+
 /// The places within `reach` of the most frequent value.
 fn around(distinct: &Distinct, reach: usize) -> std::ops::Range<usize> {
-    let top = distinct.most_frequent();
+    let top = distinct.most_frequent;
     top.saturating_sub(reach)..distinct.len().min(top + reach + 1)
 }
 

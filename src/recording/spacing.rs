@@ -32,6 +32,8 @@ pub struct Spacing {
     /// The interquartile range, or less where the values lie in distant clusters.
     pub spread: f64,
     pub interquartile_range: f64,
+    /// The smallest gap between unequal values; infinite if there is none.
+    pub least_gap: f64,
     /// The distance within which `CLOSE_PAIRS` untied pairs lie.
     pub close_gap: f64,
     /// Whether the smallest gaps are more alike than chance would make them.
@@ -78,6 +80,7 @@ pub fn measure(sample: &Sample, executor: &Executor) -> Result<Spacing> {
     Ok(Spacing {
         spread,
         interquartile_range,
+        least_gap: smallest,
         // With unequal weights, it takes more pairs to count as much.
         close_gap: gap * (n / sums.effective).max(1.).powi(2),
         even,

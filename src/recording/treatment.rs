@@ -31,10 +31,13 @@ pub fn rebuild(
     let merged = distinct.items().enumerate().filter_map(|(place, (value, rows))| {
         // Near-copies were merged into the lowest of them, so a value has all entries up to the next.
         let next_value = distinct.values.get(place + 1).copied().unwrap_or(f64::INFINITY);
-        let mut tied = TiedRows { rows, mass: 0., squares: 0. };
-        while let Some(entry) = entries.next_if(|entry| entry.value < next_value) {
-            tied.mass += entry.mass();
-            tied.squares += entry.square();
+        let mut tied = TiedRows { rows, mass: rows, squares: rows };
+        if sample.unequal_weights().is_some() {
+            (tied.mass, tied.squares) = (0., 0.);
+            while let Some(entry) = entries.next_if(|entry| entry.value < next_value) {
+                tied.mass += entry.mass();
+                tied.squares += entry.square();
+            }
         }
         let rows_left = changes.left(place);
         if with_masses && rows_left < rows {
@@ -81,7 +84,7 @@ mod tests {
 
     #[test]
     fn copies_become_a_weight_and_keep_their_mass() {
-        let distinct = Distinct::new([(0., 1.), (1., 4.)].into_iter()).unwrap();
+        let distinct = Distinct::of([(0., 1.), (1., 4.)]);
         let changes = Changes { distinct, masses: Vec::new() };
         let sample = rebuild(&sorted(&[0., 1., 1., 1., 1.]), &changes, 2., false).unwrap();
         let (single, copied) = (sample.entry(0), sample.entry(1));

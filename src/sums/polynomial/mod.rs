@@ -1,7 +1,7 @@
 //! Kernels that are piecewise polynomial in |u|.
 //!
-//! `band` sums any such kernel on any rows, and `weighted` does so with masses. `dense` and `wide`
-//! are faster than either where they apply.
+//! `band` sums any such kernel on any rows, and `weighted` does so with masses on many neighbours.
+//! `dense` and `wide` are faster than either where they apply.
 
 mod band;
 mod corners;
@@ -32,6 +32,8 @@ const MOST_COEFFICIENTS: usize = 32;
 /// With more coefficients than these, a route is no faster than the general one.
 const MOST_DENSE_COEFFICIENTS: usize = 7;
 const MOST_WIDE_COEFFICIENTS: usize = 4;
+/// With masses, up to this many neighbours on a side are summed faster pair by pair.
+const FEW_NEIGHBOURS: usize = 96;
 
 /// The kernel where `start < |u| ≤ end`, as a polynomial in `anchor − |u|`.
 ///
@@ -194,13 +196,18 @@ impl Polynomial {
         out: &mut [f64],
         executor: &Executor,
     ) -> Result<f64> {
-        if let Some(masses) = points.masses {
-            let task = weighted::Task { x: points.sample.values(), masses, rows, h };
-            return task.sum::<N, M, ROWS>(&self.pieces, out);
+        if ROWS {
+            out[..rows.len()].fill(0.);
+        }
+        let x = points.sample.values();
+        if let Some(masses) = points.masses
+            && has_many_neighbours(x, &rows, self.reach() * h)
+        {
+            return weighted::Task { x, masses, rows, h }.sum::<N, M, ROWS>(&self.pieces, out);
         }
         let mut total = 0.;
         for piece in &self.pieces {
-            let band = |side| Band::new(points.sample, rows.clone(), piece, side, h);
+            let band = |side| Band::new(points, rows.clone(), piece, side, h);
             let right = band(Side::Right);
             total += vectorized!(isa => right.sweep::<_, N, M, ROWS>(isa, out, executor))?;
             if ROWS {
@@ -211,4 +218,10 @@ impl Polynomial {
         }
         Ok(total)
     }
+}
+
+/// Whether, at or just before these rows, more than `FEW_NEIGHBOURS` values lie within the `reach`.
+fn has_many_neighbours(x: &[f64], rows: &Range<usize>, reach: f64) -> bool {
+    let mut probes = (rows.start.saturating_sub(FEW_NEIGHBOURS)..rows.end).step_by(LANES);
+    probes.any(|row| x.get(row + FEW_NEIGHBOURS).is_some_and(|value| value - x[row] <= reach))
 }

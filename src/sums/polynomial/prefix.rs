@@ -29,7 +29,7 @@ pub fn rough_totals(masses: &[f64]) -> (f64, f64) {
 
 /// Positions z = (x − origin) / h of some columns, and the sums of mass·zᵏ before each, for k < `M`.
 pub struct Prefixes<'a, const M: usize, const WEIGHTED: bool> {
-    /// The positions, then the sums of each power from `FIRST` on; `stride` entries each.
+    /// The positions, the sums of each power from `FIRST` on, and any masses; `stride` entries each.
     table: &'a [f64],
     stride: usize,
     len: usize,
@@ -50,7 +50,7 @@ impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
 
     /// Room for the table of this many columns.
     pub fn room(columns: usize) -> Result<Scratch> {
-        Scratch::new(Self::part(M) * Self::stride(columns))
+        Scratch::new((Self::part(M) + usize::from(WEIGHTED)) * Self::stride(columns))
     }
 
     #[inline(always)]
@@ -73,6 +73,9 @@ impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
             if at + LANES > len {
                 (z, power) = (z.only(isa.first(len - at)), power.only(isa.first(len - at)));
             }
+            if WEIGHTED {
+                power.store(table, Self::part(M) * stride + at);
+            }
             for k in Self::FIRST..M {
                 let running = power.running_sum();
                 (totals[k] + running).store(table, Self::part(k) * stride + at + 1);
@@ -84,6 +87,12 @@ impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
             }
         }
         table[len..stride].fill(f64::INFINITY);
+        if WEIGHTED {
+            // The places beyond the last column have no mass.
+            let (total, masses) = (table[stride + len], Self::part(M) * stride);
+            table[stride + len..2 * stride].fill(total);
+            table[masses + len..masses + stride].fill(0.);
+        }
         Self { table, stride, len }
     }
 
@@ -122,7 +131,7 @@ impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
         limits: Vector<S>,
         last: f64,
     ) -> [Vector<S>; M] {
-        if const { !WEIGHTED && K <= MOST_CLIPPED } {
+        if const { K + WEIGHTED as usize <= MOST_CLIPPED } {
             return self.clipped::<S, K>(isa, cursor, limits, last);
         }
         let (mut moments, mut passed) = self.nearby(isa, *cursor, limits, last);
@@ -139,6 +148,12 @@ impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
         moments
     }
 
+    /// The next `LOOKUP` entries of one part of the table.
+    #[inline(always)]
+    fn window(&self, part: usize, column: usize) -> &[f64; LOOKUP] {
+        self.table[part * self.stride + column..].first_chunk().expect("padding")
+    }
+
     /// `below` with no search: the next columns are added up, each cut down to the limit.
     #[inline(always)]
     fn clipped<S: Isa, const K: usize>(
@@ -153,12 +168,17 @@ impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
             *moment = isa.splat(self.table[Self::part(k) * self.stride + *cursor]);
         }
         loop {
-            let window = self.table[*cursor..].first_chunk::<LOOKUP>().expect("padding");
+            let window = self.window(0, *cursor);
+            let masses = if WEIGHTED { self.window(Self::part(M), *cursor) } else { window };
             let mut parts = [[isa.splat(0.); 2]; M];
             for (k, four) in window.as_chunks::<4>().0.iter().enumerate() {
                 let (a, b) = (limits.min(isa.splat(four[0])), limits.min(isa.splat(four[1])));
                 let (c, d) = (limits.min(isa.splat(four[2])), limits.min(isa.splat(four[3])));
-                let sums = [(a + b) + (c + d), (a * a + b * b) + (c * c + d * d)];
+                let mut sums = [(a + b) + (c + d), (a * a + b * b) + (c * c + d * d)];
+                if WEIGHTED {
+                    let mass = &masses[4 * k..][..4];
+                    sums[0] = (a * mass[0] + b * mass[1]) + (c * mass[2] + d * mass[3]);
+                }
                 for (part, sum) in parts[1..K].iter_mut().zip(sums) {
                     part[k / 2] = if k % 2 == 0 { sum } else { part[k / 2] + sum };
                 }
@@ -168,7 +188,9 @@ impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
             }
             let (low, high) = (isa.load(window, 0), isa.load(window, LANES));
             let passed = low.lt(isa.splat(last)).count() + high.lt(isa.splat(last)).count();
-            moments[0] = isa.splat((*cursor + LOOKUP) as i32 as f64);
+            let end = *cursor + LOOKUP;
+            moments[0] =
+                isa.splat(if WEIGHTED { self.table[self.stride + end] } else { end as i32 as f64 });
             *cursor += passed;
             if passed < LOOKUP {
                 return moments;

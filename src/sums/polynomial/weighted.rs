@@ -24,7 +24,7 @@ pub struct Task<'a> {
 }
 
 impl Task<'_> {
-    /// As `Band::sweep`, for all pieces and sides. It overwrites the rows in `out`.
+    /// As `Band::sweep`, for all pieces and sides.
     pub(super) fn sum<const N: usize, const M: usize, const ROWS: bool>(
         &self,
         pieces: &[Piece],
@@ -32,9 +32,6 @@ impl Task<'_> {
     ) -> Result<f64> {
         let (mut totals, own) = (Scratch::new(self.rows.len())?, &self.masses[self.rows.clone()]);
         totals.fill(0.);
-        if ROWS {
-            out[..own.len()].fill(0.);
-        }
         for piece in pieces {
             if ROWS {
                 sweep::<N, false>(self, piece, &piece.terms, out)?;

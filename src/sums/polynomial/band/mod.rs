@@ -3,6 +3,8 @@
 //! Rows go eight at a time, as a tile. Columns inside the piece for the whole tile come from running
 //! sums of powers; the few at either edge are evaluated pair by pair. The powers are taken about an
 //! origin that follows the rows: about a fixed one, errors would grow as (range / h)^degree.
+//!
+//! With masses every pair is evaluated, which suits only rows that have few neighbours.
 
 mod edges;
 mod tile;
@@ -14,6 +16,7 @@ use super::Piece;
 use crate::error::Result;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES};
+use crate::sums::Masses;
 use crate::threads::Executor;
 use edges::{Columns, Edges};
 use tile::Tile;
@@ -34,6 +37,7 @@ pub enum Side {
 /// The pairs of `rows` with `low < x[column] − x[row] ≤ high`, on one side.
 pub struct Band<'a> {
     sample: &'a Sample,
+    masses: Option<&'a [f64]>,
     rows: Range<usize>,
     piece: &'a Piece,
     side: Side,
@@ -55,7 +59,7 @@ pub fn farthest(u: f64, h: f64) -> f64 {
 
 impl<'a> Band<'a> {
     pub fn new(
-        sample: &'a Sample,
+        Masses { sample, masses, .. }: Masses<'a>,
         rows: Range<usize>,
         piece: &'a Piece,
         side: Side,
@@ -70,7 +74,7 @@ impl<'a> Band<'a> {
         };
         let (anchor, scale) = (sign * piece.anchor * h, sign / h);
         let drift = (piece.end - piece.start) * h / 2.;
-        Self { sample, rows, piece, side, low, high, anchor, scale, drift }
+        Self { sample, masses, rows, piece, side, low, high, anchor, scale, drift }
     }
 
     /// Returns the sum of the terms or, with `ROWS`, adds them to `out` and returns their squares' sum.
@@ -94,26 +98,32 @@ impl<'a> Band<'a> {
             let mut tile = Tile::<S, N, ROWS>::new(isa, self, coefficients, isa.load(x, start));
 
             if right && last_row - first_row > self.low {
-                tile.add_own_pairs(&x[rows.clone()]);
+                tile.add_own_pairs(rows.clone());
             }
             let own_squares = std::mem::replace(&mut tile.squares, isa.splat(0.));
-            if inner.len() >= LEAST_WINDOW && last_row - first_row <= self.drift {
-                tile.add_columns(&x[outer.start..inner.start]);
-                tile.add_columns(&x[inner.end..outer.end]);
+            let is_wide = inner.len() >= LEAST_WINDOW && last_row - first_row <= self.drift;
+            if is_wide && self.masses.is_none() {
+                tile.add_columns(outer.start..inner.start);
+                tile.add_columns(inner.end..outer.end);
                 let moments = window.slide(x, inner, first_row, last_row);
                 tile.add_moments(&moments, window.origin, rows.len());
             } else if !outer.is_empty() {
-                tile.add_columns(&x[outer]);
+                tile.add_columns(outer);
             }
 
+            let mass = if let Some(masses) = self.masses {
+                isa.load(masses, start)
+            } else {
+                isa.splat(1.)
+            };
             if !ROWS {
-                recent += tile.sums;
+                recent += tile.sums * mass;
             } else {
                 (isa.load(out, count * LANES) + tile.sums).store(out, count * LANES);
                 // Squares are summed to the right only, so each counts twice. The tile's own pairs
                 // came in both orders.
                 if right {
-                    recent += tile.squares * 2. + own_squares;
+                    recent += (tile.squares * 2. + own_squares) * mass;
                 }
             }
             if (count + 1) % SETTLE == 0 {

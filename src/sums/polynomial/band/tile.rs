@@ -1,5 +1,7 @@
 //! Eight rows of a band, to which columns are added one by one or through their sums of powers.
 
+use std::ops::Range;
+
 use super::Band;
 use crate::simd::{Isa, Mask, Vector};
 
@@ -37,34 +39,48 @@ impl<'a, S: Isa, const N: usize, const ROWS: bool> Tile<'a, S, N, ROWS> {
     }
 
     #[inline(always)]
-    fn add(&mut self, distance: Vector<S>, mask: Mask<S>) {
+    fn add(&mut self, distance: Vector<S>, mask: Mask<S>, mass: Option<f64>) {
         let variable = (self.isa.splat(self.band.anchor) - distance) * self.band.scale;
         let terms = variable.polynomial(&self.coefficients).only(mask);
-        self.sums += terms;
+        let weighted = if let Some(mass) = mass { terms * mass } else { terms };
+        self.sums += weighted;
         if ROWS {
-            self.squares += terms * terms;
+            self.squares += weighted * terms;
         }
     }
 
     #[inline(always)]
-    pub fn add_columns(&mut self, columns: &[f64]) {
-        for &column in columns {
-            let distance = self.isa.splat(column) - self.rows;
-            self.add(distance, self.in_band(distance));
+    fn add_column(&mut self, value: f64, mass: Option<f64>) {
+        let distance = self.isa.splat(value) - self.rows;
+        self.add(distance, self.in_band(distance), mass);
+    }
+
+    #[inline(always)]
+    pub fn add_columns(&mut self, columns: Range<usize>) {
+        let values = &self.band.sample.padded()[columns.clone()];
+        if let Some(masses) = self.band.masses {
+            for (&value, &mass) in values.iter().zip(&masses[columns]) {
+                self.add_column(value, Some(mass));
+            }
+        } else {
+            for &value in values {
+                self.add_column(value, None);
+            }
         }
     }
 
     /// The pairs within the tile. For row sums, this one call serves both sides.
     #[inline(always)]
-    pub fn add_own_pairs(&mut self, columns: &[f64]) {
-        for (lane, &column) in columns.iter().enumerate() {
+    pub fn add_own_pairs(&mut self, columns: Range<usize>) {
+        for (lane, &column) in self.band.sample.padded()[columns.clone()].iter().enumerate() {
+            let mass = self.band.masses.map(|masses| masses[columns.start + lane]);
             let (column, before) = (self.isa.splat(column), self.isa.first(lane));
             if ROWS {
                 let distance = before.select(column - self.rows, self.rows - column);
-                self.add(distance, self.in_band(distance).and(self.isa.all_but(lane)));
+                self.add(distance, self.in_band(distance).and(self.isa.all_but(lane)), mass);
             } else {
                 let distance = column - self.rows;
-                self.add(distance, self.in_band(distance).and(before));
+                self.add(distance, self.in_band(distance).and(before), mass);
             }
         }
     }
