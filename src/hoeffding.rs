@@ -120,6 +120,8 @@ pub fn kernel_sums(
 /// `to_rows` orders its input in this many parts, unless they would be shorter than this.
 const PARTS: usize = 6;
 const LEAST_PART: usize = 1 << 16;
+/// One task looks up the entries of this many rows.
+const LOOKUPS: usize = 1 << 13;
 
 /// How many of the ascending values are below `limit`. Blocks spare a branch for each value.
 fn count_below(values: &[f64], limit: f64) -> usize {
@@ -141,20 +143,27 @@ pub fn to_rows(
     input: &[f64],
     one_each: bool,
     out: &mut [f64],
-    term: impl Fn(usize) -> f64,
+    term: impl Fn(usize) -> f64 + Sync,
     executor: &Executor,
 ) -> Result<()> {
     // Ordering a part at a time saves memory, but only the whole order tells weighted ties apart.
     let whole = one_each && sample.weights.is_some();
     let part = if whole { input.len() } else { input.len().div_ceil(PARTS) }.max(LEAST_PART);
     for (input, out) in input.chunks(part).zip(out.chunks_mut(part)) {
-        let order = ordered(input, |row| row, executor)?;
+        let mut order = ordered(input, |row| row, executor)?;
         let (by_rank, x) = (one_each && order.len() == sample.len(), sample.padded());
-        let mut entry = 0;
-        for (rank, item) in order.iter().enumerate() {
-            entry = if by_rank { rank } else { entry + count_below(&x[entry..], item.value) };
-            require(entry < sample.len(), CHANGED)?;
-            out[item.load] = term(entry);
+        // Each item's value gives way to its term.
+        executor.map(order.chunks_mut(LOOKUPS).enumerate(), |(task, items)| {
+            let mut entry = sample.values().partition_point(|value| *value < items[0].value);
+            for (rank, item) in (task * LOOKUPS..).zip(items) {
+                entry = if by_rank { rank } else { entry + count_below(&x[entry..], item.value) };
+                require(entry < sample.len(), CHANGED)?;
+                item.value = term(entry);
+            }
+            Ok(())
+        })?;
+        for item in order {
+            out[item.load] = item.value;
         }
     }
     Ok(())

@@ -19,6 +19,7 @@ mod samples;
 mod simd;
 mod sort;
 mod sums;
+mod tally;
 #[cfg(test)]
 mod testing;
 mod threads;
@@ -48,7 +49,7 @@ mod _core {
     #[pymodule_export]
     use crate::bindings::{
         force_vector_path, kernel::Kernel, order_by_code, record_fields, samples::Samples,
-        student_quantile, vector_paths,
+        student_quantile, tally::count_cells, vector_paths,
     };
     use crate::recording::{evidence, spacing};
 

@@ -130,6 +130,9 @@ def kernel_sums(
     samples: Samples, kernel: Kernel, bandwidth: _Real, values: _Floats, bounds: _Bounds
 ) -> tuple[_Record, _Floats]: ...
 
+# tally
+def count_cells(first: _Record, second: _Record, step: float) -> tuple[_Floats, _Integers]: ...
+
 # comparison
 def pool(first: Samples, second: Samples) -> Samples: ...
 def contrast(

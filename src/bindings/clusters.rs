@@ -5,8 +5,9 @@ use pyo3::prelude::*;
 
 use super::kernel::Kernel;
 use super::records::{List, Real, Tuple};
-use super::rows::{Bounds, Column, Integers, borrowed, ranges};
+use super::rows::{Bounds, Column, Integers, borrowed};
 use super::samples::Samples;
+use super::summaries::for_each_row;
 use super::{Vector, compute};
 use crate::clusters::{Clusters, Part, Summand};
 use crate::{error, hoeffding};
@@ -98,19 +99,11 @@ pub fn within_each_cluster<'py>(
 
 #[pyfunction]
 pub fn kernel_sums<'py>(
-    py: Python<'py>,
     samples: &Samples,
     kernel: &Kernel,
     bandwidth: Real,
-    values: Column,
+    values: Column<'py>,
     bounds: Option<Bounds>,
 ) -> PyResult<(Tuple<'py>, Vector<'py, f64>)> {
-    let (values, bandwidths) = (values.as_slice()?, samples.shape.read_one(&bandwidth)?);
-    let ranges = ranges(bounds.as_ref(), values.len())?;
-    let (moments, sums) = samples.run(py, 1, |all, executor| {
-        all.for_rows(values, &ranges, f64::NAN, executor, |sample, place, rows, out| {
-            hoeffding::kernel_sums(sample, &kernel.0, bandwidths[place], rows, out, executor)
-        })
-    })?;
-    Ok((samples.shape.record(py, &moments)?, sums.into_pyarray(py)))
+    for_each_row(hoeffding::kernel_sums, samples, kernel, bandwidth, values, bounds)
 }

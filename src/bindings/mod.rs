@@ -13,6 +13,7 @@ mod records;
 mod rows;
 pub mod samples;
 pub mod summaries;
+pub mod tally;
 
 use std::sync::OnceLock;
 

@@ -10,8 +10,11 @@ use super::rows::{Bounds, Column, ranges};
 use super::samples::Samples;
 use crate::coarse::{self, Coarse};
 use crate::edges::{self, EndCells};
-use crate::hoeffding;
+use crate::hoeffding::{self, Moments};
 use crate::quantiles::{self, Scales};
+use crate::sample::Sample;
+use crate::threads::Executor;
+use crate::{error, sums};
 
 record!(Coarse { theta, entropy });
 record!(EndCells {
@@ -51,21 +54,43 @@ pub fn scales<'py>(py: Python<'py>, samples: &Samples) -> PyResult<Tuple<'py>> {
     samples.shape.record(py, &scales)
 }
 
-#[pyfunction]
-pub fn projections<'py>(
-    py: Python<'py>,
+/// `hoeffding::projections` or `hoeffding::kernel_sums`.
+type TermOfRows = fn(
+    &Sample,
+    &sums::Kernel,
+    f64,
+    &[f64],
+    &mut [f64],
+    &Executor,
+) -> error::Result<Option<Moments>>;
+
+/// Each sample's moments, and a term for each of its rows among `values`.
+pub fn for_each_row<'py>(
+    term: TermOfRows,
     samples: &Samples,
     kernel: &Kernel,
     bandwidth: Real,
-    values: Column,
+    values: Column<'py>,
     bounds: Option<Bounds>,
 ) -> PyResult<(Tuple<'py>, Vector<'py, f64>)> {
+    let py = values.py();
     let (values, bandwidths) = (values.as_slice()?, samples.shape.read_one(&bandwidth)?);
     let ranges = ranges(bounds.as_ref(), values.len())?;
     let (moments, terms) = samples.run(py, 1, |all, executor| {
         all.for_rows(values, &ranges, f64::NAN, executor, |sample, place, rows, out| {
-            hoeffding::projections(sample, &kernel.0, bandwidths[place], rows, out, executor)
+            term(sample, &kernel.0, bandwidths[place], rows, out, executor)
         })
     })?;
     Ok((samples.shape.record(py, &moments)?, terms.into_pyarray(py)))
+}
+
+#[pyfunction]
+pub fn projections<'py>(
+    samples: &Samples,
+    kernel: &Kernel,
+    bandwidth: Real,
+    values: Column<'py>,
+    bounds: Option<Bounds>,
+) -> PyResult<(Tuple<'py>, Vector<'py, f64>)> {
+    for_each_row(hoeffding::projections, samples, kernel, bandwidth, values, bounds)
 }

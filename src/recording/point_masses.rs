@@ -79,7 +79,7 @@ fn exceeds_by_more_than_chance(count: f64, level: f64) -> bool {
 
 /// Whether the count would pass that test against a level of zero.
 fn could_be_clear(count: f64) -> bool {
-    2. * count.sqrt() > CERTAIN
+    count > (CERTAIN / 2.).powi(2)
 }
 
 #[derive(Clone, Copy)]
@@ -220,10 +220,14 @@ struct Peaks {
 impl Peaks {
     fn besides(codes: &[PointMass], distinct: &Distinct) -> Result<Self> {
         let is_code = |place: usize| codes.iter().any(|code| code.place == place);
-        let is_candidate = |&place: &usize| distinct.counts[place] > 1. && !is_code(place);
         let mut tall = Vec::new();
         let mut highest_bump = 0.;
-        for place in (0..distinct.len()).filter(is_candidate) {
+        for (place, &count) in distinct.counts.iter().enumerate() {
+            // An excess is less than its count, so most values can be neither tall nor the highest.
+            let matters = could_be_clear(count) || count > f64::max(highest_bump, 1.);
+            if !matters || is_code(place) {
+                continue;
+            }
             let mass = PointMass::at(distinct, place);
             let other_rows = distinct.observations - distinct.counts[place];
             if mass.clear && other_rows >= LEAST_ROWS {

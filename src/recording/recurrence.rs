@@ -20,6 +20,7 @@ const GAIN: f64 = 1. / 3.;
 /// The least distance that recurs, if the `step` between neighbouring values does not.
 pub fn find(distinct: &Distinct, step: f64) -> Result<Option<f64>> {
     let middle = around(distinct, PROBES / 2);
+    let top = distinct.most_frequent - middle.start;
     let (values, counts) = (&distinct.values[middle.clone()], &distinct.counts[middle]);
     let pairs_at = |distance| pairs_at(distance, TOLERANCE * step, values, counts);
     let ties: f64 = counts.iter().map(|count| count * (count - 1.)).sum();
@@ -30,22 +31,21 @@ pub fn find(distinct: &Distinct, step: f64) -> Result<Option<f64>> {
     let needed = (RECURRING * ties).max(at_step + GAIN * ties + CERTAIN * ties.sqrt());
 
     // The values that hold most of the ties are over half as frequent as a typical tie's.
-    let least_count = median_count_of_ties(distinct)? / 2.;
-    let is_frequent = |place: &usize| distinct.counts[*place] > least_count;
-    let top = distinct.most_frequent;
+    let least_count = median_count_of_ties(counts, ties)? / 2.;
+    let is_frequent = |place: &usize| counts[*place] > least_count;
     let below = (0..top).rev().filter(is_frequent).take(NEIGHBOURS);
-    let above = (top + 1..distinct.len()).filter(is_frequent).take(NEIGHBOURS);
-    let distance_from_top = |place: usize| (distinct.values[place] - distinct.values[top]).abs();
+    let above = (top + 1..values.len()).filter(is_frequent).take(NEIGHBOURS);
+    let distance_from_top = |place: usize| (values[place] - values[top]).abs();
     let mut distances: Vec<_> = below.chain(above).map(distance_from_top).collect();
     distances.sort_unstable_by(f64::total_cmp);
     Ok(distances.into_iter().find(|&distance| distance > step && pairs_at(distance) >= needed))
 }
 
 /// The median of the counts, where each is weighted by its count·(count − 1) ties.
-fn median_count_of_ties(distinct: &Distinct) -> Result<f64> {
-    let tied_counts = distinct.counts.iter().filter(|count| **count > 1.);
+fn median_count_of_ties(counts: &[f64], ties: f64) -> Result<f64> {
+    let tied_counts = counts.iter().filter(|count| **count > 1.);
     let with_ties = tied_counts.map(|&count| (count, count * (count - 1.)));
-    weighted_quantile(with_ties, distinct.ties / 2.)
+    weighted_quantile(with_ties, ties / 2.)
 }
 
 /// The places within `reach` of the most frequent value.

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from itertools import zip_longest
-from typing import NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from intsq._types import Booleans, Floats
 
@@ -16,6 +17,11 @@ class PerRow(NamedTuple):
     """A quantity of each observation, where all others in a record are of each sample."""
 
     values: Floats
+
+
+def _is_constant(arrays: Sequence[NDArray[Any]]) -> bool:
+    """Whether each block gave the same single number, which then needs no memory of its own."""
+    return all(not array.ndim and array.tobytes() == arrays[0].tobytes() for array in arrays)
 
 
 def join(parts: Sequence[_Record], usable: Sequence[Booleans], shape: tuple[int, ...]) -> _Record:
@@ -29,6 +35,8 @@ def join(parts: Sequence[_Record], usable: Sequence[Booleans], shape: tuple[int,
         kind = bool if arrays[0].dtype == bool else float
         if len(arrays) == 1 and arrays[0].shape == mask.shape:
             whole = arrays[0].astype(kind, copy=False)
+        elif every_one_usable and _is_constant(arrays):
+            whole = np.broadcast_to(arrays[0].astype(kind), mask.shape)
         elif every_one_usable:
             whole = np.concatenate([*map(np.broadcast_to, arrays, counts)], dtype=kind)
         else:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from intsq._extension.tally import NO_CELLS, Counted, count_cells
 from intsq._input import options
 from intsq._input.column import Column
 from intsq._input.containers import read_column
@@ -12,7 +13,7 @@ from intsq._input.doubles import to_rows
 from intsq._input.frames import frame_columns
 from intsq._input.wrappers import unit_of, unwrapped
 from intsq._signatures import plain_signature
-from intsq._tally.summary import Tally, bounded, counted, merged, rounded_down
+from intsq._tally.summary import Tally, bounded, cells_of, merged
 from intsq._types import Floats
 
 #: An array is counted this many values at a time, which bounds the working memory.
@@ -65,21 +66,29 @@ def tally(data: Any, nan_policy: Literal["raise", "omit"] = "raise") -> Tally:
     return _of_any(data, omit)
 
 
-def _of_any(data: Any, omit: bool, step: float = 0.0) -> Tally:
-    """`step` is that of the tally which this one will join. Rounding to it first saves work."""
+def _of_any(data: Any, omit: bool) -> Tally:
+    return data if isinstance(data, Tally) else _with_rows(_of_nothing(None), data, omit)
+
+
+def _of_nothing(unit: object) -> Tally:
+    return bounded(NO_CELLS, 0.0, None if unit is None else str(unit))
+
+
+def _with_rows(total: Tally, data: Any, omit: bool) -> Tally:
+    """The `total` with more data. They go straight into its cells, which saves a tally of them."""
     if isinstance(data, Tally):
-        return data
-    unit = unit_of(data)
-    total = bounded(*counted(np.empty(0)), step, None if unit is None else str(unit))
+        return merged(total, data)
+    if (unit := unit_of(data)) is not None:
+        total = merged(total, _of_nothing(unit))
     if hasattr(type(lazy := unwrapped(data)), "to_delayed"):
         return merged(total, _on_dask(lazy, omit))
     if _is_in_chunks(data):
         for chunk in data:
-            total = merged(total, _of_any(chunk, omit, total.resolution))
+            total = _with_rows(total, chunk, omit)
         return total
     for values in _pieces(data, omit):
-        cells = counted(rounded_down(np.sort(values), total.resolution))
-        total = merged(total, bounded(*cells, total.resolution, None))
+        cells = count_cells(total.resolution, Counted(np.sort(values)), cells_of(total))
+        total = bounded(cells, total.resolution, total.unit)
     return total
 
 
@@ -134,6 +143,6 @@ def _on_dask(collection: Any, omit: bool) -> Tally:
     chunks = chunks.ravel() if isinstance(chunks, np.ndarray) else chunks
     tasks = [delayed(_of_any)(chunk, omit) for chunk in chunks]
     while len(tasks) > 1:
-        tasks = [delayed(merged)(*tasks[k : k + _FAN_IN]) for k in range(0, len(tasks), _FAN_IN)]
+        tasks = [delayed(sum)(tasks[k : k + _FAN_IN]) for k in range(0, len(tasks), _FAN_IN)]
     total: Tally = tasks[0].compute()
     return total

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from intsq._extension.tally import Cells, count_cells
 from intsq._input.wrappers import require_one_unit
 from intsq._result.frozen import Frozen
 from intsq._storage import public
@@ -14,8 +15,6 @@ from intsq._types import Floats, Integers
 #: The drop is large so that each cell holds several steps of any lattice that the data lie on. The
 #: two would otherwise beat against each other.
 MOST_EXACT, MOST_CELLS = 2**20, 2**17
-#: A double this many steps from zero is already a whole number of them.
-_WHOLE = 2.0**53
 
 
 @public
@@ -62,28 +61,6 @@ class Tally(Frozen):
     __radd__ = __add__
 
 
-def rounded_down(values: Floats, step: float) -> Floats:
-    """Exactly, since the step is a power of two. A step of zero changes nothing."""
-    if not step:
-        return values
-    with np.errstate(over="ignore", under="ignore"):
-        cells = np.floor(values / step) * step
-    # The quotient overflows for a huge value, and underflows to zero for a tiny negative one.
-    np.copyto(cells, values, where=np.abs(values) >= _WHOLE * step)
-    np.subtract(cells, step, out=cells, where=cells > values)
-    return cells
-
-
-def counted(ascending: Floats, counts: Integers | None = None) -> tuple[Floats, Integers]:
-    """The distinct values, and the total of the `counts` at each. By default each counts 1."""
-    if not len(ascending):
-        return np.empty(0), np.empty(0, np.int64)
-    starts = np.flatnonzero(np.r_[True, ascending[1:] != ascending[:-1]])
-    if counts is None:
-        return ascending[starts], np.diff(starts, append=len(ascending)).astype(np.int64)
-    return ascending[starts], np.add.reduceat(counts, starts)
-
-
 def _too_fine(values: Floats) -> float:
     """A power of two that leaves too many cells, since so many gaps are at least that long."""
     with np.errstate(over="ignore"):
@@ -91,26 +68,28 @@ def _too_fine(values: Floats) -> float:
     return math.ldexp(0.5, math.frexp(gap)[1])
 
 
-def bounded(values: Floats, counts: Integers, step: float, unit: str | None) -> Tally:
-    """The tally of distinct values that were rounded down to `step`, or not at all.
+def bounded(cells: Cells, step: float, unit: str | None) -> Tally:
+    """The tally of cells that were rounded down to `step`, or not at all.
 
     It takes the least power of two that leaves few enough cells. Cells of such steps nest, and a
     part of a sample never needs a coarser one than the whole. So the parts do not matter.
     """
-    if not step and len(values) > MOST_EXACT:
-        step = _too_fine(values)
-    while step and len(values) > MOST_CELLS:
+    if not step and len(cells.values) > MOST_EXACT:
+        step = _too_fine(cells.values)
+    while step and len(cells.values) > MOST_CELLS:
         step *= 2
-        values, counts = counted(rounded_down(values, step), counts)
-    # Adding zero turns −0 into 0.
-    return Tally._of(values=values + 0.0, counts=counts, resolution=step, unit=unit)
+        cells = count_cells(step, cells)
+    return Tally._of(values=cells.values, counts=cells.counts, resolution=step, unit=unit)
 
 
-def merged(*tallies: Tally) -> Tally:
-    require_one_unit("the parts of a tally", *tallies)
-    unit = next((tally.unit for tally in tallies if tally.unit is not None), None)
-    step = max(tally.resolution for tally in tallies)
-    values = rounded_down(np.concatenate([tally.values for tally in tallies]), step)
-    counts = np.concatenate([tally.counts for tally in tallies])
-    order = np.argsort(values, kind="stable")
-    return bounded(*counted(values[order], counts[order]), step, unit)
+def cells_of(tally: Tally) -> Cells:
+    """In the layout that the core reads. A tally from a pickle may have another."""
+    values = np.require(tally.values, np.float64, ("C", "A"))
+    return Cells(values, np.require(tally.counts, np.int64, ("C", "A")))
+
+
+def merged(first: Tally, second: Tally) -> Tally:
+    require_one_unit("the parts of a tally", first, second)
+    step = max(first.resolution, second.resolution)
+    cells = count_cells(step, cells_of(first), cells_of(second))
+    return bounded(cells, step, second.unit if first.unit is None else first.unit)

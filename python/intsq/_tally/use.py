@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from intsq._tally.summary import Tally, counted, rounded_down
+from intsq._extension.tally import Cells, count_cells
+from intsq._tally.summary import Tally, cells_of
 from intsq._types import Floats
 from intsq._warnings import TiesWarning, warn
 
@@ -26,8 +27,9 @@ def needs_rows(option: str) -> ValueError:
 
 def _share_of_pairs(tally: Tally, steps: int, shift: int) -> float:
     """The share of pairs of rows that lie in one cell of so many steps, shifted by so many."""
-    cells = rounded_down(tally.values + shift * tally.resolution, steps * tally.resolution)
-    shares = counted(cells, tally.counts)[1] / tally.n
+    values, counts = cells_of(tally)
+    shifted = Cells(values + shift * tally.resolution, counts)
+    shares = count_cells(steps * tally.resolution, shifted).counts / tally.n
     return float(shares @ (shares - 1 / tally.n))
 
 

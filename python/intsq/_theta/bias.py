@@ -68,7 +68,7 @@ def finer_mean(statistics: Levels, level: Real) -> Real:
     mean: Real = math.nan
     means = [mean]
     for statistic in reversed(statistics[1:]):
-        mean = xp.where(xp.isnan(mean), statistic, (statistic + mean) / 2)
+        mean = xp.where(mean != mean, statistic, (statistic + mean) * 0.5)
         means.append(mean)
     return xp.take(means[::-1], level)
 
