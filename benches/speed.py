@@ -58,6 +58,7 @@ def jobs():
         "`haar_estimate`": partial(intsq.haar_estimate, NORMAL),
         "`estimate` on a batch of 10,000 samples of 100": partial(adaptive, ROWS, axis=1),
         "the same, rounded to 0.01": partial(adaptive, ROWS.round(2), axis=1),
+        "a batch of 50,000 samples of 20": partial(adaptive, ROWS.reshape(-1, 20), axis=1),
         "1,000 single calls at n = 100": partial(one_by_one, ROWS[:1000]),
         "the same, on rounded pandas Series": partial(one_by_one, series),
     }
@@ -128,6 +129,7 @@ def awkward_inputs():
         "rounded to 0.1": NORMAL.round(1),
         "rounded to 0.0001": NORMAL.round(4),
         "single precision": NORMAL.astype(np.float32),
+        "six significant digits": np.char.mod("%g", NORMAL).astype(float),
         "half zeros": NORMAL * (rng.random(N) < 0.5),
         "half rounded to 0.1": np.where(rng.random(N) < 0.5, NORMAL.round(1), NORMAL),
         "one far outlier": np.r_[NORMAL[1:], 1e15],

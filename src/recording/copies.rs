@@ -98,11 +98,11 @@ fn expected_surplus(distinct: &Distinct, rounding: &Rounding, spread: f64) -> f6
     rounding.belief * surplus + (1. - rounding.belief) * distinct.ties
 }
 
-/// Off a lattice, a surplus counts as |surplus|/deficit goes from `UNEVEN_SHARE` to twice that.
+/// Off one even lattice, a surplus counts as |surplus|/deficit goes from `UNEVEN_SHARE` to twice that.
 fn discount_uneven_steps(surplus: f64, distinct: &Distinct, rounding: &Rounding) -> f64 {
     let on_lattice = lattice::holds_most(distinct, rounding.balance.scale)
         || lattice::holds_most(distinct, rounding.step.min(least_gap(distinct)));
-    if on_lattice {
+    if on_lattice && !rounding.varies {
         return surplus;
     }
     let share_of_deficit = surplus.abs() / rounding.balance.deficit.max(0.);

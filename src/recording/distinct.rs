@@ -31,16 +31,21 @@ struct Part {
 }
 
 impl Distinct {
-    /// From values that ascend, and the count at each place. Equal values are merged, and those
-    /// with no count are left out.
+    /// From values that ascend, and the count at each place. Equal values are merged. A count
+    /// may be zero only where the value comes once, and that value is then left out.
     pub fn new(
         ascending: &[f64],
         count: impl Fn(usize) -> f64 + Sync,
         executor: &Executor,
     ) -> Result<Self> {
-        let mut values = memory::zeros(ascending.len())?;
-        let mut counts = memory::zeros(ascending.len())?;
-        let lengths = || whole_runs(ascending).map(|places| places.len());
+        // A first pass finds the room that each task needs.
+        let lengths = executor.map(whole_runs(ascending), |places| {
+            let is_new = |k: usize| k == 0 || ascending[k] != ascending[k - 1];
+            Ok(places.filter(|&k| is_new(k) & (count(k) > 0.)).count())
+        })?;
+        let mut values = memory::zeros(lengths.iter().sum())?;
+        let mut counts = memory::zeros(values.len())?;
+        let lengths = || lengths.iter().copied();
         let rooms = split_mut(&mut values, lengths()).zip(split_mut(&mut counts, lengths()));
         let parts =
             executor.map(whole_runs(ascending).zip(rooms), |(places, (values, counts))| {
@@ -48,21 +53,17 @@ impl Distinct {
                 Ok(merge_equal(items, values, counts))
             })?;
 
-        // Each part lies at the start of its own room, and moves down to join the earlier ones.
-        let (mut all, mut len, mut top_count) = (Self::default(), 0, 0.);
-        for (Range { start, .. }, part) in whole_runs(ascending).zip(parts) {
-            values.copy_within(start..start + part.len, len);
-            counts.copy_within(start..start + part.len, len);
+        let mut all = Self { values, counts, ..Default::default() };
+        let (mut start, mut top_count) = (0, 0.);
+        for part in parts {
             if part.top_count > top_count {
-                (top_count, all.most_frequent) = (part.top_count, len + part.most_frequent);
+                (top_count, all.most_frequent) = (part.top_count, start + part.most_frequent);
             }
             all.observations += part.observations;
             all.ties += part.ties;
-            len += part.len;
+            start += part.len;
         }
-        values.truncate(len);
-        counts.truncate(len);
-        Ok(Self { values, counts, ..all })
+        Ok(all)
     }
 
     /// The same counts at other values, which still ascend. Those that have become equal are merged.

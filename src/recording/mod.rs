@@ -6,7 +6,7 @@
 //! 1. `spacing` says whether there is anything to read.
 //! 2. `arithmetic` and `near_copies` merge values that were meant to be equal.
 //! 3. `point_masses` finds the values to leave out.
-//! 4. `step` finds the rounding step, with `recurrence` and `period` for coarser patterns.
+//! 4. `step` finds the rounding step, with `recurrence`, `period` and `local_steps` for coarser ones.
 //! 5. `copies` divides the ties between rounding and copying, and says which remain in doubt.
 //! 6. `treatment` builds the sample to sum.
 
@@ -16,6 +16,7 @@ mod copies;
 mod distinct;
 pub mod evidence;
 pub mod lattice;
+mod local_steps;
 mod near_copies;
 mod period;
 mod point_masses;
@@ -198,6 +199,7 @@ fn read(
     if least_step > 0. && !coarser {
         rounding = Rounding::certain(balance_at(least_step)?);
     }
+    let rounding = rounding.allowing_for_local_steps(distinct, balance_at)?;
     let causes = copies::divide(distinct, &rounding, spacing.spread);
 
     let (lattice, count) = (lattice::true_step(distinct, causes.step), distinct.len() as f64);
@@ -246,7 +248,8 @@ pub fn examine_ties(
     let remaining = || Distinct::new(&all.values, |place| changes.left(place), executor);
     let without_masses = (!masses.is_empty()).then(remaining).transpose()?;
     let (rest, changed) = (without_masses.as_ref().unwrap_or(all), merged || !masses.is_empty());
-    let reading = if let Some(reading) = negligible(rest) {
+    // Beside a point mass even a few ties are read, since a test would take it for copies with them.
+    let reading = if let Some(reading) = negligible(rest).filter(|_| rest.ties == 0.) {
         reading
     } else if changed || sample.unequal_weights().is_some() {
         read_anew(rest, least_step, executor)?

@@ -38,7 +38,7 @@ pub fn merge(
         let surplus = surplus_of_gaps(close_gaps, gaps[octave - 1] + gaps[octave - 2]);
         if gaps[octave] > gaps[octave - 1] && surplus >= LEAST_GROUPS {
             let tolerance = limit / (octave as f64 - 2.).exp2();
-            if has_isolated_groups(distinct, tolerance, close_gaps, executor)? {
+            if has_isolated_groups(distinct, tolerance, close_gaps) {
                 return Ok(Some((merge_groups(distinct, tolerance, executor)?, tolerance)));
             }
         }
@@ -85,30 +85,24 @@ fn groups(distinct: &Distinct, tolerance: f64) -> impl Iterator<Item = Range<usi
     })
 }
 
-/// The number of gaps in the small, isolated group that starts at this place; zero if none does.
-fn isolated_gaps_from(start: usize, distinct: &Distinct, tolerance: f64) -> usize {
+/// Whether there are enough small, isolated groups, and they hold most of the `close_gaps`.
+fn has_isolated_groups(distinct: &Distinct, tolerance: f64, close_gaps: f64) -> bool {
     let is_clear_before =
         |k: usize| k == 0 || k == distinct.len() || distinct.gap(k - 1) > ISOLATION * tolerance;
-    if !is_clear_before(start) {
-        return 0;
+    let mut isolated_groups = 0.;
+    let mut unexplained_gaps = 0;
+    for group in groups(distinct, tolerance).filter(|group| group.len() > 1) {
+        let is_isolated = is_clear_before(group.start) && is_clear_before(group.end);
+        if is_isolated && group.len() <= GROUP_VALUES {
+            isolated_groups += 1.;
+        } else {
+            unexplained_gaps += group.len() - 1;
+            if 2. * unexplained_gaps as f64 > close_gaps {
+                return false;
+            }
+        }
     }
-    let is_close = |&k: &usize| distinct.gap(k) <= tolerance;
-    let gaps = (start..distinct.len() - 1).take(GROUP_VALUES - 1).take_while(is_close).count();
-    if is_clear_before(start + gaps + 1) { gaps } else { 0 }
-}
-
-/// Whether there are enough small, isolated groups, and they hold most of the `close_gaps`.
-fn has_isolated_groups(
-    distinct: &Distinct,
-    tolerance: f64,
-    close_gaps: f64,
-    executor: &Executor,
-) -> Result<bool> {
-    let [groups, gaps_in_groups] = executor.totals(distinct.len(), |place| {
-        let gaps = isolated_gaps_from(place, distinct, tolerance);
-        [f64::from(gaps > 0), gaps as f64]
-    })?;
-    Ok(groups >= LEAST_GROUPS && 2. * gaps_in_groups >= close_gaps)
+    isolated_groups >= LEAST_GROUPS
 }
 
 /// Gives every value in a small group the group's first value.

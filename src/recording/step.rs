@@ -4,6 +4,7 @@ use super::balance::Balance;
 use super::distinct::Distinct;
 use super::evidence::{CERTAIN, DOUBTFUL};
 use super::lattice::{self, least_gap, probes, stride};
+use super::local_steps::LocalSteps;
 use super::period;
 use super::recurrence;
 use super::spacing::Spacing;
@@ -24,11 +25,33 @@ pub struct Rounding {
     pub belief: f64,
     /// The ties and the missing pairs, at about that step.
     pub balance: Balance,
+    /// Whether the step was found to change along the sample.
+    pub varies: bool,
 }
 
 impl Rounding {
     pub fn certain(balance: Balance) -> Self {
-        Self { step: balance.scale, belief: 1., balance }
+        Self { step: balance.scale, belief: 1., balance, varies: false }
+    }
+
+    /// Where ties are left over and the step changes along the sample, takes the coarsest step.
+    pub fn allowing_for_local_steps(
+        self,
+        distinct: &Distinct,
+        balance_at: impl Fn(f64) -> Result<Balance>,
+    ) -> Result<Self> {
+        if self.belief == 0. || self.balance.sure_surplus() <= 0. {
+            return Ok(self);
+        }
+        let steps = LocalSteps::of(distinct);
+        if !steps.vary() || steps.coarsest <= self.balance.scale {
+            return Ok(Self { varies: steps.vary(), ..self });
+        }
+        // Among copies on a sparse lattice the least gaps vary by chance, and account for nothing.
+        let balance = balance_at(steps.coarsest)?;
+        let accounts_for_ties = balance.surplus() < self.balance.surplus() / 2.;
+        let coarsest = Self { step: steps.coarsest, belief: self.belief, balance, varies: true };
+        Ok(if accounts_for_ties { coarsest } else { self })
     }
 }
 
@@ -89,7 +112,7 @@ fn finest(
         // The lattice is mostly empty, so there are too few ties to place its step.
         return Ok(Rounding::certain(balance_at(least_gap(distinct))?));
     }
-    Ok(Rounding { step, belief, balance })
+    Ok(Rounding { step, belief, balance, varies: false })
 }
 
 /// The gap within which neighbouring values make about twice as many pairs as `ties`.

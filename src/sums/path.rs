@@ -1,7 +1,7 @@
 //! A kernel's sums at many falling bandwidths, which share their work.
 //!
-//! At the narrow ones few pairs lie within a polynomial kernel's reach. Those are listed once, and the list
-//! shrinks from level to level. The wide ones take a pass each.
+//! At the narrow ones few pairs lie within a polynomial kernel's reach. Those are listed once, and
+//! the list shrinks from level to level. A Gaussian's wide ones share a grid. The others take a pass each.
 
 use super::{Kernel, Masses, Polynomial};
 use crate::error::Result;
@@ -29,18 +29,17 @@ impl Kernel {
         bandwidths: &[f64],
         executor: &Executor,
     ) -> Result<Vec<f64>> {
-        let narrow = match self {
-            Self::Polynomial(kernel) => narrow_sums(kernel, sample.into(), bandwidths, executor)?,
-            // A smooth kernel reaches too far for a list to pay.
-            _ => Vec::new(),
+        let (wide, narrow) = match self {
+            Self::Polynomial(kernel) => {
+                (Vec::new(), narrow_sums(kernel, sample.into(), bandwidths, executor)?)
+            }
+            Self::Gaussian(kernel) => (kernel.wide_sums(sample, bandwidths, executor)?, Vec::new()),
+            Self::Sinc => Default::default(),
         };
-        let wide = &bandwidths[..bandwidths.len() - narrow.len()];
-        let wide = executor.map(wide, |&h| self.sum(sample.into(), h, None, executor))?;
-        Ok(wide
-            .into_iter()
-            .chain(narrow)
-            .map(|sum| sample.pair_mean(sum, self.at_zero()))
-            .collect())
+        let others = &bandwidths[wide.len()..bandwidths.len() - narrow.len()];
+        let others = executor.map(others, |&h| self.sum(sample.into(), h, None, executor))?;
+        let sums = wide.into_iter().chain(others).chain(narrow);
+        Ok(sums.map(|sum| sample.pair_mean(sum, self.at_zero())).collect())
     }
 }
 
@@ -86,7 +85,18 @@ fn shortest_span(sample: &Sample, executor: &Executor) -> Result<f64> {
 mod tests {
     use super::*;
     use crate::sums::Gaussian;
-    use crate::testing::{normal, rounded, sorted};
+    use crate::testing::{normal, rounded, sorted, weighted, with_giants};
+
+    #[test]
+    fn a_gaussians_grid_serves_wide_halvings_but_not_a_giant_weight() {
+        let gaussian = Gaussian::new(vec![(1., vec![0.4])]).unwrap();
+        let served = |sample: &Sample, bandwidths: &[f64]| {
+            gaussian.wide_sums(sample, bandwidths, &Executor::brief()).unwrap().len()
+        };
+        let x = normal(3000);
+        assert_eq!(served(&sorted(&x), &[0.2, 0.1, 0.05, 0.03]), 3);
+        assert_eq!(served(&with_giants(&x), &[0.2, 0.1, 0.05]), 0);
+    }
 
     #[test]
     fn shared_levels_have_the_means_of_single_ones() {
@@ -97,7 +107,7 @@ mod tests {
         for kernel in
             [Kernel::Polynomial(epanechnikov.into()), Kernel::Gaussian(gaussian), Kernel::Sinc]
         {
-            for sample in [sorted(&x), sorted(&rounded(&x, 0.01))] {
+            for sample in [sorted(&x), sorted(&rounded(&x, 0.01)), weighted(&x, 1.)] {
                 let shared = kernel.path_means(sample.compact(), &bandwidths, executor).unwrap();
                 for (mean, &h) in shared.iter().zip(&bandwidths) {
                     let single = kernel.pair_mean(&sample, h, executor).unwrap();

@@ -112,6 +112,20 @@ def test_a_format_gives_the_answer_of_the_draws(name, function):
     assert not warned.any()
 
 
+@pytest.mark.parametrize("law", range(len(LAWS)))
+@pytest.mark.parametrize(("base", "n"), [(2, 30_000), (2, 200_000), (10, 30_000), (10, 200_000)])
+def test_the_ties_of_a_formats_coarser_steps_are_no_copies(law, base, n, rng):
+    x = LAWS[law](rng, n)
+    for rows_to_a_step in (0.3, 3, 30):
+        stored = floating(base)(rng, x, x.std() * rows_to_a_step / n)
+        assert intsq.estimate(stored).effective_size > 0.97 * n
+
+
+def test_copies_show_in_single_precision(rng):
+    x = rng.normal(size=500_000).astype(np.float32)
+    assert intsq.estimate(np.tile(x, 2)).effective_size == pytest.approx(len(x), rel=0.02)
+
+
 @ENTROPIES
 @pytest.mark.parametrize("name", LOOKALIKES)
 def test_an_artefact_that_looks_like_detail_is_never_far_off_in_silence(name, function):

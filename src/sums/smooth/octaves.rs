@@ -25,9 +25,7 @@ const POWERS: usize = 2 * LANES;
 /// The lags at which the kernel counts, and the nodes that make one node of the next grid.
 const LAGS: usize = 8 * LANES;
 const TAPS: usize = 7 * LANES;
-/// A grid pays if it has at most this many nodes for each entry. To bound its memory, it has at most
-/// this many more nodes than entries.
-const NODES_PER_ENTRY: usize = 16;
+/// To bound its memory, a grid has at most this many more nodes than the sample has entries.
 const SPARE_NODES: usize = 1 << 21;
 
 fn normal(u: f64, deviation: f64) -> f64 {
@@ -187,11 +185,12 @@ impl Octaves {
     }
 
     /// The sums over all ordered pairs of entries, each with itself too, at the first of these
-    /// falling bandwidths. Those at which the sample is too sparse for a grid are left out.
+    /// falling bandwidths. Those that would take more than so many nodes for each entry are left out.
     pub fn sums(
         &self,
         sample: &Sample,
         bandwidths: &[f64],
+        nodes_per_entry: usize,
         executor: &Executor,
     ) -> Result<Vec<f64>> {
         let (x, masses) = (sample.values(), sample.weights.as_ref().map(|all| all.masses()));
@@ -199,12 +198,14 @@ impl Octaves {
         let pays = |levels: &usize| {
             let (longest, room) = (
                 (SPREAD + LAGS) as f64 * spacing(*levels),
-                (NODES_PER_ENTRY * x.len()).min(x.len() + SPARE_NODES) as f64 * spacing(*levels),
+                (nodes_per_entry * x.len()).min(x.len() + SPARE_NODES) as f64 * spacing(*levels),
             );
             x[x.len() - 1] - x[0] <= room
                 || x.windows(2).map(|pair| longest.min(pair[1] - pair[0])).sum::<f64>() <= room
         };
-        let Some(levels) = (1..=bandwidths.len()).rev().step_by(PER_OCTAVE).find(pays) else {
+        let whole_octaves: Vec<_> = (1..=bandwidths.len()).rev().step_by(PER_OCTAVE).collect();
+        let too_fine = whole_octaves.partition_point(|levels| !pays(levels));
+        let Some(&levels) = whole_octaves.get(too_fine) else {
             return Ok(Vec::new());
         };
         // No pair across so long a gap counts, and a piece's own origin keeps its digits.
