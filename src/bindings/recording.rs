@@ -33,27 +33,33 @@ pub fn records() -> Vec<Names> {
     vec![names::<Ties>(), names::<SerialDependence>()]
 }
 
-/// The samples to sum, the same with their point masses, and their `Ties`.
+/// The samples to sum and the same with their point masses, if any was changed; and their `Ties`.
 #[pyfunction]
 pub fn examine_ties<'py>(
     py: Python<'py>,
     samples: &Samples,
     least_step: f64,
-) -> PyResult<(Samples, Samples, Tuple<'py>)> {
+) -> PyResult<(Option<(Samples, Samples)>, Tuple<'py>)> {
     let examined = samples.run(py, 1, |all, executor| {
         executor.map(&all.0, |given| {
             let Examined { ties, kept, whole, treatment } =
                 recording::examine_ties(given, given.spacing(executor)?, least_step, executor)?;
             let treated = |sample| Member::new(sample, treatment.clone());
-            let kept = kept.map_or_else(|| given.clone(), treated);
-            Ok((kept.clone(), whole.map_or(kept, treated), ties))
+            Ok((kept.map(treated), whole.map(treated), ties))
         })
     })?;
-    let kept = memory::collect(examined.iter().map(|(kept, _, _)| kept.clone()))?;
-    let whole = memory::collect(examined.iter().map(|(_, whole, _)| whole.clone()))?;
     let ties = memory::collect(examined.iter().map(|(_, _, ties)| *ties))?;
-    let [kept, whole] = [kept, whole].map(|members| samples.with(samples::Samples(members)));
-    Ok((kept, whole, samples.shape.record(py, &ties)?))
+    let ties = samples.shape.record(py, &ties)?;
+    if examined.iter().all(|(kept, _, _)| kept.is_none()) {
+        return Ok((None, ties));
+    }
+    let kept = examined.iter().zip(&samples.all.0);
+    let kept =
+        memory::collect(kept.map(|((kept, _, _), given)| kept.as_ref().unwrap_or(given).clone()))?;
+    let whole = examined.iter().zip(&kept);
+    let whole =
+        memory::collect(whole.map(|((_, whole, _), kept)| whole.as_ref().unwrap_or(kept).clone()))?;
+    Ok((Some([kept, whole].map(|members| samples.with(samples::Samples(members))).into()), ties))
 }
 
 /// For the `whole` samples of `examine_ties`: the value that each row counts as, and its kept share.

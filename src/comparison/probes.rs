@@ -5,7 +5,7 @@
 
 use super::coarsening::Coarsening;
 use super::side::Side;
-use super::values::{Value, Values};
+use super::values::{Value, Values, for_each_exact};
 use crate::error::{Result, require};
 use crate::memory;
 
@@ -66,10 +66,13 @@ impl<'a> Table<'a> {
             Some(coarsening) => coarsening.step,
             // A constant sample reaches no further than single precision could have moved it.
             None if last == 0 => (2. * f64::from(f32::EPSILON) * values[0].abs()).max(1e-300),
-            None => (0..last).map(gap).fold(f64::MAX, f64::min),
+            None => (0..last)
+                .map(gap)
+                .fold(f64::MAX, |least, gap| if gap < least { gap } else { least }),
         };
-        let is_checked =
-            |&k: &usize| k == 0 || k == last || gap(k - 1).min(gap(k)) > ISOLATED * spread;
+        let is_checked = |&k: &usize| {
+            k == 0 || k == last || (gap(k - 1) > ISOLATED * spread && gap(k) > ISOLATED * spread)
+        };
         let checked = memory::collect((0..=last).filter(is_checked))?;
         let least_reach = least_gap / 2.;
         Ok(Self { side, coarsening, values, repeated, most_frequent, least_reach, checked })
@@ -132,11 +135,11 @@ impl<'a> Table<'a> {
     }
 }
 
+#[inline(always)]
 fn for_each_value(side: Side, coarsening: Option<Coarsening>, visit: impl FnMut(Value)) {
-    let sides = [side];
     match coarsening {
-        Some(coarsening) => coarsening.apply(Values::new(&sides, 0.), visit),
-        None => Values::new(&sides, 0.).for_each(visit),
+        Some(coarsening) => coarsening.apply(Values::new(&[side], 0.), visit),
+        None => for_each_exact(side, visit),
     }
 }
 

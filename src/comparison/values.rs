@@ -1,7 +1,7 @@
 //! The table that the test is a function of: distinct values, with their weights in each sample.
 
 use super::side::Side;
-use crate::sample::leading;
+use crate::sample::{Entry, leading};
 
 /// One number in two precisions, or computed in two ways, is one value. So values count as equal
 /// within the error of single precision, but within no less and no more than these shares of the
@@ -32,6 +32,17 @@ impl Weight {
         self.units += share * other.units;
     }
 
+    /// Adds an entry of the sample on this `side`, whose weights add up to 1 once scaled.
+    #[inline(always)]
+    fn add_entry(&mut self, entry: Entry, side: usize, scale: f64) {
+        let square = (entry.weight * scale).powi(2);
+        self.mass[side] += entry.mass() * scale;
+        self.square[side] += square * entry.count;
+        self.fourth += square * square * entry.count;
+        self.rows += entry.count;
+        self.units += entry.count;
+    }
+
     pub fn difference(&self) -> f64 {
         self.mass[0] - self.mass[1]
     }
@@ -56,6 +67,20 @@ pub struct Value {
     /// For a run of values, the last.
     pub value: f64,
     pub weight: Weight,
+}
+
+/// Visits the ascending values of one sample. Only those that are exactly equal are one.
+#[inline(always)]
+pub fn for_each_exact(side: Side, mut visit: impl FnMut(Value)) {
+    let (sample, scale, mut next) = (side.sample, side.size().recip(), 0);
+    while let Some(&value) = sample.values().get(next) {
+        let mut weight = Weight::default();
+        while sample.padded()[next] == value {
+            weight.add_entry(sample.entry(next), 0, scale);
+            next += 1;
+        }
+        visit(Value { value, weight });
+    }
 }
 
 /// The ascending values of one sample or two.
@@ -122,15 +147,14 @@ impl Iterator for Values<'_> {
         while let (side, candidate) = self.peek()
             && candidate - value <= tolerance
         {
-            let entry = self.sides[side].sample.entry(self.next[side]);
-            let square = (entry.weight * self.scales[side]).powi(2);
-            weight.mass[side] += entry.mass() * self.scales[side];
-            weight.square[side] += square * entry.count;
-            weight.fourth += square * square * entry.count;
-            weight.rows += entry.count;
+            weight.add_entry(
+                self.sides[side].sample.entry(self.next[side]),
+                side,
+                self.scales[side],
+            );
             self.next[side] += 1;
         }
-        Some(Value { value, weight: Weight { units: weight.rows, ..weight } })
+        Some(Value { value, weight })
     }
 }
 

@@ -60,8 +60,9 @@ class TreatedRows(NamedTuple):
 
 
 def examine_ties(samples: Samples, least_step: float) -> Examined:
-    kept, whole, ties = _core.examine_ties(samples.core, least_step)
-    return Examined(samples.derived(kept), samples.derived(whole), Ties(*ties))
+    changed, ties = _core.examine_ties(samples.core, least_step)
+    kept, whole = (samples, samples) if changed is None else map(samples.derived, changed)
+    return Examined(kept, whole, record(Ties, ties))
 
 
 def treat_rows(whole: Samples, values: Floats, bounds: Bounds) -> TreatedRows:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from intsq import _core
-from intsq._extension.samples import Moments, Samples
+from intsq._extension.samples import Moments, Samples, record
 from intsq._types import Floats, Real
 
 
@@ -34,7 +34,7 @@ def coarse_values(samples: Samples, scale: Real) -> Coarse:
 
 
 def end_cells(samples: Samples, step: Real) -> EndCells:
-    return EndCells(*_core.end_cells(samples.core, step))
+    return record(EndCells, _core.end_cells(samples.core, step))
 
 
 def scales(samples: Samples) -> Scales:

@@ -50,7 +50,7 @@ class Bias(NamedTuple):
 
     def drifting(self, relative_error: Real) -> Truth:
         """Whether the bias that the path predicts is larger than the standard error."""
-        return (self.rise > relative_error) | self.unbounded
+        return self.rise > xp.at_most(_UNBOUNDED_RISE, relative_error)
 
     def extrapolated(self, estimate: Real) -> Real:
         """c·exp(k·b/2) on a rough density, and else the estimate itself."""
@@ -90,10 +90,11 @@ def edge_loss(sample: Prepared) -> Real:
     Let an end cell of width Δ hold a share p of the rows, and its neighbour q. If the density
     is q/Δ right up to the edge, the cell's part of θ is p·q/Δ. After rounding it is p²/Δ.
     """
-    if not xp.any(sample.step > 0):
+    step = sample.step
+    if not xp.any(step > 0):
         return 0.0
-    cells = end_cells(sample.samples, sample.step)
+    cells = end_cells(sample.samples, step)
     at_low = cells.low_outer * xp.at_least(cells.low_inner - cells.low_outer, 0.0)
     at_high = cells.high_outer * xp.at_least(cells.high_inner - cells.high_outer, 0.0)
-    loss = _EDGE_MARGIN * xp.divide(at_low + at_high, sample.step)
+    loss = _EDGE_MARGIN * xp.divide(at_low + at_high, step)
     return xp.where(loss > 0, loss, 0.0)
