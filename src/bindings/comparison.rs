@@ -180,9 +180,11 @@ pub fn probes<'py>(
             Ok((table.values, probes))
         })
     })?;
-    let in_order =
-        parts.iter().map(|(values, _)| values).chain(parts.iter().map(|(_, probes)| probes));
-    let mut points = memory::with_capacity(in_order.clone().map(Vec::len).sum())?;
+    let in_order = parts
+        .iter()
+        .map(|(values, _)| &values[..])
+        .chain(parts.iter().map(|(_, probes)| &probes[..]));
+    let mut points = memory::with_capacity(in_order.clone().map(<[f64]>::len).sum())?;
     let ends = memory::collect(in_order.map(|part| {
         points.extend_from_slice(part);
         points.len() as i64

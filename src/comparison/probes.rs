@@ -3,6 +3,8 @@
 //! A law is read between the values, so that neither a rounding step nor a jump has to be found.
 //! Python evaluates F at the points that `Table::probes` asks for.
 
+use std::borrow::Cow;
+
 use super::coarsening::Coarsening;
 use super::side::Side;
 use super::values::{Value, Values, for_each_exact};
@@ -31,7 +33,7 @@ impl Span {
 pub struct Table<'a> {
     side: Side<'a>,
     pub coarsening: Option<Coarsening>,
-    pub values: Vec<f64>,
+    pub values: Cow<'a, [f64]>,
     /// Whether each value has several rows. It is empty if none has.
     repeated: Vec<bool>,
     most_frequent: usize,
@@ -41,11 +43,16 @@ pub struct Table<'a> {
     pub checked: Vec<usize>,
 }
 
-impl<'a> Table<'a> {
-    pub fn new(side: Side<'a>, spread: f64, stated: f64) -> Result<Self> {
-        // On the sample's own lattice there is nothing to round.
-        let coarsening =
-            Coarsening::of(&[side], stated).filter(|_| stated > side.recording.lattice);
+/// The first fields of a `Table`. An untied sample lends its own values.
+#[derive(Default)]
+struct Listed<'a> {
+    values: Cow<'a, [f64]>,
+    repeated: Vec<bool>,
+    most_frequent: usize,
+}
+
+impl Listed<'_> {
+    fn of_tied(side: Side, coarsening: Option<Coarsening>) -> Result<Self> {
         let mut values = memory::with_capacity(2 * side.sample.len())?;
         let mut repeated = memory::with_capacity(2 * side.sample.len())?;
         let (mut most_frequent, mut most_rows) = (0, 0.);
@@ -56,10 +63,23 @@ impl<'a> Table<'a> {
             values.push(value);
             repeated.push(weight.rows > 1.);
         });
+        Ok(Self { values: values.into(), repeated, most_frequent })
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn new(side: Side<'a>, spread: f64, stated: f64) -> Result<Self> {
+        // On the sample's own lattice there is nothing to round.
+        let coarsening =
+            Coarsening::of(&[side], stated).filter(|_| stated > side.recording.lattice);
+        let (x, sums) = (side.sample.values(), side.sample.weight_sums());
+        let untied = stated == 0. && sums.within_entries == 0. && x.is_sorted_by(|a, b| a < b);
+        let Listed { values, repeated, most_frequent } = if untied {
+            Listed { values: x.into(), ..Default::default() }
+        } else {
+            Listed::of_tied(side, coarsening)?
+        };
         require(!values.is_empty(), "a sample has values")?;
-        if most_rows <= 1. && stated == 0. {
-            repeated.clear();
-        }
         let gap = |k: usize| values[k + 1] - values[k];
         let last = values.len() - 1;
         let least_gap = match coarsening {

@@ -24,7 +24,7 @@ pub struct Recording {
     pub coarse: bool,
     /// Whether the values are rounded, or so few that ties are to be expected.
     pub discrete: bool,
-    /// Whether any value besides the point masses comes more than once.
+    /// Whether values besides the point masses are repeated, so that they could be copies.
     pub repeats: bool,
 }
 

@@ -37,7 +37,7 @@ pub use copies::Causes;
 use distinct::Distinct;
 use spacing::Spacing;
 use step::Rounding;
-use treatment::Changes;
+use treatment::{Changes, Cut, Treated};
 
 /// A value that comes more often than this could be a point mass, so its sample is always read.
 const MOST_UNREAD_REPEATS: f64 = 4.;
@@ -93,13 +93,6 @@ impl Ties {
             ..self
         }
     }
-}
-
-/// A point mass, and the share of its rows that is kept.
-#[derive(Clone, Copy)]
-struct Cut {
-    value: f64,
-    kept: f64,
 }
 
 /// What was done to the caller's rows.
@@ -170,11 +163,10 @@ struct Reading {
 impl Reading {
     /// For a large sample whose ties are too few to move an estimate, whatever caused them. Single
     /// precision leaves such ties. They stay in the sum, in doubt, and need no reading.
-    fn of_negligible(distinct: &Distinct, spacing: &Spacing, least_step: f64) -> Option<Self> {
+    fn of_negligible(distinct: &Distinct) -> Option<Self> {
         let (n, top) = (distinct.observations, distinct.most_frequent);
-        let only_ties = least_step == 0. && !spacing.even && !spacing.clumped;
         let few = n > copies::MANY_ROWS && distinct.ties < copies::NEGLIGIBLE_COPIES * n;
-        (only_ties && few && distinct.counts[top] <= MOST_UNREAD_REPEATS).then(|| {
+        (few && distinct.counts[top] <= MOST_UNREAD_REPEATS).then(|| {
             let share = distinct.ties / (n * (n - 1.));
             let (origin, repeats) = (distinct.values[top], distinct.ties > 0.);
             Self {
@@ -234,8 +226,10 @@ pub fn examine_ties(
     }
     let sample = given.compact();
     let distinct = Distinct::new(sample.values(), |place| sample.entry(place).count, executor)?;
-    let negligible = |distinct: &Distinct| Reading::of_negligible(distinct, &spacing, least_step);
-    if let Some(reading) = negligible(&distinct) {
+    let may_skip = least_step == 0. && !spacing.even;
+    let negligible = |distinct: &Distinct| Reading::of_negligible(distinct).filter(|_| may_skip);
+    // Clumped values may become ties once they are merged.
+    if let Some(reading) = negligible(&distinct).filter(|_| !spacing.clumped) {
         return untouched(Ties::of(&distinct, reading));
     }
     let Merged { distinct, any: merged, noise } = merge_noise(distinct, &spacing, executor)?;
@@ -248,8 +242,9 @@ pub fn examine_ties(
     let remaining = || Distinct::new(&all.values, |place| changes.left(place), executor);
     let without_masses = (!masses.is_empty()).then(remaining).transpose()?;
     let (rest, changed) = (without_masses.as_ref().unwrap_or(all), merged || !masses.is_empty());
-    // Beside a point mass even a few ties are read, since a test would take it for copies with them.
-    let reading = if let Some(reading) = negligible(rest).filter(|_| rest.ties == 0.) {
+    let reading = if let Some(mut reading) = negligible(rest) {
+        // A test that took these ties for copies would take a point mass for copies too.
+        reading.recording.repeats &= masses.is_empty();
         reading
     } else if changed || sample.unequal_weights().is_some() {
         read_anew(rest, least_step, executor)?
@@ -271,42 +266,20 @@ pub fn examine_ties(
     if surplus == 0. && !changed {
         return untouched(ties);
     }
-    let copies =
-        if causes.rounded == 0. { f64::INFINITY } else { copies::copies_for(surplus, rest) };
-    let evenness = (-surplus / rest.observations).clamp(0., 1.);
-    drop(without_masses);
-    let treated = treat(sample, &changes, copies, evenness, merged, executor)?;
-    let too_few = |kept: &Sample| kept.weight_sums().effective < LEAST_EFFECTIVE_SIZE;
-    if treated.kept.as_ref().is_some_and(too_few) {
+    let treatment = Treatment { merged, cuts: changes.cuts() };
+    let Treated { kept, whole } = if surplus == 0. && sample.unequal_weights().is_none() {
+        Treated::as_counted(changes.distinct, without_masses, executor)?
+    } else {
+        let copies =
+            if causes.rounded == 0. { f64::INFINITY } else { copies::copies_for(surplus, rest) };
+        let evenness = (-surplus / rest.observations).clamp(0., 1.);
+        drop(without_masses);
+        Treated::rebuilt(sample, &changes, copies, evenness, executor)?
+    };
+    if kept.weight_sums().effective < LEAST_EFFECTIVE_SIZE {
         return untouched(ties.left_in());
     }
-    Ok(Examined { ties, ..treated })
-}
-
-/// Builds the samples to sum, in which so many `copies` of a row make one observation.
-fn treat(
-    sample: &Sample,
-    changes: &Changes,
-    copies: f64,
-    evenness: f64,
-    merged: bool,
-    executor: &Executor,
-) -> Result<Examined> {
-    let versions = if changes.masses.is_empty() { &[false][..] } else { &[false, true] };
-    let rebuilt = executor.map(versions, |&with_masses| {
-        let mut rebuilt = treatment::rebuild(sample, changes, copies, with_masses)?;
-        rebuilt.evenness = evenness;
-        Ok(rebuilt)
-    })?;
-    let all = &changes.distinct;
-    let cut = |place: usize| Cut {
-        value: all.values[place],
-        kept: changes.left(place) / all.counts[place],
-    };
-    let cuts = changes.masses.iter().map(|mass| cut(mass.place)).collect();
-    let mut rebuilt = rebuilt.into_iter();
-    let (kept, whole) = (rebuilt.next(), rebuilt.next());
-    Ok(Examined { kept, whole, treatment: Treatment { merged, cuts }, ..Default::default() })
+    Ok(Examined { ties, kept: Some(kept), whole, treatment })
 }
 
 /// The stages' tests go through all of them, since each works on what the earlier ones leave.

@@ -4,6 +4,7 @@ use super::distinct::Distinct;
 use super::point_masses::PointMass;
 use crate::error::Result;
 use crate::sample::{Entry, Sample};
+use crate::threads::Executor;
 
 /// The values that remain, where some were merged or have rows in a point mass.
 pub struct Changes {
@@ -11,7 +12,22 @@ pub struct Changes {
     pub masses: Vec<PointMass>,
 }
 
+/// A point mass, and the share of its rows that is kept.
+#[derive(Clone, Copy)]
+pub struct Cut {
+    pub value: f64,
+    pub kept: f64,
+}
+
 impl Changes {
+    pub fn cuts(&self) -> Vec<Cut> {
+        let cut = |place: usize| Cut {
+            value: self.distinct.values[place],
+            kept: self.left(place) / self.distinct.counts[place],
+        };
+        self.masses.iter().map(|mass| cut(mass.place)).collect()
+    }
+
     /// The rows of a value that are not in a point mass.
     pub fn left(&self, place: usize) -> f64 {
         let mass = self.masses.iter().find(|mass| mass.place == place);
@@ -19,13 +35,46 @@ impl Changes {
     }
 }
 
+/// The sample to sum and, if it had point masses, the same with them.
+pub struct Treated {
+    pub kept: Sample,
+    pub whole: Option<Sample>,
+}
+
+impl Treated {
+    /// With no copies and equal weights, the distinct values with their counts are the samples.
+    pub fn as_counted(
+        all: Distinct,
+        without_masses: Option<Distinct>,
+        executor: &Executor,
+    ) -> Result<Self> {
+        let all = all.into_sample(executor)?;
+        Ok(match without_masses {
+            Some(rest) => Self { kept: rest.into_sample(executor)?, whole: Some(all) },
+            None => Self { kept: all, whole: None },
+        })
+    }
+
+    /// In these, so many `copies` of a row make one observation.
+    pub fn rebuilt(
+        sample: &Sample,
+        changes: &Changes,
+        copies: f64,
+        evenness: f64,
+        executor: &Executor,
+    ) -> Result<Self> {
+        let versions = if changes.masses.is_empty() { &[false][..] } else { &[false, true] };
+        let mut rebuilt = executor.map(versions, |&with_masses| {
+            let mut rebuilt = rebuild(sample, changes, copies, with_masses)?;
+            rebuilt.evenness = evenness;
+            Ok(rebuilt)
+        })?;
+        Ok(Self { kept: rebuilt.remove(0), whole: rebuilt.pop() })
+    }
+}
+
 /// An entry for each value. Of its rows that are not in a point mass, `copies` make one observation.
-pub fn rebuild(
-    sample: &Sample,
-    changes: &Changes,
-    copies: f64,
-    with_masses: bool,
-) -> Result<Sample> {
+fn rebuild(sample: &Sample, changes: &Changes, copies: f64, with_masses: bool) -> Result<Sample> {
     let distinct = &changes.distinct;
     let mut entries = sample.entries().peekable();
     let merged = distinct.items().enumerate().filter_map(|(place, (value, rows))| {
