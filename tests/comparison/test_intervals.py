@@ -89,3 +89,15 @@ def test_divergence_thresholds_follow_the_noise_of_the_path(rng):
     differences = [path.statistics[0] - path.statistics[1] for path in paths]
     thresholds = [path.thresholds[0, 1] for path in paths]
     assert 1 < np.mean(thresholds) / (2.4 * np.std(differences)) < 1.45
+
+
+@pytest.mark.parametrize(
+    ("n", "store"),
+    [(3000, lambda x: x.round(3)), (10_000, lambda x: x.round(4)), (20_000, np.float16)],
+)
+def test_fine_rounding_does_not_draw_the_divergence_down(n, store, rng):
+    x = 1.1 * rng.normal(size=(20, n))
+    drawn = intsq.goodness_of_fit(x, stats.norm, axis=1)
+    stored = intsq.goodness_of_fit(store(x), stats.norm, axis=1)
+    assert np.mean(abs(stored.estimate - drawn.estimate) < drawn.standard_error) >= 0.9
+    assert stored.estimate.min() > 0

@@ -61,3 +61,12 @@ def test_tick_labels_do_not_overlap(n, decimals, rng):
 def test_plot_refuses_a_batch(rng):
     with pytest.raises(ValueError, match="one sample"):
         intsq.estimate(rng.normal(size=(50, 2))).plot()
+
+
+def test_plot_of_one_bandwidth_says_why_and_gives_the_answer(rng):
+    image = (128 + 30 * rng.normal(size=300_000)).clip(0, 255).astype(np.uint8)
+    result = intsq.estimate(image)
+    assert len(result.path.bandwidths) == 1
+    (text,) = result.plot(Figure().subplots()).texts
+    assert f"{result.estimate:.4g}" in text.get_text()
+    assert "rounding" in text.get_text()

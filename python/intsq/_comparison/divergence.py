@@ -1,6 +1,7 @@
 """The χ² divergence from a given law, on windows whose width is chosen on its own path."""
 
 import math
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -111,7 +112,17 @@ def _select(windows: _Windows) -> Selection:
     # With these bandwidths and 2 pairs, `pair_noise` is CAUTION·d(g)·√V(g).
     noise = pair_noise([1 / CAUTION] * count, windows.null_variances, 2.0)
     factors = [math.sqrt(1 - halving) for halving in HALVINGS[:count]]
-    return select(windows.path, Thresholds(noise, factors, [0.0] * count))
+    return select(windows.path, Thresholds(noise, factors, _falls(windows.path.statistics)))
+
+
+def _falls(divergences: Levels) -> Levels:
+    """How far each lies below the largest at a wider width. The thresholds grow by as much.
+
+    Splitting a cell can only raise the true divergence. So a fall is no reason for a narrower
+    width: it comes from chance, or from rounded values whose own cells are nearly as wide.
+    """
+    peaks = accumulate(divergences, xp.at_least)
+    return [peak - divergence for peak, divergence in zip(peaks, divergences, strict=True)]
 
 
 def _typical_slope(size: Real) -> Real:

@@ -60,6 +60,8 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
     if step >= h[-1] / 16:
         label = f"rounding step {step:.3g}"
         ax.axvline(step, color="0.35", linestyle=":", linewidth=1.2, label=label)
+    if len(h) == 1:
+        _explain_one_bandwidth(ax, result)
 
     # The finest levels are nearly all noise, and would flatten the part that decides.
     noisy = _NOISY_BESIDE_A_RISE if limit > estimate else _NOISY
@@ -68,7 +70,9 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
     reach = np.nanmax(tolerance[decisive])
     shown = [low, top, *statistics[decisive], estimate - reach, estimate + reach]
     if 0 < (height := np.ptp(shown)) < np.inf:
-        ax.set_ylim(min(shown) - 0.05 * height, max(shown) + 0.4 * height)
+        # A single bandwidth has its explanation below the interval.
+        below = 0.7 if len(h) == 1 else 0.05
+        ax.set_ylim(min(shown) - below * height, max(shown) + max(below, 0.4) * height)
     if not decisive.all():
         ax.set_xlim(h[decisive].min() / 1.3, h[0] * 1.5)
     _label_bandwidths(ax)
@@ -77,6 +81,29 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(loc="upper right", fontsize="small", ncols=2, framealpha=0.9, edgecolor="none")
     return ax
+
+
+def _explain_one_bandwidth(ax: "Axes", result: "EstimateResult") -> None:
+    """A path of one point has no shape, so the frame says why, and gives the answer in figures."""
+    h, step = float(result.bandwidth), float(result.resolution)
+    reason = "Only one bandwidth was tried."
+    ax.set_xlim(h / 2, h * 2)
+    if step >= h / 16:
+        reason += "\nA narrower one would show the rounding."
+        ax.axvspan(step / 2, h, color="0.6", alpha=0.25, linewidth=0, label="too narrow")
+        ax.set_xlim(step / 1.5, h * 2)
+    low, high = result.confidence_interval()
+    answer = rf"$\theta$ = {result.estimate:.4g}, from {low:.4g} to {high:.4g}"
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+    ax.text(
+        0.5,
+        0.04,
+        f"{answer}\n{reason}",
+        transform=ax.transAxes,
+        ha="center",
+        size="small",
+        bbox=box,
+    )
 
 
 def _label_bandwidths(ax: "Axes") -> None:
