@@ -179,7 +179,7 @@ def lower_bound():
             samples = density.draw(np.random.default_rng([6, n]), (replicates, n))
             gaps.append(1 - np.median(intsq.lower_bound(samples, axis=1)) / density.theta)
         rows.append([name, *(f"{100 * gap:.1f}" for gap in gaps)])
-    publish_table("intervals.md", "bound", ["density", *(f"n = {n:,}" for n in sizes)], rows)
+    publish_table("accuracy.md", "bound", ["density", *(f"n = {n:,}" for n in sizes)], rows)
 
 
 def sampling():

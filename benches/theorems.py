@@ -47,7 +47,7 @@ def rates(ax):
         ax.loglog(SIZES, start * (SIZES / SIZES[0]) ** -rate, color="0.6", linewidth=1)
         rows.append([alpha, f"{rate:.2f}", *slopes])
     ax.set(xlabel="n", ylabel="RMSE", title="Below ¼ (grey: slope −4α/(4α + 1))")
-    publish_table("method.md", "rates", ["α", "4α/(4α + 1)", *rules(1)], rows)
+    publish_table("accuracy.md", "rates", ["α", "4α/(4α + 1)", *rules(1)], rows)
 
 
 def variances(ax):
@@ -66,7 +66,9 @@ def variances(ax):
             rows.append([label, name, *(f"{ratio:.2f}" for ratio in ratios)])
     ax.axhline(1, color="0.6", linewidth=1)
     ax.set(xlabel="n", ylabel="n·Var / 4τ²", title="Above ¼ (grey: the limit)")
-    publish_table("method.md", "variances", ["density", "rule", *(f"n = {n}" for n in SIZES)], rows)
+    publish_table(
+        "accuracy.md", "variances", ["density", "rule", *(f"n = {n}" for n in SIZES)], rows
+    )
 
 
 def main():

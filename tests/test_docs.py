@@ -11,6 +11,7 @@ from pathlib import Path
 
 import intsq
 import pytest
+from absolute_links import absolute
 from intsq import reference
 from matplotlib import pyplot
 from pages import code_blocks, run_page
@@ -86,6 +87,26 @@ def test_a_page_prints_what_it_shows(page, tmp_path, monkeypatch):
     pyplot.switch_backend("agg")
     assert run_page(page) == 0
     pyplot.close("all")
+
+
+def test_absolute_links_leave_no_relative_one_in_the_readme():
+    text = "[a](docs/a.md#b) ![c](docs/c.png) [d](https://d.org) `e[0](f)`"
+    assert absolute(text, "owner/name", "v1") == (
+        "[a](https://github.com/owner/name/blob/v1/docs/a.md#b) "
+        "![c](https://raw.githubusercontent.com/owner/name/v1/docs/c.png) "
+        "[d](https://d.org) `e[0](f)`"
+    )
+    readme = absolute(PAGES[0].read_text("utf-8"), "owner/name", "v1")
+    assert {target[:8] for target in re.findall(r"\]\((.+?)\)", readme)} == {"https://"}
+
+
+def test_each_citation_is_in_the_bibliography_and_each_entry_is_cited():
+    def works(pattern, text):
+        return set(re.findall(pattern, text, re.MULTILINE))
+
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    cited = works(r"\[([^\W\d]+)[^][]*?(\d{4})\)?\]\(bibliography.md\)", manual)
+    assert cited == works(r"^- ([^\W\d]+)[^(\n]*\((\d{4})\)\.", manual)
 
 
 def test_the_example_answers_in_words():

@@ -44,6 +44,8 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
+      - name: Make the README's links absolute, for PyPI
+        run: python tools/absolute_links.py "$GITHUB_REPOSITORY" "$GITHUB_SHA"
       - uses: PyO3/maturin-action@v1
         with:
           # Linux builds in a container, which has its own interpreters.
@@ -69,6 +71,8 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.10"
+      - name: Make the README's links absolute, for PyPI
+        run: python tools/absolute_links.py "$GITHUB_REPOSITORY" "$GITHUB_SHA"
       - uses: PyO3/maturin-action@v1
         with:
           command: sdist

@@ -1,7 +1,7 @@
 """Shannon's entropy, as the mean of −log f over the sample, with f from each value's neighbours.
 
 This is a spacing estimator in the manner of Vasicek (1976). `src/entropy` sums over the windows.
-The formulas of this file are under "Shannon entropy" in docs/method.md.
+"Shannon entropy" in docs/method.md gives the method in brief.
 """
 
 import math
