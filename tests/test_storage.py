@@ -161,4 +161,6 @@ def store(items, version):
 
 if __name__ == "__main__":
     report = intsq.cross_check(lambda x, h: np.mean(abs(x[:, None] - x) < h) / (2 * h))
-    store([*objects(), report, intsq.RoughnessWarning("cause")], intsq.__version__)
+    with_unit = dataclasses.replace(intsq.tally([0.0, 0.5, 0.5]), resolution=0.5, unit="mm")
+    notices = [intsq.RoughnessWarning("cause"), intsq.FineDetailWarning("cause")]
+    store([*objects(), report, with_unit, *notices], intsq.__version__)

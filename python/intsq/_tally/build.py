@@ -130,7 +130,7 @@ def _finite(piece: Column, omit: bool) -> Floats:
         )
     if not omit and (piece.masked is None or not (finite | piece.masked).all()):
         raise ValueError(
-            "data holds NaN or missing values; pass nan_policy='omit' to leave them out"
+            "data holds NaN or missing values; pass nan_policy='omit' to tally, to leave them out"
         )
     return rows.values[finite]
 
