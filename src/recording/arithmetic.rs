@@ -11,7 +11,7 @@ use crate::threads::Executor;
 /// The errors of a long computation stay within this share of the sample's magnitude.
 pub const RELATIVE_ERROR: f64 = 256. * f64::EPSILON;
 /// The magnitude is that of the value this far from the ends, so that a few outliers do not set it.
-const OUTLIERS: usize = 8;
+pub const OUTLIERS: usize = 8;
 /// The next values lie this many such errors away. Where they do not, the data are truly so dense.
 const ISOLATION: f64 = 1e3;
 

@@ -1,6 +1,6 @@
 //! Stage 1: how widely and how closely the values lie, and whether their ties need reading at all.
 
-use super::arithmetic::RELATIVE_ERROR;
+use super::arithmetic::{OUTLIERS, RELATIVE_ERROR};
 use crate::error::Result;
 use crate::passes::SCAN;
 use crate::quantiles::{Ranked, WINDOWS};
@@ -73,10 +73,12 @@ pub fn measure(sample: &Sample, executor: &Executor) -> Result<Spacing> {
     let clumped =
         lower < CLUMPED_SHARE * lower_rank as f64 * by_chance || smallest < UNLIKELY * by_chance;
     // Arithmetic has left a gap of one rounding error in the middle, or most values are only noise.
-    let magnitude = |quarters: usize| ranked.at(ranked.len.saturating_sub(1) * quarters / 4).abs();
+    let last = ranked.len.saturating_sub(1);
+    let magnitude = |low: usize, high: usize| ranked.at(low).abs().max(ranked.at(high).abs());
+    let inward = OUTLIERS.min(last / 2);
     let noisy = listed > 0
-        && (smallest <= f64::EPSILON * magnitude(1).max(magnitude(3))
-            || spread <= RELATIVE_ERROR * magnitude(0).max(magnitude(4)));
+        && (smallest <= f64::EPSILON * magnitude(last / 4, last * 3 / 4)
+            || spread <= RELATIVE_ERROR * magnitude(inward, last - inward));
     Ok(Spacing {
         spread,
         interquartile_range,
@@ -205,6 +207,7 @@ mod tests {
             [x.clone(), x[..count].iter().map(|x| x + apart).collect()].concat()
         };
         assert!(!spacing_of(&x).suspect);
+        assert!(!spacing_of(&[&x[..], &[1e300]].concat()).suspect);
         assert!(
             spacing_of(&with_copies(1, 0.)).suspect && spacing_of(&with_copies(9, 1e-9)).suspect
         );
