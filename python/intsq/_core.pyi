@@ -19,6 +19,7 @@ __all__ = [
     "compare",
     "compare_with_law",
     "contrast",
+    "count_cells",
     "draw_histograms",
     "end_cells",
     "entropy_terms",
