@@ -86,9 +86,7 @@ impl<'a> Table<'a> {
             Some(coarsening) => coarsening.step,
             // A constant sample reaches no further than single precision could have moved it.
             None if last == 0 => (2. * f64::from(f32::EPSILON) * values[0].abs()).max(1e-300),
-            None => (0..last)
-                .map(gap)
-                .fold(f64::MAX, |least, gap| if gap < least { gap } else { least }),
+            None => (0..last).map(gap).fold(f64::MAX, f64::min),
         };
         let is_checked = |&k: &usize| {
             k == 0 || k == last || (gap(k - 1) > ISOLATED * spread && gap(k) > ISOLATED * spread)

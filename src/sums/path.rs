@@ -6,7 +6,7 @@
 use super::{Kernel, Masses, Polynomial};
 use crate::error::Result;
 use crate::memory;
-use crate::passes::{pairwise_sum, scans};
+use crate::passes::{scans, sums_by_level};
 use crate::sample::Sample;
 use crate::threads::Executor;
 
@@ -68,8 +68,7 @@ fn narrow_sums(
         };
         Ok(narrow.iter().map(at_level).collect::<Vec<_>>())
     })?;
-    let total = |level| pairwise_sum(&parts.iter().map(|sums| sums[level]).collect::<Vec<_>>());
-    Ok((0..narrow.len()).map(total).collect())
+    Ok(sums_by_level(&parts, narrow.len()))
 }
 
 /// The least x[i + LAGS] − x[i]. It is finite, so that no search passes the last value.

@@ -50,7 +50,7 @@ class Bias(NamedTuple):
 
     def drifting(self, relative_error: Real) -> Truth:
         """Whether the bias that the path predicts is larger than the standard error."""
-        return self.rise > xp.at_most(_UNBOUNDED_RISE, relative_error)
+        return (self.rise > relative_error) | self.unbounded
 
     def extrapolated(self, estimate: Real) -> Real:
         """c·exp(k·b/2) on a rough density, and else the estimate itself."""
@@ -68,7 +68,7 @@ def finer_mean(statistics: Levels, level: Real) -> Real:
     mean: Real = math.nan
     means = [mean]
     for statistic in reversed(statistics[1:]):
-        mean = xp.where(mean != mean, statistic, (statistic + mean) * 0.5)
+        mean = xp.where(xp.isnan(mean), statistic, (statistic + mean) / 2)
         means.append(mean)
     return xp.take(means[::-1], level)
 

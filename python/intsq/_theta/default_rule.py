@@ -5,7 +5,7 @@ import math
 from intsq import _xp as xp
 from intsq._kernels.base import Kernel
 from intsq._sample.prepared import Prepared
-from intsq._theta.bias import Bias, centre_shift, credible_level, finer_mean
+from intsq._theta.bias import centre_shift, credible_level, finer_mean
 from intsq._theta.estimator import Fit, Rule, fit_selection
 from intsq._theta.grid import HalvingGrid, halving_grid
 from intsq._theta.lattice import OTHER_LEAST_STEPS, matching_width, on_lattice
@@ -80,7 +80,7 @@ def _with_bias(fit: Fit, sample: Prepared, grid: HalvingGrid, pair_means: Levels
     path, _, level = fit.selection
     shift = centre_shift(fit.estimate.value, finer_mean(path.statistics, level))
     unresolved = sample.ties is not None and _unresolved(sample, grid, pair_means, level)
-    bias = Bias(shift, credible_level(level, sample.sizes.effective), fit.bias.at_edges)
+    bias = fit.bias._replace(shift=shift, level=credible_level(level, sample.sizes.effective))
     return fit._replace(bias=bias, unresolved=unresolved)
 
 

@@ -57,11 +57,12 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
         ax.plot(h[chosen] / 2**steps, tail, "--", color=_TAIL, linewidth=1.4, label="fitted tail")
         ax.axhline(limit, color=_TAIL, linestyle=":", linewidth=1.2, label=f"its limit {limit:.3g}")
     ax.set_xscale("log")
-    if step >= h[-1] / 16:
+    near_the_step = step >= h[-1] / 16
+    if near_the_step:
         label = f"rounding step {step:.3g}"
         ax.axvline(step, color="0.35", linestyle=":", linewidth=1.2, label=label)
     if len(h) == 1:
-        _explain_one_bandwidth(ax, result)
+        _explain_one_bandwidth(ax, result, near_the_step)
 
     # The finest levels are nearly all noise, and would flatten the part that decides.
     noisy = _NOISY_BESIDE_A_RISE if limit > estimate else _NOISY
@@ -83,12 +84,12 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
     return ax
 
 
-def _explain_one_bandwidth(ax: "Axes", result: "EstimateResult") -> None:
+def _explain_one_bandwidth(ax: "Axes", result: "EstimateResult", near_the_step: bool) -> None:
     """A path of one point has no shape, so the frame says why, and gives the answer in figures."""
     h, step = float(result.bandwidth), float(result.resolution)
     reason = "Only one bandwidth was tried."
     ax.set_xlim(h / 2, h * 2)
-    if step >= h / 16:
+    if near_the_step:
         reason += "\nA narrower one would show the rounding."
         ax.axvspan(step / 2, h, color="0.6", alpha=0.25, linewidth=0, label="too narrow")
         ax.set_xlim(step / 1.5, h * 2)

@@ -10,7 +10,7 @@ use super::Polynomial;
 use super::prefix::{MOST_COLUMNS, Prefixes, rough_totals};
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::passes::pairwise_sum;
+use crate::passes::sums_by_level;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::sums::Masses;
@@ -48,8 +48,7 @@ pub fn sums(sample: &Sample, top: f64, levels: usize, executor: &Executor) -> Re
     if parts.len() == 1 {
         return Ok(parts.swap_remove(0));
     }
-    let level = |k: usize| pairwise_sum(&parts.iter().map(|sums| sums[k]).collect::<Vec<_>>());
-    Ok((0..levels).map(level).collect())
+    Ok(sums_by_level(&parts, levels))
 }
 
 /// The same as means over pairs. There are none if a bandwidth is NaN or out of range.

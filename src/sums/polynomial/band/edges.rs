@@ -23,7 +23,7 @@ pub struct Edges<'a> {
 impl<'a> Edges<'a> {
     #[inline(always)]
     pub fn new(band: &'a Band<'a>) -> Self {
-        let rank = |distance| band.sample.rank_within(band.rows.start, distance);
+        let rank = |distance| band.points.sample.rank_within(band.rows.start, distance);
         Self { band, low: rank(band.low), high: rank(band.high) }
     }
 
@@ -33,7 +33,7 @@ impl<'a> Edges<'a> {
     #[inline(always)]
     pub fn next<S: Isa>(&mut self, isa: S, rows: Range<usize>) -> Columns {
         let (band, first_low, first_high) = (self.band, self.low, self.high);
-        let (x, n) = (band.sample.padded(), band.sample.len());
+        let (x, n) = (band.points.sample.padded(), band.points.sample.len());
         let next_row = x[rows.end.min(n - 1)];
         // The central piece ends at the tile itself, which needs no search.
         let central = band.piece.start == 0.;

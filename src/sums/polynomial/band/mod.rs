@@ -14,7 +14,6 @@ use std::ops::Range;
 
 use super::Piece;
 use crate::error::Result;
-use crate::sample::Sample;
 use crate::simd::{Isa, LANES};
 use crate::sums::Masses;
 use crate::threads::Executor;
@@ -36,8 +35,7 @@ pub enum Side {
 
 /// The pairs of `rows` with `low < x[column] − x[row] ≤ high`, on one side.
 pub struct Band<'a> {
-    sample: &'a Sample,
-    masses: Option<&'a [f64]>,
+    points: Masses<'a>,
     rows: Range<usize>,
     piece: &'a Piece,
     side: Side,
@@ -59,7 +57,7 @@ pub fn farthest(u: f64, h: f64) -> f64 {
 
 impl<'a> Band<'a> {
     pub fn new(
-        Masses { sample, masses, .. }: Masses<'a>,
+        points: Masses<'a>,
         rows: Range<usize>,
         piece: &'a Piece,
         side: Side,
@@ -74,7 +72,7 @@ impl<'a> Band<'a> {
         };
         let (anchor, scale) = (sign * piece.anchor * h, sign / h);
         let drift = (piece.end - piece.start) * h / 2.;
-        Self { sample, masses, rows, piece, side, low, high, anchor, scale, drift }
+        Self { points, rows, piece, side, low, high, anchor, scale, drift }
     }
 
     /// Returns the sum of the terms or, with `ROWS`, adds them to `out` and returns their squares' sum.
@@ -87,12 +85,12 @@ impl<'a> Band<'a> {
         out: &mut [f64],
         executor: &Executor,
     ) -> Result<f64> {
-        let (x, right) = (self.sample.padded(), self.side == Side::Right);
+        let (x, right) = (self.points.sample.padded(), self.side == Side::Right);
         let coefficients = std::array::from_fn(|degree| self.piece.coefficients[degree]);
         let (mut edges, mut window) = (Edges::new(self), Window::<S, M>::new(isa, self));
         let (mut total, mut recent) = (0., isa.splat(0.));
         for (count, start) in self.rows.clone().step_by(LANES).enumerate() {
-            let rows = start..(start + LANES).min(self.sample.len());
+            let rows = start..(start + LANES).min(self.points.sample.len());
             let (first_row, last_row) = (x[start], x[rows.end - 1]);
             let Columns { outer, inner } = edges.next(isa, rows.clone());
             let mut tile = Tile::<S, N, ROWS>::new(isa, self, coefficients, isa.load(x, start));
@@ -102,7 +100,7 @@ impl<'a> Band<'a> {
             }
             let own_squares = std::mem::replace(&mut tile.squares, isa.splat(0.));
             let is_wide = inner.len() >= LEAST_WINDOW && last_row - first_row <= self.drift;
-            if is_wide && self.masses.is_none() {
+            if is_wide && self.points.masses.is_none() {
                 tile.add_columns(outer.start..inner.start);
                 tile.add_columns(inner.end..outer.end);
                 let moments = window.slide(x, inner, first_row, last_row);
@@ -111,11 +109,7 @@ impl<'a> Band<'a> {
                 tile.add_columns(outer);
             }
 
-            let mass = if let Some(masses) = self.masses {
-                isa.load(masses, start)
-            } else {
-                isa.splat(1.)
-            };
+            let mass = self.points.masses_from(isa, start);
             if !ROWS {
                 recent += tile.sums * mass;
             } else {

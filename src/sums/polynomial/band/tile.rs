@@ -57,8 +57,8 @@ impl<'a, S: Isa, const N: usize, const ROWS: bool> Tile<'a, S, N, ROWS> {
 
     #[inline(always)]
     pub fn add_columns(&mut self, columns: Range<usize>) {
-        let values = &self.band.sample.padded()[columns.clone()];
-        if let Some(masses) = self.band.masses {
+        let values = &self.band.points.sample.padded()[columns.clone()];
+        if let Some(masses) = self.band.points.masses {
             for (&value, &mass) in values.iter().zip(&masses[columns]) {
                 self.add_column(value, Some(mass));
             }
@@ -72,8 +72,9 @@ impl<'a, S: Isa, const N: usize, const ROWS: bool> Tile<'a, S, N, ROWS> {
     /// The pairs within the tile. For row sums, this one call serves both sides.
     #[inline(always)]
     pub fn add_own_pairs(&mut self, columns: Range<usize>) {
-        for (lane, &column) in self.band.sample.padded()[columns.clone()].iter().enumerate() {
-            let mass = self.band.masses.map(|masses| masses[columns.start + lane]);
+        for (lane, &column) in self.band.points.sample.padded()[columns.clone()].iter().enumerate()
+        {
+            let mass = self.band.points.masses.map(|masses| masses[columns.start + lane]);
             let (column, before) = (self.isa.splat(column), self.isa.first(lane));
             if ROWS {
                 let distance = before.select(column - self.rows, self.rows - column);
