@@ -1,23 +1,28 @@
-//! Stage 5: divides the ties between rounding and copying.
+//! Divides the ties between rounding and copying, from the valley of their curve.
+//!
+//! Rounding ties pairs that were close anyway, so a wider bandwidth sees no excess of them. A copy
+//! adds a tie and takes no close pair away, so it lifts the whole curve onto a shelf.
 
+use super::curve::Level;
 use super::distinct::Distinct;
-use super::evidence::ramp;
-use super::lattice::{self, least_gap};
-use super::step::Rounding;
+use super::evidence::{CERTAIN, belief, knob, ramp};
 
 /// Under this effective number of distinct values, ties are less and less taken for copies: a
 /// coarse scale is likelier than a small sample that was copied.
 pub const FEW_VALUES: f64 = 20.;
-/// Uneven steps hide up to this share of the pairs that rounding moved, so a surplus of ties no
-/// larger than that is no sign of copies.
-const UNEVEN_SHARE: f64 = 0.3;
-/// Heaps that are too faint for a line in the spectrum leave a surplus of ties too: as much as this
-/// many copies of each row would, times the step in spreads. Lengths read off a ruler are like that.
-const FAINT_HEAPS: f64 = 24.;
 /// In a sample of more rows than this, fewer copies of a row than this are only left in doubt. They
 /// move the estimate by a small share of its error, and weighted sums are slower.
 pub const MANY_ROWS: f64 = 16_384.;
 pub const NEGLIGIBLE_COPIES: f64 = 0.03;
+/// The bottom of the valley counts as a shelf as r(h)/r(2h) goes from `FALLING` to `FLAT`. An edge
+/// of the density gives a quarter, and detail that gave over a half would make θ infinite.
+const FALLING: f64 = 0.4;
+const FLAT: f64 = 0.6;
+/// Off its own bandwidths, a lattice of step Δ with t ties a row adds up to `RIPPLE`·t·(Δ/h)³ to r(h).
+/// This is the envelope of the spline's Fourier transform at the lattice's frequency.
+const RIPPLE: f64 = 4.5;
+/// Evenly spaced values have r = −1. A valley counts as that from this depth, and in full from twice it.
+const EVEN_DEPTH: f64 = 0.25;
 /// Rounding is too coarse once it ties this share of the pairs: a step of 0.8σ for a normal density.
 const COARSE_SHARE: f64 = 0.22;
 /// With few distinct values, copies matter once they tie this many pairs to rounding's one.
@@ -49,78 +54,52 @@ impl Causes {
     }
 }
 
-/// Gives each cause its share of the ties. Until the last step, all amounts are ordered pairs.
-pub fn divide(distinct: &Distinct, rounding: &Rounding, spread: f64) -> Causes {
-    let n = distinct.observations;
-    let ties = distinct.ties;
-
-    // A surplus of ties is put down to copies only where there are enough distinct values.
-    let enough_values = ramp(effective_values(distinct), FEW_VALUES / 2., FEW_VALUES);
-    let surplus = expected_surplus(distinct, rounding, spread);
-    let copy_ties = if surplus > 0. { enough_values * surplus } else { surplus };
-
-    let negligible = n > MANY_ROWS && copy_ties.abs() < NEGLIGIBLE_COPIES * n;
-    let treated_copy_ties = if negligible { 0. } else { copy_ties };
-    let untreated_copy_ties = if negligible { copy_ties } else { 0. };
-    let removed_ties = treated_copy_ties.max(0.);
-
-    // Ties stay in doubt if they could be copies and yet remain in the sum, or if no lattice has them.
-    let most_copy_ties = rounding.balance.surplus().max(untreated_copy_ties).min(ties);
-    let possible_copy_ties = enough_values * (most_copy_ties - removed_ties);
-    let doubtful_ties = possible_copy_ties.max(ties_off_lattice(distinct, rounding));
-
-    // Few values count as a coarse scale, even with no other sign of rounding.
-    let step = if rounding.belief > 0. {
-        rounding.step
-    } else {
-        rounding.balance.scale * f64::from(enough_values < 1.)
-    };
-    let pairs = n * (n - 1.);
-    Causes {
-        step,
-        rounded: (ties - removed_ties) / pairs,
-        copied: treated_copy_ties / pairs,
-        doubtful: doubtful_ties / pairs,
-    }
-}
-
-/// n²/Σ count², the effective number of distinct values, which is the inverse of Simpson's index.
-fn effective_values(distinct: &Distinct) -> f64 {
-    let n = distinct.observations;
-    n * n / (distinct.ties + n)
-}
-
-/// b·surplus + (1 − b)·ties, for the belief b in rounding. Without rounding, every tie is a surplus.
-fn expected_surplus(distinct: &Distinct, rounding: &Rounding, spread: f64) -> f64 {
-    let surplus = rounding.balance.sure_surplus();
-    let surplus = discount_uneven_steps(surplus, distinct, rounding);
-    let surplus = discount_faint_heaps(surplus, distinct.observations, rounding.step, spread);
-    rounding.belief * surplus + (1. - rounding.belief) * distinct.ties
-}
-
-/// Off one even lattice, a surplus counts as |surplus|/deficit goes from `UNEVEN_SHARE` to twice that.
-fn discount_uneven_steps(surplus: f64, distinct: &Distinct, rounding: &Rounding) -> f64 {
-    let on_lattice = lattice::holds_most(distinct, rounding.balance.scale)
-        || lattice::holds_most(distinct, rounding.step.min(least_gap(distinct)));
-    if on_lattice && !rounding.varies {
-        return surplus;
-    }
-    let share_of_deficit = surplus.abs() / rounding.balance.deficit.max(0.);
-    surplus * ramp(share_of_deficit, UNEVEN_SHARE, 2. * UNEVEN_SHARE)
-}
-
-/// A positive surplus counts as it goes from `FAINT_HEAPS`·n·step/spread to twice that.
-fn discount_faint_heaps(surplus: f64, n: f64, step: f64, spread: f64) -> f64 {
-    let heap_ties = FAINT_HEAPS * n * step / spread;
-    if surplus > 0. { surplus * ramp(surplus, heap_ties, 2. * heap_ties) } else { surplus }
-}
-
-/// The ties of rounded values that lie on no true lattice, which alone would account for them.
+/// The copies of a row, which are what is left at the bottom of the `valley` as far as it is
+/// significant and flat. It is negative for values that are spaced more evenly than chance would be.
 ///
-/// Beyond one tie in two rows, the steps are so full that the bandwidth's floor is protection enough.
-fn ties_off_lattice(distinct: &Distinct, rounding: &Rounding) -> f64 {
-    let off_lattice = rounding.belief > 0. && !lattice::holds_all(distinct, rounding.step);
-    if off_lattice { distinct.ties.min(distinct.observations / 2.) } else { 0. }
+/// `rippling_ties` are the ties for each row, unless the bandwidths suit the `step` exactly.
+pub fn shelf(valley: &[Level], step: f64, rippling_ties: f64, is_even: bool) -> f64 {
+    let ripple = |level: &Level| knob("RIPPLE", RIPPLE) * rippling_ties * (step / level.bandwidth).powi(3);
+    let upper_limit = |k: usize| if knob("FREE", 1.) > 0. { knob("KZ", 1.) * valley[k].margin(0.) + ripple(&valley[k]) } else { valley[k].excess + knob("KZ", 1.) * valley[k].margin(valley[k].excess) + ripple(&valley[k]) };
+    let Some(k) = (0..valley.len()).min_by(|&a, &b| upper_limit(a).total_cmp(&upper_limit(b))) else {
+        return 0.;
+    };
+    let (bottom, before) = (valley[k], valley[k.saturating_sub(1)]);
+    let excess = if knob("MIN", 1.) > 0. { bottom.excess.min(before.excess) } else { bottom.excess };
+    if excess < 0. && ((is_even && knob("EV1", 1.) > 0.) || -excess * knob("EV2", 1.) > CERTAIN * bottom.noise) {
+        return excess.max(-1.) * ramp(-excess, EVEN_DEPTH, 2. * EVEN_DEPTH);
+    }
+    let significant = belief(cube_root_deviations(excess - ripple(&bottom), bottom.noise));
+    let slack = knob("SLACK", 0.) * before.noise * (1. + excess.max(0.));
+    let flat = if k == 0 { 0. } else { ramp(excess / (before.excess - slack).max(excess), knob("F0", FALLING), knob("F1", FLAT)) };
+    excess * significant * flat
+}
+
+/// 3·(∛(1 + r) − 1)/σ: how many standard deviations an excess r lies above zero.
+///
+/// 1 + r is a mean of squares, and this is Wilson and Hilferty's cube root, which is close to normal.
+fn cube_root_deviations(excess: f64, noise: f64) -> f64 {
+    3. * ((1. + excess).cbrt() - 1.) / noise
+}
+
+/// The part of a `shelf` to treat as copies: none if it is negligible, and less among few values.
+pub fn to_treat(shelf: f64, distinct: &Distinct) -> f64 {
+    let enough_values = ramp(distinct.effective_values(), FEW_VALUES / 2., FEW_VALUES);
+    let copies = if shelf > 0. { enough_values * shelf } else { shelf };
+    let negligible = distinct.observations > MANY_ROWS && copies.abs() < NEGLIGIBLE_COPIES;
+    if negligible { 0. } else { copies }
+}
+
+/// The largest excess beyond the `copies`, below the first level from which the curve falls no further.
+///
+/// It could be the density's own detail, or come from the recording.
+pub fn doubt(valley: &[Level], copies: f64) -> f64 {
+    let is_settled = |k: &usize| {
+        let lowest = valley[*k..].iter().map(|level| level.excess).fold(f64::INFINITY, f64::min);
+        valley[*k].excess <= lowest.max(0.) + valley[*k].margin(lowest)
+    };
+    let settled = (0..valley.len()).find(is_settled).unwrap_or(0);
+    valley.iter().skip(settled + 1).map(|level| level.excess - copies).fold(0., f64::max)
 }
 
 /// The ties among copies as a function T(c) of the rows c to an observation, and its slope.

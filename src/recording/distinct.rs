@@ -75,6 +75,11 @@ impl Distinct {
         self.values.len()
     }
 
+    /// n²/Σ count², the effective number of values, which is the inverse of Simpson's index.
+    pub fn effective_values(&self) -> f64 {
+        self.observations * self.observations / (self.ties + self.observations)
+    }
+
     /// Each value with its count.
     pub fn items(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
         self.values.iter().copied().zip(self.counts.iter().copied())

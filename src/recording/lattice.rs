@@ -1,6 +1,8 @@
 //! Whether the gaps between distinct values are whole multiples of a step.
 
 use super::distinct::Distinct;
+use crate::error::Result;
+use crate::quantiles::weighted_quantile;
 
 /// A gap within this share of a step of a whole number of steps lies on the lattice.
 pub const TOLERANCE: f64 = 0.01;
@@ -23,6 +25,49 @@ pub fn stride(distinct: &Distinct) -> usize {
 
 pub fn least_gap(distinct: &Distinct) -> f64 {
     probes(distinct).map(|k| distinct.gap(k)).fold(f64::INFINITY, f64::min)
+}
+
+/// The gap within which neighbouring values make half of their pairs of rows.
+pub fn median_gap(distinct: &Distinct) -> Result<f64> {
+    let pairs_across = |k: usize| distinct.counts[k] * distinct.counts[k + 1];
+    let half = probes(distinct).map(pairs_across).sum::<f64>() / 2.;
+    weighted_quantile(probes(distinct).map(|k| (distinct.gap(k), pairs_across(k))), half)
+}
+
+/// The median gap or the least one, if most gaps are whole multiples of it, and otherwise zero.
+pub fn step(distinct: &Distinct) -> Result<f64> {
+    let gaps = [median_gap(distinct)?, least_gap(distinct)];
+    Ok(gaps.into_iter().find(|&step| holds_most(distinct, step)).unwrap_or(0.))
+}
+
+/// The points `origin` + k·`step`.
+pub struct Lattice {
+    origin: f64,
+    step: f64,
+}
+
+impl Lattice {
+    pub fn holds(&self, value: f64) -> bool {
+        let steps = (value - self.origin) / self.step;
+        steps.abs() > LONGEST_GAP || (steps - steps.round()).abs() < TOLERANCE
+    }
+}
+
+/// A lattice that holds most rows, where no finer one holds the rest.
+pub fn with_strays(distinct: &Distinct) -> Result<Option<Lattice>> {
+    if super::evidence::knob("OFF", 1.) == 0. || holds_all(distinct, least_gap(distinct)) {
+        return Ok(None);
+    }
+    // Strays cut gaps short, so a longer one than the median is a whole step.
+    let wanted = super::evidence::knob("Q", 0.7) * probes(distinct).count() as f64;
+    let step = weighted_quantile(probes(distinct).map(|k| (distinct.gap(k), 1.)), wanted)?;
+    let Some(start) = probes(distinct).find(|&k| distinct.gap(k) == step) else { return Ok(None) };
+    let lattice = Lattice { origin: distinct.values[start], step };
+    let near = |k: &usize| (distinct.values[*k] - lattice.origin).abs() < LONGEST_GAP * step;
+    let rows_on = |k: usize| distinct.counts[k] * f64::from(lattice.holds(distinct.values[k]));
+    let held: f64 = probes(distinct).filter(near).map(rows_on).sum();
+    let all: f64 = probes(distinct).map(|k| distinct.counts[k]).sum();
+    Ok((held > all / 2. && whole_share(distinct, step) > 0.25).then_some(lattice))
 }
 
 /// The share of the gaps that are whole steps. One or two can be so by chance, and count as none.

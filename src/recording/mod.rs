@@ -11,19 +11,17 @@
 //! 6. `treatment` builds the sample to sum.
 
 mod arithmetic;
-mod balance;
 mod copies;
+mod curve;
 mod distinct;
 pub mod evidence;
+mod fills;
 pub mod lattice;
-mod local_steps;
 mod near_copies;
-mod period;
 mod point_masses;
-mod recurrence;
+mod reading;
 pub mod serial;
 pub mod spacing;
-mod spectrum;
 pub mod step;
 mod treatment;
 
@@ -32,15 +30,11 @@ use crate::error::Result;
 use crate::hoeffding::LEAST_EFFECTIVE_SIZE;
 use crate::sample::Sample;
 use crate::threads::Executor;
-use balance::Balance;
 pub use copies::Causes;
 use distinct::Distinct;
+use reading::Reading;
 use spacing::Spacing;
-use step::Rounding;
 use treatment::{Changes, Cut, Treated};
-
-/// A value that comes more often than this could be a point mass, so its sample is always read.
-const MOST_UNREAD_REPEATS: f64 = 4.;
 
 #[derive(Clone, Copy, Default)]
 pub struct Ties {
@@ -117,7 +111,8 @@ impl Treatment {
             value =
                 whole.values()[whole.values().partition_point(|x| *x <= value).saturating_sub(1)];
         }
-        let cut = self.cuts.iter().find(|cut| cut.value == value);
+        let next = self.cuts.get(self.cuts.partition_point(|cut| cut.value < value));
+        let cut = next.filter(|cut| cut.value == value);
         TreatedRow { value, kept: cut.map_or(1., |cut| cut.kept) }
     }
 }
@@ -143,74 +138,15 @@ struct Merged {
 fn merge_noise(mut distinct: Distinct, spacing: &Spacing, executor: &Executor) -> Result<Merged> {
     let (unmerged, tolerance) = (distinct.len(), arithmetic::tolerance(&distinct));
     let mut noise = 0f64;
-    if spacing.least_gap <= tolerance
+    if evidence::knob("ARITH", 1.) > 0. && spacing.least_gap <= tolerance
         && let Some(fewer) = arithmetic::merge(&distinct, tolerance, executor)?
     {
         (distinct, noise) = (fewer, tolerance);
     }
-    if let Some((fewer, gap)) = near_copies::merge(&distinct, spacing, executor)? {
+    if evidence::knob("NEARC", 1.) > 0. && let Some((fewer, gap)) = near_copies::merge(&distinct, spacing, executor)? {
         (distinct, noise) = (fewer, noise.max(gap));
     }
     Ok(Merged { any: distinct.len() < unmerged, distinct, noise })
-}
-
-/// The causes of some values' ties, and what a test is told of them.
-struct Reading {
-    causes: Causes,
-    recording: Recording,
-}
-
-impl Reading {
-    /// For a large sample whose ties are too few to move an estimate, whatever caused them. Single
-    /// precision leaves such ties. They stay in the sum, in doubt, and need no reading.
-    fn of_negligible(distinct: &Distinct) -> Option<Self> {
-        let (n, top) = (distinct.observations, distinct.most_frequent);
-        let few = n > copies::MANY_ROWS && distinct.ties < copies::NEGLIGIBLE_COPIES * n;
-        (few && distinct.counts[top] <= MOST_UNREAD_REPEATS).then(|| {
-            let share = distinct.ties / (n * (n - 1.));
-            let (origin, repeats) = (distinct.values[top], distinct.ties > 0.);
-            Self {
-                causes: Causes { rounded: share, doubtful: share, ..Default::default() },
-                recording: Recording { origin, repeats, ..Default::default() },
-            }
-        })
-    }
-}
-
-/// `counted` has the same observations as `distinct` with equal weights, and has this `spacing`.
-fn read(
-    distinct: &Distinct,
-    counted: &Sample,
-    spacing: Spacing,
-    least_step: f64,
-    executor: &Executor,
-) -> Result<Reading> {
-    let balance_at = |scale| Balance::at(scale, distinct, counted, executor);
-    let mut rounding = step::find(distinct, &spacing, balance_at)?;
-    let coarser = rounding.belief == 1. && rounding.step >= least_step * (1. + lattice::TOLERANCE);
-    if least_step > 0. && !coarser {
-        rounding = Rounding::certain(balance_at(least_step)?);
-    }
-    let rounding = rounding.allowing_for_local_steps(distinct, balance_at)?;
-    let causes = copies::divide(distinct, &rounding, spacing.spread);
-
-    let (lattice, count) = (lattice::true_step(distinct, causes.step), distinct.len() as f64);
-    // Among few values, chance alone can leave no close pairs, as rounding would.
-    let rounded = lattice > 0. || (rounding.belief == 1. && count >= copies::FEW_VALUES);
-    let recording = Recording {
-        lattice,
-        origin: distinct.values[distinct.most_frequent],
-        coarse: causes.coarse(),
-        discrete: rounded || count <= distinct.observations.sqrt(),
-        repeats: distinct.ties > 0.,
-    };
-    Ok(Reading { causes, recording })
-}
-
-/// Ties are read without the weights, so the values become a sample of their own.
-fn read_anew(distinct: &Distinct, least_step: f64, executor: &Executor) -> Result<Reading> {
-    let counted = distinct.to_sample(executor)?;
-    read(distinct, &counted, spacing::measure(&counted, executor)?, least_step, executor)
 }
 
 /// `least_step` is the step that the caller stated, or zero. The data may show a coarser one.
@@ -226,10 +162,11 @@ pub fn examine_ties(
     }
     let sample = given.compact();
     let distinct = Distinct::new(sample.values(), |place| sample.entry(place).count, executor)?;
-    let may_skip = least_step == 0. && !spacing.even;
-    let negligible = |distinct: &Distinct| Reading::of_negligible(distinct).filter(|_| may_skip);
+    let negligible = |distinct: &Distinct, least_step: f64| {
+        reading::if_negligible(distinct).filter(|_| least_step == 0. && !spacing.even)
+    };
     // Clumped values may become ties once they are merged.
-    if let Some(reading) = negligible(&distinct).filter(|_| !spacing.clumped) {
+    if let Some(reading) = negligible(&distinct, least_step).filter(|_| !spacing.clumped) {
         return untouched(Ties::of(&distinct, reading));
     }
     let Merged { distinct, any: merged, noise } = merge_noise(distinct, &spacing, executor)?;
@@ -237,22 +174,30 @@ pub fn examine_ties(
         return untouched(Ties::none(given, least_step));
     }
 
-    let changes = Changes { masses: point_masses::find(&distinct)?, distinct };
+    let cell = step::lone_cell(&distinct);
+    let least_step = least_step.max(cell);
+    let mut masses = point_masses::find(&distinct)?;
+    masses.retain(|mass| cell == 0. || mass.place != distinct.most_frequent);
+    let changes = Changes { masses, distinct };
     let Changes { distinct: all, masses } = &changes;
     let remaining = || Distinct::new(&all.values, |place| changes.left(place), executor);
     let without_masses = (!masses.is_empty()).then(remaining).transpose()?;
     let (rest, changed) = (without_masses.as_ref().unwrap_or(all), merged || !masses.is_empty());
-    let reading = if let Some(mut reading) = negligible(rest) {
+    let reading = if let Some(mut reading) = negligible(rest, least_step) {
         // A test that took these ties for copies would take a point mass for copies too.
         reading.recording.repeats &= masses.is_empty();
         reading
-    } else if changed || sample.unequal_weights().is_some() {
-        read_anew(rest, least_step, executor)?
     } else {
-        let measure = |counted| spacing::measure(counted, executor);
-        read(rest, sample, given.counted().map_or(Ok(spacing), measure)?, least_step, executor)?
+        // Ties are read without the weights, so the values may need a sample of their own.
+        let spacing = if changed || sample.unequal_weights().is_some() {
+            spacing::measure(&rest.to_sample(executor)?, executor)?
+        } else {
+            given.counted().map_or(Ok(spacing), |counted| spacing::measure(counted, executor))?
+        };
+        reading::read(rest, &spacing, least_step, executor)?
     };
-    let top = masses.first().map_or(all.most_frequent, |mass| mass.place);
+    let heaviest = masses.iter().min_by(|a, b| b.excess.total_cmp(&a.excess));
+    let top = heaviest.map_or(all.most_frequent, |mass| mass.place);
     let ties = Ties {
         top_value: if all.values[top].abs() <= noise { 0. } else { all.values[top] },
         top_count: all.counts[top],
@@ -267,7 +212,7 @@ pub fn examine_ties(
         return untouched(ties);
     }
     let treatment = Treatment { merged, cuts: changes.cuts() };
-    let Treated { kept, whole } = if surplus == 0. && sample.unequal_weights().is_none() {
+    let Treated { kept, whole } = if evidence::knob("COUNTED", 1.) > 0. && surplus == 0. && sample.unequal_weights().is_none() {
         Treated::as_counted(changes.distinct, without_masses, executor)?
     } else {
         let copies =

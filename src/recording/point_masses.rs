@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use super::distinct::Distinct;
-use super::evidence::{CERTAIN, ramp};
-use super::lattice;
+use super::evidence::{CERTAIN, knob, ramp};
+use super::{fills, lattice};
 use crate::error::Result;
 use crate::memory;
 
-/// More tall values than this are a pattern of heaps, or copies.
+/// A lower count would not stand beyond chance even against a level of zero: 5 > (`CERTAIN`/2)².
+pub const LEAST_COUNT: f64 = 5.;
+/// More tall values than this may dominate the rest by being heaps, or copies. `fills` asks more of them.
 const MOST_MASSES: usize = 8;
 /// With fewer other values than this, a tall one is likelier the mode of a coarse scale. It must then
 /// be the only one.
@@ -27,6 +29,9 @@ const FAR_CODE_LEAD: f64 = 2.;
 /// A point mass rises this many times as far above its neighbours as any other value does. With one
 /// more, it is left out in full.
 const DOMINANCE: f64 = 2.2;
+/// Tall values are heaps if they lie at equal distances in this share of their runs of three. Chance
+/// does that in one run of a hundred.
+const EQUAL_DISTANCES: f64 = 1. / 6.;
 
 #[derive(Clone, Copy)]
 pub struct PointMass {
@@ -39,6 +44,10 @@ pub struct PointMass {
 }
 
 impl PointMass {
+    pub fn clear(place: usize, excess: f64) -> Self {
+        Self { place, excess, clear: true }
+    }
+
     /// The value at this place, set against its neighbours.
     fn at(distinct: &Distinct, place: usize) -> Self {
         let count = distinct.counts[place];
@@ -64,7 +73,7 @@ impl PointMass {
 fn explained_count(next: Option<f64>, second: Option<f64>) -> f64 {
     let Some(next) = next else { return 0. };
     let rise = (next - next.sqrt()) / second.unwrap_or(next);
-    let extrapolated = next * rise.max(1.).powi(2);
+    let extrapolated = next * rise.max(1.).powf(knob("SLOPE", 2.));
     extrapolated.max(second.unwrap_or(0.))
 }
 
@@ -75,11 +84,6 @@ fn explained_count(next: Option<f64>, second: Option<f64>) -> f64 {
 fn exceeds_by_more_than_chance(count: f64, level: f64) -> bool {
     let noise = (1. + level / count).sqrt() / 2.;
     count.sqrt() - level.sqrt() > CERTAIN * noise
-}
-
-/// Whether the count would pass that test against a level of zero.
-fn could_be_clear(count: f64) -> bool {
-    count > (CERTAIN / 2.).powi(2)
 }
 
 #[derive(Clone, Copy)]
@@ -101,7 +105,7 @@ impl CodeGuess<'_> {
     fn places(self) -> impl Iterator<Item = usize> {
         let len = self.distinct.len();
         let at_the_ends = (0..self.low).chain(len - self.high..len);
-        at_the_ends.filter(move |&place| could_be_clear(self.distinct.counts[place]))
+        at_the_ends.filter(move |&place| self.distinct.counts[place] >= LEAST_COUNT)
     }
 
     fn remaining_rows(self) -> f64 {
@@ -159,7 +163,7 @@ impl CodeGuess<'_> {
         }
         let count = self.highest_count(end, 0..codes);
         let gap = self.distance(end, codes - 1, codes);
-        self.stands_out_from_nearest(end, codes, count, gap) || self.lies_beyond_others(count, gap)
+        (knob("NEAR", 1.) > 0. && self.stands_out_from_nearest(end, codes, count, gap)) || (knob("FAR", 1.) > 0. && self.lies_beyond_others(count, gap))
     }
 
     /// Whether both the codes' count and their gap are far above those of the nearest other values.
@@ -174,17 +178,17 @@ impl CodeGuess<'_> {
 
     /// Whether the gap is longer than the others' whole range, and the count is no copied outlier's.
     fn lies_beyond_others(self, count: f64, gap: f64) -> bool {
-        let is_far = gap > self.range_of_others() && could_be_clear(count);
+        let is_far = gap > self.range_of_others() && count >= LEAST_COUNT;
         // Where every value is copied, so is an outlier. But the ties on a full scale are no copies.
         let is_frequent = || count > FAR_CODE_LEAD * self.remaining_rows() / self.others() as f64;
-        is_far && (is_frequent() || self.others_fill_a_scale())
+        is_far && (is_frequent() || (knob("SCALE", 1.) > 0. && self.others_fill_a_scale()))
     }
 }
 
 /// Codes, such as −99 for a missing value: frequent values that lie well beyond the others. Those
 /// explain nothing at such a distance, however frequent they are.
 fn codes(distinct: &Distinct) -> Vec<PointMass> {
-    let whole_value = |place| PointMass { place, excess: distinct.counts[place], clear: true };
+    let whole_value = |place| PointMass::clear(place, distinct.counts[place]);
     // The larger guesses come first, so that an outer code does not hide an inner one.
     for low in (0..=MOST_CODES).rev() {
         for high in (0..=MOST_CODES).rev() {
@@ -198,14 +202,17 @@ fn codes(distinct: &Distinct) -> Vec<PointMass> {
     Vec::new()
 }
 
-/// The point masses, tallest first.
+/// The point masses, in ascending order.
 pub fn find(distinct: &Distinct) -> Result<Vec<PointMass>> {
-    if distinct.len() <= LEAST_OTHERS || !could_be_clear(distinct.counts[distinct.most_frequent]) {
+    if distinct.len() <= LEAST_OTHERS || distinct.counts[distinct.most_frequent] < LEAST_COUNT {
         return Ok(Vec::new());
     }
     let mut masses = codes(distinct);
     masses.extend(dominant(distinct, &masses)?);
-    masses.sort_by(|a, b| b.excess.total_cmp(&a.excess));
+    memory::extend(&mut masses, &fills::find(distinct)?)?;
+    // Of two findings for one value, the larger stands.
+    masses.sort_unstable_by(|a, b| a.place.cmp(&b.place).then(b.excess.total_cmp(&a.excess)));
+    masses.dedup_by_key(|mass| mass.place);
     Ok(masses)
 }
 
@@ -224,7 +231,7 @@ impl Peaks {
         let mut highest_bump = 0.;
         for (place, &count) in distinct.counts.iter().enumerate() {
             // An excess is less than its count, so most values can be neither tall nor the highest.
-            let matters = could_be_clear(count) || count > f64::max(highest_bump, 1.);
+            let matters = count >= LEAST_COUNT || count > f64::max(highest_bump, 1.);
             if !matters || is_code(place) {
                 continue;
             }
@@ -250,14 +257,16 @@ impl Peaks {
     }
 }
 
-/// Whether three of these values in a row lie at equal distances, as heaps of ages in tens do.
-fn are_heaps(masses: &[PointMass], distinct: &Distinct) -> bool {
-    let mut values: Vec<_> = masses.iter().map(|mass| distinct.values[mass.place]).collect();
+/// Whether these values often lie at equal distances, as heaps of ages in tens do.
+pub fn are_heaps(masses: &[PointMass], distinct: &Distinct) -> Result<bool> {
+    let mut values = memory::collect(masses.iter().map(|mass| distinct.values[mass.place]))?;
     values.sort_unstable_by(f64::total_cmp);
-    values.windows(3).any(|x| {
+    let is_even = |x: &&[f64]| {
         let ratio_of_gaps = (x[2] - x[1]) / (x[1] - x[0]);
         (ratio_of_gaps - 1.).abs() < 2. * lattice::TOLERANCE
-    })
+    };
+    let even_runs = values.windows(3).filter(is_even).count() as f64;
+    Ok(even_runs > 0. && even_runs >= EQUAL_DISTANCES * values.windows(3).len() as f64)
 }
 
 /// How many of this number of distinct values can be point masses.
@@ -273,8 +282,9 @@ fn dominant(distinct: &Distinct, codes: &[PointMass]) -> Result<Vec<PointMass>> 
 
     // A value is believed as far as the most dominant group of tallest values that includes it.
     let mut beliefs = vec![0.; candidates];
-    for number in (1..=candidates).filter(|&number| !are_heaps(&peaks.tall[..number], distinct)) {
-        let dominance = peaks.dominance(number);
+    for number in 1..=candidates {
+        let heaps = are_heaps(&peaks.tall[..number], distinct)?;
+        let dominance = if heaps { 0. } else { peaks.dominance(number) };
         for belief in &mut beliefs[..number] {
             *belief = dominance.max(*belief);
         }

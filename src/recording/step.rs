@@ -1,136 +1,107 @@
-//! Stage 4: finds the coarsest step to which the values were rounded.
+//! Stage 4: finds the step to which the values were rounded, from the rise of their curve.
+//!
+//! A density's own detail makes the curve fall as the bandwidth falls. So a rise that lasts down to
+//! the ties comes from how the values were recorded.
 
-use super::balance::Balance;
+use super::curve::Level;
 use super::distinct::Distinct;
-use super::evidence::{CERTAIN, DOUBTFUL};
-use super::lattice::{self, least_gap, probes, stride};
-use super::local_steps::LocalSteps;
-use super::period;
-use super::recurrence;
-use super::spacing::Spacing;
+use super::evidence::knob;
+use super::lattice;
+use super::point_masses::LEAST_COUNT;
+use super::spacing::{Spacing, TYPICAL_THETA};
 use crate::error::Result;
-use crate::quantiles::weighted_quantile;
+use crate::memory;
 
-/// On a lattice, neighbouring values make twice as many pairs as there are ties. Asking for a little
-/// less keeps the step from slipping to two steps.
-const PAIRS_PER_TIE: f64 = 1.7;
-/// Where the lattice is full, only this share of the gaps is used, for the same reason.
-const SHORTER_GAPS: f64 = 0.85;
+/// A rise is to r > `RISE`·r′ + `CLEAR`·σ′, for the r′ and σ′ of some wider level. Copies in unequal
+/// numbers make their shelf uneven by less than that.
+const RISE: f64 = 2.;
+/// It lasts if no narrower level has under this share of it. A lattice dips to a half on the way.
+const LASTING: f64 = 0.25;
+/// It was already under way at a level with r > `ONSET`·r′ + `CLEAR`·σ′, for the level before.
+const ONSET: f64 = 0.75;
+/// The curve places a step to within an octave, so the true one lies between these multiples of it.
+const NEAR: std::ops::Range<f64> = 0.45..1.7;
+/// A distance is looked for among this many of the tallest values.
+const TALLEST: usize = 128;
+/// It recurs if its pairs of rows number this share of the ties. On a lattice they number a half.
+const RECURRING: f64 = 0.25;
+/// Distances within this share of one another are the same one, but for rounding errors.
+const SAME_DISTANCE: f64 = 1e-6;
+/// A lone cell is set against as many values on each side as it has rows, and at least this many.
+const LEAST_NEIGHBOURS: usize = 8;
+/// At their density it would hold this many times their usual count, so its gap is no accident.
+const WIDE_CELL: f64 = 4.;
+/// Its count, and its value's place in it, fit to within this factor. Rows that were rescaled by
+/// different amounts narrow the gap, but not the cell.
+const CELL_SLACK: f64 = 3.;
 /// A step is uneven if this share of the gaps are shorter.
 const UNEVEN: f64 = 0.2;
 
-pub struct Rounding {
-    pub step: f64,
-    /// From 0 to 1: how sure it is that the values were rounded at all.
-    pub belief: f64,
-    /// The ties and the missing pairs, at about that step.
-    pub balance: Balance,
-    /// Whether the step was found to change along the sample.
-    pub varies: bool,
+/// The bandwidth at which the curve begins its first rise that lasts.
+pub fn rise(curve: &[Level]) -> Option<f64> {
+    let exceeds = |level: &Level, factor: f64, wider: &Level| {
+        level.excess > factor * wider.excess.max(0.) + wider.margin(level.excess)
+    };
+    let lasts = |k: usize| curve[k..].iter().all(|level| level.excess > knob("LASTING", LASTING) * curve[k].excess);
+    let rises = |k: usize| curve[..k].iter().any(|wider| exceeds(&curve[k], knob("RISE", RISE), wider));
+    let mut first = (0..curve.len()).find(|&k| rises(k) && lasts(k))?;
+    while first >= 2 && exceeds(&curve[first - 1], knob("ONSET", ONSET), &curve[first - 2]) {
+        first -= 1;
+    }
+    Some(curve[first].bandwidth)
 }
 
-impl Rounding {
-    pub fn certain(balance: Balance) -> Self {
-        Self { step: balance.scale, belief: 1., balance, varies: false }
-    }
-
-    /// Where ties are left over and the step changes along the sample, takes the coarsest step.
-    pub fn allowing_for_local_steps(
-        self,
-        distinct: &Distinct,
-        balance_at: impl Fn(f64) -> Result<Balance>,
-    ) -> Result<Self> {
-        if self.belief == 0. || self.balance.sure_surplus() <= 0. {
-            return Ok(self);
-        }
-        let steps = LocalSteps::of(distinct);
-        if !steps.vary() || steps.coarsest <= self.balance.scale {
-            return Ok(Self { varies: steps.vary(), ..self });
-        }
-        // Among copies on a sparse lattice the least gaps vary by chance, and account for nothing.
-        let balance = balance_at(steps.coarsest)?;
-        let accounts_for_ties = balance.surplus() < self.balance.surplus() / 2.;
-        let coarsest = Self { step: steps.coarsest, belief: self.belief, balance, varies: true };
-        Ok(if accounts_for_ties { coarsest } else { self })
-    }
-}
-
-/// The coarsest step that the values show. `balance_at` weighs their ties at a scale.
-pub fn find(
-    distinct: &Distinct,
-    spacing: &Spacing,
-    balance_at: impl Fn(f64) -> Result<Balance>,
-) -> Result<Rounding> {
-    let mut rounding = finest(distinct, spacing.even, &balance_at)?;
-    // Several grids in one column interleave, so their step is longer than the gaps between values.
-    if distinct.ties >= distinct.observations / 2.
-        && let Some(distance) = recurrence::find(distinct, rounding.step)?
-    {
-        rounding = Rounding::certain(balance_at(distance)?);
-    }
-    let pattern = coarser_pattern(distinct, &rounding, spacing.spread, &balance_at)?;
-    Ok(pattern.unwrap_or(rounding))
-}
-
-/// The period of heaps or of another pattern above the `fine` step, if it accounts for ties.
-fn coarser_pattern(
-    distinct: &Distinct,
-    fine: &Rounding,
-    spread: f64,
-    balance_at: impl Fn(f64) -> Result<Balance>,
-) -> Result<Option<Rounding>> {
-    let is_rounded = fine.belief > 0.;
-    let step = if is_rounded { fine.step } else { 0. };
-    let period = period::find(distinct, &fine.balance, step, spread);
-    let is_candidate = period > 0. && (is_rounded || period::ties_follow(distinct, period));
-    if !is_candidate {
-        return Ok(None);
-    }
-    // A true pattern accounts for ties. A wave in the density would leave more of them over.
-    let coarse = balance_at(period)?;
-    let chance_margin = DOUBTFUL * coarse.noise * fine.balance.copies();
-    let accounts_for_ties = coarse.surplus() < fine.balance.surplus() + chance_margin;
-    Ok(accounts_for_ties.then(|| Rounding::certain(coarse)))
-}
-
-/// The step between neighbouring values, whatever coarser pattern they have.
-fn finest(
-    distinct: &Distinct,
-    even: bool,
-    balance_at: impl Fn(f64) -> Result<Balance>,
-) -> Result<Rounding> {
-    // Evenly spaced values have a step, though they may have no ties to show it.
-    let few_ties = distinct.ties < distinct.observations / 2.;
-    let ties = if even && few_ties { distinct.observations } else { distinct.ties };
-    let balance = balance_at(typical_gap(distinct, ties)?)?;
-    let step = balance.scale;
-    if lattice::holds_most(distinct, step) {
-        return Ok(Rounding::certain(balance));
-    }
-    let belief = balance.shows_rounding();
-    if belief < 1. && few_ties && lattice::holds_most(distinct, least_gap(distinct)) {
-        // The lattice is mostly empty, so there are too few ties to place its step.
-        return Ok(Rounding::certain(balance_at(least_gap(distinct))?));
-    }
-    Ok(Rounding { step, belief, balance, varies: false })
-}
-
-/// The gap within which neighbouring values make about twice as many pairs as `ties`.
+/// The distance near a `rough` step that recurs among the tallest values, or else the rough step.
 ///
-/// On a lattice that is its step, however sparsely it is filled; on a lattice that was transformed,
-/// a step near the upper end.
-fn typical_gap(distinct: &Distinct, ties: f64) -> Result<f64> {
-    // Each gap that is probed stands for `stride` gaps.
-    let stride = stride(distinct) as f64;
-    let pairs_across = |k: usize| 2. * stride * distinct.counts[k] * distinct.counts[k + 1];
-    let most_pairs = SHORTER_GAPS * probes(distinct).map(pairs_across).sum::<f64>();
-    let gaps = probes(distinct).map(|k| (distinct.gap(k), pairs_across(k)));
-    weighted_quantile(gaps, least_pairs_at_one_step(ties).min(most_pairs))
+/// Heaps on tens then get the step 10 and not 8, and Shannon's windows hold whole numbers of them.
+pub fn tidy(distinct: &Distinct, rough: f64, lattice: f64) -> Result<f64> {
+    if knob("TIDY", 1.) == 0. || rough <= 1.5 * lattice || distinct.ties < distinct.observations / 2. {
+        return Ok(rough);
+    }
+    let mut tall = memory::collect(distinct.items().filter(|(_, count)| *count > 1.))?;
+    if tall.len() > TALLEST {
+        tall.select_nth_unstable_by(TALLEST, |a, b| b.1.total_cmp(&a.1));
+        tall.truncate(TALLEST);
+    }
+    let pairs = tall.iter().flat_map(|a| tall.iter().map(move |b| (b.0 - a.0, a.1 * b.1)));
+    let mut near: Vec<_> = pairs.filter(|pair| NEAR.contains(&(pair.0 / rough))).collect();
+    near.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let most_frequent = (near.chunk_by(|a, b| b.0 - a.0 < SAME_DISTANCE * rough))
+        .map(|same| (same[0].0, same.iter().map(|pair| pair.1).sum::<f64>()))
+        .max_by(|a, b| a.1.total_cmp(&b.1));
+    Ok(most_frequent.filter(|best| best.1 > RECURRING * distinct.ties).map_or(rough, |best| best.0))
 }
 
-/// max(1.7·t − 2z·√t, t/2) for t ties and z = `CERTAIN`: a low bound on the pairs one step apart.
-fn least_pairs_at_one_step(ties: f64) -> f64 {
-    (PAIRS_PER_TIE * ties - 2. * CERTAIN * ties.sqrt()).max(ties / 2.)
+/// The `step`, doubled for as long as it stays under Δ/2, where Δ = `tied_share`/θ.
+///
+/// A lattice of step Δ would tie that share of the pairs. This catches heaps so far apart that the
+/// density's own detail fills the valley before them.
+pub fn at_least_implied(step: f64, tied_share: f64, spacing: &Spacing) -> f64 {
+    let theta = TYPICAL_THETA / spacing.interquartile_range.min(2. * spacing.spread);
+    let doublings = (tied_share / theta / 2. / step).log2().floor();
+    if doublings.is_finite() { step * doublings.max(0.).exp2() } else { step }
+}
+
+/// The width of the empty gap about the most frequent value, if that gap accounts for its rows.
+///
+/// Such a value is a rounding cell and no point mass, as the zero among the returns of prices in
+/// cents is. Otherwise this is zero.
+pub fn lone_cell(distinct: &Distinct) -> f64 {
+    let (x, k) = (&distinct.values, distinct.most_frequent);
+    let count = distinct.counts[k];
+    let reach = (count as usize).max(LEAST_NEIGHBOURS);
+    if knob("CELL", 1.) == 0. || count < LEAST_COUNT || k < reach || k + reach >= x.len() {
+        return 0.;
+    }
+    let cell = (x[k + 1] - x[k - 1]) / 2.;
+    let rows_about: f64 = distinct.counts[k - reach..=k + reach].iter().sum();
+    let expected_count = cell * rows_about / (x[k + reach] - x[k - reach]);
+    let usual_count = (rows_about - count) / (2 * reach) as f64;
+
+    let is_wide = expected_count > WIDE_CELL * usual_count;
+    let is_central = CELL_SLACK * distinct.gap(k).min(distinct.gap(k - 1)) > cell;
+    let holds_its_rows = count < CELL_SLACK * expected_count;
+    if is_wide && is_central && holds_its_rows { cell } else { 0. }
 }
 
 /// Whether the step is uneven or the period of heaps, so that many values lie closer than it.

@@ -30,8 +30,8 @@ impl Changes {
 
     /// The rows of a value that are not in a point mass.
     pub fn left(&self, place: usize) -> f64 {
-        let mass = self.masses.iter().find(|mass| mass.place == place);
-        self.distinct.counts[place] - mass.map_or(0., |mass| mass.excess)
+        let found = self.masses.binary_search_by_key(&place, |mass| mass.place);
+        self.distinct.counts[place] - found.map_or(0., |k| self.masses[k].excess)
     }
 }
 

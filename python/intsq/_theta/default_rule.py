@@ -43,7 +43,7 @@ def fit_by_default(sample: Prepared) -> Fit:
     thresholds = Thresholds(
         pair_noise(path.bandwidths, noisy, sample.sizes.pairs),
         default_factors(grid, len(path.bandwidths)),
-        tie_allowance(sample, grid, pair_means, path.bandwidths, default_kernel(JACKKNIFE)),
+        tie_allowance(sample, pair_means, path.bandwidths, default_kernel(JACKKNIFE)),
     )
     selection = select(path, thresholds)
     fit = fit_selection(
@@ -68,7 +68,7 @@ class DefaultRule(Rule):
         thresholds = Thresholds(
             pair_noise(bandwidths, scaled, sample.sizes.pairs),
             difference_norms(kernel)[: len(bandwidths)],
-            tie_allowance(sample, grid, pair_means, bandwidths, kernel),
+            tie_allowance(sample, pair_means, bandwidths, kernel),
         )
         selection = select(kernel_path(sample, kernel, bandwidths), thresholds)
         fit = fit_selection(sample, selection, [kernel])

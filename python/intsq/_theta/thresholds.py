@@ -115,21 +115,11 @@ def fall_allowance(pair_means: Levels, bandwidths: Levels, at_zero: float) -> Le
     return allowance
 
 
-def tie_allowance(
-    sample: Prepared, grid: HalvingGrid, pair_means: Levels, bandwidths: Levels, kernel: Kernel
-) -> Levels:
+def tie_allowance(sample: Prepared, pair_means: Levels, bandwidths: Levels, kernel: Kernel) -> Levels:
     """What ties, or a lack of close pairs, could do to `kernel`'s statistic, with a margin."""
     at_zero = TIE_MARGIN * abs(kernel.at_zero)
     falls = fall_allowance(pair_means, bandwidths, at_zero)
     if sample.ties is None:
         return falls
-    doubtful, steps = (
-        at_zero * sample.ties.doubtful,
-        xp.where(grid.smooth, 0.0, sample.step) / grid.top,
-    )
-    # Off a true lattice, a kernel with a corner is wrong by up to 2(Δ/h)².
-    off_lattice = 2 * steps * steps / grid.top
-    return [
-        falls[k] + doubtful / bandwidth + off_lattice * pair_means[k] * 8.0**k
-        for k, bandwidth in enumerate(bandwidths)
-    ]
+    doubtful = at_zero * sample.ties.doubtful
+    return [fall + doubtful / bandwidth for fall, bandwidth in zip(falls, bandwidths, strict=True)]

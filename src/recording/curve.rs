@@ -1,0 +1,191 @@
+//! The curve that ties are read from: the excess of close pairs, at each halving of a bandwidth.
+//!
+//! Let C(h) be the mean over pairs of the cubic B-spline at (xᵢ − xⱼ)/h, scaled to 1 at zero. A
+//! smooth density gives it terms in h and h³, and these cancel in
+//!
+//! r(h) = (n − 1)·(C(2h) − 10·C(h) + 16·C(h/2))/7.
+//!
+//! That is the sample's power spectrum in about one octave. As h falls it ends at the ties of a row.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::distinct::Distinct;
+use crate::error::Result;
+use crate::memory;
+use crate::passes::scans;
+use crate::simd::{Isa, LANES, vectorized};
+use crate::sums::BANDWIDTHS;
+use crate::threads::Executor;
+
+/// Var r(h) = `VARIANCE`·C(h) for independent rows. This is 2·∫W²/∫B, for the spline B and r's kernel W.
+const VARIANCE: f64 = 0.75;
+/// A difference between levels is clear from this many standard deviations.
+const CLEAR: f64 = 3.;
+/// The curve ends where the untied pairs add under this share of the ties, or after this many levels.
+const LAST_PAIRS: f64 = 1. / 32.;
+const MOST_LEVELS: usize = 64;
+/// At an h that spans `CROWD` gaps anywhere, the values are pooled in cells of width h/`CELLS`. That
+/// keeps the work linear, and moves r by about (1 + r)/`CELLS`².
+const CROWD: usize = 32;
+const CELLS: f64 = 16.;
+/// A value within this share of a cell beyond its edge still belongs to it. The points of a lattice
+/// lie on the edges, and rounding errors must not decide their cells.
+const EDGE_TOLERANCE: f64 = 0.01;
+
+/// One point of the curve.
+#[derive(Clone, Copy)]
+pub struct Level {
+    pub bandwidth: f64,
+    /// r(h).
+    pub excess: f64,
+    /// σ(h): the standard deviation of r(h), were the rows independent.
+    pub noise: f64,
+}
+
+impl Level {
+    /// `CLEAR`·σ·√(1 + r): how far chance may move this level, where the curve's height is about r.
+    ///
+    /// If that height came from copies the factor would be 1 + r, and if from rounding, 1. The root
+    /// lies between them, so that neither is often taken for the other.
+    pub fn margin(&self, excess: f64) -> f64 {
+        CLEAR * self.noise * (1. + excess.max(0.)).sqrt()
+    }
+}
+
+/// The curve from the `widest` bandwidth down, by halves, until it has reached the ties.
+pub fn measure(distinct: &Distinct, widest: f64, executor: &Executor) -> Result<Vec<Level>> {
+    let halvings = std::iter::successors(Some(2. * widest), |h| Some(h / 2.));
+    let bandwidths = halvings.take(MOST_LEVELS).take_while(|h| BANDWIDTHS.contains(h));
+    let bandwidths: Vec<_> = bandwidths.collect();
+    let crowded_span = shortest_span(&distinct.values);
+    let (wide, narrow) = bandwidths.split_at(bandwidths.partition_point(|&h| h > crowded_span));
+    let sums = executor.map([true, false], |pooled| match pooled {
+        true => pooled_sums(distinct, wide, executor),
+        false => exact_sums(distinct, narrow, executor),
+    })?;
+
+    let n = distinct.observations;
+    let level = |(&bandwidth, sums): (&f64, &[f64])| Level {
+        bandwidth,
+        excess: (sums[0] - 10. * sums[1] + 16. * sums[2]) / (7. * n),
+        noise: (VARIANCE * sums[1].max(1.) / (n * (n - 1.))).sqrt(),
+    };
+    Ok(bandwidths.iter().skip(1).zip(sums.concat().windows(3)).map(level).collect())
+}
+
+/// The least distance that spans `CROWD` gaps.
+fn shortest_span(values: &[f64]) -> f64 {
+    let spans = values.iter().zip(values.iter().skip(CROWD)).map(|(low, high)| high - low);
+    // Positive doubles are in the order of their bits, which the compiler can take by vectors.
+    vectorized!(_isa => spans.map(f64::to_bits).min().map_or(f64::INFINITY, f64::from_bits))
+}
+
+/// n(n − 1)·C(h) at falling bandwidths that are not crowded, and last the ties alone.
+fn exact_sums(distinct: &Distinct, bandwidths: &[f64], executor: &Executor) -> Result<Vec<f64>> {
+    let mut sums = Vec::new();
+    for &h in bandwidths {
+        let sum = Cells::of(distinct).spline_sum(h, executor)?;
+        sums.push(sum);
+        if sum <= (1. + LAST_PAIRS) * distinct.ties {
+            sums.push(distinct.ties);
+            break;
+        }
+    }
+    Ok(sums)
+}
+
+/// The same at crowded ones. The narrowest is taken first, so that each pools the cells of the last.
+fn pooled_sums(distinct: &Distinct, bandwidths: &[f64], executor: &Executor) -> Result<Vec<f64>> {
+    let mut cells = Cells::of(distinct);
+    let mut sums = vec![0.; bandwidths.len()];
+    for (sum, &h) in sums.iter_mut().zip(bandwidths).rev() {
+        cells = vectorized!(_isa => cells.pooled(h / CELLS))?;
+        *sum = cells.spline_sum(h, executor)?;
+    }
+    Ok(sums)
+}
+
+/// Rows that are taken to lie at the same places, which ascend.
+struct Cells<'a> {
+    places: Cow<'a, [f64]>,
+    counts: Cow<'a, [f64]>,
+    /// The ordered pairs of rows that share a cell.
+    ties: f64,
+    /// The edges of the cells are counted from here, so that reflecting the sample changes nothing.
+    centre: f64,
+}
+
+impl<'a> Cells<'a> {
+    fn of(distinct: &'a Distinct) -> Self {
+        let (x, len) = (&distinct.values, distinct.len());
+        let centre = x[(len - 1) / 2].midpoint(x[len / 2]);
+        Self { places: x.into(), counts: (&distinct.counts).into(), ties: distinct.ties, centre }
+    }
+
+    /// The rows in each cell of this width, at their centre of mass.
+    #[inline(always)]
+    fn pooled(&self, width: f64) -> Result<Self> {
+        let mut places = memory::zeros(self.places.len())?;
+        let mut counts = memory::zeros(self.places.len())?;
+        let (mut len, mut last_cell) = (0, f64::NAN);
+        let (mut count, mut moment, mut ties) = (0., 0., 0.);
+        for (place, own_count) in self.places.iter().zip(self.counts.iter()) {
+            let offset = place - self.centre;
+            let cell = (offset.abs() / width - EDGE_TOLERANCE).ceil().copysign(offset);
+            // A branch on this would be unpredictable.
+            let is_same = cell == last_cell;
+            (count, moment) = std::hint::select_unpredictable(is_same, (count, moment), (0., 0.));
+            ties += own_count * (2. * count + own_count - 1.);
+            count += own_count;
+            moment += own_count * offset;
+            len += usize::from(!is_same);
+            (places[len - 1], counts[len - 1], last_cell) = (moment / count, count, cell);
+        }
+        places.truncate(len);
+        counts.truncate(len);
+        Ok(Self { places: places.into(), counts: counts.into(), ties, centre: 0. })
+    }
+
+    /// The sum of the spline over ordered pairs of rows. The cells must not be crowded.
+    fn spline_sum(&self, h: f64, executor: &Executor) -> Result<f64> {
+        let between = executor.sum(scans(self.places.len()), |cells| {
+            Ok(vectorized!(isa => self.sum_ahead(isa, cells, h)))
+        })?;
+        Ok(self.ties + 2. * between)
+    }
+
+    /// Σ countᵢ·countⱼ·B(u) over j > i, where B(u) = 2·(1 − u)₊³ − (1 − 2u)₊³ and u = (xⱼ − xᵢ)/h.
+    #[inline(always)]
+    fn sum_ahead<S: Isa>(&self, isa: S, cells: Range<usize>, h: f64) -> f64 {
+        let (zero, one, per_width) = (isa.splat(0.), isa.splat(1.), h.recip());
+        let [mut spare_places, mut spare_counts] = [[0.; CROWD + LANES]; 2];
+        let mut total = zero;
+        for start in cells.step_by(LANES) {
+            let places = window(&self.places[start..], &mut spare_places, f64::INFINITY);
+            let counts = window(&self.counts[start..], &mut spare_counts, 0.);
+            let mut near = zero;
+            for lag in 1..=CROWD {
+                let u = (isa.load(places, lag) - isa.load(places, 0)) * per_width;
+                let (outer, inner) = ((one - u).max(zero), (one - u - u).max(zero));
+                let spline = outer * outer * (outer + outer) - inner * inner * inner;
+                near += spline * isa.load(counts, lag);
+                if lag % 2 == 0 && u.lt(one).bits() == 0 {
+                    break;
+                }
+            }
+            total += near * isa.load(counts, 0);
+        }
+        total.sum()
+    }
+}
+
+/// The first `N` values. If there are fewer, they are copied to `spare` and followed by `filler`.
+#[inline(always)]
+fn window<'a, const N: usize>(values: &'a [f64], spare: &'a mut [f64; N], filler: f64) -> &'a [f64; N] {
+    values.first_chunk().unwrap_or_else(|| {
+        spare.fill(filler);
+        spare[..values.len()].copy_from_slice(values);
+        spare
+    })
+}

@@ -1,0 +1,55 @@
+//! Finds the point masses that are left where gaps were filled, as with each group's mean.
+//!
+//! They may be many, of unequal sizes and side by side, so that none dominates. They show instead by
+//! what the other values lack: any such counts, or any such places.
+
+use super::distinct::Distinct;
+use super::lattice;
+use super::point_masses::{LEAST_COUNT, PointMass, are_heaps};
+use crate::error::Result;
+use crate::memory;
+
+/// Tall values stand apart if tall > `BY_CHANCE` + `LEAD`·middling. Where the numbers of copies have
+/// a finite mean, the tall ones are the fewer, and chance seldom gives them such a lead.
+const BY_CHANCE: usize = 4;
+const LEAD: usize = 2;
+
+/// In ascending order. There are none if they lie as heaps do.
+pub fn find(distinct: &Distinct) -> Result<Vec<PointMass>> {
+    for masses in [off_the_lattice(distinct)?, among_lower_counts(distinct)?] {
+        if !masses.is_empty() && !are_heaps(&masses, distinct)? {
+            return Ok(masses);
+        }
+    }
+    Ok(Vec::new())
+}
+
+/// The frequent values between the points of a lattice that holds most values.
+fn off_the_lattice(distinct: &Distinct) -> Result<Vec<PointMass>> {
+    let Some(lattice) = lattice::with_strays(distinct)? else { return Ok(Vec::new()) };
+    let is_fill = |&(_, (value, count)): &_| count >= LEAST_COUNT && !lattice.holds(value);
+    let fills = distinct.items().enumerate().filter(is_fill);
+    memory::collect(fills.map(|(place, (_, count))| PointMass::clear(place, count)))
+}
+
+/// The values from the least height at which the tall ones stand apart.
+///
+/// A value is tall if it reaches the height and neither neighbour reaches half of it. Any other
+/// that reaches half of it is middling.
+fn among_lower_counts(distinct: &Distinct) -> Result<Vec<PointMass>> {
+    let counts = &distinct.counts;
+    let heights = std::iter::successors(Some(LEAST_COUNT), |height| Some(1.5 * height));
+    for height in heights.take_while(|&height| height <= counts[distinct.most_frequent]) {
+        let is_tall = |k: &[f64]| (k[1] >= height) & (k[0].max(k[2]) < height / 2.);
+        let tall = counts.windows(3).filter(|k| is_tall(k)).count();
+        let middling = counts.iter().filter(|&&count| count >= height / 2.).count() - tall;
+        if tall > BY_CHANCE + LEAD * middling {
+            let fills = counts.windows(3).enumerate().filter(|(_, k)| k[1] >= height);
+            let mass = |(before, k): (usize, &[f64])| {
+                PointMass::clear(before + 1, k[1] - k[0].min(k[2]).min(height / 2.).floor())
+            };
+            return memory::collect(fills.map(mass));
+        }
+    }
+    Ok(Vec::new())
+}
