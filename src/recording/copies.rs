@@ -60,17 +60,17 @@ impl Causes {
 /// `rippling_ties` are the ties for each row, unless the bandwidths suit the `step` exactly.
 pub fn shelf(valley: &[Level], step: f64, rippling_ties: f64, is_even: bool) -> f64 {
     let ripple = |level: &Level| knob("RIPPLE", RIPPLE) * rippling_ties * (step / level.bandwidth).powi(3);
-    let upper_limit = |k: usize| if knob("FREE", 1.) > 0. { knob("KZ", 1.) * valley[k].margin(0.) + ripple(&valley[k]) } else { valley[k].excess + knob("KZ", 1.) * valley[k].margin(valley[k].excess) + ripple(&valley[k]) };
+    let upper_limit = |k: usize| if knob("FREE", 0.) > 0. { knob("KZ", 4.) * valley[k].margin(0.) + ripple(&valley[k]) } else { valley[k].excess + knob("KZ", 4.) * valley[k].margin(valley[k].excess) + ripple(&valley[k]) };
     let Some(k) = (0..valley.len()).min_by(|&a, &b| upper_limit(a).total_cmp(&upper_limit(b))) else {
         return 0.;
     };
     let (bottom, before) = (valley[k], valley[k.saturating_sub(1)]);
-    let excess = if knob("MIN", 1.) > 0. { bottom.excess.min(before.excess) } else { bottom.excess };
+    let excess = if knob("MIN", 0.) > 0. { bottom.excess.min(before.excess) } else { bottom.excess };
     if excess < 0. && ((is_even && knob("EV1", 1.) > 0.) || -excess * knob("EV2", 1.) > CERTAIN * bottom.noise) {
         return excess.max(-1.) * ramp(-excess, EVEN_DEPTH, 2. * EVEN_DEPTH);
     }
     let significant = belief(cube_root_deviations(excess - ripple(&bottom), bottom.noise));
-    let slack = knob("SLACK", 0.) * before.noise * (1. + excess.max(0.));
+    let slack = knob("SLACK", 1.) * before.noise * (1. + excess.max(0.));
     let flat = if k == 0 { 0. } else { ramp(excess / (before.excess - slack).max(excess), knob("F0", FALLING), knob("F1", FLAT)) };
     excess * significant * flat
 }
