@@ -218,7 +218,7 @@ def _select(pair: Pair, grid: HalvingGrid, as_recorded: bool) -> Selection:
 
     # The variances are already divided by the numbers of pairs, and 2 pairs leave them as they are.
     noise = [CAUTION * error for error in pair_noise(path.bandwidths, variances, 2.0)]
-    allowance = _tie_allowance(pair, grid, pair_means, path.bandwidths)
+    allowance = _tie_allowance(pair, pair_means, path.bandwidths)
     return select(path, Thresholds(noise, default_factors(grid, len(noise)), allowance))
 
 
@@ -237,14 +237,12 @@ def _null_variances(pair: Pair, grid: HalvingGrid, pair_means: list[Levels]) -> 
     ]
 
 
-def _tie_allowance(
-    pair: Pair, grid: HalvingGrid, pair_means: list[Levels], bandwidths: Levels
-) -> Levels:
+def _tie_allowance(pair: Pair, pair_means: list[Levels], bandwidths: Levels) -> Levels:
     """What ties could add to the distance, which is the sum of what they could add to each θ."""
     kernel = default_kernel(JACKKNIFE)
     _, first_means, second_means = pair_means
-    first = tie_allowance(pair.first, grid, first_means, bandwidths, kernel)
-    second = tie_allowance(pair.second, grid, second_means, bandwidths, kernel)
+    first = tie_allowance(pair.first, first_means, bandwidths, kernel)
+    second = tie_allowance(pair.second, second_means, bandwidths, kernel)
     return [x + y for x, y in zip(first, second, strict=True)]
 
 

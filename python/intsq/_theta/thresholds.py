@@ -115,7 +115,9 @@ def fall_allowance(pair_means: Levels, bandwidths: Levels, at_zero: float) -> Le
     return allowance
 
 
-def tie_allowance(sample: Prepared, pair_means: Levels, bandwidths: Levels, kernel: Kernel) -> Levels:
+def tie_allowance(
+    sample: Prepared, pair_means: Levels, bandwidths: Levels, kernel: Kernel
+) -> Levels:
     """What ties, or a lack of close pairs, could do to `kernel`'s statistic, with a margin."""
     at_zero = TIE_MARGIN * abs(kernel.at_zero)
     falls = fall_allowance(pair_means, bandwidths, at_zero)
