@@ -37,6 +37,8 @@ const EDGE_TOLERANCE: f64 = 0.01;
 #[derive(Clone, Copy)]
 pub struct Level {
     pub bandwidth: f64,
+    /// C(h).
+    pub close_share: f64,
     /// r(h).
     pub excess: f64,
     /// σ(h): the standard deviation of r(h), were the rows independent.
@@ -68,6 +70,7 @@ pub fn measure(distinct: &Distinct, widest: f64, executor: &Executor) -> Result<
     let n = distinct.observations;
     let level = |(&bandwidth, sums): (&f64, &[f64])| Level {
         bandwidth,
+        close_share: sums[1] / (n * (n - 1.)),
         excess: (sums[0] - 10. * sums[1] + 16. * sums[2]) / (7. * n),
         noise: (VARIANCE * sums[1].max(1.) / (n * (n - 1.))).sqrt(),
     };

@@ -24,12 +24,15 @@ pub fn find(distinct: &Distinct) -> Result<Vec<PointMass>> {
     Ok(Vec::new())
 }
 
-/// The frequent values between the points of a lattice that holds most values.
+/// The frequent values between the points of a lattice, if they hold most of the rows that lie there.
 fn off_the_lattice(distinct: &Distinct) -> Result<Vec<PointMass>> {
     let Some(lattice) = lattice::with_strays(distinct)? else { return Ok(Vec::new()) };
-    let is_fill = |&(_, (value, count)): &_| count >= LEAST_COUNT && !lattice.holds(value);
-    let fills = distinct.items().enumerate().filter(is_fill);
-    memory::collect(fills.map(|(place, (_, count))| PointMass::clear(place, count)))
+    let strays = distinct.items().enumerate().filter(|(_, (value, _))| !lattice.holds(*value));
+    let mut fills = memory::collect(strays.map(|(place, (_, n))| PointMass::clear(place, n)))?;
+    let rows = |masses: &[PointMass]| masses.iter().map(|mass| mass.excess).sum::<f64>();
+    let stray_rows = rows(&fills);
+    fills.retain(|fill| fill.excess >= LEAST_COUNT);
+    Ok(if rows(&fills) > stray_rows / 2. { fills } else { Vec::new() })
 }
 
 /// The values from the least height at which the tall ones stand apart.

@@ -58,7 +58,7 @@ pub fn read(
         step = lattice::median_gap(distinct)?;
     }
     if least_step == 0. && knob("IMPLIED", 1.) > 0. {
-        step = step::at_least_implied(step, rounded, spacing);
+        step = if knob("IMPLIED", 1.) > 1. { step::at_least_implied(step, rounded, spacing) } else { step::wide_enough(step, rounded, &curve) };
     }
     let causes = Causes { step, rounded, copied: share_of_pairs(copied), doubtful };
     let recording = recording(distinct, &causes, rise.is_some() || least_step > 0.);

@@ -82,6 +82,20 @@ pub fn at_least_implied(step: f64, tied_share: f64, spacing: &Spacing) -> f64 {
     if doublings.is_finite() { step * doublings.max(0.).exp2() } else { step }
 }
 
+/// The `step`, doubled until rounding's ties are no more than `MOST_TIED` of C(h) at four steps.
+///
+/// This catches heaps so far apart that the density's own detail fills the valley before them.
+pub fn wide_enough(mut step: f64, tied_share: f64, curve: &[Level]) -> f64 {
+    let is_mostly_tied = |step: f64| {
+        let level = curve.iter().rfind(|level| level.bandwidth > 3. * step);
+        level.is_some_and(|level| tied_share > knob("MOST", 2. / 3.) * level.close_share)
+    };
+    while step > 0. && is_mostly_tied(step) {
+        step *= 2.;
+    }
+    step
+}
+
 /// The width of the empty gap about the most frequent value, if that gap accounts for its rows.
 ///
 /// Such a value is a rounding cell and no point mass, as the zero among the returns of prices in

@@ -75,7 +75,7 @@ def test_favourite_values_set_the_step_from_about_seven_percent(share, step, rng
 
 
 @pytest.mark.parametrize(
-    ("steps", "kernel"), [(5, "spline-sheppard"), (110, "spline-jackknife"), (150, "jackknife")]
+    ("steps", "kernel"), [(4, "spline-sheppard"), (110, "spline-jackknife"), (150, "jackknife")]
 )
 def test_the_kernel_is_smooth_below_128_steps(steps, kernel, rng):
     x = rng.normal(size=3000)
