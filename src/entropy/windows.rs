@@ -6,7 +6,7 @@
 use super::pieces::Piece;
 use super::values::{Totals, Values};
 use crate::error::Result;
-use crate::recording::step::is_uneven;
+use crate::recording::lattice;
 use crate::threads::Executor;
 
 /// A window counts as whole steps if it is this close to them, which allows for rounding errors.
@@ -17,6 +17,8 @@ const MANY_STEPS: f64 = 9.;
 /// spread. That evens them out, and hardly smooths the density itself.
 const STEPS: [f64; 2] = [5., 3.];
 const WIDEST: f64 = 0.5;
+/// A step is uneven if this share of the gaps are shorter.
+const UNEVEN: f64 = 0.2;
 
 /// What sets the size of the windows.
 #[derive(Clone, Copy)]
@@ -290,4 +292,11 @@ fn odd_at_least(steps: f64) -> f64 {
 #[inline(always)]
 fn odd_at_most(steps: f64) -> f64 {
     odd_at_least(steps - 2. + 2. * STEP_TOLERANCE)
+}
+
+/// Whether the step is uneven or the period of heaps, so that many values lie closer than it.
+fn is_uneven(distinct: &[f64], step: f64) -> bool {
+    let is_short = |pair: &&[f64]| pair[1] - pair[0] < (1. - lattice::TOLERANCE) * step;
+    let short_gaps = || distinct.windows(2).filter(is_short).count() as f64;
+    step > 0. && short_gaps() > UNEVEN * distinct.len() as f64
 }

@@ -5,7 +5,7 @@
 
 use super::curve::Level;
 use super::distinct::Distinct;
-use super::evidence::{CERTAIN, belief, knob, ramp};
+use super::evidence::{belief, ramp};
 
 /// Under this effective number of distinct values, ties are less and less taken for copies: a
 /// coarse scale is likelier than a small sample that was copied.
@@ -14,7 +14,10 @@ pub const FEW_VALUES: f64 = 20.;
 /// move the estimate by a small share of its error, and weighted sums are slower.
 pub const MANY_ROWS: f64 = 16_384.;
 pub const NEGLIGIBLE_COPIES: f64 = 0.03;
-/// The bottom of the valley counts as a shelf as r(h)/r(2h) goes from `FALLING` to `FLAT`. An edge
+/// The bottom of the valley is the level with the least r + `BOTTOM_MARGINS`·margin. So many margins
+/// keep a wide, noisy level from being chosen for a chance dip.
+const BOTTOM_MARGINS: f64 = 4.;
+/// That bottom counts as a shelf as r(h)/r(2h) goes from `FALLING` to `FLAT`. An edge
 /// of the density gives a quarter, and detail that gave over a half would make θ infinite.
 const FALLING: f64 = 0.4;
 const FLAT: f64 = 0.6;
@@ -59,19 +62,21 @@ impl Causes {
 ///
 /// `rippling_ties` are the ties for each row, unless the bandwidths suit the `step` exactly.
 pub fn shelf(valley: &[Level], step: f64, rippling_ties: f64, is_even: bool) -> f64 {
-    let ripple = |level: &Level| knob("RIPPLE", RIPPLE) * rippling_ties * (step / level.bandwidth).powi(3);
-    let upper_limit = |k: usize| if knob("FREE", 0.) > 0. { knob("KZ", 4.) * valley[k].margin(0.) + ripple(&valley[k]) } else { valley[k].excess + knob("KZ", 4.) * valley[k].margin(valley[k].excess) + ripple(&valley[k]) };
-    let Some(k) = (0..valley.len()).min_by(|&a, &b| upper_limit(a).total_cmp(&upper_limit(b))) else {
-        return 0.;
-    };
-    let (bottom, before) = (valley[k], valley[k.saturating_sub(1)]);
-    let excess = if knob("MIN", 0.) > 0. { bottom.excess.min(before.excess) } else { bottom.excess };
-    if excess < 0. && ((is_even && knob("EV1", 1.) > 0.) || -excess * knob("EV2", 1.) > CERTAIN * bottom.noise) {
+    let ripple = |level: &Level| RIPPLE * rippling_ties * (step / level.bandwidth).powi(3);
+    let upper_limit =
+        |level: &Level| level.excess + BOTTOM_MARGINS * level.margin(level.excess) + ripple(level);
+    let lower =
+        |a: &usize, b: &usize| upper_limit(&valley[*a]).total_cmp(&upper_limit(&valley[*b]));
+    let Some(k) = (0..valley.len()).min_by(lower) else { return 0. };
+    let (bottom, excess) = (valley[k], valley[k].excess);
+    if excess < 0. && is_even {
         return excess.max(-1.) * ramp(-excess, EVEN_DEPTH, 2. * EVEN_DEPTH);
     }
+    let Some(before) = valley[..k].last() else { return 0. };
+    // Copies make a level's noise 1 + r times as large, and a shelf may seem to fall by that much.
+    let height_before = before.excess - before.noise * (1. + excess.max(0.));
+    let flat = ramp(excess / height_before.max(excess), FALLING, FLAT);
     let significant = belief(cube_root_deviations(excess - ripple(&bottom), bottom.noise));
-    let slack = knob("SLACK", 1.) * before.noise * (1. + excess.max(0.));
-    let flat = if k == 0 { 0. } else { ramp(excess / (before.excess - slack).max(excess), knob("F0", FALLING), knob("F1", FLAT)) };
     excess * significant * flat
 }
 

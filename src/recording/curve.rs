@@ -185,10 +185,36 @@ impl<'a> Cells<'a> {
 
 /// The first `N` values. If there are fewer, they are copied to `spare` and followed by `filler`.
 #[inline(always)]
-fn window<'a, const N: usize>(values: &'a [f64], spare: &'a mut [f64; N], filler: f64) -> &'a [f64; N] {
+fn window<'a, const N: usize>(
+    values: &'a [f64],
+    spare: &'a mut [f64; N],
+    filler: f64,
+) -> &'a [f64; N] {
     values.first_chunk().unwrap_or_else(|| {
         spare.fill(filler);
         spare[..values.len()].copy_from_slice(values);
         spare
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::normal;
+
+    #[test]
+    fn pooled_and_exact_levels_agree_with_the_double_sum() {
+        let mut x = normal(1500);
+        x.sort_by(f64::total_cmp);
+        let spline = |u: f64| 2. * (1. - u).max(0.).powi(3) - (1. - 2. * u).max(0.).powi(3);
+        let close = |h: f64| -> f64 {
+            (0..x.len()).flat_map(|i| x[..i].iter().map(move |y| (i, y))).map(|(i, y)| 2. * spline((x[i] - y) / h)).sum()
+        };
+        let distinct = Distinct::of(x.iter().map(|&value| (value, 1.)));
+        for level in &measure(&distinct, 2., &Executor::brief()).unwrap()[..10] {
+            let h = level.bandwidth;
+            let excess = (close(2. * h) - 10. * close(h) + 16. * close(h / 2.)) / (7. * 1500.);
+            assert!((level.excess - excess).abs() < 0.02 * (1. + excess), "{h}");
+        }
+    }
 }

@@ -14,10 +14,3 @@ pub fn belief(deviations: f64) -> f64 {
 pub fn ramp(value: f64, from: f64, to: f64) -> f64 {
     if value > from { ((value - from) / (to - from)).min(1.) } else { 0. }
 }
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |p| p.1)
-}

@@ -10,6 +10,10 @@ pub const TOLERANCE: f64 = 0.01;
 const LONGEST_GAP: f64 = 1e3;
 /// On a true lattice, this share of the gaps are whole steps. The rest allows for stray values.
 const NEARLY_ALL: f64 = 0.99;
+/// Each stray value cuts a gap into two short ones. So among strays, a whole step is looked for at the
+/// `WHOLE_GAP` quantile of the gaps, and the share of whole gaps need only exceed `LEAST_WHOLE`.
+const WHOLE_GAP: f64 = 0.7;
+const LEAST_WHOLE: f64 = 0.25;
 /// Summaries of the gaps look at about this many.
 pub const PROBES: usize = 1 << 12;
 
@@ -36,8 +40,12 @@ pub fn median_gap(distinct: &Distinct) -> Result<f64> {
 
 /// The median gap or the least one, if most gaps are whole multiples of it, and otherwise zero.
 pub fn step(distinct: &Distinct) -> Result<f64> {
-    let gaps = [median_gap(distinct)?, least_gap(distinct)];
-    Ok(gaps.into_iter().find(|&step| holds_most(distinct, step)).unwrap_or(0.))
+    let (median, least) = (median_gap(distinct)?, least_gap(distinct));
+    // Half of a sparse lattice's gaps are double steps by chance, give or take 1/√gaps.
+    if whole_share(distinct, median) > 0.5 + (distinct.len() as f64).sqrt().recip() {
+        return Ok(median);
+    }
+    Ok([least, median].into_iter().find(|&step| holds_most(distinct, step)).unwrap_or(0.))
 }
 
 /// The points `origin` + k·`step`.
@@ -55,11 +63,10 @@ impl Lattice {
 
 /// A lattice that holds most rows, where no finer one holds the rest.
 pub fn with_strays(distinct: &Distinct) -> Result<Option<Lattice>> {
-    if super::evidence::knob("OFF", 1.) == 0. || holds_all(distinct, least_gap(distinct)) {
+    if holds_all(distinct, least_gap(distinct)) {
         return Ok(None);
     }
-    // Strays cut gaps short, so a longer one than the median is a whole step.
-    let wanted = super::evidence::knob("Q", 0.7) * probes(distinct).count() as f64;
+    let wanted = WHOLE_GAP * probes(distinct).count() as f64;
     let step = weighted_quantile(probes(distinct).map(|k| (distinct.gap(k), 1.)), wanted)?;
     let Some(start) = probes(distinct).find(|&k| distinct.gap(k) == step) else { return Ok(None) };
     let lattice = Lattice { origin: distinct.values[start], step };
@@ -67,7 +74,7 @@ pub fn with_strays(distinct: &Distinct) -> Result<Option<Lattice>> {
     let rows_on = |k: usize| distinct.counts[k] * f64::from(lattice.holds(distinct.values[k]));
     let held: f64 = probes(distinct).filter(near).map(rows_on).sum();
     let all: f64 = probes(distinct).map(|k| distinct.counts[k]).sum();
-    Ok((held > all / 2. && whole_share(distinct, step) > 0.25).then_some(lattice))
+    Ok((held > all / 2. && whole_share(distinct, step) > LEAST_WHOLE).then_some(lattice))
 }
 
 /// The share of the gaps that are whole steps. One or two can be so by chance, and count as none.

@@ -5,9 +5,9 @@
 //!
 //! 1. `spacing` says whether there is anything to read.
 //! 2. `arithmetic` and `near_copies` merge values that were meant to be equal.
-//! 3. `point_masses` finds the values to leave out.
-//! 4. `step` finds the rounding step, with `recurrence`, `period` and `local_steps` for coarser ones.
-//! 5. `copies` divides the ties between rounding and copying, and says which remain in doubt.
+//! 3. `point_masses` and `fills` find the values to leave out.
+//! 4. `curve` measures the excess of close pairs at each bandwidth.
+//! 5. `reading` takes the `step` from the curve's rise, and the `copies` from its valley.
 //! 6. `treatment` builds the sample to sum.
 
 mod arithmetic;
@@ -22,7 +22,7 @@ mod point_masses;
 mod reading;
 pub mod serial;
 pub mod spacing;
-pub mod step;
+mod step;
 mod treatment;
 
 use crate::comparison::side::Recording;
@@ -138,12 +138,12 @@ struct Merged {
 fn merge_noise(mut distinct: Distinct, spacing: &Spacing, executor: &Executor) -> Result<Merged> {
     let (unmerged, tolerance) = (distinct.len(), arithmetic::tolerance(&distinct));
     let mut noise = 0f64;
-    if evidence::knob("ARITH", 1.) > 0. && spacing.least_gap <= tolerance
+    if spacing.least_gap <= tolerance
         && let Some(fewer) = arithmetic::merge(&distinct, tolerance, executor)?
     {
         (distinct, noise) = (fewer, tolerance);
     }
-    if evidence::knob("NEARC", 1.) > 0. && let Some((fewer, gap)) = near_copies::merge(&distinct, spacing, executor)? {
+    if let Some((fewer, gap)) = near_copies::merge(&distinct, spacing, executor)? {
         (distinct, noise) = (fewer, noise.max(gap));
     }
     Ok(Merged { any: distinct.len() < unmerged, distinct, noise })
@@ -212,7 +212,7 @@ pub fn examine_ties(
         return untouched(ties);
     }
     let treatment = Treatment { merged, cuts: changes.cuts() };
-    let Treated { kept, whole } = if evidence::knob("COUNTED", 1.) > 0. && surplus == 0. && sample.unequal_weights().is_none() {
+    let Treated { kept, whole } = if surplus == 0. && sample.unequal_weights().is_none() {
         Treated::as_counted(changes.distinct, without_masses, executor)?
     } else {
         let copies =

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::distinct::Distinct;
-use super::evidence::{CERTAIN, knob, ramp};
+use super::evidence::{CERTAIN, ramp};
 use super::{fills, lattice};
 use crate::error::Result;
 use crate::memory;
@@ -73,7 +73,7 @@ impl PointMass {
 fn explained_count(next: Option<f64>, second: Option<f64>) -> f64 {
     let Some(next) = next else { return 0. };
     let rise = (next - next.sqrt()) / second.unwrap_or(next);
-    let extrapolated = next * rise.max(1.).powf(knob("SLOPE", 2.));
+    let extrapolated = next * rise.max(1.).powi(2);
     extrapolated.max(second.unwrap_or(0.))
 }
 
@@ -163,7 +163,7 @@ impl CodeGuess<'_> {
         }
         let count = self.highest_count(end, 0..codes);
         let gap = self.distance(end, codes - 1, codes);
-        (knob("NEAR", 1.) > 0. && self.stands_out_from_nearest(end, codes, count, gap)) || (knob("FAR", 1.) > 0. && self.lies_beyond_others(count, gap))
+        self.stands_out_from_nearest(end, codes, count, gap) || self.lies_beyond_others(count, gap)
     }
 
     /// Whether both the codes' count and their gap are far above those of the nearest other values.
@@ -181,7 +181,7 @@ impl CodeGuess<'_> {
         let is_far = gap > self.range_of_others() && count >= LEAST_COUNT;
         // Where every value is copied, so is an outlier. But the ties on a full scale are no copies.
         let is_frequent = || count > FAR_CODE_LEAD * self.remaining_rows() / self.others() as f64;
-        is_far && (is_frequent() || (knob("SCALE", 1.) > 0. && self.others_fill_a_scale()))
+        is_far && (is_frequent() || self.others_fill_a_scale())
     }
 }
 

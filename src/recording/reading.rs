@@ -1,9 +1,8 @@
-//! Stage 4: reads the step, the copies and the doubt from one curve.
+//! Reads the step, the copies and the doubt from one curve.
 
 use super::copies::{self, Causes, FEW_VALUES, MANY_ROWS, NEGLIGIBLE_COPIES};
 use super::curve;
 use super::distinct::Distinct;
-use super::evidence::knob;
 use super::point_masses::LEAST_COUNT;
 use super::spacing::Spacing;
 use super::{lattice, step};
@@ -35,33 +34,33 @@ pub fn read(
 
     let lattice = lattice::step(distinct)?;
     let curve = curve::measure(distinct, widest_bandwidth(spacing, lattice), executor)?;
-    if super::evidence::knob("SHOW", 0.) > 0. {
-        eprintln!("t={ties} lattice={lattice}");
-        for l in &curve { eprintln!("{:.3e} {:.3} {:.3}", l.bandwidth, l.excess, l.noise); }
-    }
     let rise = step::rise(&curve);
-    let risen_step = rise.map_or(Ok(0.), |h| step::tidy(distinct, h / 2., lattice))?;
-    let mut step = risen_step.max(lattice).max(least_step);
-    if step == 0. && spacing.even && knob("EVEN", 1.) > 0. {
+    let coarser_step = match rise {
+        Some(bandwidth) => step::tidy(distinct, bandwidth / 2., lattice)?,
+        None => step::far_heaps(distinct)?,
+    };
+    let mut step = coarser_step.max(lattice).max(least_step);
+    if step == 0. && spacing.even {
         step = lattice::median_gap(distinct)?;
     }
 
     let valley = &curve[..curve.partition_point(|level| level.bandwidth > SMOOTHING_STEPS * step)];
-    let rippling_ties = if step == lattice && (knob("ALL", 0.) == 0. || lattice::holds_all(distinct, step)) { 0. } else { ties };
-    let shelf = if step == 0. { ties } else { copies::shelf(valley, step, rippling_ties, spacing.even) };
+    let rippling_ties = if step == lattice { 0. } else { ties };
+    let shelf =
+        if step == 0. { ties } else { copies::shelf(valley, step, rippling_ties, spacing.even) };
     let copied = copies::to_treat(shelf.min(ties), distinct);
     let rounded = share_of_pairs(ties - copied.max(0.));
-    let doubtful = share_of_pairs(knob("DOUBT", 1.) * copies::doubt(valley, copied.max(0.)));
+    let doubtful = share_of_pairs(copies::doubt(valley, copied.max(0.)));
 
     // Few values count as a coarse scale, even with no other sign of rounding.
     if step == 0. && distinct.effective_values() < FEW_VALUES {
         step = lattice::median_gap(distinct)?;
     }
-    if least_step == 0. && knob("IMPLIED", 1.) > 0. {
-        step = if knob("IMPLIED", 1.) > 1. { step::at_least_implied(step, rounded, spacing) } else { step::wide_enough(step, rounded, &curve) };
+    if least_step == 0. {
+        step = step::wide_enough(step, rounded, &curve);
     }
     let causes = Causes { step, rounded, copied: share_of_pairs(copied), doubtful };
-    let recording = recording(distinct, &causes, rise.is_some() || least_step > 0.);
+    let recording = recording(distinct, &causes, coarser_step.max(least_step) > 0.);
     Ok(Reading { causes, recording })
 }
 
@@ -72,7 +71,7 @@ fn widest_bandwidth(spacing: &Spacing, lattice: f64) -> f64 {
     if lattice > 0. { lattice * halvings.exp2() } else { wide }
 }
 
-/// `has_step` says whether the curve rose, or the caller stated a step.
+/// `has_step` says whether the curve or heaps showed a step, or the caller stated one.
 fn recording(distinct: &Distinct, causes: &Causes, has_step: bool) -> Recording {
     let (lattice, values) = (lattice::true_step(distinct, causes.step), distinct.len() as f64);
     // Among few values, chance alone can leave no close pairs, as rounding would.

@@ -1,23 +1,22 @@
-//! Stage 4: finds the step to which the values were rounded, from the rise of their curve.
+//! Finds the step to which the values were rounded, from the rise of their curve.
 //!
 //! A density's own detail makes the curve fall as the bandwidth falls. So a rise that lasts down to
 //! the ties comes from how the values were recorded.
 
 use super::curve::Level;
 use super::distinct::Distinct;
-use super::evidence::knob;
 use super::lattice;
 use super::point_masses::LEAST_COUNT;
-use super::spacing::{Spacing, TYPICAL_THETA};
 use crate::error::Result;
 use crate::memory;
 
-/// A rise is to r > `RISE`·r′ + `CLEAR`·σ′, for the r′ and σ′ of some wider level. Copies in unequal
-/// numbers make their shelf uneven by less than that.
+/// A level has risen if r > `RISE`·r′ + margin, for the r′ and margin of some wider level. Copies in
+/// unequal numbers make their shelf uneven by less than that.
 const RISE: f64 = 2.;
-/// It lasts if no narrower level has under this share of it. A lattice dips to a half on the way.
+/// A rise to r lasts if every narrower level is above `LASTING`·r. A lattice dips to a half on the way.
 const LASTING: f64 = 0.25;
-/// It was already under way at a level with r > `ONSET`·r′ + `CLEAR`·σ′, for the level before.
+/// The rise was already under way at a level with r > `ONSET`·r′ + margin, for the level before it.
+/// The density's own detail falls faster than that.
 const ONSET: f64 = 0.75;
 /// The curve places a step to within an octave, so the true one lies between these multiples of it.
 const NEAR: std::ops::Range<f64> = 0.45..1.7;
@@ -34,18 +33,20 @@ const WIDE_CELL: f64 = 4.;
 /// Its count, and its value's place in it, fit to within this factor. Rows that were rescaled by
 /// different amounts narrow the gap, but not the cell.
 const CELL_SLACK: f64 = 3.;
-/// A step is uneven if this share of the gaps are shorter.
-const UNEVEN: f64 = 0.2;
+/// Chance seldom puts this many of the tallest peaks at equal distances.
+const FAR_HEAPS: usize = 4;
+/// On a lattice, the ties are a third of C(h) at four steps. A step is too short at twice that share.
+const MOST_TIED: f64 = 2. / 3.;
 
 /// The bandwidth at which the curve begins its first rise that lasts.
 pub fn rise(curve: &[Level]) -> Option<f64> {
     let exceeds = |level: &Level, factor: f64, wider: &Level| {
         level.excess > factor * wider.excess.max(0.) + wider.margin(level.excess)
     };
-    let lasts = |k: usize| curve[k..].iter().all(|level| level.excess > knob("LASTING", LASTING) * curve[k].excess);
-    let rises = |k: usize| curve[..k].iter().any(|wider| exceeds(&curve[k], knob("RISE", RISE), wider));
+    let lasts = |k: usize| curve[k..].iter().all(|level| level.excess > LASTING * curve[k].excess);
+    let rises = |k: usize| curve[..k].iter().any(|wider| exceeds(&curve[k], RISE, wider));
     let mut first = (0..curve.len()).find(|&k| rises(k) && lasts(k))?;
-    while first >= 2 && exceeds(&curve[first - 1], knob("ONSET", ONSET), &curve[first - 2]) {
+    while first >= 2 && exceeds(&curve[first - 1], ONSET, &curve[first - 2]) {
         first -= 1;
     }
     Some(curve[first].bandwidth)
@@ -55,7 +56,7 @@ pub fn rise(curve: &[Level]) -> Option<f64> {
 ///
 /// Heaps on tens then get the step 10 and not 8, and Shannon's windows hold whole numbers of them.
 pub fn tidy(distinct: &Distinct, rough: f64, lattice: f64) -> Result<f64> {
-    if knob("TIDY", 1.) == 0. || rough <= 1.5 * lattice || distinct.ties < distinct.observations / 2. {
+    if rough <= 1.5 * lattice || distinct.ties < distinct.observations / 2. {
         return Ok(rough);
     }
     let mut tall = memory::collect(distinct.items().filter(|(_, count)| *count > 1.))?;
@@ -72,23 +73,34 @@ pub fn tidy(distinct: &Distinct, rough: f64, lattice: f64) -> Result<f64> {
     Ok(most_frequent.filter(|best| best.1 > RECURRING * distinct.ties).map_or(rough, |best| best.0))
 }
 
-/// The `step`, doubled for as long as it stays under Δ/2, where Δ = `tied_share`/θ.
+/// The distance between the tallest peaks, if they lie at equal distances, and otherwise zero.
 ///
-/// A lattice of step Δ would tie that share of the pairs. This catches heaps so far apart that the
-/// density's own detail fills the valley before them.
-pub fn at_least_implied(step: f64, tied_share: f64, spacing: &Spacing) -> f64 {
-    let theta = TYPICAL_THETA / spacing.interquartile_range.min(2. * spacing.spread);
-    let doublings = (tied_share / theta / 2. / step).log2().floor();
-    if doublings.is_finite() { step * doublings.max(0.).exp2() } else { step }
+/// Heaps half a standard deviation apart show no rise, since the density's own shape fills the valley.
+pub fn far_heaps(distinct: &Distinct) -> Result<f64> {
+    let (x, counts) = (&distinct.values, &distinct.counts);
+    let is_peak = |&k: &usize| {
+        let neighbours = counts[k.saturating_sub(1)..counts.len().min(k + 2)].iter();
+        counts[k] >= LEAST_COUNT && neighbours.sum::<f64>() < 1.5 * counts[k]
+    };
+    if counts[distinct.most_frequent] < LEAST_COUNT {
+        return Ok(0.);
+    }
+    let mut peaks = memory::collect((0..x.len()).filter(is_peak))?;
+    peaks.sort_by(|&a, &b| counts[b].total_cmp(&counts[a]));
+    let Some(tallest) = peaks.first_chunk_mut::<FAR_HEAPS>() else { return Ok(0.) };
+    tallest.sort_unstable();
+    let step = x[tallest[1]] - x[tallest[0]];
+    let is_step = |k: &[usize]| ((x[k[1]] - x[k[0]]) / step - 1.).abs() < lattice::TOLERANCE;
+    Ok(if tallest.windows(2).all(is_step) { step } else { 0. })
 }
 
-/// The `step`, doubled until rounding's ties are no more than `MOST_TIED` of C(h) at four steps.
+/// The `step`, doubled until the `tied_share` of the pairs is under `MOST_TIED`·C(h) at four steps.
 ///
-/// This catches heaps so far apart that the density's own detail fills the valley before them.
+/// Otherwise the least bandwidth would see little but ties.
 pub fn wide_enough(mut step: f64, tied_share: f64, curve: &[Level]) -> f64 {
     let is_mostly_tied = |step: f64| {
         let level = curve.iter().rfind(|level| level.bandwidth > 3. * step);
-        level.is_some_and(|level| tied_share > knob("MOST", 2. / 3.) * level.close_share)
+        level.is_some_and(|level| tied_share > MOST_TIED * level.close_share)
     };
     while step > 0. && is_mostly_tied(step) {
         step *= 2.;
@@ -104,7 +116,7 @@ pub fn lone_cell(distinct: &Distinct) -> f64 {
     let (x, k) = (&distinct.values, distinct.most_frequent);
     let count = distinct.counts[k];
     let reach = (count as usize).max(LEAST_NEIGHBOURS);
-    if knob("CELL", 1.) == 0. || count < LEAST_COUNT || k < reach || k + reach >= x.len() {
+    if count < LEAST_COUNT || k < reach || k + reach >= x.len() {
         return 0.;
     }
     let cell = (x[k + 1] - x[k - 1]) / 2.;
@@ -116,13 +128,6 @@ pub fn lone_cell(distinct: &Distinct) -> f64 {
     let is_central = CELL_SLACK * distinct.gap(k).min(distinct.gap(k - 1)) > cell;
     let holds_its_rows = count < CELL_SLACK * expected_count;
     if is_wide && is_central && holds_its_rows { cell } else { 0. }
-}
-
-/// Whether the step is uneven or the period of heaps, so that many values lie closer than it.
-pub fn is_uneven(distinct: &[f64], step: f64) -> bool {
-    let is_short = |pair: &&[f64]| pair[1] - pair[0] < (1. - lattice::TOLERANCE) * step;
-    let short_gaps = || distinct.windows(2).filter(is_short).count() as f64;
-    step > 0. && short_gaps() > UNEVEN * distinct.len() as f64
 }
 
 #[cfg(test)]

@@ -23,10 +23,10 @@ def warned(function, *arguments, **options):
     return " ".join(str(warning.message) for warning in caught)
 
 
-@pytest.mark.parametrize(("masses", "found"), [(8, True), (9, False)])
-def test_up_to_eight_point_masses_are_left_out(masses, found, rng):
+@pytest.mark.parametrize("masses", [8, 9, 30])
+def test_any_number_of_point_masses_is_left_out_from_among_untied_rows(masses, rng):
     x = np.r_[rng.normal(size=3000), np.repeat(rng.normal(size=masses), 100)]
-    assert intsq.estimate(x).excluded == (99 * masses if found else 0)
+    assert intsq.estimate(x).excluded == 99 * masses
 
 
 @pytest.mark.parametrize(("rows", "warns"), [(195, False), (205, True)])
