@@ -39,16 +39,18 @@ def pooled(offsets, counts, width):
     """The rows of each cell at their centre of mass."""
     cells = np.copysign(np.ceil(np.abs(offsets) / width - 0.01), offsets)
     cell = np.unique(cells, return_inverse=True)[1]
-    return np.bincount(cell, counts * offsets) / np.bincount(cell, counts), np.bincount(cell, counts)
+    return np.bincount(cell, counts * offsets) / np.bincount(cell, counts), np.bincount(
+        cell, counts
+    )
 
 
 def curve(values, counts, widest):
     n, ties = counts.sum(), counts @ (counts - 1)
     bandwidths = 2 * widest / 2.0 ** np.arange(64)
-    crowded = bandwidths > np.min(values[32:] - values[:-32], initial=np.inf)
+    crowded = bandwidths > np.min(values[16:] - values[:-16], initial=np.inf)
     sums, cells = [], (values - np.median(values), counts)
     for h in bandwidths[crowded][::-1]:
-        cells = pooled(*cells, h / 16)
+        cells = pooled(*cells, h / 8)
         sums.insert(0, spline_sum(*cells, h))
     for h in bandwidths[~crowded]:
         sums.append(spline_sum(values, counts, h))
@@ -136,6 +138,19 @@ def far_heaps(values, counts):
     return gaps[0] if len(gaps) == 3 and np.all(np.abs(gaps / gaps[0] - 1) < 0.01) else 0.0
 
 
+def lone_cell(values, counts):
+    """The width of the gap about the most frequent value, if that accounts for its rows."""
+    k = np.argmax(counts)
+    reach = max(int(counts[k]), 8)
+    if counts[k] < 5 or not reach <= k < len(values) - reach:
+        return 0.0
+    cell, rows = (values[k + 1] - values[k - 1]) / 2, counts[k - reach : k + reach + 1].sum()
+    expected = cell * rows / (values[k + reach] - values[k - reach])
+    is_wide = expected > 4 * (rows - counts[k]) / (2 * reach)
+    is_central = 3 * np.diff(values[k - 1 : k + 2]).min() > cell
+    return cell if is_wide and is_central and counts[k] < 3 * expected else 0.0
+
+
 def shelf(valley, step, rippling_ties, even):
     """The copies of a row: the valley's bottom, as far as it is significant and flat."""
 
@@ -175,13 +190,20 @@ def read(x, spread):
     """For up to 4,096 rows, whose interquartile range is `spread`."""
     values, counts = np.unique(x, return_counts=True)
     counts, n = counts.astype(float), len(x)
-    ties, even, lattice = counts @ (counts - 1) / n, is_even(values, n), lattice_step(values, counts)
-    widest = lattice * 2 ** max(round(math.log2(2 * spread / lattice)), 3) if lattice else 2 * spread
+    ties, even, lattice = (
+        counts @ (counts - 1) / n,
+        is_even(values, n),
+        lattice_step(values, counts),
+    )
+    widest = (
+        lattice * 2 ** max(round(math.log2(2 * spread / lattice)), 3) if lattice else 2 * spread
+    )
     levels = curve(values, counts, widest)
 
     risen = rise(levels)
     coarser = tidy(values, counts, risen / 2, lattice) if risen else far_heaps(values, counts)
-    step = max(coarser, lattice) or (median_gap(values, counts) if even else 0.0)
+    cell = lone_cell(values, counts)
+    step = max(coarser, lattice, cell) or (median_gap(values, counts) if even else 0.0)
 
     valley = [level for level in levels if level.bandwidth > 2.5 * step]
     copies = min(shelf(valley, step, ties * (step != lattice), even), ties) if step else ties
@@ -190,5 +212,6 @@ def read(x, spread):
         copies *= ramp(effective_values, 10, 20)
     if not step and effective_values < 20:
         step = median_gap(values, counts)
-    step = wide_enough(step, (ties - max(copies, 0)) / (n - 1), levels)
+    if not cell:
+        step = wide_enough(step, (ties - max(copies, 0)) / (n - 1), levels)
     return Reading(step, copies / (n - 1), doubt(valley, max(copies, 0)) / (n - 1))

@@ -7,12 +7,10 @@
 //!
 //! That is the sample's power spectrum in about one octave. As h falls it ends at the ties of a row.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::distinct::Distinct;
 use crate::error::Result;
-use crate::memory;
 use crate::passes::scans;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::sums::BANDWIDTHS;
@@ -27,8 +25,8 @@ const LAST_PAIRS: f64 = 1. / 32.;
 const MOST_LEVELS: usize = 64;
 /// At an h that spans `CROWD` gaps anywhere, the values are pooled in cells of width h/`CELLS`. That
 /// keeps the work linear, and moves r by about (1 + r)/`CELLS`².
-const CROWD: usize = 32;
-const CELLS: f64 = 16.;
+const CROWD: usize = 16;
+const CELLS: f64 = 8.;
 /// A value within this share of a cell beyond its edge still belongs to it. The points of a lattice
 /// lie on the edges, and rounding errors must not decide their cells.
 const EDGE_TOLERANCE: f64 = 0.01;
@@ -88,7 +86,7 @@ fn shortest_span(values: &[f64]) -> f64 {
 fn exact_sums(distinct: &Distinct, bandwidths: &[f64], executor: &Executor) -> Result<Vec<f64>> {
     let mut sums = Vec::new();
     for &h in bandwidths {
-        let sum = Cells::of(distinct).spline_sum(h, executor)?;
+        let sum = distinct.ties + spline_sum(&distinct.values, &distinct.counts, h, executor)?;
         sums.push(sum);
         if sum <= (1. + LAST_PAIRS) * distinct.ties {
             sums.push(distinct.ties);
@@ -100,87 +98,73 @@ fn exact_sums(distinct: &Distinct, bandwidths: &[f64], executor: &Executor) -> R
 
 /// The same at crowded ones. The narrowest is taken first, so that each pools the cells of the last.
 fn pooled_sums(distinct: &Distinct, bandwidths: &[f64], executor: &Executor) -> Result<Vec<f64>> {
-    let mut cells = Cells::of(distinct);
     let mut sums = vec![0.; bandwidths.len()];
+    if bandwidths.is_empty() {
+        return Ok(sums);
+    }
+    // The cells' edges are counted from the middle value, so that reflecting the sample changes nothing.
+    let (x, len) = (&distinct.values, distinct.len());
+    let centre = x[(len - 1) / 2].midpoint(x[len / 2]);
+    let mut places = executor.column(len, |k| x[k] - centre)?;
+    let mut counts = executor.column(len, |k| distinct.counts[k])?;
     for (sum, &h) in sums.iter_mut().zip(bandwidths).rev() {
-        cells = vectorized!(_isa => cells.pooled(h / CELLS))?;
-        *sum = cells.spline_sum(h, executor)?;
+        let ties = vectorized!(_isa => pool(&mut places, &mut counts, h / CELLS));
+        *sum = ties + spline_sum(&places, &counts, h, executor)?;
     }
     Ok(sums)
 }
 
-/// Rows that are taken to lie at the same places, which ascend.
-struct Cells<'a> {
-    places: Cow<'a, [f64]>,
-    counts: Cow<'a, [f64]>,
-    /// The ordered pairs of rows that share a cell.
-    ties: f64,
-    /// The edges of the cells are counted from here, so that reflecting the sample changes nothing.
-    centre: f64,
+/// Moves the rows in each cell of this width to their centre of mass, and gives the ties then.
+#[inline(always)]
+fn pool(places: &mut Vec<f64>, counts: &mut Vec<f64>, width: f64) -> f64 {
+    let (mut len, mut last_cell) = (0, f64::NAN);
+    let (mut count, mut moment, mut ties) = (0., 0., 0.);
+    for k in 0..places.len() {
+        let (place, own_count) = (places[k], counts[k]);
+        let cell = (place.abs() / width - EDGE_TOLERANCE).ceil().copysign(place);
+        // A branch on this would be unpredictable.
+        let is_same = cell == last_cell;
+        (count, moment) = std::hint::select_unpredictable(is_same, (count, moment), (0., 0.));
+        ties += own_count * (2. * count + own_count - 1.);
+        count += own_count;
+        moment += own_count * place;
+        len += usize::from(!is_same);
+        (places[len - 1], counts[len - 1], last_cell) = (moment / count, count, cell);
+    }
+    places.truncate(len);
+    counts.truncate(len);
+    ties
 }
 
-impl<'a> Cells<'a> {
-    fn of(distinct: &'a Distinct) -> Self {
-        let (x, len) = (&distinct.values, distinct.len());
-        let centre = x[(len - 1) / 2].midpoint(x[len / 2]);
-        Self { places: x.into(), counts: (&distinct.counts).into(), ties: distinct.ties, centre }
-    }
+/// The sum of the spline over ordered pairs of rows at different places, which must not be crowded.
+fn spline_sum(places: &[f64], counts: &[f64], h: f64, executor: &Executor) -> Result<f64> {
+    executor.sum(scans(places.len()), |part| {
+        Ok(2. * vectorized!(isa => sum_ahead(isa, places, counts, part, h)))
+    })
+}
 
-    /// The rows in each cell of this width, at their centre of mass.
-    #[inline(always)]
-    fn pooled(&self, width: f64) -> Result<Self> {
-        let mut places = memory::zeros(self.places.len())?;
-        let mut counts = memory::zeros(self.places.len())?;
-        let (mut len, mut last_cell) = (0, f64::NAN);
-        let (mut count, mut moment, mut ties) = (0., 0., 0.);
-        for (place, own_count) in self.places.iter().zip(self.counts.iter()) {
-            let offset = place - self.centre;
-            let cell = (offset.abs() / width - EDGE_TOLERANCE).ceil().copysign(offset);
-            // A branch on this would be unpredictable.
-            let is_same = cell == last_cell;
-            (count, moment) = std::hint::select_unpredictable(is_same, (count, moment), (0., 0.));
-            ties += own_count * (2. * count + own_count - 1.);
-            count += own_count;
-            moment += own_count * offset;
-            len += usize::from(!is_same);
-            (places[len - 1], counts[len - 1], last_cell) = (moment / count, count, cell);
-        }
-        places.truncate(len);
-        counts.truncate(len);
-        Ok(Self { places: places.into(), counts: counts.into(), ties, centre: 0. })
-    }
-
-    /// The sum of the spline over ordered pairs of rows. The cells must not be crowded.
-    fn spline_sum(&self, h: f64, executor: &Executor) -> Result<f64> {
-        let between = executor.sum(scans(self.places.len()), |cells| {
-            Ok(vectorized!(isa => self.sum_ahead(isa, cells, h)))
-        })?;
-        Ok(self.ties + 2. * between)
-    }
-
-    /// Σ countᵢ·countⱼ·B(u) over j > i, where B(u) = 2·(1 − u)₊³ − (1 − 2u)₊³ and u = (xⱼ − xᵢ)/h.
-    #[inline(always)]
-    fn sum_ahead<S: Isa>(&self, isa: S, cells: Range<usize>, h: f64) -> f64 {
-        let (zero, one, per_width) = (isa.splat(0.), isa.splat(1.), h.recip());
-        let [mut spare_places, mut spare_counts] = [[0.; CROWD + LANES]; 2];
-        let mut total = zero;
-        for start in cells.step_by(LANES) {
-            let places = window(&self.places[start..], &mut spare_places, f64::INFINITY);
-            let counts = window(&self.counts[start..], &mut spare_counts, 0.);
-            let mut near = zero;
-            for lag in 1..=CROWD {
-                let u = (isa.load(places, lag) - isa.load(places, 0)) * per_width;
-                let (outer, inner) = ((one - u).max(zero), (one - u - u).max(zero));
-                let spline = outer * outer * (outer + outer) - inner * inner * inner;
-                near += spline * isa.load(counts, lag);
-                if lag % 2 == 0 && u.lt(one).bits() == 0 {
-                    break;
-                }
+/// Σ countᵢ·countⱼ·B(u) over j > i, where B(u) = 2·(1 − u)₊³ − (1 − 2u)₊³ and u = (xⱼ − xᵢ)/h.
+#[inline(always)]
+fn sum_ahead<S: Isa>(isa: S, places: &[f64], counts: &[f64], part: Range<usize>, h: f64) -> f64 {
+    let (zero, one, per_width) = (isa.splat(0.), isa.splat(1.), h.recip());
+    let [mut spare_places, mut spare_counts] = [[0.; CROWD + LANES]; 2];
+    let mut total = zero;
+    for start in part.step_by(LANES) {
+        let places = window(&places[start..], &mut spare_places, f64::INFINITY);
+        let counts = window(&counts[start..], &mut spare_counts, 0.);
+        let mut near = zero;
+        for lag in 1..=CROWD {
+            let u = (isa.load(places, lag) - isa.load(places, 0)) * per_width;
+            let (outer, inner) = ((one - u).max(zero), (one - u - u).max(zero));
+            let spline = outer * outer * (outer + outer) - inner * inner * inner;
+            near += spline * isa.load(counts, lag);
+            if lag % 2 == 0 && u.lt(one).bits() == 0 {
+                break;
             }
-            total += near * isa.load(counts, 0);
         }
-        total.sum()
+        total += near * isa.load(counts, 0);
     }
+    total.sum()
 }
 
 /// The first `N` values. If there are fewer, they are copied to `spare` and followed by `filler`.
@@ -208,13 +192,16 @@ mod tests {
         x.sort_by(f64::total_cmp);
         let spline = |u: f64| 2. * (1. - u).max(0.).powi(3) - (1. - 2. * u).max(0.).powi(3);
         let close = |h: f64| -> f64 {
-            (0..x.len()).flat_map(|i| x[..i].iter().map(move |y| (i, y))).map(|(i, y)| 2. * spline((x[i] - y) / h)).sum()
+            (0..x.len())
+                .flat_map(|i| x[..i].iter().map(move |y| (i, y)))
+                .map(|(i, y)| 2. * spline((x[i] - y) / h))
+                .sum()
         };
         let distinct = Distinct::of(x.iter().map(|&value| (value, 1.)));
         for level in &measure(&distinct, 2., &Executor::brief()).unwrap()[..10] {
             let h = level.bandwidth;
             let excess = (close(2. * h) - 10. * close(h) + 16. * close(h / 2.)) / (7. * 1500.);
-            assert!((level.excess - excess).abs() < 0.02 * (1. + excess), "{h}");
+            assert!((level.excess - excess).abs() < 0.05 * (1. + excess), "{h}");
         }
     }
 }

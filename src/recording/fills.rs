@@ -42,10 +42,11 @@ fn off_the_lattice(distinct: &Distinct) -> Result<Vec<PointMass>> {
 fn among_lower_counts(distinct: &Distinct) -> Result<Vec<PointMass>> {
     let counts = &distinct.counts;
     let heights = std::iter::successors(Some(LEAST_COUNT), |height| Some(1.5 * height));
-    for height in heights.take_while(|&height| height <= counts[distinct.most_frequent]) {
+    let from = |height: f64| counts.iter().filter(|&&count| count >= height).count();
+    for height in heights.take_while(|&height| from(height) > BY_CHANCE) {
         let is_tall = |k: &[f64]| (k[1] >= height) & (k[0].max(k[2]) < height / 2.);
         let tall = counts.windows(3).filter(|k| is_tall(k)).count();
-        let middling = counts.iter().filter(|&&count| count >= height / 2.).count() - tall;
+        let middling = from(height / 2.) - tall;
         if tall > BY_CHANCE + LEAD * middling {
             let fills = counts.windows(3).enumerate().filter(|(_, k)| k[1] >= height);
             let mass = |(before, k): (usize, &[f64])| {

@@ -207,12 +207,17 @@ pub fn find(distinct: &Distinct) -> Result<Vec<PointMass>> {
     if distinct.len() <= LEAST_OTHERS || distinct.counts[distinct.most_frequent] < LEAST_COUNT {
         return Ok(Vec::new());
     }
-    let mut masses = codes(distinct);
-    masses.extend(dominant(distinct, &masses)?);
-    memory::extend(&mut masses, &fills::find(distinct)?)?;
-    // Of two findings for one value, the larger stands.
-    masses.sort_unstable_by(|a, b| a.place.cmp(&b.place).then(b.excess.total_cmp(&a.excess)));
-    masses.dedup_by_key(|mass| mass.place);
+    let mut masses = fills::find(distinct)?;
+    let add = |masses: &mut Vec<PointMass>, more: &[PointMass]| -> Result<()> {
+        memory::extend(masses, more)?;
+        // Of two findings for one value, the larger stands.
+        masses.sort_unstable_by(|a, b| a.place.cmp(&b.place).then(b.excess.total_cmp(&a.excess)));
+        masses.dedup_by_key(|mass| mass.place);
+        Ok(())
+    };
+    add(&mut masses, &codes(distinct))?;
+    let others = dominant(distinct, &masses)?;
+    add(&mut masses, &others)?;
     Ok(masses)
 }
 
@@ -225,14 +230,14 @@ struct Peaks {
 }
 
 impl Peaks {
-    fn besides(codes: &[PointMass], distinct: &Distinct) -> Result<Self> {
-        let is_code = |place: usize| codes.iter().any(|code| code.place == place);
+    fn besides(found: &[PointMass], distinct: &Distinct) -> Result<Self> {
+        let is_found = |place: usize| found.binary_search_by_key(&place, |mass| mass.place).is_ok();
         let mut tall = Vec::new();
         let mut highest_bump = 0.;
         for (place, &count) in distinct.counts.iter().enumerate() {
             // An excess is less than its count, so most values can be neither tall nor the highest.
             let matters = count >= LEAST_COUNT || count > f64::max(highest_bump, 1.);
-            if !matters || is_code(place) {
+            if !matters || is_found(place) {
                 continue;
             }
             let mass = PointMass::at(distinct, place);
@@ -275,10 +280,10 @@ fn most_masses(values: usize) -> usize {
     values.saturating_sub(ENOUGH_OTHERS).clamp(always_allowed, MOST_MASSES)
 }
 
-/// The values, besides the `codes`, that stand far above their neighbours.
-fn dominant(distinct: &Distinct, codes: &[PointMass]) -> Result<Vec<PointMass>> {
-    let peaks = Peaks::besides(codes, distinct)?;
-    let candidates = most_masses(distinct.len() - codes.len()).min(peaks.tall.len());
+/// The values, besides those already `found`, that stand far above their neighbours.
+fn dominant(distinct: &Distinct, found: &[PointMass]) -> Result<Vec<PointMass>> {
+    let peaks = Peaks::besides(found, distinct)?;
+    let candidates = most_masses(distinct.len() - found.len()).min(peaks.tall.len());
 
     // A value is believed as far as the most dominant group of tallest values that includes it.
     let mut beliefs = vec![0.; candidates];

@@ -42,7 +42,9 @@ def test_the_core_reads_ties_as_its_plain_twin_does(seed, n, log_step, recording
     assume(np.isclose(ties.rounded + max(ties.copied, 0), tied_share, rtol=1e-9, atol=0))
     assume((tied_share > 0 or recording == "ranks") and not ties.excluded and ties.doubtful < 1)
     expected = plain_reading.read(x, samples.spacing().interquartile_range)
-    assert (ties.step, ties.copied, ties.doubtful) == pytest.approx(expected, rel=1e-6, abs=1e-12)
+    assert (ties.step, ties.copied, ties.doubtful) == pytest.approx(
+        (*expected,), rel=1e-6, abs=1e-12
+    )
 
 
 @pytest.mark.parametrize("price", [10, 20, 40])
