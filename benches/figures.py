@@ -70,6 +70,38 @@ def differences():
     publish_figure(figure, "differences")
 
 
+def excess_of_close_pairs(x, bandwidths):
+    """r(h) of docs/method.md."""
+
+    def close_share(h):
+        at_zero = 4 / 3
+        return h * intsq.u_statistic(x, h, kernel="spline") / at_zero
+
+    wide, middle, narrow = (close_share(factor * bandwidths) for factor in (2, 1, 0.5))
+    return (len(x) - 1) * (wide - 10 * middle + 16 * narrow) / 7
+
+
+def ties():
+    rng, bandwidths = np.random.default_rng(0), 0.1 * 2.0 ** np.arange(5, -9, -1)
+    x = rng.normal(size=3000)
+    index = rng.choice(1.01 ** np.arange(8), len(x))
+    columns = {
+        "Plain: falls to zero": x,
+        "Rounded: a valley, then a rise": x.round(1),
+        "Three copies: a shelf at 2": np.tile(x, 3),
+        "Rescaled: a rise too": (x * index).round(1) / index,
+    }
+    figure = Figure(figsize=(12, 3), layout="constrained")
+    axes = figure.subplots(1, 4, sharey=True)
+    for ax, (title, column) in zip(axes, columns.items(), strict=True):
+        ax.axhline(0, color="0.8")
+        ax.plot(bandwidths, excess_of_close_pairs(column, bandwidths), "o-", color="#1f4e79")
+        ax.set(title=title, xlabel="bandwidth h, falling", xscale="log", yscale="symlog")
+        ax.invert_xaxis()
+    axes[0].set(ylabel="excess of close pairs, r(h)", ylim=(-1, 1000))
+    publish_figure(figure, "ties")
+
+
 def tutorial():
     os.chdir(DOCS / "figures")
     matplotlib.rcParams.update({"backend": "agg", "savefig.dpi": DPI})
@@ -82,4 +114,5 @@ if __name__ == "__main__":
     front_page()
     selections()
     differences()
+    ties()
     tutorial()

@@ -46,8 +46,8 @@ x : array_like
 variant : {"plain", "convolved", "bickel-ritov"}, optional
     The kernel K itself, K∗K (the paper's Remark 1) or 2K − K∗K (its Remark 2).
 resolution : float, optional
-    The step to which the data were rounded. By default it is found from the ties. 0 takes every
-    row as it is, for an independent draw.
+    The least step to which the data were rounded: a coarser one is still taken if the ties show
+    it. By default the step is found from the ties. 0 takes every row for an independent draw.
 weights : array_like, optional
     Sampling or importance weights, shaped as `x` or as its axis. Only their ratios matter, and a
     row of weight zero is absent.

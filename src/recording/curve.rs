@@ -24,8 +24,9 @@ const CLEAR: f64 = 3.;
 const LAST_PAIRS: f64 = 1. / 32.;
 const MOST_LEVELS: usize = 64;
 /// At an h that spans `CROWD` gaps anywhere, the values are pooled in cells of width h/`CELLS`. That
-/// keeps the work linear, and moves r by about (1 + r)/`CELLS`².
-const CROWD: usize = 16;
+/// keeps the work linear, and moves r by about (1 + r)/`CELLS`². As `CROWD` > 2·`CELLS`, the same cells
+/// serve for 2h.
+const CROWD: usize = 18;
 const CELLS: f64 = 8.;
 /// A value within this share of a cell beyond its edge still belongs to it. The points of a lattice
 /// lie on the edges, and rounding errors must not decide their cells.
@@ -107,9 +108,12 @@ fn pooled_sums(distinct: &Distinct, bandwidths: &[f64], executor: &Executor) -> 
     let centre = x[(len - 1) / 2].midpoint(x[len / 2]);
     let mut places = executor.column(len, |k| x[k] - centre)?;
     let mut counts = executor.column(len, |k| distinct.counts[k])?;
-    for (sum, &h) in sums.iter_mut().zip(bandwidths).rev() {
-        let ties = vectorized!(_isa => pool(&mut places, &mut counts, h / CELLS));
-        *sum = ties + spline_sum(&places, &counts, h, executor)?;
+    for (sums, bandwidths) in sums.rchunks_mut(2).zip(bandwidths.rchunks(2)) {
+        let width = bandwidths[bandwidths.len() - 1] / CELLS;
+        let ties = vectorized!(_isa => pool(&mut places, &mut counts, width));
+        for (sum, &h) in sums.iter_mut().zip(bandwidths) {
+            *sum = ties + spline_sum(&places, &counts, h, executor)?;
+        }
     }
     Ok(sums)
 }
@@ -117,11 +121,11 @@ fn pooled_sums(distinct: &Distinct, bandwidths: &[f64], executor: &Executor) -> 
 /// Moves the rows in each cell of this width to their centre of mass, and gives the ties then.
 #[inline(always)]
 fn pool(places: &mut Vec<f64>, counts: &mut Vec<f64>, width: f64) -> f64 {
-    let (mut len, mut last_cell) = (0, f64::NAN);
+    let (mut len, mut last_cell, per_width) = (0, f64::NAN, width.recip());
     let (mut count, mut moment, mut ties) = (0., 0., 0.);
     for k in 0..places.len() {
         let (place, own_count) = (places[k], counts[k]);
-        let cell = (place.abs() / width - EDGE_TOLERANCE).ceil().copysign(place);
+        let cell = (place.abs() * per_width - EDGE_TOLERANCE).ceil().copysign(place);
         // A branch on this would be unpredictable.
         let is_same = cell == last_cell;
         (count, moment) = std::hint::select_unpredictable(is_same, (count, moment), (0., 0.));
@@ -129,10 +133,11 @@ fn pool(places: &mut Vec<f64>, counts: &mut Vec<f64>, width: f64) -> f64 {
         count += own_count;
         moment += own_count * place;
         len += usize::from(!is_same);
-        (places[len - 1], counts[len - 1], last_cell) = (moment / count, count, cell);
+        (places[len - 1], counts[len - 1], last_cell) = (moment, count, cell);
     }
     places.truncate(len);
     counts.truncate(len);
+    places.iter_mut().zip(counts).for_each(|(moment, count)| *moment /= *count);
     ties
 }
 
