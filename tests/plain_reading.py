@@ -47,10 +47,10 @@ def pooled(offsets, counts, width):
 def curve(values, counts, widest):
     n, ties = counts.sum(), counts @ (counts - 1)
     bandwidths = 2 * widest / 2.0 ** np.arange(64)
-    crowded = bandwidths > np.min(values[18:] - values[:-18], initial=np.inf)
+    crowded = bandwidths > np.min(values[16:] - values[:-16], initial=np.inf)
     sums, cells = [], (values - np.median(values), counts)
-    for k, h in enumerate(bandwidths[crowded][::-1]):
-        cells = cells if k % 2 else pooled(*cells, h / 8)
+    for h in bandwidths[crowded][::-1]:
+        cells = pooled(*cells, h / 8)
         sums.insert(0, spline_sum(*cells, h))
     for h in bandwidths[~crowded]:
         sums.append(spline_sum(values, counts, h))

@@ -24,9 +24,9 @@ const CLEAR: f64 = 3.;
 const LAST_PAIRS: f64 = 1. / 32.;
 const MOST_LEVELS: usize = 64;
 /// At an h that spans `CROWD` gaps anywhere, the values are pooled in cells of width h/`CELLS`. That
-/// keeps the work linear, and moves r by about (1 + r)/`CELLS`². As `CROWD` > 2·`CELLS`, the same cells
-/// serve for 2h.
-const CROWD: usize = 18;
+/// keeps the work linear, and moves r by about (1 + r)/`CELLS`². Each level needs its own cells, since
+/// the terms in h cancel only if all three sums are blurred alike.
+const CROWD: usize = 16;
 const CELLS: f64 = 8.;
 /// A value within this share of a cell beyond its edge still belongs to it. The points of a lattice
 /// lie on the edges, and rounding errors must not decide their cells.
@@ -108,12 +108,9 @@ fn pooled_sums(distinct: &Distinct, bandwidths: &[f64], executor: &Executor) -> 
     let centre = x[(len - 1) / 2].midpoint(x[len / 2]);
     let mut places = executor.column(len, |k| x[k] - centre)?;
     let mut counts = executor.column(len, |k| distinct.counts[k])?;
-    for (sums, bandwidths) in sums.rchunks_mut(2).zip(bandwidths.rchunks(2)) {
-        let width = bandwidths[bandwidths.len() - 1] / CELLS;
-        let ties = vectorized!(_isa => pool(&mut places, &mut counts, width));
-        for (sum, &h) in sums.iter_mut().zip(bandwidths) {
-            *sum = ties + spline_sum(&places, &counts, h, executor)?;
-        }
+    for (sum, &h) in sums.iter_mut().zip(bandwidths).rev() {
+        let ties = vectorized!(_isa => pool(&mut places, &mut counts, h / CELLS));
+        *sum = ties + spline_sum(&places, &counts, h, executor)?;
     }
     Ok(sums)
 }
