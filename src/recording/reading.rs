@@ -74,8 +74,9 @@ fn widest_bandwidth(spacing: &Spacing, lattice: f64) -> f64 {
 /// `has_step` says whether the curve or heaps showed a step, or the caller stated one.
 fn recording(distinct: &Distinct, causes: &Causes, has_step: bool) -> Recording {
     let (lattice, values) = (lattice::true_step(distinct, causes.step), distinct.len() as f64);
-    // Among few values, chance alone can leave no close pairs, as rounding would.
-    let rounded = lattice > 0. || (has_step && values >= FEW_VALUES);
+    // Chance can feign a rise among few values, or among copies that then still make most of the ties.
+    let is_likely = values >= FEW_VALUES && causes.rounded >= causes.copied;
+    let rounded = lattice > 0. || (has_step && is_likely);
     Recording {
         lattice,
         origin: distinct.values[distinct.most_frequent],
