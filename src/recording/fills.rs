@@ -37,20 +37,26 @@ fn off_the_lattice(distinct: &Distinct) -> Result<Vec<PointMass>> {
 
 /// The values from the least height at which the tall ones stand apart.
 ///
-/// A value is tall if it reaches the height and neither neighbour reaches half of it. Any other
-/// that reaches half of it is middling.
+/// A value that reaches half of the height is tall, or else middling. To be tall it must reach the
+/// height and, unless the low values hold most rows, lie between two of those: a coarse scale is tall too.
 fn among_lower_counts(distinct: &Distinct) -> Result<Vec<PointMass>> {
     let counts = &distinct.counts;
     let heights = std::iter::successors(Some(LEAST_COUNT), |height| Some(1.5 * height));
     let from = |height: f64| counts.iter().filter(|&&count| count >= height).count();
     for height in heights.take_while(|&height| from(height) > BY_CHANCE) {
-        let is_tall = |k: &[f64]| (k[1] >= height) & (k[0].max(k[2]) < height / 2.);
+        let is_low = |count: f64| count < height / 2.;
+        let low_rows: f64 = counts.iter().filter(|&&count| is_low(count)).sum();
+        let mostly_low = low_rows > distinct.observations / 2.;
+        let is_tall = |k: &[f64]| (k[1] >= height) & (mostly_low | is_low(k[0].max(k[2])));
         let tall = counts.windows(3).filter(|k| is_tall(k)).count();
         let middling = from(height / 2.) - tall;
         if tall > BY_CHANCE + LEAD * middling {
             let fills = counts.windows(3).enumerate().filter(|(_, k)| k[1] >= height);
             let mass = |(before, k): (usize, &[f64])| {
-                PointMass::clear(before + 1, k[1] - k[0].min(k[2]).min(height / 2.).floor())
+                PointMass::clear(
+                    before + 1,
+                    k[1] - [k[0], k[2]].into_iter().find(|&count| is_low(count)).unwrap_or(1.),
+                )
             };
             return memory::collect(fills.map(mass));
         }

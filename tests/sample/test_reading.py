@@ -95,10 +95,10 @@ def test_evenly_spaced_values_fill_their_gaps_even_if_few_or_on_no_lattice():
 
 
 @pytest.mark.parametrize("step", [1e-12, 0.02])
-@pytest.mark.parametrize("groups", [12, 60])
-def test_gaps_filled_with_each_groups_mean_are_left_out(groups, step, rng):
+@pytest.mark.parametrize(("groups", "apart"), [(12, 1), (60, 1), (30, 0)])
+def test_gaps_filled_with_each_groups_mean_are_left_out(groups, apart, step, rng):
     label, missing = rng.integers(groups, size=6000), rng.random(6000) < 0.2
-    x = to(step, rng.normal(np.linspace(-0.5, 0.5, groups)[label]))
+    x = to(step, rng.normal(apart * np.linspace(-0.5, 0.5, groups)[label]))
     means = np.array([x[(label == group) & ~missing].mean() for group in range(groups)])
     with pytest.warns(intsq.TiesWarning, match="point mass"):
         result = intsq.estimate(np.where(missing, means[label], x))
