@@ -138,6 +138,16 @@ def far_heaps(values, counts):
     return gaps[0] if len(gaps) == 3 and np.all(np.abs(gaps / gaps[0] - 1) < 0.01) else 0.0
 
 
+def pattern(values, counts):
+    """The distance at which the fourth differences of the counts repeat."""
+    if len(counts) < 5:
+        return 0.0
+    wiggles = np.diff(counts, 4) / np.sqrt(np.convolve(counts, np.ones(5), "valid"))
+    limit = math.tanh(4 * math.sqrt(2.6 / len(wiggles))) * (wiggles @ wiggles)
+    lags = (lag for lag in range(3, 13) if wiggles[lag:] @ wiggles[:-lag] > limit)
+    return next(lags, 0) * median_gap(values, counts)
+
+
 def lone_cell(values, counts):
     """The width of the gap about the most frequent value, if that accounts for its rows."""
     k = np.argmax(counts)
@@ -205,8 +215,16 @@ def read(x, spread):
     cell = lone_cell(values, counts)
     step = max(coarser, lattice, cell) or (median_gap(values, counts) if even else 0.0)
 
-    valley = [level for level in levels if level.bandwidth > 2.5 * step]
-    copies = min(shelf(valley, step, ties * (step != lattice), even), ties) if step else ties
+    def valley(step):
+        return [level for level in levels if level.bandwidth > 2.5 * step]
+
+    def copies_at(step):
+        return min(shelf(valley(step), step, ties * (step != lattice), even), ties)
+
+    if step and copies_at(step) > 0:
+        step = max(step, pattern(values, counts))
+    copies = copies_at(step) if step else ties
+    doubtful_levels = valley(step)
     effective_values = n * n / (counts @ counts)
     if copies > 0:
         copies *= ramp(effective_values, 10, 20)
@@ -214,4 +232,4 @@ def read(x, spread):
         step = median_gap(values, counts)
     if not cell:
         step = wide_enough(step, (ties - max(copies, 0)) / (n - 1), levels)
-    return Reading(step, copies / (n - 1), doubt(valley, max(copies, 0)) / (n - 1))
+    return Reading(step, copies / (n - 1), doubt(doubtful_levels, max(copies, 0)) / (n - 1))

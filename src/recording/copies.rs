@@ -5,7 +5,7 @@
 
 use super::curve::Level;
 use super::distinct::Distinct;
-use super::evidence::{belief, ramp};
+use super::evidence::{CERTAIN, belief, ramp};
 
 /// Under this effective number of distinct values, ties are less and less taken for copies: a
 /// coarse scale is likelier than a small sample that was copied.
@@ -78,6 +78,13 @@ pub fn shelf(valley: &[Level], step: f64, rippling_ties: f64, is_even: bool) -> 
     let flat = ramp(excess / height_before.max(excess), FALLING, FLAT);
     let significant = belief(cube_root_deviations(excess - ripple(&bottom), bottom.noise));
     excess * significant * flat
+}
+
+/// Whether some level lies so far below the `ties` of a row that they cannot all be copies.
+pub fn ruled_out(curve: &[Level], ties: f64) -> bool {
+    // With so many copies, 1 + r would be 1 + `ties` times what it is for independent rows.
+    let per_copy = |level: &Level| (1. + level.excess).max(0.) / (1. + ties) - 1.;
+    curve.iter().any(|level| cube_root_deviations(per_copy(level), level.noise) < -CERTAIN)
 }
 
 /// 3·(∛(1 + r) − 1)/σ: how many standard deviations an excess r lies above zero.

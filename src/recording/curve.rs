@@ -28,6 +28,8 @@ const MOST_LEVELS: usize = 64;
 /// the terms in h cancel only if all three sums are blurred alike.
 const CROWD: usize = 16;
 const CELLS: f64 = 8.;
+/// Where pooled and exact sums meet, r is good to this share of n·C(h). In a tally that exceeds chance.
+const PRECISION: f64 = 3e-5;
 /// A value within this share of a cell beyond its edge still belongs to it. The points of a lattice
 /// lie on the edges, and rounding errors must not decide their cells.
 const EDGE_TOLERANCE: f64 = 0.01;
@@ -71,7 +73,7 @@ pub fn measure(distinct: &Distinct, widest: f64, executor: &Executor) -> Result<
         bandwidth,
         close_share: sums[1] / (n * (n - 1.)),
         excess: (sums[0] - 10. * sums[1] + 16. * sums[2]) / (7. * n),
-        noise: (VARIANCE * sums[1].max(1.) / (n * (n - 1.))).sqrt(),
+        noise: (VARIANCE * sums[1].max(1.) / (n * (n - 1.))).sqrt().max(PRECISION * sums[1] / n),
     };
     Ok(bandwidths.iter().skip(1).zip(sums.concat().windows(3)).map(level).collect())
 }

@@ -44,13 +44,19 @@ pub fn read(
         step = lattice::median_gap(distinct)?;
     }
 
-    let valley = &curve[..curve.partition_point(|level| level.bandwidth > SMOOTHING_STEPS * step)];
-    let rippling_ties = if step == lattice { 0. } else { ties };
-    let shelf =
-        if step == 0. { ties } else { copies::shelf(valley, step, rippling_ties, spacing.even) };
-    let copied = copies::to_treat(shelf.min(ties), distinct);
+    let valley = |step: f64| {
+        &curve[..curve.partition_point(|level| level.bandwidth > SMOOTHING_STEPS * step)]
+    };
+    let shelf = |step: f64| {
+        let rippling_ties = if step == lattice { 0. } else { ties };
+        copies::shelf(valley(step), step, rippling_ties, spacing.even).min(ties)
+    };
+    if step > 0. && shelf(step) > 0. {
+        step = step.max(step::pattern(distinct)?);
+    }
+    let copied = copies::to_treat(if step == 0. { ties } else { shelf(step) }, distinct);
     let rounded = share_of_pairs(ties - copied.max(0.));
-    let doubtful = share_of_pairs(copies::doubt(valley, copied.max(0.)));
+    let doubtful = share_of_pairs(copies::doubt(valley(step), copied.max(0.)));
 
     // Few values count as a coarse scale, even with no other sign of rounding.
     if step == 0. && distinct.effective_values() < FEW_VALUES {
@@ -60,7 +66,9 @@ pub fn read(
         step = step::wide_enough(step, rounded, &curve);
     }
     let causes = Causes { step, rounded, copied: share_of_pairs(copied), doubtful };
-    let recording = recording(distinct, &causes, coarser_step.max(least_step) > 0.);
+    // Copies can feign a rise, and a test that missed them would reject a true null.
+    let is_sure = rise.is_none() || copies::ruled_out(&curve, ties);
+    let recording = recording(distinct, &causes, least_step > 0. || (coarser_step > 0. && is_sure));
     Ok(Reading { causes, recording })
 }
 
@@ -74,9 +82,8 @@ fn widest_bandwidth(spacing: &Spacing, lattice: f64) -> f64 {
 /// `has_step` says whether the curve or heaps showed a step, or the caller stated one.
 fn recording(distinct: &Distinct, causes: &Causes, has_step: bool) -> Recording {
     let (lattice, values) = (lattice::true_step(distinct, causes.step), distinct.len() as f64);
-    // Chance can feign a rise among few values, or among copies that then still make most of the ties.
-    let is_likely = values >= FEW_VALUES && causes.rounded >= causes.copied;
-    let rounded = lattice > 0. || (has_step && is_likely);
+    // Among few values, chance alone can leave no close pairs, as rounding would.
+    let rounded = lattice > 0. || (has_step && values >= FEW_VALUES);
     Recording {
         lattice,
         origin: distinct.values[distinct.most_frequent],

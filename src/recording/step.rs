@@ -5,7 +5,8 @@
 
 use super::curve::Level;
 use super::distinct::Distinct;
-use super::lattice;
+use super::evidence::CERTAIN;
+use super::lattice::{self, PROBES};
 use super::point_masses::LEAST_COUNT;
 use crate::error::Result;
 use crate::memory;
@@ -35,6 +36,10 @@ const WIDE_CELL: f64 = 4.;
 const CELL_SLACK: f64 = 3.;
 /// Chance seldom puts this many of the tallest peaks at equal distances.
 const FAR_HEAPS: usize = 4;
+/// A pattern is looked for at these lags. At them, m fourth differences of independent counts have a
+/// correlation near zero, with the variance `WIGGLE_VARIANCE`/m, by Bartlett's formula.
+const PATTERN_LAGS: std::ops::RangeInclusive<usize> = 3..=12;
+const WIGGLE_VARIANCE: f64 = 2.6;
 /// On a lattice, the ties are a third of C(h) at four steps. A step is too short at twice that share.
 const MOST_TIED: f64 = 2. / 3.;
 
@@ -92,6 +97,24 @@ pub fn far_heaps(distinct: &Distinct) -> Result<f64> {
     let step = x[tallest[1]] - x[tallest[0]];
     let is_step = |k: &[usize]| ((x[k[1]] - x[k[0]]) / step - 1.).abs() < lattice::TOLERANCE;
     Ok(if tallest.windows(2).all(is_step) { step } else { 0. })
+}
+
+/// The distance at which the counts' ups and downs repeat, or zero.
+///
+/// Mild heaps, and values that were rounded twice, lift the valley as copies do. But copies make each
+/// count vary on its own. Fourth differences remove the density's shape, and ρ is their correlation.
+pub fn pattern(distinct: &Distinct) -> Result<f64> {
+    let middle = distinct.counts.windows(5).skip(distinct.len().saturating_sub(PROBES) / 2);
+    let difference = |c: &[f64]| c[0] - 4. * c[1] + 6. * c[2] - 4. * c[3] + c[4];
+    let standardised = |c: &[f64]| difference(c) / c.iter().sum::<f64>().sqrt();
+    let wiggles: Vec<_> = middle.take(PROBES).map(standardised).collect();
+    let products =
+        |lag| -> f64 { wiggles.iter().zip(wiggles.iter().skip(lag)).map(|(a, b)| a * b).sum() };
+    let repeats = |&lag: &usize| {
+        let correlation = products(lag) / products(0);
+        correlation.atanh() * (wiggles.len() as f64 / WIGGLE_VARIANCE).sqrt() > CERTAIN
+    };
+    Ok(PATTERN_LAGS.into_iter().find(repeats).unwrap_or(0) as f64 * lattice::median_gap(distinct)?)
 }
 
 /// The `step`, doubled until the `tied_share` of the pairs is under `MOST_TIED`·C(h) at four steps.

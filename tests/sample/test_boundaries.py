@@ -67,8 +67,8 @@ def test_a_few_copies_are_left_in_a_large_sample(n, share, repeats, rng):
     assert intsq.estimate(x).flags.repeats == repeats
 
 
-@pytest.mark.parametrize(("share", "step"), [(0.04, 1), (0.1, 5)])
-def test_favourite_values_set_the_step_from_about_seven_percent(share, step, rng):
+@pytest.mark.parametrize(("share", "step"), [(0, 1), (0.02, 5), (0.1, 5)])
+def test_even_mild_favourite_values_set_the_step(share, step, rng):
     x = rng.normal(0, 12, 200_000)
     x = np.where(rng.random(len(x)) < share, to(5, x), to(1, x))
     assert intsq.estimate(x).resolution == pytest.approx(step, rel=0.01)

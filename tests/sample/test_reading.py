@@ -88,6 +88,12 @@ def test_heaps_too_far_apart_for_a_valley_set_the_step(n, rng):
     assert np.median(result.effective_size) == n
 
 
+def test_values_that_were_rounded_twice_are_no_copies(rng):
+    fahrenheit = rng.normal(60, 15, 20_000).round()
+    result = intsq.estimate(((fahrenheit - 32) / 1.8).round())
+    assert (result.resolution, result.effective_size) == (5, 20_000)
+
+
 def test_evenly_spaced_values_fill_their_gaps_even_if_few_or_on_no_lattice():
     assert intsq.estimate(np.arange(20)).estimate == pytest.approx(1 / 20, rel=0.02)
     scores = special.ndtri((np.arange(300) + 0.5) / 300)
