@@ -135,7 +135,7 @@ def far_heaps(values, counts):
     beside = np.r_[counts[1:], 0] + np.r_[0, counts[:-1]]
     peaks = np.flatnonzero((counts >= 5) & (beside < counts / 2))
     gaps = np.diff(np.sort(values[peaks[np.argsort(-counts[peaks], kind="stable")[:4]]]))
-    return gaps[0] if len(gaps) == 3 and np.all(np.abs(gaps / gaps[0] - 1) < 0.01) else 0.0
+    return gaps[0] if len(gaps) == 3 and np.all(np.abs(gaps[1:] / gaps[:-1] - 1) < 0.02) else 0.0
 
 
 def pattern(values, counts):

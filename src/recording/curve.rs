@@ -11,6 +11,7 @@ use std::ops::Range;
 
 use super::distinct::Distinct;
 use crate::error::Result;
+use crate::memory;
 use crate::passes::scans;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::sums::BANDWIDTHS;
@@ -89,7 +90,7 @@ fn shortest_span(values: &[f64]) -> f64 {
 fn exact_sums(distinct: &Distinct, bandwidths: &[f64], executor: &Executor) -> Result<Vec<f64>> {
     let mut sums = Vec::new();
     for &h in bandwidths {
-        let sum = distinct.ties + spline_sum(&distinct.values, &distinct.counts, h, executor)?;
+        let sum = spline_sum(&distinct.values, &distinct.counts, h, executor)?;
         sums.push(sum);
         if sum <= (1. + LAST_PAIRS) * distinct.ties {
             sums.push(distinct.ties);
@@ -111,43 +112,68 @@ fn pooled_sums(distinct: &Distinct, bandwidths: &[f64], executor: &Executor) -> 
     let mut places = executor.column(len, |k| x[k] - centre)?;
     let mut counts = executor.column(len, |k| distinct.counts[k])?;
     for (sum, &h) in sums.iter_mut().zip(bandwidths).rev() {
-        let ties = vectorized!(_isa => pool(&mut places, &mut counts, h / CELLS));
-        *sum = ties + spline_sum(&places, &counts, h, executor)?;
+        pool(&mut places, &mut counts, h / CELLS, executor)?;
+        *sum = spline_sum(&places, &counts, h, executor)?;
     }
     Ok(sums)
 }
 
-/// Moves the rows in each cell of this width to their centre of mass, and gives the ties then.
-#[inline(always)]
-fn pool(places: &mut Vec<f64>, counts: &mut Vec<f64>, width: f64) -> f64 {
-    let (mut len, mut last_cell, per_width) = (0, f64::NAN, width.recip());
-    let (mut count, mut moment, mut ties) = (0., 0., 0.);
-    for k in 0..places.len() {
-        let (place, own_count) = (places[k], counts[k]);
-        let cell = (place.abs() * per_width - EDGE_TOLERANCE).ceil().copysign(place);
-        // A branch on this would be unpredictable.
-        let is_same = cell == last_cell;
-        (count, moment) = std::hint::select_unpredictable(is_same, (count, moment), (0., 0.));
-        ties += own_count * (2. * count + own_count - 1.);
-        count += own_count;
-        moment += own_count * place;
-        len += usize::from(!is_same);
-        (places[len - 1], counts[len - 1], last_cell) = (moment, count, cell);
+/// Moves the rows in each cell of this width to their centre of mass.
+fn pool(
+    places: &mut Vec<f64>,
+    counts: &mut Vec<f64>,
+    width: f64,
+    executor: &Executor,
+) -> Result<()> {
+    let per_width = width.recip();
+    let cell = |place: f64| (place.abs() * per_width - EDGE_TOLERANCE).ceil().copysign(place);
+    // No cell holds values from both sides of this, so each side can have a thread.
+    let split = places.partition_point(|&place| cell(place) < 0.);
+    let (low_places, high_places) = places.split_at_mut(split);
+    let (low_counts, high_counts) = counts.split_at_mut(split);
+    let sides = [(low_places, low_counts), (high_places, high_counts)];
+    let cells = executor.map(sides, |(x, n)| vectorized!(_isa => pool_in_place(x, n, cell)))?;
+    for column in [places, counts] {
+        column.truncate(split + cells[1]);
+        column.drain(cells[0]..split);
     }
-    places.truncate(len);
-    counts.truncate(len);
-    places.iter_mut().zip(counts).for_each(|(moment, count)| *moment /= *count);
-    ties
+    Ok(())
 }
 
-/// The sum of the spline over ordered pairs of rows at different places, which must not be crowded.
+/// Writes each cell's centre and count to the start of the slices, and gives the number of cells.
+#[inline(always)]
+fn pool_in_place(
+    places: &mut [f64],
+    counts: &mut [f64],
+    cell: impl Fn(f64) -> f64,
+) -> Result<usize> {
+    // A pass of its own finds the cells by vectors.
+    let mut is_last = memory::zeros::<bool>(places.len())?;
+    for (is_last, pair) in is_last.iter_mut().zip(places.windows(2)) {
+        *is_last = cell(pair[0]) != cell(pair[1]);
+    }
+    let (mut done, mut count, mut moment) = (0, 0., 0.);
+    for (k, is_last) in is_last.into_iter().enumerate() {
+        count += counts[k];
+        moment += counts[k] * places[k];
+        (places[done], counts[done]) = (moment, count);
+        // A branch on this would be unpredictable.
+        done += usize::from(is_last);
+        (count, moment) = std::hint::select_unpredictable(is_last, (0., 0.), (count, moment));
+    }
+    let cells = places.len().min(done + 1);
+    places[..cells].iter_mut().zip(counts).for_each(|(moment, count)| *moment /= *count);
+    Ok(cells)
+}
+
+/// The sum of the spline over ordered pairs of rows, whose places must not be crowded.
 fn spline_sum(places: &[f64], counts: &[f64], h: f64, executor: &Executor) -> Result<f64> {
     executor.sum(scans(places.len()), |part| {
         Ok(2. * vectorized!(isa => sum_ahead(isa, places, counts, part, h)))
     })
 }
 
-/// Σ countᵢ·countⱼ·B(u) over j > i, where B(u) = 2·(1 − u)₊³ − (1 − 2u)₊³ and u = (xⱼ − xᵢ)/h.
+/// Σ B(u) over the pairs of rows, where B(u) = 2·(1 − u)₊³ − (1 − 2u)₊³ and u = (xⱼ − xᵢ)/h ≥ 0.
 #[inline(always)]
 fn sum_ahead<S: Isa>(isa: S, places: &[f64], counts: &[f64], part: Range<usize>, h: f64) -> f64 {
     let (zero, one, per_width) = (isa.splat(0.), isa.splat(1.), h.recip());
@@ -156,7 +182,7 @@ fn sum_ahead<S: Isa>(isa: S, places: &[f64], counts: &[f64], part: Range<usize>,
     for start in part.step_by(LANES) {
         let places = window(&places[start..], &mut spare_places, f64::INFINITY);
         let counts = window(&counts[start..], &mut spare_counts, 0.);
-        let mut near = zero;
+        let mut near = (isa.load(counts, 0) - 1.) * 0.5;
         for lag in 1..=CROWD {
             let u = (isa.load(places, lag) - isa.load(places, 0)) * per_width;
             let (outer, inner) = ((one - u).max(zero), (one - u - u).max(zero));

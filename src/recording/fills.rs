@@ -5,7 +5,7 @@
 
 use super::distinct::Distinct;
 use super::lattice;
-use super::point_masses::{LEAST_COUNT, PointMass, are_heaps};
+use super::point_masses::{LEAST_COUNT, PointMass, are_heaps, rows_in};
 use crate::error::Result;
 use crate::memory;
 
@@ -29,10 +29,9 @@ fn off_the_lattice(distinct: &Distinct) -> Result<Vec<PointMass>> {
     let Some(lattice) = lattice::with_strays(distinct)? else { return Ok(Vec::new()) };
     let strays = distinct.items().enumerate().filter(|(_, (value, _))| !lattice.holds(*value));
     let mut fills = memory::collect(strays.map(|(place, (_, n))| PointMass::clear(place, n)))?;
-    let rows = |masses: &[PointMass]| masses.iter().map(|mass| mass.excess).sum::<f64>();
-    let stray_rows = rows(&fills);
+    let stray_rows = rows_in(&fills);
     fills.retain(|fill| fill.excess >= LEAST_COUNT);
-    Ok(if rows(&fills) > stray_rows / 2. { fills } else { Vec::new() })
+    Ok(if rows_in(&fills) > stray_rows / 2. { fills } else { Vec::new() })
 }
 
 /// The values from the least height at which the tall ones stand apart.
@@ -41,24 +40,21 @@ fn off_the_lattice(distinct: &Distinct) -> Result<Vec<PointMass>> {
 /// height and, unless the low values hold most rows, lie between two of those: a coarse scale is tall too.
 fn among_lower_counts(distinct: &Distinct) -> Result<Vec<PointMass>> {
     let counts = &distinct.counts;
+    let repeated = memory::collect((0..counts.len()).filter(|&k| counts[k] >= LEAST_COUNT / 2.))?;
+    let from = |height: f64| repeated.iter().copied().filter(move |&k| counts[k] >= height);
+    let neighbours = |k: usize| Some([*counts.get(k.wrapping_sub(1))?, *counts.get(k + 1)?]);
     let heights = std::iter::successors(Some(LEAST_COUNT), |height| Some(1.5 * height));
-    let from = |height: f64| counts.iter().filter(|&&count| count >= height).count();
-    for height in heights.take_while(|&height| from(height) > BY_CHANCE) {
-        let is_low = |count: f64| count < height / 2.;
-        let low_rows: f64 = counts.iter().filter(|&&count| is_low(count)).sum();
-        let mostly_low = low_rows > distinct.observations / 2.;
-        let is_tall = |k: &[f64]| (k[1] >= height) & (mostly_low | is_low(k[0].max(k[2])));
-        let tall = counts.windows(3).filter(|k| is_tall(k)).count();
-        let middling = from(height / 2.) - tall;
+    for height in heights.take_while(|&height| from(height).count() > BY_CHANCE) {
+        let is_low = |count: &f64| *count < height / 2.;
+        let mostly_low =
+            from(height / 2.).map(|k| counts[k]).sum::<f64>() < distinct.observations / 2.;
+        let inner = || from(height).filter_map(|k| Some((k, neighbours(k)?)));
+        let tall = inner().filter(|(_, beside)| mostly_low || beside.iter().all(is_low)).count();
+        let middling = from(height / 2.).count() - tall;
         if tall > BY_CHANCE + LEAD * middling {
-            let fills = counts.windows(3).enumerate().filter(|(_, k)| k[1] >= height);
-            let mass = |(before, k): (usize, &[f64])| {
-                PointMass::clear(
-                    before + 1,
-                    k[1] - [k[0], k[2]].into_iter().find(|&count| is_low(count)).unwrap_or(1.),
-                )
-            };
-            return memory::collect(fills.map(mass));
+            let level = |beside: [f64; 2]| beside.into_iter().find(is_low).unwrap_or(1.);
+            let mass = |(k, beside)| PointMass::clear(k, counts[k] - level(beside));
+            return memory::collect(inner().map(mass));
         }
     }
     Ok(Vec::new())

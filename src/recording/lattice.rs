@@ -48,6 +48,11 @@ pub fn step(distinct: &Distinct) -> Result<f64> {
     Ok([least, median].into_iter().find(|&step| holds_most(distinct, step)).unwrap_or(0.))
 }
 
+/// Whether the middle one of three values lies half way between the others.
+pub fn is_even([first, middle, last]: [f64; 3]) -> bool {
+    ((last - middle) / (middle - first) - 1.).abs() < 2. * TOLERANCE
+}
+
 /// The points `origin` + k·`step`.
 pub struct Lattice {
     origin: f64,

@@ -201,7 +201,7 @@ pub fn examine_ties(
     let ties = Ties {
         top_value: if all.values[top].abs() <= noise { 0. } else { all.values[top] },
         top_count: all.counts[top],
-        excluded: masses.iter().map(|mass| mass.excess).sum(),
+        excluded: point_masses::rows_in(masses),
         ..Ties::of(all, reading)
     };
     let causes = ties.causes;

@@ -1,12 +1,11 @@
-//! Stage 2: merges values that were meant to be equal, such as one number in two precisions.
+//! Merges values that were meant to be equal, such as one number in two precisions.
 //!
 //! They make many small groups that stand apart from their neighbours. The values in a true narrow
 //! peak are as close, but form one long chain.
 
-use std::ops::Range;
-
 use super::distinct::Distinct;
 use super::evidence::DOUBTFUL;
+use super::lattice::PROBES;
 use super::spacing::Spacing;
 use crate::error::Result;
 use crate::passes::{by_halves, scans};
@@ -75,42 +74,33 @@ fn surplus_of_gaps(close_gaps: f64, in_two_octaves_above: f64) -> f64 {
     close_gaps - 2. * by_chance - DOUBTFUL * by_chance.sqrt()
 }
 
-/// The places of each run of values whose gaps are within the tolerance. A lone value is a run too.
-fn groups(distinct: &Distinct, tolerance: f64) -> impl Iterator<Item = Range<usize>> {
-    let mut end = 0;
-    distinct.values.chunk_by(move |a, b| b - a <= tolerance).map(move |group| {
-        let start = end;
-        end += group.len();
-        start..end
-    })
-}
-
 /// Whether there are enough small, isolated groups, and they hold most of the `close_gaps`.
 fn has_isolated_groups(distinct: &Distinct, tolerance: f64, close_gaps: f64) -> bool {
-    let is_clear_before =
-        |k: usize| k == 0 || k == distinct.len() || distinct.gap(k - 1) > ISOLATION * tolerance;
-    let mut isolated_groups = 0.;
-    let mut unexplained_gaps = 0;
-    for group in groups(distinct, tolerance).filter(|group| group.len() > 1) {
-        let is_isolated = is_clear_before(group.start) && is_clear_before(group.end);
-        if is_isolated && group.len() <= GROUP_VALUES {
-            isolated_groups += 1.;
-        } else {
-            unexplained_gaps += group.len() - 1;
-            if 2. * unexplained_gaps as f64 > close_gaps {
-                return false;
-            }
+    let gaps = distinct.len() - 1;
+    let is_close = |k: &usize| distinct.gap(*k) <= tolerance;
+    let is_clear = |k: usize| k >= gaps || distinct.gap(k) > ISOLATION * tolerance;
+    // Of very many close gaps a part will do. It is taken in runs, so as not to keep time with groups.
+    let stride = GROUP_VALUES * (close_gaps as usize).div_ceil(PROBES);
+    let runs = (0..gaps).step_by(stride).flat_map(|start| start..gaps.min(start + GROUP_VALUES));
+    let (mut seen, mut explained, mut groups) = (0, 0, 0.);
+    for k in runs.filter(is_close) {
+        let first = k - (0..k).rev().take(GROUP_VALUES).take_while(is_close).count();
+        let last = k + (k..gaps).take(GROUP_VALUES).take_while(is_close).count();
+        seen += 1;
+        if last - first < GROUP_VALUES && is_clear(first.wrapping_sub(1)) && is_clear(last) {
+            explained += 1;
+            groups += f64::from(k == first);
         }
     }
-    isolated_groups >= LEAST_GROUPS
+    2 * explained >= seen && groups >= LEAST_GROUPS
 }
 
 /// Gives every value in a small group the group's first value.
 fn merge_groups(distinct: &Distinct, tolerance: f64, executor: &Executor) -> Result<Distinct> {
     let mut values = crate::memory::collect(distinct.values.iter().copied())?;
-    for group in groups(distinct, tolerance).filter(|group| group.len() <= GROUP_VALUES) {
-        let first_value = distinct.values[group.start];
-        values[group].fill(first_value);
+    let groups = values.chunk_by_mut(|low, high| high - low <= tolerance);
+    for group in groups.filter(|group| group.len() <= GROUP_VALUES) {
+        group.fill(group[0]);
     }
     distinct.moved_to(&values, executor)
 }

@@ -1,6 +1,4 @@
-//! Stage 3: finds point masses, a few values recorded far more often than any others.
-
-use std::ops::Range;
+//! Finds point masses, a few values recorded far more often than any others.
 
 use super::distinct::Distinct;
 use super::evidence::{CERTAIN, ramp};
@@ -20,12 +18,9 @@ const LEAST_OTHERS: usize = 3;
 const LEAST_ROWS: f64 = 10.;
 /// Up to this many values at either end can be codes.
 const MOST_CODES: usize = 3;
-/// A code within the others' range of them is set against this many of the nearest. It lies this many
-/// times their mean gap away, and is this many times as frequent as any of them, and one more.
-const NEAREST: usize = 4;
+/// Codes have gap > `CODE_LEAD`·gap′ and count > `CODE_LEAD`·(count′ + 1), where the `LEAST_OTHERS`
+/// nearest values have the mean gap gap′ and the highest count count′. Copied outliers seldom have both.
 const CODE_LEAD: f64 = 4.;
-/// A code beyond the others' range is this many times as frequent as they are on average.
-const FAR_CODE_LEAD: f64 = 2.;
 /// A point mass rises this many times as far above its neighbours as any other value does. With one
 /// more, it is left out in full.
 const DOMINANCE: f64 = 2.2;
@@ -86,120 +81,39 @@ fn exceeds_by_more_than_chance(count: f64, level: f64) -> bool {
     count.sqrt() - level.sqrt() > CERTAIN * noise
 }
 
-#[derive(Clone, Copy)]
-enum End {
-    Low,
-    High,
+/// How many of the values at these places, which run inwards from one end, are codes.
+///
+/// A code, such as −99 for a missing value, is a frequent value well beyond the others. Those explain
+/// nothing at such a distance. If they fill a scale, their own ties are no copies, and any count will do.
+fn codes_at_end(distinct: &Distinct, inwards: impl Iterator<Item = usize>) -> usize {
+    let places: Vec<_> = inwards.take(MOST_CODES + LEAST_OTHERS).collect();
+    let distance = |a: usize, b: usize| (distinct.values[a] - distinct.values[b]).abs();
+    let highest = |places: &[usize]| places.iter().map(|&k| distinct.counts[k]).fold(0., f64::max);
+    let are_codes = |&number: &usize| {
+        let (codes, others) = places.split_at(number);
+        let Some(&[first, second, third]) = others.first_chunk() else { return false };
+        let is_far = distance(codes[number - 1], first) > CODE_LEAD * distance(first, third) / 2.;
+        let is_frequent = highest(codes) > CODE_LEAD * (highest(&[first, second, third]) + 1.);
+        let is_scale = lattice::is_even([first, second, third].map(|k| distinct.values[k]));
+        is_far && highest(codes) >= LEAST_COUNT && (is_frequent || is_scale)
+    };
+    // The larger numbers come first, so that an outer code does not hide an inner one.
+    (1..=MOST_CODES.min(places.len())).rev().find(are_codes).unwrap_or(0)
 }
 
-/// A guess that the `low` first and the `high` last values are codes. The rest are "the others".
-#[derive(Clone, Copy)]
-struct CodeGuess<'a> {
-    distinct: &'a Distinct,
-    low: usize,
-    high: usize,
-}
-
-impl CodeGuess<'_> {
-    /// The places of the guessed values that are frequent enough to be left out.
-    fn places(self) -> impl Iterator<Item = usize> {
-        let len = self.distinct.len();
-        let at_the_ends = (0..self.low).chain(len - self.high..len);
-        at_the_ends.filter(move |&place| self.distinct.counts[place] >= LEAST_COUNT)
-    }
-
-    fn remaining_rows(self) -> f64 {
-        let coded_rows: f64 = self.places().map(|place| self.distinct.counts[place]).sum();
-        self.distinct.observations - coded_rows
-    }
-
-    fn others(self) -> usize {
-        self.distinct.len() - self.low - self.high
-    }
-
-    fn last_other(self) -> usize {
-        self.distinct.len() - 1 - self.high
-    }
-
-    fn range_of_others(self) -> f64 {
-        self.distinct.values[self.last_other()] - self.distinct.values[self.low]
-    }
-
-    /// Whether the others lie on a scale with most of its steps in use.
-    fn others_fill_a_scale(self) -> bool {
-        let range = self.range_of_others();
-        let gaps = (self.low..self.last_other()).map(|k| self.distinct.gap(k));
-        let least_gap = gaps.fold(range, f64::min);
-        range < 1.5 * least_gap * (self.others() - 1) as f64
-    }
-
-    /// The place of the value with this rank, where ranks count inwards from an end.
-    fn place(self, end: End, rank: usize) -> usize {
-        match end {
-            End::Low => rank,
-            End::High => self.distinct.len() - 1 - rank,
-        }
-    }
-
-    fn highest_count(self, end: End, ranks: Range<usize>) -> f64 {
-        ranks.map(|rank| self.distinct.counts[self.place(end, rank)]).fold(0., f64::max)
-    }
-
-    fn distance(self, end: End, from_rank: usize, to_rank: usize) -> f64 {
-        let value = |rank: usize| self.distinct.values[self.place(end, rank)];
-        (value(to_rank) - value(from_rank)).abs()
-    }
-
-    fn holds(self) -> bool {
-        self.holds_at(End::Low, self.low)
-            && self.holds_at(End::High, self.high)
-            && self.remaining_rows() >= LEAST_ROWS
-    }
-
-    /// Whether the outermost `codes` values at this end look like codes.
-    fn holds_at(self, end: End, codes: usize) -> bool {
-        if codes == 0 {
-            return true;
-        }
-        let count = self.highest_count(end, 0..codes);
-        let gap = self.distance(end, codes - 1, codes);
-        self.stands_out_from_nearest(end, codes, count, gap) || self.lies_beyond_others(count, gap)
-    }
-
-    /// Whether both the codes' count and their gap are far above those of the nearest other values.
-    fn stands_out_from_nearest(self, end: End, codes: usize, count: f64, gap: f64) -> bool {
-        if self.others() <= NEAREST {
-            return false;
-        }
-        let nearby_count = self.highest_count(end, codes..codes + NEAREST);
-        let nearby_gap = self.distance(end, codes, codes + NEAREST) / NEAREST as f64;
-        count > CODE_LEAD * (nearby_count + 1.) && gap > CODE_LEAD * nearby_gap
-    }
-
-    /// Whether the gap is longer than the others' whole range, and the count is no copied outlier's.
-    fn lies_beyond_others(self, count: f64, gap: f64) -> bool {
-        let is_far = gap > self.range_of_others() && count >= LEAST_COUNT;
-        // Where every value is copied, so is an outlier. But the ties on a full scale are no copies.
-        let is_frequent = || count > FAR_CODE_LEAD * self.remaining_rows() / self.others() as f64;
-        is_far && (is_frequent() || self.others_fill_a_scale())
-    }
-}
-
-/// Codes, such as −99 for a missing value: frequent values that lie well beyond the others. Those
-/// explain nothing at such a distance, however frequent they are.
+/// The codes at both ends, as far as they are frequent enough to be left out.
 fn codes(distinct: &Distinct) -> Vec<PointMass> {
-    let whole_value = |place| PointMass::clear(place, distinct.counts[place]);
-    // The larger guesses come first, so that an outer code does not hide an inner one.
-    for low in (0..=MOST_CODES).rev() {
-        for high in (0..=MOST_CODES).rev() {
-            let is_possible = low + high > 0 && low + high + LEAST_OTHERS <= distinct.len();
-            let guess = CodeGuess { distinct, low, high };
-            if is_possible && guess.holds() {
-                return guess.places().map(whole_value).collect();
-            }
-        }
-    }
-    Vec::new()
+    let len = distinct.len();
+    let low = codes_at_end(distinct, 0..len);
+    let high = codes_at_end(distinct, (low..len).rev());
+    let at_the_ends = (0..low).chain(len - high..len);
+    let mut codes: Vec<_> = at_the_ends.map(|k| PointMass::clear(k, distinct.counts[k])).collect();
+    codes.retain(|code| code.excess >= LEAST_COUNT);
+    if distinct.observations - rows_in(&codes) >= LEAST_ROWS { codes } else { Vec::new() }
+}
+
+pub fn rows_in(masses: &[PointMass]) -> f64 {
+    masses.iter().map(|mass| mass.excess).sum()
 }
 
 /// The point masses, in ascending order.
@@ -266,11 +180,8 @@ impl Peaks {
 pub fn are_heaps(masses: &[PointMass], distinct: &Distinct) -> Result<bool> {
     let mut values = memory::collect(masses.iter().map(|mass| distinct.values[mass.place]))?;
     values.sort_unstable_by(f64::total_cmp);
-    let is_even = |x: &&[f64]| {
-        let ratio_of_gaps = (x[2] - x[1]) / (x[1] - x[0]);
-        (ratio_of_gaps - 1.).abs() < 2. * lattice::TOLERANCE
-    };
-    let even_runs = values.windows(3).filter(is_even).count() as f64;
+    let even_runs =
+        values.windows(3).filter(|x| lattice::is_even([x[0], x[1], x[2]])).count() as f64;
     Ok(even_runs > 0. && even_runs >= EQUAL_DISTANCES * values.windows(3).len() as f64)
 }
 
@@ -310,7 +221,7 @@ mod tests {
         let count =
             |k| tall.iter().find(|(place, _)| *place == k).map_or(level, |(_, count)| *count);
         let distinct = Distinct::of((0..len).map(|k| (k as f64, count(k))));
-        find(&distinct).unwrap().iter().map(|mass| mass.excess).sum()
+        rows_in(&find(&distinct).unwrap())
     }
 
     #[test]

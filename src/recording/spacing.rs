@@ -1,4 +1,4 @@
-//! Stage 1: how widely and how closely the values lie, and whether their ties need reading at all.
+//! How widely and how closely the values lie, and whether their ties need reading at all.
 
 use super::arithmetic::{OUTLIERS, RELATIVE_ERROR};
 use crate::error::Result;

@@ -94,9 +94,8 @@ pub fn far_heaps(distinct: &Distinct) -> Result<f64> {
     peaks.sort_by(|&a, &b| counts[b].total_cmp(&counts[a]));
     let Some(tallest) = peaks.first_chunk_mut::<FAR_HEAPS>() else { return Ok(0.) };
     tallest.sort_unstable();
-    let step = x[tallest[1]] - x[tallest[0]];
-    let is_step = |k: &[usize]| ((x[k[1]] - x[k[0]]) / step - 1.).abs() < lattice::TOLERANCE;
-    Ok(if tallest.windows(2).all(is_step) { step } else { 0. })
+    let [a, b, c, d] = tallest.map(|k| x[k]);
+    Ok(if lattice::is_even([a, b, c]) && lattice::is_even([b, c, d]) { b - a } else { 0. })
 }
 
 /// The distance at which the counts' ups and downs repeat, or zero.

@@ -1,4 +1,4 @@
-//! Stage 6: builds the sample to sum, with copies as weights and point masses cut down.
+//! Builds the sample to sum, with copies as weights and point masses cut down.
 
 use super::distinct::Distinct;
 use super::point_masses::PointMass;
