@@ -98,15 +98,16 @@ def is_even(values, n):
     return math.comb(rank - 1, lower - 1) * chance < 1e-7
 
 
-def rise(levels):
-    """The bandwidth at which the first lasting rise begins, or None."""
+def rise(levels, must_last):
+    """The bandwidth at which the first rise begins, or None."""
 
     def exceeds(level, factor, wider):
         return level.excess > factor * max(wider.excess, 0) + wider.margin(level.excess)
 
     for k, level in enumerate(levels):
         has_risen = any(exceeds(level, 2, wider) for wider in levels[:k])
-        if has_risen and all(later.excess > level.excess / 4 for later in levels[k:]):
+        lasts = all(later.excess > level.excess / 4 for later in levels[k:])
+        if has_risen and (lasts or not must_last):
             first = k
             while first >= 2 and exceeds(levels[first - 1], 0.75, levels[first - 2]):
                 first -= 1
@@ -114,21 +115,24 @@ def rise(levels):
     return None
 
 
-def tidy(values, counts, rough, lattice):
+def recurring(values, counts, rough, lattice):
     """The distance near the rough step that most pairs of tied rows share, if enough do."""
     ties = counts @ (counts - 1)
     if rough <= 1.5 * lattice or ties < counts.sum() / 2:
-        return rough
+        return None
     tallest = np.argsort(-counts, kind="stable")[: min(128, np.sum(counts > 1))]
-    values, counts = values[tallest], counts[tallest]
-    distances, pairs = values[:, None] - values, np.outer(counts, counts)
+    tall, heights = values[tallest], counts[tallest]
+    distances, pairs = tall[:, None] - tall, np.outer(heights, heights)
     near = (distances >= 0.45 * rough) & (distances < 1.7 * rough)
+    if not near.any():
+        return None
     order = np.argsort(distances[near])
     distances, pairs = distances[near][order], pairs[near][order]
     starts = np.flatnonzero(np.diff(distances, prepend=-np.inf) >= 1e-6 * rough)
-    sums = np.add.reduceat(pairs, starts) if len(starts) else np.zeros(1)
-    best = len(sums) - 1 - np.argmax(sums[::-1])
-    return distances[starts[best]] if sums[best] > ties / 4 else rough
+    sums = np.add.reduceat(pairs, starts)
+    best = distances[starts[len(sums) - 1 - np.argmax(sums[::-1])]]
+    at_best = np.abs(tall[:, None] + best - values) < 1e-6 * rough
+    return best if heights @ at_best @ counts > heights @ (heights - 1) / 4 else None
 
 
 def far_heaps(values, counts):
@@ -210,8 +214,10 @@ def read(x, spread):
     )
     levels = curve(values, counts, widest)
 
-    risen = rise(levels)
-    coarser = tidy(values, counts, risen / 2, lattice) if risen else far_heaps(values, counts)
+    lasting, passing = rise(levels, True), None if lattice else rise(levels, False)
+    distances = (recurring(values, counts, h / 2, lattice) for h in (lasting, passing) if h)
+    rough = lasting / 2 if lasting else far_heaps(values, counts)
+    coarser = next(filter(None, distances), rough)
     cell = lone_cell(values, counts)
     step = max(coarser, lattice, cell) or (median_gap(values, counts) if even else 0.0)
 

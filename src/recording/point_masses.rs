@@ -25,7 +25,7 @@ const CODE_LEAD: f64 = 4.;
 /// more, it is left out in full.
 const DOMINANCE: f64 = 2.2;
 /// Tall values are heaps if they lie at equal distances in this share of their runs of three. Chance
-/// does that in one run of a hundred.
+/// does that in one run of a hundred, so one run among more than two shows nothing.
 const EQUAL_DISTANCES: f64 = 1. / 6.;
 
 #[derive(Clone, Copy)]
@@ -84,7 +84,7 @@ fn exceeds_by_more_than_chance(count: f64, level: f64) -> bool {
 /// How many of the values at these places, which run inwards from one end, are codes.
 ///
 /// A code, such as −99 for a missing value, is a frequent value well beyond the others. Those explain
-/// nothing at such a distance. If they fill a scale, their own ties are no copies, and any count will do.
+/// nothing at such a distance. On a lattice their own ties are no sign of copies, so any count will do.
 fn codes_at_end(distinct: &Distinct, inwards: impl Iterator<Item = usize>) -> usize {
     let places: Vec<_> = inwards.take(MOST_CODES + LEAST_OTHERS).collect();
     let distance = |a: usize, b: usize| (distinct.values[a] - distinct.values[b]).abs();
@@ -94,8 +94,11 @@ fn codes_at_end(distinct: &Distinct, inwards: impl Iterator<Item = usize>) -> us
         let Some(&[first, second, third]) = others.first_chunk() else { return false };
         let is_far = distance(codes[number - 1], first) > CODE_LEAD * distance(first, third) / 2.;
         let is_frequent = highest(codes) > CODE_LEAD * (highest(&[first, second, third]) + 1.);
-        let is_scale = lattice::is_even([first, second, third].map(|k| distinct.values[k]));
-        is_far && highest(codes) >= LEAST_COUNT && (is_frequent || is_scale)
+        let on_lattice = || {
+            lattice::is_even([first, second, third].map(|k| distinct.values[k]))
+                || lattice::holds_most(distinct, lattice::least_gap(distinct))
+        };
+        is_far && highest(codes) >= LEAST_COUNT && (is_frequent || on_lattice())
     };
     // The larger numbers come first, so that an outer code does not hide an inner one.
     (1..=MOST_CODES.min(places.len())).rev().find(are_codes).unwrap_or(0)
@@ -182,7 +185,8 @@ pub fn are_heaps(masses: &[PointMass], distinct: &Distinct) -> Result<bool> {
     values.sort_unstable_by(f64::total_cmp);
     let even_runs =
         values.windows(3).filter(|x| lattice::is_even([x[0], x[1], x[2]])).count() as f64;
-    Ok(even_runs > 0. && even_runs >= EQUAL_DISTANCES * values.windows(3).len() as f64)
+    let runs = values.windows(3).len() as f64;
+    Ok(even_runs > f64::from(runs > 2.) && even_runs >= EQUAL_DISTANCES * runs)
 }
 
 /// How many of this number of distinct values can be point masses.

@@ -34,11 +34,7 @@ pub fn read(
 
     let lattice = lattice::step(distinct)?;
     let curve = curve::measure(distinct, widest_bandwidth(spacing, lattice), executor)?;
-    let rise = step::rise(&curve);
-    let coarser_step = match rise {
-        Some(bandwidth) => step::tidy(distinct, bandwidth / 2., lattice)?,
-        None => step::far_heaps(distinct)?,
-    };
+    let coarser_step = step::coarser(distinct, &curve, lattice)?;
     let mut step = coarser_step.max(lattice).max(least_step);
     if step == 0. && spacing.even {
         step = lattice::median_gap(distinct)?;
@@ -67,7 +63,7 @@ pub fn read(
     }
     let causes = Causes { step, rounded, copied: share_of_pairs(copied), doubtful };
     // Copies can feign a rise, and a test that missed them would reject a true null.
-    let is_sure = rise.is_none() || copies::ruled_out(&curve, ties);
+    let is_sure = step::rise(&curve, step::LASTING).is_none() || copies::ruled_out(&curve, ties);
     let recording = recording(distinct, &causes, least_step > 0. || (coarser_step > 0. && is_sure));
     Ok(Reading { causes, recording })
 }

@@ -15,7 +15,7 @@ use crate::memory;
 /// unequal numbers make their shelf uneven by less than that.
 const RISE: f64 = 2.;
 /// A rise to r lasts if every narrower level is above `LASTING`·r. A lattice dips to a half on the way.
-const LASTING: f64 = 0.25;
+pub const LASTING: f64 = 0.25;
 /// The rise was already under way at a level with r > `ONSET`·r′ + margin, for the level before it.
 /// The density's own detail falls faster than that.
 const ONSET: f64 = 0.75;
@@ -23,7 +23,7 @@ const ONSET: f64 = 0.75;
 const NEAR: std::ops::Range<f64> = 0.45..1.7;
 /// A distance is looked for among this many of the tallest values.
 const TALLEST: usize = 128;
-/// It recurs if its pairs of rows number this share of the ties. On a lattice they number a half.
+/// It recurs if its pairs of rows number this share of their ties. On a fine lattice they match them.
 const RECURRING: f64 = 0.25;
 /// Distances within this share of one another are the same one, but for rounding errors.
 const SAME_DISTANCE: f64 = 1e-6;
@@ -43,12 +43,27 @@ const WIGGLE_VARIANCE: f64 = 2.6;
 /// On a lattice, the ties are a third of C(h) at four steps. A step is too short at twice that share.
 const MOST_TIED: f64 = 2. / 3.;
 
-/// The bandwidth at which the curve begins its first rise that lasts.
-pub fn rise(curve: &[Level]) -> Option<f64> {
+/// The step that the curve or far heaps show, or zero. The values' own `lattice` may be finer.
+///
+/// A rise that does not last may be the density's own. But no density repeats a distance exactly,
+/// as rounded values do within each group once its mean is taken off.
+pub fn coarser(distinct: &Distinct, curve: &[Level], lattice: f64) -> Result<f64> {
+    let lasting = rise(curve, LASTING);
+    let passing = rise(curve, f64::NEG_INFINITY).filter(|&h| lattice == 0. && Some(h) != lasting);
+    for bandwidth in [lasting, passing].into_iter().flatten() {
+        if let Some(distance) = recurring(distinct, bandwidth / 2., lattice)? {
+            return Ok(distance);
+        }
+    }
+    lasting.map_or_else(|| far_heaps(distinct), |bandwidth| Ok(bandwidth / 2.))
+}
+
+/// The bandwidth at which the curve begins its first rise to an r that stays above `lasting`·r.
+pub fn rise(curve: &[Level], lasting: f64) -> Option<f64> {
     let exceeds = |level: &Level, factor: f64, wider: &Level| {
         level.excess > factor * wider.excess.max(0.) + wider.margin(level.excess)
     };
-    let lasts = |k: usize| curve[k..].iter().all(|level| level.excess > LASTING * curve[k].excess);
+    let lasts = |k: usize| curve[k..].iter().all(|level| level.excess > lasting * curve[k].excess);
     let rises = |k: usize| curve[..k].iter().any(|wider| exceeds(&curve[k], RISE, wider));
     let mut first = (0..curve.len()).find(|&k| rises(k) && lasts(k))?;
     while first >= 2 && exceeds(&curve[first - 1], ONSET, &curve[first - 2]) {
@@ -57,12 +72,12 @@ pub fn rise(curve: &[Level]) -> Option<f64> {
     Some(curve[first].bandwidth)
 }
 
-/// The distance near a `rough` step that recurs among the tallest values, or else the rough step.
+/// The distance near a `rough` step that recurs among the tallest values, if any does.
 ///
 /// Heaps on tens then get the step 10 and not 8, and Shannon's windows hold whole numbers of them.
-pub fn tidy(distinct: &Distinct, rough: f64, lattice: f64) -> Result<f64> {
+fn recurring(distinct: &Distinct, rough: f64, lattice: f64) -> Result<Option<f64>> {
     if rough <= 1.5 * lattice || distinct.ties < distinct.observations / 2. {
-        return Ok(rough);
+        return Ok(None);
     }
     let mut tall = memory::collect(distinct.items().filter(|(_, count)| *count > 1.))?;
     if tall.len() > TALLEST {
@@ -75,13 +90,23 @@ pub fn tidy(distinct: &Distinct, rough: f64, lattice: f64) -> Result<f64> {
     let most_frequent = (near.chunk_by(|a, b| b.0 - a.0 < SAME_DISTANCE * rough))
         .map(|same| (same[0].0, same.iter().map(|pair| pair.1).sum::<f64>()))
         .max_by(|a, b| a.1.total_cmp(&b.1));
-    Ok(most_frequent.filter(|best| best.1 > RECURRING * distinct.ties).map_or(rough, |best| best.0))
+    let Some((distance, _)) = most_frequent else { return Ok(None) };
+
+    // Among many groups, the next value of a tall one's own group is seldom as tall.
+    let count_at = |value: f64| {
+        let k = distinct.values.partition_point(|&x| x < value - SAME_DISTANCE * rough);
+        let is_there = distinct.values.get(k).is_some_and(|&x| x < value + SAME_DISTANCE * rough);
+        if is_there { distinct.counts[k] } else { 0. }
+    };
+    let pairs: f64 = tall.iter().map(|&(value, count)| count * count_at(value + distance)).sum();
+    let ties: f64 = tall.iter().map(|&(_, count)| count * (count - 1.)).sum();
+    Ok((pairs > RECURRING * ties).then_some(distance))
 }
 
 /// The distance between the tallest peaks, if they lie at equal distances, and otherwise zero.
 ///
 /// Heaps half a standard deviation apart show no rise, since the density's own shape fills the valley.
-pub fn far_heaps(distinct: &Distinct) -> Result<f64> {
+fn far_heaps(distinct: &Distinct) -> Result<f64> {
     let (x, counts) = (&distinct.values, &distinct.counts);
     let is_peak = |&k: &usize| {
         let neighbours = counts[k.saturating_sub(1)..counts.len().min(k + 2)].iter();

@@ -109,3 +109,23 @@ def test_gaps_filled_with_each_groups_mean_are_left_out(groups, apart, step, rng
     with pytest.warns(intsq.TiesWarning, match="point mass"):
         result = intsq.estimate(np.where(missing, means[label], x))
     assert result.estimate == pytest.approx(intsq.estimate(x[~missing]).estimate, rel=0.02)
+
+
+@pytest.mark.parametrize(("n", "groups", "step"), [(5000, 50, 0.5), (30_000, 200, 0.5)])
+def test_rounded_values_less_the_means_of_like_groups_keep_their_step(n, groups, step, rng):
+    x, label = (rng.normal(size=n) / step).round() * step, rng.integers(groups, size=n)
+    means = np.bincount(label, x) / np.bincount(label)
+    assert intsq.estimate(x - means[label]).resolution == pytest.approx(step)
+
+
+def test_a_few_far_codes_among_rounded_values_are_left_out(rng):
+    x = rng.normal(size=(200, 40)).round(1)
+    x[:5] = -99
+    assert np.all(intsq.estimate(x).excluded == 5)
+
+
+def test_three_fills_that_lie_evenly_by_chance_are_no_heaps(rng):
+    fills = [-0.022, -0.0103, 0.0023, 0.0149, 0.0172, 0.0218, 0.0457, 0.0485]
+    with pytest.warns(intsq.TiesWarning, match="point mass"):
+        result = intsq.estimate(np.r_[rng.normal(size=2600).round(2), np.repeat(fills, 170)])
+    assert result.excluded == 8 * 170
