@@ -19,6 +19,7 @@ from known_densities import (
     DENSITIES,
     NORMAL,
     Classic,
+    ClearedDigit,
     Fractal,
     gamma,
 )
@@ -111,9 +112,7 @@ def integrated_square():
                 density.theta,
             )
             ours = intsq.estimate(samples, axis=1)
-            paper = intsq.estimate(
-                samples, axis=1, bandwidth=intsq.GineNickl(), kernel="epanechnikov"
-            )
+            paper = intsq.estimate(samples, axis=1, bandwidth=intsq.GineNickl())
             few = samples[:PEER_REPLICATES]
             rows.append(
                 [
@@ -152,6 +151,7 @@ def rough():
     densities = {
         "fractal 0.25": Fractal(0.25),
         "fractal 0.15": Fractal(0.15),
+        "cleared digit": ClearedDigit(0.15),
         "gamma(0.8)": gamma(0.8),
         "gamma(0.6)": gamma(0.6),
         "χ², 1 degree": Classic("chisquare", math.inf, (1,)),

@@ -69,6 +69,25 @@ class Fractal:
         return (cell + rng.random(shape)) / 2**self.DIGITS
 
 
+class ClearedDigit:
+    """A uniform value whose j-th binary digit is cleared, for one j drawn with p_j ∝ 2^(−jα).
+
+    Its density is 1 + Σ p_j·r_j(x), for the Rademacher functions r_j. So it is at most 2, and its
+    detail is spread so thinly over so many scales that no single one stands out from the noise.
+    """
+
+    DIGITS = 48
+
+    def __init__(self, alpha):
+        weights = 2.0 ** (-alpha * np.arange(1, self.DIGITS + 1))
+        self.chances = weights / weights.sum()
+        self.theta = 1 + float(self.chances @ self.chances)
+
+    def draw(self, rng, shape):
+        x, j = rng.random(shape), 1 + rng.choice(self.DIGITS, shape, p=self.chances)
+        return x - np.floor(np.ldexp(x, j)) % 2 / 2.0**j
+
+
 def gamma(shape):
     """Below shape 1 it has a pole at zero. θ is finite above ½."""
     theta = math.gamma(2 * shape - 1) / math.gamma(shape) ** 2 / 2 ** (2 * shape - 1)

@@ -18,8 +18,8 @@ REPLICATES = 400
 
 def rules(alpha):
     return {
-        "Theorem 1": {"bandwidth": intsq.KnownSmoothness(alpha), "kernel": "epanechnikov"},
-        "Section 4": {"bandwidth": intsq.GineNickl(), "kernel": "epanechnikov"},
+        "Theorem 1": {"bandwidth": intsq.KnownSmoothness(alpha)},
+        "Section 4": {"bandwidth": intsq.GineNickl()},
         "default": {},
     }
 

@@ -94,6 +94,7 @@ def assert_holds(now, then, where):
         assert now == then, where
 
 
+@pytest.mark.filterwarnings("ignore:the paper's limit interval")
 @pytest.mark.filterwarnings("ignore:numpy.core:DeprecationWarning")
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.pickle")), ids=lambda path: path.stem)
 def test_stored_pickles_show_what_their_release_showed(path):

@@ -122,6 +122,8 @@ class Feature(Generic[_Fit, _Result]):
     diagnose: Callable[[Diagnostics, _Fit, Prepared], Diagnostics] | None = None
     #: If not, the fit takes every row as it is.
     reads_ties: bool = True
+    #: From sorted samples, their sizes and the stated step, to what the fit sums.
+    prepare: Callable[[Samples, SampleSizes, float | None], Prepared] = prepare
 
 
 def run(feature: Feature[_Fit, _Result], given: Options, *inputs: Any) -> _Result:
@@ -231,7 +233,7 @@ class _Call(Generic[_Fit]):
             moved = rows.origins is not None and len(self.layout.lone) > 1
             if refused or small or moved or (needs.variation and not sizes.extent):
                 return None
-            prepared.append(prepare(samples, sizes, self.resolution))
+            prepared.append(self.feature.prepare(samples, sizes, self.resolution))
             n += int(sizes.observations)
         if not prepared:
             return None
@@ -254,12 +256,13 @@ class _Call(Generic[_Fit]):
                 sides = [Samples(rows, self.workers) for rows in to_sides(column, bounds)]
                 usable, n = faults.screen(sides, column.masked)
                 sides = sides if usable.all() else [side.select(usable) for side in sides]
-                parts.append(self.fit([prepare(x, x.sizes(), self.resolution) for x in sides]))
+                prepared = [self.feature.prepare(x, x.sizes(), self.resolution) for x in sides]
+                parts.append(self.fit(prepared))
                 if answer := self.feature.answer:
                     faults.add_failures(usable, np.isnan(answer(parts[-1][0])))
                 usables.append(usable)
                 counts.append(n)
-                del sides
+                del sides, prepared
         if not self.quiet:
             faults.report()
         n, shape = np.concatenate(counts), self.layout.shape

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from intsq._result.base import IntervalResult
 from intsq._result.interval import Alternative, ConfidenceInterval, PointEstimate
 from intsq._result.numeric import as_statistic
 from intsq._storage import public
+from intsq._tally.summary import Tally
 from intsq._theta.estimate import Bandwidth, estimate, estimate_theta
 from intsq._theta.result import EstimateResult, Method
 from intsq._types import Real
@@ -29,7 +30,7 @@ class Transform(NamedTuple):
     """−factor·log θ, or factor/θ."""
 
     kind: Literal["entropy", "scale"]
-    factor: float
+    factor: Real
 
     def of(self, theta: Real) -> Real:
         # Adding zero turns −0 into 0, whose reciprocal is positive.
@@ -47,7 +48,13 @@ class Transform(NamedTuple):
         return PointEstimate(value, relative * (self.factor if self.kind == "entropy" else value))
 
 
-WILCOXON_SCALE = Transform("scale", 1 / math.sqrt(12))
+def wilcoxon_transform(n: Real, slopes: int) -> Transform:
+    """τ = 1/(√12·θ), and for the residuals from p slopes and an intercept, √(n/(n − p − 1))·τ.
+
+    Residuals lie closer together than the errors do, by as much as in least squares.
+    """
+    widening = xp.sqrt(xp.divide(n, n - slopes - 1)) if slopes else 1.0
+    return Transform("scale", widening / math.sqrt(12))
 
 
 @inherits_attributes
@@ -139,7 +146,7 @@ def renyi_entropy(
     *,
     base: float = math.e,
     bandwidth: Bandwidth = None,
-    kernel: KernelLike = "jackknife",
+    kernel: KernelLike | None = None,
     variant: Variant = "plain",
     resolution: float | None = None,
     weights: ArrayLike | None = None,
@@ -187,7 +194,7 @@ def renyi_entropy(
     """
     transform = Transform("entropy", 1 / math.log(options.number("base", base, 1)))
     given = Options.among(locals())
-    theta = estimate_theta(x, bandwidth, kernel, variant, given, transform.of)
+    theta = estimate_theta(x, bandwidth, kernel, variant, given, lambda each, _: transform.of(each))
     return as_statistic(transformed(theta, transform), axis)
 
 
@@ -195,8 +202,9 @@ def renyi_entropy(
 def wilcoxon_scale(
     x: ArrayLike,
     *,
+    fitted: int = 0,
     bandwidth: Bandwidth = None,
-    kernel: KernelLike = "jackknife",
+    kernel: KernelLike | None = None,
     variant: Variant = "plain",
     resolution: float | None = None,
     weights: ArrayLike | None = None,
@@ -217,6 +225,9 @@ def wilcoxon_scale(
     ----------
     x : array_like
         The sample, or a fit's residuals: at least four real numbers, not all equal.
+    fitted : int, optional
+        For the residuals of a rank regression, its number p of slopes, without the intercept. Four
+        more rows than that are needed, and no weights or counts.
 
     Returns
     -------
@@ -230,8 +241,10 @@ def wilcoxon_scale(
 
     Notes
     -----
-    R's Rfit estimates τ from regression residuals, with finite-sample corrections for the fitted
-    parameters that are not made here. The assumptions and warnings are those of `estimate`.
+    A rank regression makes p pairs of residuals equal, which would make τ far too small. So with
+    `fitted`, one row of each of the p closest pairs is left out, and τ is multiplied by
+    √(n/(n − p − 1)). The manual's :doc:`recipes </recipes>` turn that into the slopes' standard
+    errors. The assumptions and warnings are those of `estimate`.
 
     Examples
     --------
@@ -244,5 +257,17 @@ def wilcoxon_scale(
     (1.02, True)
     """
     given = Options.among(locals())
-    theta = estimate_theta(x, bandwidth, kernel, variant, given, WILCOXON_SCALE.of)
-    return as_statistic(transformed(theta, WILCOXON_SCALE), axis)
+    slopes = options.integer("fitted", fitted, 0, 2**31 - 1)
+    if slopes and (weights is not None or counts is not None or isinstance(x, Tally)):
+        raise ValueError(
+            "fitted is for the residuals of a regression whose rows count alike; pass them one to "
+            "a row, with no weights, counts or tally"
+        )
+
+    def shown(theta: Real, n: Real) -> Real:
+        return wilcoxon_transform(n, slopes).of(theta)
+
+    theta = estimate_theta(x, bandwidth, kernel, variant, given, shown, slopes)
+    with np.errstate(all="ignore"):
+        transform = wilcoxon_transform(cast(Real, 1.0 * theta.n), slopes)
+    return as_statistic(transformed(theta, transform), axis)

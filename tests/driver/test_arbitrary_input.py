@@ -58,6 +58,7 @@ rules = st.one_of(
         rho=st.floats(1.0000001, 1e300),
         ell=st.none() | st.floats(1e-300, 5),
         bound=st.none() | st.floats(1e-300, 1e300),
+        scale=st.sampled_from([None, "spread"]) | st.floats(1e-299, 1e299),
     ),
 )
 ordered = resolution | {"dependence": st.just("serial")}

@@ -64,6 +64,8 @@ def assert_agrees_with_the_definitions(result, x):
         assert result.standard_error == pytest.approx(math.sqrt(expected.variance))
 
 
+# Ties that are taken as they are look like peaks, and are rightly warned of.
+@pytest.mark.filterwarnings("ignore::intsq.FineDetailWarning", "ignore::intsq.RoughnessWarning")
 @given(smooth_samples(4), st.sampled_from([None, 1, 2]))
 def test_result_agrees_with_the_definitions(x, decimals):
     """The definitions take the rows as they are, which is what `resolution=0` asks for."""
@@ -100,6 +102,8 @@ def test_default_rule_matches_the_reference(seed, n, shape, level):
     result, expected = intsq.estimate(x), reference.estimate(x, confidence_level=level)
     np.testing.assert_allclose(result.path.bandwidths, expected.bandwidths, rtol=1e-9)
     np.testing.assert_allclose(result.path.statistics, expected.statistics, rtol=1e-8, atol=1e-12)
+    thresholds = reference._default_rule.thresholds(np.sort(x), expected.bandwidths)
+    np.testing.assert_allclose(result.path.thresholds, thresholds, rtol=1e-5)
     found = result.bandwidth, result.estimate, result.standard_error
     np.testing.assert_allclose(
         [*found, *result.confidence_interval(level), result.extrapolated], expected[2:], rtol=1e-5

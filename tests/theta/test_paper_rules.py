@@ -5,20 +5,27 @@ import math
 import intsq
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from intsq import reference
 from known_densities import NORMAL, Fractal
 from strategies import KERNELS, seeds
 
 
+def share_of_log(share):
+    return lambda n: share * math.log(n)
+
+
 @pytest.mark.filterwarnings("ignore::intsq.BandwidthWarning")
+@example(0, 400, 0.5, 1.2, 5.9, None, "epanechnikov")
+@example(0, 400, 0.5, 1.2, 5.9, 2.0, "gaussian")
 @given(
     seeds,
-    st.integers(20, 250),
+    st.integers(20, 400),
     st.floats(0.5, 0.95),
     st.floats(1.2, 4),
-    st.none() | st.floats(0.05, 2.9) | st.just(lambda n: math.log(n) / 1.1),
+    # Only an ℓ near log n lets so small a sample's grid reach below ℓ/n, where M counts.
+    st.none() | st.floats(0.05, 2.9) | st.floats(0.9, 0.99).map(share_of_log),
     st.none() | st.floats(1e-4, 3),
     st.sampled_from(KERNELS),
 )
@@ -31,9 +38,71 @@ def test_section_4_matches_the_reference(seed, n, delta, rho, ell, bound, kernel
     np.testing.assert_allclose(result.path.bandwidths, expected.bandwidths, rtol=1e-13)
     np.testing.assert_allclose(result.path.statistics, expected.statistics, rtol=1e-9)
     np.testing.assert_allclose(result.path.thresholds[0, 1:], expected.thresholds[1:], rtol=1e-9)
+    np.testing.assert_allclose(result.path.sigma * result.path.d, expected.thresholds, rtol=1e-9)
+    np.testing.assert_allclose(result.path.sigma, 1 / (n * np.sqrt(expected.bandwidths)))
+    assert result.path.bound == pytest.approx(bound or expected.statistics[-1])
     assert (result.bandwidth, result.estimate) == pytest.approx(
         (expected.bandwidth, expected.estimate)
     )
+
+
+@pytest.mark.parametrize("bound", [None, 0.5])
+@pytest.mark.parametrize("scale", [1e-200, 37.0, "spread"])
+def test_a_scale_runs_section_4_in_those_units(scale, bound, rng):
+    x = rng.normal(size=400)
+    unit = 1e6 if scale == "spread" else scale
+    s = reference._default_rule.spread(np.sort(unit * x)) / 2 if scale == "spread" else scale
+    constants = {"rho": 1.2, "ell": 5.9}
+    expected = reference.gine_nickl(unit * x / s, bound=bound, **constants)
+    rule = intsq.GineNickl(scale=scale, bound=bound and bound / s, **constants)
+    result = intsq.estimate(unit * x, bandwidth=rule)
+    np.testing.assert_allclose(result.path.bandwidths / s, expected.bandwidths)
+    np.testing.assert_allclose(result.path.sigma * result.path.d * s, expected.thresholds)
+    assert result.estimate * s == pytest.approx(expected.estimate)
+
+
+def test_each_group_has_its_own_scale_and_its_own_terms(rng):
+    parts = [rng.normal(0, 1e-3, 50), rng.normal(0, 1e3, 40_000)]
+    rule, groups = intsq.GineNickl(scale="spread"), np.repeat([0, 1], [50, 40_000])
+    batch = intsq.estimate(np.concatenate(parts), groups=groups, bandwidth=rule)
+    assert [batch[0], batch[1]] == [intsq.estimate(x, bandwidth=rule) for x in parts]
+    assert np.array_equal(np.isnan(batch.path.d), np.isnan(batch.path.bandwidths))
+
+
+def test_only_the_papers_path_shows_its_terms(rng):
+    x = rng.normal(size=500)
+    paper, default = intsq.estimate(x, bandwidth=intsq.GineNickl()).path, intsq.estimate(x).path
+    assert {"sigma", "d", "bound"} <= set(repr(paper).split())
+    assert (default.sigma, default.d, default.bound) == (None, None, None)
+    assert "sigma" not in repr(default)
+
+
+@pytest.mark.parametrize(
+    ("bandwidth", "kernel"),
+    [
+        (intsq.GineNickl(), "epanechnikov"),
+        (intsq.KnownSmoothness(0.4), "epanechnikov"),
+        (0.3, "jackknife"),
+        (None, "jackknife"),
+    ],
+)
+def test_a_rule_has_its_own_kernel_unless_one_is_named(bandwidth, kernel, rng):
+    x = rng.normal(size=500)
+    expected = intsq.estimate(x, bandwidth=bandwidth, kernel=kernel)
+    assert intsq.estimate(x, bandwidth=bandwidth) == expected
+    for function in (intsq.renyi_entropy, intsq.wilcoxon_scale):
+        assert function(x, bandwidth=bandwidth).integrated_square == expected
+    assert intsq.estimate(x, bandwidth=bandwidth, kernel="box").kernel == "box"
+
+
+def test_the_limit_interval_warns_where_the_pairs_noise_is_most_of_the_variance(rng):
+    """On a uniform density τ = 0."""
+    rule = intsq.GineNickl()
+    intsq.estimate(rng.normal(size=20_000), bandwidth=rule).confidence_interval(method="asymptotic")
+    x = [rng.random(5000), rng.exponential(size=5000)]
+    mixed = intsq.renyi_entropy(x, axis=1, bandwidth=0.002)
+    with pytest.warns(intsq.IntsqWarning, match="1 of 2 samples.*method='hoeffding'"):
+        mixed.confidence_interval(method="asymptotic")
 
 
 def test_default_ell_meets_the_papers_conditions():
@@ -44,7 +113,11 @@ def test_default_ell_meets_the_papers_conditions():
 
 
 @pytest.mark.parametrize(
-    "constants", [{"delta": 0}, {"delta": 1}, {"rho": 1}, {"ell": -1}, {"bound": 0}, {"rho": "2"}]
+    "constants",
+    [
+        *({"delta": 0}, {"delta": 1}, {"rho": 1}, {"ell": -1}, {"bound": 0}, {"rho": "2"}),
+        *({"scale": 0}, {"scale": "iqr"}, {"scale": np.ones(2)}),
+    ],
 )
 def test_invalid_constants(constants):
     with pytest.raises((ValueError, TypeError), match=next(iter(constants))):
@@ -81,7 +154,7 @@ def test_section_4_warns_of_units(unit, rng):
     assert intsq.estimate(x, bandwidth=rule, kernel="epanechnikov").estimate == pytest.approx(
         NORMAL.theta, rel=0.1
     )
-    with pytest.warns(intsq.BandwidthWarning, match="units"):
+    with pytest.warns(intsq.BandwidthWarning, match="units.*scale='spread'"):
         intsq.estimate(x * unit, bandwidth=rule, kernel="epanechnikov")
 
 

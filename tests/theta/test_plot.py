@@ -70,3 +70,16 @@ def test_plot_of_one_bandwidth_says_why_and_gives_the_answer(rng):
     (text,) = result.plot(Figure().subplots()).texts
     assert f"{result.estimate:.4g}" in text.get_text()
     assert "rounding" in text.get_text()
+
+
+@pytest.mark.parametrize("last_wins", [False, True])
+def test_plot_of_the_papers_rule_shows_its_whole_grid_and_band(last_wins, rng):
+    x = Fractal(0.1).draw(rng, 5000) if last_wins else rng.normal(size=100_000)
+    result = intsq.estimate(x, bandwidth=intsq.GineNickl())
+    path, ax = result.path, result.plot(Figure().subplots())
+    assert (path.selected == len(path.bandwidths) - 1) == last_wins
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    assert left < path.bandwidths.min() < path.bandwidths.max() < right
+    assert bottom < path.statistics.min() < path.statistics.max() < top
+    corners = ax.collections[0].get_paths()[0].vertices
+    assert set(result.estimate + path.sigma * path.d) <= set(corners[:, 1])

@@ -149,9 +149,9 @@ def _warn_of_detail(diagnostics: Diagnostics, layout: Layout) -> None:
 def _warn_of_bandwidth(diagnostics: Diagnostics, layout: Layout) -> None:
     if xp.any(diagnostics.unsuited_units):
         warn(
-            f"GineNickl's grid and bound are in the data's units, and do not suit the scale of "
-            f"{layout.names(diagnostics.unsuited_units)}; divide the data by their spread (and "
-            "the estimate by the same), or use the default rule",
+            f"GineNickl's grid or bound does not suit the units of "
+            f"{layout.names(diagnostics.unsuited_units)}; pass GineNickl(scale='spread'), with any "
+            "bound in the data's units, or use the default rule",
             BandwidthWarning,
         )
     else:

@@ -98,13 +98,13 @@ def present_rows(samples: Samples) -> PresentRows:
     """The rows that are not missing, in their order."""
     rows = samples.rows
     clusters = np.zeros(len(rows.values), np.int8) if rows.clusters is None else rows.clusters
-    table = Table(_owners(samples), clusters, rows.values, rows.weights, rows.counts)
+    table = Table(owners(samples), clusters, rows.values, rows.weights, rows.counts)
     present = (table.sample >= 0) & (rows.values == rows.values)
     count = None if rows.bounds is None else len(rows.bounds[0])
     return PresentRows(table if present.all() else table.take(present), count)
 
 
-def _owners(samples: Samples) -> Numbers:
+def owners(samples: Samples) -> Numbers:
     """The sample that each row lies in, or −1."""
     rows = samples.rows
     if rows.bounds is None:

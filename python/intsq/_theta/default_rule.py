@@ -77,7 +77,7 @@ class DefaultRule(Rule):
 
 def _with_bias(fit: Fit, sample: Prepared, grid: HalvingGrid, pair_means: Levels) -> Fit:
     """Adds what the rest of the path says of the bias, and whether rounding hides some of it."""
-    path, _, level = fit.selection
+    path, level = fit.selection.path, fit.selection.level
     shift = centre_shift(fit.estimate.value, finer_mean(path.statistics, level))
     unresolved = sample.ties is not None and _unresolved(sample, grid, pair_means, level)
     bias = fit.bias._replace(shift=shift, level=credible_level(level, sample.sizes.effective))

@@ -26,10 +26,13 @@ from intsq._theta.detail import theta_detail
 from intsq._theta.estimator import Fit, Rule
 from intsq._theta.paper_rules import FixedBandwidth, GineNickl, KnownSmoothness
 from intsq._theta.path import DEFAULT_KERNELS
+from intsq._theta.residuals import for_residuals
 from intsq._theta.result import EstimateResult, estimate_result
 from intsq._types import Real, Truth
 
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
+#: What the caller asked for, which a warning should quote, as a function of θ and of n.
+Shown: TypeAlias = Callable[[Real, Real], Real]
 
 #: Ties decide an answer once they move it by this share, and by its standard error.
 _NOTABLE_DISTORTION = 0.05
@@ -40,7 +43,7 @@ def estimate(
     x: ArrayLike,
     *,
     bandwidth: Bandwidth = None,
-    kernel: KernelLike = "jackknife",
+    kernel: KernelLike | None = None,
     variant: Variant = "plain",
     resolution: float | None = None,
     weights: ArrayLike | None = None,
@@ -65,8 +68,9 @@ def estimate(
         gives a significantly different answer (Lepski's rule). That does not depend on units. A
         number and `GineNickl` take ties as they are, and warn if ties decide the answer.
     kernel : str or PiecewisePolynomial, optional
-        One of `u_statistic`'s kernels. The default has no first-order bias at jumps and edges of f;
-        on rounded data the default rule uses its smooth counterpart.
+        One of `u_statistic`'s kernels. By default it is the rule's own, which is Epanechnikov's for
+        `GineNickl` and `KnownSmoothness`, and else "jackknife". That one has no first-order bias at
+        jumps and edges of f, and on rounded data the default rule uses its smooth counterpart.
 
     Returns
     -------
@@ -129,19 +133,22 @@ def estimate(
 def estimate_theta(
     x: ArrayLike,
     bandwidth: Bandwidth,
-    kernel: KernelLike,
+    kernel: KernelLike | None,
     variant: Variant,
     given: Options,
-    shown: Callable[[Real], Real] | None = None,
+    shown: Shown | None = None,
+    slopes: int = 0,
 ) -> EstimateResult:
-    """`shown` is the function of θ that the caller asked for, which a warning should quote."""
+    """With `slopes`, x holds the residuals of a rank regression that has so many."""
     diagnose = diagnose_theta if shown is None else partial(diagnose_theta, shown=shown)
+    rule = _stated_rule(bandwidth, given)
+    kernel = rule._kernel if kernel is None else kernel
     named = isinstance(kernel, str) and isinstance(variant, str)
     if bandwidth is None and named and kernel == "jackknife" and variant == "plain":
         feature = _BY_DEFAULT if shown is None else replace(_BY_DEFAULT, diagnose=diagnose)
-        return run(feature, given, x)
+        return run(for_residuals(feature, slopes), given, x)
     require_one_unit("x, bandwidth and resolution", x, bandwidth, given.resolution)
-    function, rule = find_kernel(kernel, variant), _stated_rule(bandwidth, given)
+    function = find_kernel(kernel, variant)
     result = partial(estimate_result, [kernel], variant, rule._treats_ties)
     feature = Feature(partial(rule._fit, function), result, rule._needs, diagnose=diagnose)
     if not rule._treats_ties:
@@ -150,7 +157,7 @@ def estimate_theta(
             _diagnose_ties, rule, function, options.resolution(given.resolution)
         )
         feature.reads_ties = False
-    answer = run(feature, given, x)
+    answer = run(for_residuals(feature, slopes), given, x)
     if not rule._treats_ties:
         warn_of_narrow(x, answer.bandwidth)
     return answer
@@ -175,7 +182,7 @@ def diagnose_theta(
     diagnostics: Diagnostics,
     fit: Fit,
     sample: Prepared,
-    shown: Callable[[Real], Real] | None = None,
+    shown: Shown | None = None,
 ) -> Diagnostics:
     value, error = fit.estimate
     drifting, not_positive = fit.bias.drifting(xp.divide(error, value)), value <= 0
@@ -183,7 +190,8 @@ def diagnose_theta(
     if not xp.any(drifting | fit.unresolved | not_positive | detail.found):
         return diagnostics
     if shown:
-        detail = detail._replace(estimate=shown(detail.estimate), smoothed=shown(detail.smoothed))
+        rough, smoothed = (shown(x, sample.observed) for x in (detail.estimate, detail.smoothed))
+        detail = detail._replace(estimate=rough, smoothed=smoothed)
     return diagnostics._replace(
         coarse=diagnostics.coarse | fit.unresolved,
         not_positive=not_positive,

@@ -66,9 +66,14 @@ def fit_selection(
 class Rule(ABC):
     """A way to choose the bandwidth. Some rules are public, so the members are private."""
 
+    #: The kernel that its thresholds or its rate suit, for a caller who names none.
+    _kernel: ClassVar[str] = "jackknife"
     #: If not, the rule takes every row as it is, and ties only get a warning.
     _treats_ties: ClassVar[bool] = True
-    _needs: ClassVar[Needs] = FOR_A_VARIANCE
+
+    @property
+    def _needs(self) -> Needs:
+        return FOR_A_VARIANCE
 
     @abstractmethod
     def _fit(self, kernel: Kernel, sample: Prepared) -> Fit: ...

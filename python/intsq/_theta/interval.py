@@ -13,10 +13,14 @@ from intsq._result.interval import Limits, PointEstimate, quantile, symmetric_li
 from intsq._storage.format_3 import FormerInterval
 from intsq._theta.bias import Bias
 from intsq._types import Real, Truth
+from intsq._warnings import IntsqWarning, warn
 
 #: A small sample seldom shows the peaks of its density, and then has both a low estimate and a low
 #: standard error. This over n makes up for that; it comes from simulations from n = 10 to 300.
 _SMALL_SAMPLE = 2.5
+#: The limit interval warns where 2τ/√n ≤ `_LEAST_LIMIT_SHARE`·(the standard error). At the level
+#: 95% it would then cover under 83% of the time.
+_LEAST_LIMIT_SHARE = 0.7
 
 
 class IntervalTerms(NamedTuple):
@@ -91,7 +95,15 @@ def _former_limits(
 
 
 def asymptotic_limits(terms: IntervalTerms, estimate: PointEstimate, tail: float) -> Limits:
-    """T_n ± z·2τ/√n: Theorem 1 (b)."""
+    """T_n ± z·2τ/√n: Theorem 1 (b). It warns where the π₂ term, which it leaves out, is large."""
+    narrow = terms.asymptotic_error <= _LEAST_LIMIT_SHARE * estimate.error
+    if xp.any(narrow):
+        which = f" for {np.sum(narrow)} of {np.size(narrow)} samples" if np.ndim(narrow) else ""
+        warn(
+            f"the paper's limit interval is much too narrow{which}: it leaves out the noise of the "
+            "pairs, which is over half of the variance here. Use the default, method='hoeffding'",
+            IntsqWarning,
+        )
     return symmetric_limits(PointEstimate(estimate.value, terms.asymptotic_error), tail)
 
 

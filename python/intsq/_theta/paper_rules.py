@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from typing import Literal
 
 import numpy as np
 
 from intsq import _xp as xp
-from intsq._extension import TYPICAL_THETA
+from intsq._extension import LEAST_BANDWIDTH, MOST_BANDWIDTH, TYPICAL_THETA
 from intsq._input import options
-from intsq._input.faults import FOR_A_VARIANCE
+from intsq._input.faults import FOR_A_VARIANCE, Needs
 from intsq._kernels.base import Kernel
 from intsq._sample.prepared import Prepared
 from intsq._storage import Stored, public
@@ -18,19 +19,28 @@ from intsq._theta.grid import in_range, paper_grid
 from intsq._theta.lattice import OTHER_LEAST_STEPS, matching_width, on_lattice
 from intsq._theta.path import kernel_path
 from intsq._theta.selection import last_level, only_level, select
-from intsq._theta.thresholds import paper_thresholds
+from intsq._theta.thresholds import paper_terms
 from intsq._types import Floats, Real, Truth
 
 _EMPTY_GRID = (
     "has an empty grid under GineNickl: (log n)^4/n^2 exceeds n^(delta - 1); "
     "use a larger delta, more observations, or the default rule"
 )
+_NO_SCALED_GRID = (
+    "has an empty grid under GineNickl, or one beyond the range of doubles; use a larger delta or "
+    "more observations, and check the scale"
+)
 #: Theorem 1 gains nothing from more smoothness than this.
 _MOST_SMOOTHNESS = 0.5
-#: Section 4's grid suits spreads of about 1. Outside these, it is checked:
+#: In units of half the spread, Section 4's error was closest to the default rule's, on five
+#: densities from n = 300 to 50,000.
+_SCALE_PER_SPREAD = 0.5
+#: Section 4's grid suits data whose spread, over their scale, lies between these.
 _USUAL_SPREADS = 0.3, 10.0
-#: it is too narrow if the π₂ noise alone is this share of θ, and too wide at this many spreads.
-_NOTABLE_NOISE, _WIDEST_SPREADS = 0.03, 4.0
+#: For a larger spread, ĥ is too narrow if the π₂ noise alone exceeds `_NOTABLE_NOISE`·θ.
+_NOTABLE_NOISE = 0.03
+#: For a smaller one, it is too wide beyond `_WIDEST_SPREADS` spreads, in the jackknife's terms.
+_WIDEST_SPREADS = 4.0
 
 
 def _fit_at(sample: Prepared, kernel: Kernel, bandwidth: Real) -> Fit:
@@ -53,7 +63,8 @@ class KnownSmoothness(Stored, Rule):
     """The bandwidth of the paper's Theorem 1, for a known smoothness. Pass it as `bandwidth=`.
 
     It is h = constant·s·n^(−2/(4α + 1)), where s is about the interquartile range, so the answer
-    does not depend on units. Ties are treated as by the default rule.
+    does not depend on units. Ties are treated as by the default rule. Its own kernel is
+    Epanechnikov's.
 
     Parameters
     ----------
@@ -77,6 +88,8 @@ class KnownSmoothness(Stored, Rule):
     _: KW_ONLY
     constant: float = 1.0
 
+    _kernel = "epanechnikov"
+
     def __post_init__(self) -> None:
         for name in ("alpha", "constant"):
             object.__setattr__(self, name, options.number(name, getattr(self, name)))
@@ -91,11 +104,12 @@ class KnownSmoothness(Stored, Rule):
 @public
 @dataclass(frozen=True, kw_only=True)
 class GineNickl(Stored, Rule):
-    """The paper's Section 4 to the letter, in the data's own units. Pass it as `bandwidth=`.
+    """The paper's adaptive rule, from its Section 4, to the letter. Pass it as `bandwidth=`.
 
-    It is for studying the paper and checking other implementations. Its answer depends on the
-    units and breaks down on ties; `estimate` warns where either has happened. A grid that is empty,
-    or longer than 1000 bandwidths, is an error.
+    Its own kernel is Epanechnikov's, and `result.path` shows σ̃(h, n), d(h) and L. Its grid suits
+    data with a spread of about 1, so give others a `scale`. It takes ties as they are. `estimate`
+    warns where the units or the ties have spoilt the answer. A grid that is empty, or longer than
+    1000 bandwidths, is an error.
 
     Parameters
     ----------
@@ -107,7 +121,12 @@ class GineNickl(Stored, Rule):
         ℓ(n), between 0 and log n, or a function of n that gives it. The default is
         min(1/log log n, ½·log n), which meets the paper's conditions for every n.
     bound : float, optional
-        L, a bound on ∫f². None estimates it by T_n at the smallest bandwidth (Remark 5).
+        L, a bound on ∫f² in the data's units. None estimates it by T_n at the smallest bandwidth
+        (Remark 5).
+    scale : float or "spread", optional
+        A number s runs the rule on x/s, and gives the results in the units of x. "spread" takes
+        about half of each sample's interquartile range for s. The paper's Theorem 2 holds for any
+        fixed s; one from the data is our addition.
 
     Examples
     --------
@@ -115,18 +134,22 @@ class GineNickl(Stored, Rule):
 
     >>> import numpy as np, intsq
     >>> x = np.random.default_rng(0).standard_normal(100_000)
-    >>> result = intsq.estimate(x, bandwidth=intsq.GineNickl(), kernel="epanechnikov")
+    >>> result = intsq.estimate(x, bandwidth=intsq.GineNickl())
     >>> round(result.estimate, 2)
     0.28
+    >>> in_other_units = intsq.estimate(x / 1000, bandwidth=intsq.GineNickl(scale="spread"))
+    >>> round(in_other_units.estimate, -1)
+    280.0
     """
 
     delta: float = 0.5
     rho: float = 2.0
     ell: float | Callable[[int], float] | None = None
     bound: float | None = None
+    scale: float | Literal["spread"] | None = None
 
+    _kernel = "epanechnikov"
     _treats_ties = False
-    _needs = FOR_A_VARIANCE._replace(failure=_EMPTY_GRID)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "delta", options.number("delta", self.delta, 0, 1))
@@ -135,6 +158,19 @@ class GineNickl(Stored, Rule):
             object.__setattr__(self, "ell", options.number("ell", self.ell))
         if self.bound is not None:
             object.__setattr__(self, "bound", options.number("bound", self.bound))
+        if self.scale is not None and not (isinstance(self.scale, str) and self.scale == "spread"):
+            name = "scale, unless it is None or 'spread',"
+            scale = options.number(name, self.scale, LEAST_BANDWIDTH, MOST_BANDWIDTH)
+            object.__setattr__(self, "scale", scale)
+
+    @property
+    def _needs(self) -> Needs:
+        return FOR_A_VARIANCE._replace(failure=_NO_SCALED_GRID if self.scale else _EMPTY_GRID)
+
+    def _scale_of(self, sample: Prepared) -> Real:
+        if self.scale == "spread":
+            return in_range(_SCALE_PER_SPREAD * sample.spacing.spread)
+        return self.scale or 1.0
 
     def _ell_at(self, n: int) -> float:
         if self.ell is None:
@@ -159,22 +195,20 @@ class GineNickl(Stored, Rule):
         if len(grids) == 1 and len(grids[0]) == 0:
             raise ValueError(f"a sample of {sizes[0]:.0f} {_EMPTY_GRID}")
         table = np.full((max([1, *map(len, grids)]), len(grids)), np.nan)
-        for column, grid in enumerate(grids):
-            table[: len(grid), column] = grid
-        path = kernel_path(sample, kernel, [for_each_sample(level) for level in table])
+        for column, own in enumerate(grids):
+            table[: len(own), column] = own
+        grid, scale = [for_each_sample(level) for level in table], self._scale_of(sample)
+        path = kernel_path(sample, kernel, [in_range(h * scale) for h in grid])
         # Remark 5.
         finest = xp.at_least(xp.take(path.statistics, last_level(path.statistics)), 0.0)
-        thresholds = paper_thresholds(
-            path.bandwidths,
-            sample.sizes.effective,
-            for_each_sample(np.array(ells)),
-            self.bound or finest,
-            kernel,
-        )
-        return fit_selection(sample, select(path, thresholds), [kernel])
+        n, ell = sample.sizes.effective, for_each_sample(np.array(ells))
+        terms = paper_terms(grid, n, ell, self.bound or finest, kernel, scale)
+        selection = select(path, terms.thresholds())._replace(paper=terms)
+        return fit_selection(sample, selection, [kernel])
 
     def _unsuited_units(self, kernel: Kernel, sample: Prepared, fit: Fit) -> Truth:
-        spread, (least, most) = sample.spacing.spread, _USUAL_SPREADS
+        spread, scale = sample.spacing.spread, self._scale_of(sample)
+        least, most = (usual * scale for usual in _USUAL_SPREADS)
         close_pairs = xp.divide(sample.sizes.pairs * fit.bandwidth * TYPICAL_THETA, spread)
         too_narrow = (spread > most) & (2 * kernel.squared_norm > _NOTABLE_NOISE**2 * close_pairs)
         widest = _WIDEST_SPREADS * matching_width(kernel) * spread

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from intsq._result.axes import axes_or_new
+from intsq._theta.selection_path import SelectionPath
+from intsq._types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,14 +28,14 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
     path, (low, high) = result.path, map(float, result.confidence_interval())
     h, statistics, passed = path.bandwidths, path.statistics, path.passed
     chosen, estimate, step = int(path.selected), float(result), float(result.resolution)
-    tolerance = path.thresholds[chosen]
-    tolerance[chosen] = 0
-    # A rule that is not Lepski's has no limit to its tolerance.
-    tolerance[np.isinf(tolerance)] = 0
+    tolerance, label = _tolerance(path)
 
     if np.any(tolerance > 0):
         band = estimate - tolerance, estimate + tolerance
-        ax.fill_between(h, *band, color=_BAND, alpha=0.45, linewidth=0, label="Lepski tolerance")
+        ax.fill_between(h, *band, color=_BAND, alpha=0.45, linewidth=0, label=label)
+    if path.d is not None:
+        # Where the bias is large, the band is too thin to see without these.
+        ax.errorbar(h, np.full(len(h), estimate), tolerance, fmt="none", color=_BAND, capsize=5)
     limit, label = float(result.extrapolated), "95% interval"
     # A far upper limit would flatten the curve, so the band runs off the top instead.
     top = min(high, max(limit, estimate) + _NOISY * max(limit - low, estimate - statistics[0]))
@@ -69,6 +71,8 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
     decisive = ~(tolerance > noisy * np.ptp([low, top, *statistics[: chosen + 2]]))
     decisive[: chosen + 2] = True
     reach = np.nanmax(tolerance[decisive])
+    # The paper's grid is short, and a reader of the paper wants to see all of it.
+    decisive |= path.d is not None
     shown = [low, top, *statistics[decisive], estimate - reach, estimate + reach]
     if 0 < (height := np.ptp(shown)) < np.inf:
         # A single bandwidth has its explanation below the interval.
@@ -82,6 +86,17 @@ def plot_selection(result: "EstimateResult", ax: "Axes | None") -> "Axes":
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(loc="upper right", fontsize="small", ncols=2, framealpha=0.9, edgecolor="none")
     return ax
+
+
+def _tolerance(path: SelectionPath) -> tuple[Floats, str]:
+    """How far the statistic at each bandwidth may lie from the chosen one, and a name for that."""
+    if path.sigma is not None and path.d is not None:
+        return path.sigma * path.d, r"$\pm\tilde\sigma(h, n)\,d(h)$"
+    tolerance = path.thresholds[path.selected]
+    tolerance[path.selected] = 0
+    # A rule that is not Lepski's has no limit to its tolerance.
+    tolerance[np.isinf(tolerance)] = 0
+    return tolerance, "Lepski tolerance"
 
 
 def _explain_one_bandwidth(ax: "Axes", result: "EstimateResult", near_the_step: bool) -> None:

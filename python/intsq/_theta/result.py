@@ -93,8 +93,9 @@ class EstimateResult(SelectedResult):
         ----------
         method : {"hoeffding", "asymptotic", "sobolev"}, optional
             "hoeffding" is an interval for log θ that allows for the bias that the data suggest.
-            "asymptotic" is the paper's normal limit, and is too narrow in small samples. "sobolev"
-            allows for the largest bias that `smoothness` and `radius` permit.
+            "asymptotic" is the paper's normal limit, which warns where it is much too narrow, as it
+            is in small samples. "sobolev" allows for the largest bias that `smoothness` and
+            `radius` permit.
         smoothness : float, optional
             For "sobolev": α such that ∫|Ff(v)|²(1 + v²)^α dv ≤ R², for f's Fourier transform Ff.
         radius : float, optional

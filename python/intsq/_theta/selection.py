@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from intsq import _xp as xp
 from intsq._theta.path import Path
-from intsq._theta.thresholds import Thresholds
+from intsq._theta.thresholds import PaperTerms, Thresholds
 from intsq._types import Levels, Real, Truth
 
 
@@ -15,6 +15,8 @@ class Selection(NamedTuple):
     path: Path
     thresholds: Thresholds
     level: Real
+    #: Only Section 4's own rule has these.
+    paper: PaperTerms | None = None
 
 
 def last_level(values: Levels) -> Real:

@@ -1,6 +1,7 @@
 """The record of a bandwidth selection."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from intsq._result.indexing import Indexed, part_at
 from intsq._storage import public
 from intsq._theta.selection import Selection, rejected
 from intsq._theta.thresholds import Thresholds
-from intsq._types import Booleans, Floats, Whole
+from intsq._types import Booleans, Floats, Levels, Real, Whole
 
 
 @public
@@ -35,25 +36,33 @@ class SelectionPath(Indexed):
     selected : int or ndarray
         The index of the chosen bandwidth, or −1 if there is no answer. It is the first that passed.
         `derivative_functional` and `haar_estimate` choose by other means, and reject none.
+    sigma : ndarray or None
+        Under `GineNickl`, σ̃(h, n) at each bandwidth, in the statistics' units. Else None.
+    d : ndarray or None
+        Under `GineNickl`, d(h). The threshold at each bandwidth is `sigma` times `d`.
+    bound : float, ndarray or None
+        Under `GineNickl`, the bound L on ∫f², as it was stated or estimated.
     """
 
     bandwidths: Floats
     statistics: Floats
     selected: Whole
     _thresholds: Thresholds
+    sigma: Floats | None = None
+    d: Floats | None = None
+    bound: Real | None = None
 
-    _shown = ("bandwidths", "statistics", "passed", "selected")
+    _shown = ("bandwidths", "statistics", "sigma", "d", "bound", "passed", "selected")
 
-    def _at(self, place: tuple[int, ...], **given: object) -> "SelectionPath":
+    def _at(self, place: tuple[int, ...], **given: object) -> Any:
         """Without the levels that only other samples have."""
         statistics = self.statistics[place]
         levels = slice(int(np.flatnonzero(statistics == statistics).max(initial=0)) + 1)
-        return self._of(
-            bandwidths=self.bandwidths[place][levels],
-            statistics=statistics[levels],
-            selected=part_at(self.selected, place),
-            _thresholds=Thresholds._make(part_at(part[levels], place) for part in self._thresholds),
-        )
+        for name in ("bandwidths", "statistics", "sigma", "d"):
+            table = getattr(self, name)
+            given[name] = None if table is None else table[place][levels]
+        thresholds = Thresholds._make(part_at(part[levels], place) for part in self._thresholds)
+        return super()._at(place, _thresholds=thresholds, **given)
 
     @property
     def thresholds(self) -> Floats:
@@ -79,13 +88,19 @@ class SelectionPath(Indexed):
 def selection_path(selection: Selection) -> SelectionPath:
     shape = np.shape(selection.level)
     statistics = xp.stack(selection.path.statistics, shape)
+
+    def table(levels: Levels) -> Floats:
+        return np.where(np.isnan(statistics), np.nan, xp.stack(levels, shape))
+
+    paper = selection.paper
     return SelectionPath._of(
-        bandwidths=np.where(
-            np.isnan(statistics), np.nan, xp.stack(selection.path.bandwidths, shape)
-        ),
+        bandwidths=table(selection.path.bandwidths),
         statistics=statistics,
         selected=xp.integers(selection.level, -1),
         _thresholds=selection.thresholds,
+        sigma=paper and table(paper.sigma),
+        d=paper and table(paper.d),
+        bound=paper and paper.bound,
     )
 
 

@@ -39,17 +39,35 @@ class Thresholds(NamedTuple):
         return limits
 
 
-def paper_thresholds(
-    bandwidths: Levels, n: Real, ell: Real, bound: Real, kernel: Kernel
-) -> Thresholds:
-    """σ̃(g, n)·d(g) of Section 4, with L = `bound`."""
-    constant = 12**2 * kernel.squared_norm * bound  # M
-    noise = [
-        xp.where(g < ell / n, xp.sqrt(2 * constant * xp.log(bandwidths[0] / g)), 1 / xp.sqrt(ell))
-        / (n * xp.sqrt(g))
-        for g in bandwidths
+class PaperTerms(NamedTuple):
+    """What Section 4 makes its thresholds of, in the data's units."""
+
+    #: σ̃(h, n) and d(h) at each bandwidth.
+    sigma: Levels
+    d: Levels
+    #: L, the bound on ∫f².
+    bound: Real
+
+    def thresholds(self) -> Thresholds:
+        """σ̃(g, n)·d(g), whatever the wider bandwidth is."""
+        noise = [sigma * d for sigma, d in zip(self.sigma, self.d, strict=True)]
+        return Thresholds(noise, [1.0] * len(noise), [0.0] * len(noise))
+
+
+def paper_terms(
+    grid: Levels, n: Real, ell: Real, bound: Real, kernel: Kernel, scale: Real
+) -> PaperTerms:
+    """Section 4's terms for the data over their `scale`, whose bandwidths are the `grid`.
+
+    σ̃(h, n) = 1/(n√h), and with M = 12²·‖K‖₂²·L,
+
+        d(h) = ℓ^(−1/2) for h ≥ h₂ = ℓ/n,        d(h) = √(2M·log(h₀/h)) below that.
+    """
+    m = 12**2 * kernel.squared_norm * (bound * scale)
+    d = [
+        xp.where(h < ell / n, xp.sqrt(2 * m * xp.log(grid[0] / h)), 1 / xp.sqrt(ell)) for h in grid
     ]
-    return Thresholds(noise, [1.0] * len(noise), [0.0] * len(noise))
+    return PaperTerms([1 / (n * xp.sqrt(h)) / scale for h in grid], d, bound)
 
 
 def pair_noise(bandwidths: Levels, pair_means: Levels, pairs: Real) -> Levels:

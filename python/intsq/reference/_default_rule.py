@@ -1,6 +1,7 @@
 """The default rule and its interval, as the manual's "Method" states them."""
 
 import math
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -74,21 +75,24 @@ def inner_product(h: float, g: float) -> float:
     return float(2 * np.array([1, 4, 1]) @ (first * second) @ np.diff(corners) / 6)
 
 
-def _lepski(x: Floats, grid: list[float], path: list[float]) -> int:
-    """The level chosen."""
-    n, levels = len(x), range(len(grid))
+def thresholds(x: Floats, grid: list[float]) -> Floats:
+    """Entry [i, j] is how far T_n at the bandwidths i and j > i may differ. The rest are NaN."""
+    n, table = len(x), np.full((len(grid), len(grid)), np.nan)
     triangular = [u_statistic(x, h, kernel="triangular") for h in [*grid, grid[-1] / 2]]
     fall = (np.maximum.accumulate(triangular) - triangular)[1:]
-
-    def agree(wide: int, fine: int) -> bool:
-        h, g = grid[wide], grid[fine]
+    for (wide, h), (fine, g) in combinations(enumerate(grid), 2):
         deviations = math.sqrt(4 + 3 * max(math.log(grid[0] / (2 * g)), 0))
         distance = inner_product(h, h) - 2 * inner_product(h, g) + inner_product(g, g)
         noise = math.sqrt(2 * triangular[fine] * distance / (n * (n - 1)))
         allowance = 1.5 * 3 * max(fall[fine] - fall[wide], 0) / 2
-        return abs(path[wide] - path[fine]) <= deviations * noise + allowance
+        table[wide, fine] = deviations * noise + allowance
+    return table
 
-    return min(k for k in levels if all(agree(k, fine) for fine in levels[k + 1 :]))
+
+def _lepski(x: Floats, grid: list[float], path: list[float]) -> int:
+    """The level chosen."""
+    disagree = np.abs(np.subtract.outer(path, path)) > thresholds(x, grid)
+    return int(np.argmin(disagree.any(axis=1)))
 
 
 def _interval(
