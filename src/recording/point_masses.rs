@@ -24,9 +24,10 @@ const CODE_LEAD: f64 = 4.;
 /// A point mass rises this many times as far above its neighbours as any other value does. With one
 /// more, it is left out in full.
 const DOMINANCE: f64 = 2.2;
-/// Tall values are heaps if they lie at equal distances in this share of their runs of three. Chance
-/// does that in one run of a hundred, so one run among more than two shows nothing.
+/// Tall values are heaps if the share `EQUAL_DISTANCES` of their runs of three have gaps that agree to
+/// within the share `SAME_GAP`. Chance does that in one run of a thousand.
 const EQUAL_DISTANCES: f64 = 1. / 6.;
+const SAME_GAP: f64 = 0.002;
 
 #[derive(Clone, Copy)]
 pub struct PointMass {
@@ -183,10 +184,9 @@ impl Peaks {
 pub fn are_heaps(masses: &[PointMass], distinct: &Distinct) -> Result<bool> {
     let mut values = memory::collect(masses.iter().map(|mass| distinct.values[mass.place]))?;
     values.sort_unstable_by(f64::total_cmp);
-    let even_runs =
-        values.windows(3).filter(|x| lattice::is_even([x[0], x[1], x[2]])).count() as f64;
-    let runs = values.windows(3).len() as f64;
-    Ok(even_runs > f64::from(runs > 2.) && even_runs >= EQUAL_DISTANCES * runs)
+    let is_even = |x: &&[f64]| ((x[2] - x[1]) / (x[1] - x[0]) - 1.).abs() < SAME_GAP;
+    let even_runs = values.windows(3).filter(is_even).count() as f64;
+    Ok(even_runs > 0. && even_runs >= EQUAL_DISTANCES * values.windows(3).len() as f64)
 }
 
 /// How many of this number of distinct values can be point masses.

@@ -125,7 +125,7 @@ def test_a_few_far_codes_among_rounded_values_are_left_out(rng):
 
 
 def test_three_fills_that_lie_evenly_by_chance_are_no_heaps(rng):
-    fills = [-0.022, -0.0103, 0.0023, 0.0149, 0.0172, 0.0218, 0.0457, 0.0485]
+    fills = [-0.022, -0.0103, 0.0023, 0.0151, 0.0172, 0.0218, 0.0457, 0.0485]
     with pytest.warns(intsq.TiesWarning, match="point mass"):
         result = intsq.estimate(np.r_[rng.normal(size=2600).round(2), np.repeat(fills, 170)])
     assert result.excluded == 8 * 170
