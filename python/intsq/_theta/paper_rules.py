@@ -108,8 +108,8 @@ class GineNickl(Stored, Rule):
 
     Its own kernel is Epanechnikov's, and `result.path` shows σ̃(h, n), d(h) and L. Its grid suits
     data with a spread of about 1, so give others a `scale`. It takes ties as they are. `estimate`
-    warns where the units or the ties have spoilt the answer. A grid that is empty, or longer than
-    1000 bandwidths, is an error.
+    warns where the units are far off, or ties decide the answer. A grid that is empty, or longer
+    than 1000 bandwidths, is an error.
 
     Parameters
     ----------
@@ -122,7 +122,7 @@ class GineNickl(Stored, Rule):
         min(1/log log n, ½·log n), which meets the paper's conditions for every n.
     bound : float, optional
         L, a bound on ∫f² in the data's units. None estimates it by T_n at the smallest bandwidth
-        (Remark 5).
+        (Remark 5), or by 0 if that is negative.
     scale : float or "spread", optional
         A number s runs the rule on x/s, and gives the results in the units of x. "spread" takes
         about half of each sample's interquartile range for s. The paper's Theorem 2 holds for any
