@@ -1,10 +1,13 @@
-"""Draws the manual's pictures: `result.plot()`, and those that the tutorial's code saves.
+"""Draws the manual's pictures: `result.plot()`, and those that its pages' code saves.
 
 python benches/figures.py
 """
 
 import os
+import shutil
+import tempfile
 import warnings
+from pathlib import Path
 
 import intsq
 import matplotlib
@@ -102,10 +105,15 @@ def ties():
     publish_figure(figure, "ties")
 
 
-def tutorial():
-    os.chdir(DOCS / "figures")
+def pages():
     matplotlib.rcParams.update({"backend": "agg", "savefig.dpi": DPI})
-    run_page(DOCS / "tutorial.md")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for page in ("tutorial.md", "recipes.md"):
+            run_page(DOCS / page)
+        for picture in Path().glob("*.png"):
+            shutil.copy(picture, DOCS / "figures")
+        os.chdir(DOCS)
 
 
 if __name__ == "__main__":
@@ -115,4 +123,4 @@ if __name__ == "__main__":
     selections()
     differences()
     ties()
-    tutorial()
+    pages()

@@ -21,7 +21,7 @@ from intsq._input.faults import FOR_A_VARIANCE, Faults, Needs
 from intsq._input.joining import join
 from intsq._input.layout import Layout, read_layout
 from intsq._input.options import Axis
-from intsq._input.pooling import one_each, pooled_layout
+from intsq._input.pooling import baseline_side, one_each, pooled_layout
 from intsq._input.wrappers import require_one_unit
 from intsq._result.base import Context
 from intsq._result.notices import PointMasses, warn_of
@@ -118,8 +118,8 @@ class Feature(Generic[_Fit, _Result]):
     answer: Callable[[_Fit], Real] | None = _estimate_with_an_error
     #: What the fit does with point masses. None if the result has no flags, and nothing warns.
     point_masses: PointMasses | None = PointMasses.LEFT_OUT
-    #: Adds to the diagnostics what only the fit can show.
-    diagnose: Callable[[Diagnostics, _Fit, Prepared], Diagnostics] | None = None
+    #: Takes the diagnostics, the fit and the samples, and adds what only the fit can show.
+    diagnose: Callable[..., Diagnostics] | None = None
     #: If not, the fit takes every row as it is.
     reads_ties: bool = True
     #: From sorted samples, their sizes and the stated step, to what the fit sums.
@@ -150,7 +150,7 @@ def _with_tallies(
 ) -> tuple[Options, tuple[Any, ...]]:
     """A tally stands for its values with `counts`, and its step is the least `resolution`."""
     require_one_unit("the samples and resolution", *inputs, given.resolution)
-    for option in ("groups", "clusters", "dependence"):
+    for option in ("clusters", "dependence"):
         if getattr(given, option) is not None:
             raise needs_rows(f"{option}=")
     weights, counts = (
@@ -161,6 +161,8 @@ def _with_tallies(
     for side, x in enumerate(inputs):
         if not isinstance(x, Tally):
             continue
+        if given.groups is not None and (len(inputs) == 1 or baseline_side(given.groups) != side):
+            raise needs_rows("groups=")
         if weights[side] is not None or counts[side] is not None:
             raise needs_rows("counts=" if weights[side] is None else "weights=")
         warn_of_hidden_detail(x)
@@ -217,7 +219,7 @@ class _Call(Generic[_Fit]):
             diagnostics = diagnostics._replace(serial=serial)
         fitted = feature.fit(*samples)
         if feature.diagnose:
-            diagnostics = feature.diagnose(diagnostics, fitted, samples[0])
+            diagnostics = feature.diagnose(diagnostics, fitted, *samples)
         return fitted, diagnostics
 
     def lone(self) -> tuple[_Fit, Diagnostics, Whole] | None:

@@ -5,13 +5,13 @@ use pyo3::prelude::*;
 
 use super::Vector;
 use super::kernel::Kernel;
-use super::records::{Names, Real, Tuple, names, record};
+use super::records::{List, Names, Real, Tuple, names, record};
 use super::rows::{Bounds, Column, Rows, ranges};
 use super::samples::Samples;
 use crate::comparison::probes::{Cdf, Table};
 use crate::comparison::region::Region;
 use crate::comparison::side::{self, Side};
-use crate::comparison::{self, Equality, Labelled, Settings, Statistic, histograms};
+use crate::comparison::{self, Equality, Labelled, Statistic, histograms};
 use crate::error::require;
 use crate::two_sample::{self, Contrast};
 use crate::{memory, samples};
@@ -155,9 +155,8 @@ pub fn compare<'py>(
         (samples.shape.read_one(&spread)?, first.labelled()?.zip(second.labelled()?));
     let tests = samples.run(py, PASSES, |all, executor| {
         all.each(executor, |_, k| {
-            let settings = Settings { spread: spreads[k], stated, drawn: all.len() == 1 };
             let rows = rows.as_ref().map(|(x, y)| [x[k], y[k]]);
-            let test = comparison::two_samples([xs[k], ys[k]], rows, settings)?;
+            let test = comparison::two_samples([xs[k], ys[k]], rows, spreads[k], stated)?;
             // Only against a law do the statistics estimate anything.
             Ok(Equality { statistics: Vec::new(), ..test })
         })
@@ -209,24 +208,27 @@ pub fn compare_with_law<'py>(
             let table = Table::new(sides[k], sample.spacing(executor)?.spread, stated)?;
             let law = Cdf::new(&table, &cdf[at_values[k].clone()], &cdf[at_probes[k].clone()])?;
             let rows = rows.as_ref().map(|all| all[k]);
-            comparison::with_law(sides[k], &table, &law, rows, all.len() == 1)
+            comparison::with_law(sides[k], &table, &law, rows)
         })
     })?;
     outcome(py, tested.samples(), &tests)
 }
 
-/// For the first sample of each: the edges, and each one's share up to each edge.
+/// For one side or two: the common edges, and then each side's share up to each edge.
 #[pyfunction]
-pub fn draw_histograms<'py>(
-    py: Python<'py>,
-    tested: Vec<Tested>,
-) -> PyResult<(Vector<'py, f64>, Vec<Vector<'py, f64>>)> {
-    let mut sides = Vec::new();
-    for samples in &tested {
-        sides.extend(samples.sides()?.first());
-    }
-    require(!sides.is_empty(), "a sample to draw")?;
-    let histograms = histograms::of(&sides)?;
-    let shares = histograms.shares.into_iter().map(|shares| shares.into_pyarray(py));
-    Ok((histograms.edges.into_pyarray(py), shares.collect()))
+pub fn draw_histograms<'py>(py: Python<'py>, tested: Vec<Tested>) -> PyResult<Vec<List<'py>>> {
+    let sides = tested.iter().map(Tested::sides).collect::<PyResult<Vec<_>>>()?;
+    let alike = sides.iter().all(|each| each.len() == sides[0].len());
+    require(!sides.is_empty() && alike, "a counterpart for each sample")?;
+    let samples = tested[0].samples();
+    let drawn = samples.run(py, 1, |all, executor| {
+        all.each(executor, |_, k| {
+            histograms::of(&sides.iter().map(|all| all[k]).collect::<Vec<_>>())
+        })
+    })?;
+    let longest = drawn.iter().map(|columns| columns[0].len()).fold(1, usize::max);
+    let entry =
+        |column: usize, edge: usize, k: usize| *drawn[k][column].get(edge).unwrap_or(&f64::NAN);
+    let list = |column| samples.shape.levels(py, longest, |edge, k| entry(column, edge, k));
+    (0..=sides.len()).map(list).collect()
 }

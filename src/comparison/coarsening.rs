@@ -24,19 +24,25 @@ pub struct Split {
 }
 
 impl Coarsening {
-    /// To the step that was `stated`, or to the coarser lattice if that is more. A lattice that
-    /// hides the data's shape would hide differences too, and does not count.
+    /// To the coarser lattice, or to as many of its steps as span the one that was `stated`. A lattice
+    /// that hides the data's shape would hide differences too, and counts only within a stated step.
     pub fn of(sides: &[Side], stated: f64) -> Option<Self> {
-        let usable = |side: &Side| if side.recording.coarse { 0. } else { side.recording.lattice };
-        let key = |side: &Side| [usable(side), side.size(), side.recording.origin];
+        let usable = |side: &Side| match side.recording {
+            Recording { coarse: true, lattice, .. } if lattice > (1. + ON_EDGE) * stated => 0.,
+            Recording { lattice, .. } => lattice,
+        };
+        // Repeated values say where the cells lie, even if they show no lattice.
+        let key = |side: &Side| {
+            (usable(side), side.recording.repeats, side.size(), side.recording.origin)
+        };
         let coarser = sides.iter().reduce(|x, y| if key(x) < key(y) { y } else { x })?;
         let finest = sides.iter().map(|side| side.recording.lattice).fold(f64::INFINITY, f64::min);
-        let step = usable(coarser).max(stated);
+        let (lattice, origin) = (usable(coarser), coarser.recording.origin);
+        let steps = (stated / lattice - ON_EDGE).ceil().max(1.);
+        let step = if lattice > 0. && steps.is_finite() { steps * lattice } else { stated };
         let width = (finest / step).min(1.);
         // Cells of an even number of steps move by half a step, so that no value lies on an edge.
-        let Recording { lattice, origin, .. } = coarser.recording;
-        let even = (step / lattice % 2.).abs() < ON_EDGE || 2. - step / lattice % 2. < ON_EDGE;
-        let origin = if even { origin + lattice / 2. } else { origin };
+        let origin = if steps % 2. == 0. { origin + lattice / 2. } else { origin };
         (step > 0.).then_some(Self { origin, step, width })
     }
 
@@ -101,9 +107,9 @@ mod tests {
     }
 
     #[test]
-    fn whole_multiples_of_the_step_split_no_value_and_others_share_it() {
+    fn a_stated_step_becomes_whole_steps_of_the_lattice_and_splits_no_value() {
         assert_eq!(cells(&[0., 1., 2., 7.], 3.), [(0., 2.), (3., 1.), (6., 1.)]);
         assert_eq!(cells(&[0., 4., 5., 25.], 8.), [(0.5, 2.), (8.5, 1.), (24.5, 1.)]);
-        assert_eq!(cells(&[0., 1.], 2.5), [(0., 1.75), (2.5, 0.25)]);
+        assert_eq!(cells(&[0., 1.], 2.5), [(0., 2.)]);
     }
 }

@@ -11,13 +11,6 @@ const FENCE: f64 = 5.;
 const LEAST_BINS: f64 = 8.;
 const MOST_BINS: f64 = 60.;
 
-pub struct Histograms {
-    /// Even edges that suit the samples' rounding.
-    pub edges: Vec<f64>,
-    /// For each sample, its share up to each edge.
-    pub shares: Vec<Vec<f64>>,
-}
-
 /// Tukey's fences about these quartiles. There are none if the quartiles are equal.
 fn fences(lower: f64, upper: f64) -> [f64; 2] {
     let reach = if upper > lower { FENCE * (upper - lower) } else { f64::INFINITY };
@@ -85,9 +78,13 @@ fn shares_up_to(side: &Side, edges: &[f64]) -> Vec<f64> {
     edges.iter().map(share).collect()
 }
 
-pub fn of(sides: &[Side]) -> Result<Histograms> {
-    let edges = edges(sides)?;
-    Ok(Histograms { shares: sides.iter().map(|side| shares_up_to(side, &edges)).collect(), edges })
+/// Even edges that suit the samples' rounding, and then each sample's share up to each edge.
+pub fn of(sides: &[Side]) -> Result<Vec<Vec<f64>>> {
+    let mut columns = vec![edges(sides)?];
+    for side in sides {
+        columns.push(shares_up_to(side, &columns[0]));
+    }
+    Ok(columns)
 }
 
 #[cfg(test)]

@@ -1,7 +1,9 @@
 //! One sample against a law: both on even bins of probability, and the least likely value.
 
+use super::extremes::Outliers;
 use super::groups::{Group, Groups, halvings, merge_equal};
 use super::probes::{Cdf, Span, Table};
+use super::region::Region;
 use super::side::Side;
 use super::values::{Value, Weight};
 use crate::error::Result;
@@ -135,22 +137,14 @@ fn end_empty_groups(groups: &mut [Group], mut above: f64) {
     }
 }
 
-/// A single value that the law can hardly give.
-#[derive(Clone, Copy)]
-pub struct Outlier {
-    pub pvalue: f64,
-    pub value: f64,
-    /// Whether it is the least value or the greatest.
-    pub at_an_end: bool,
-}
-
 /// The least likely of the two end values, and of the isolated ones about which the law is flat.
 ///
 /// The sample's share w of a range of probability q has the mean q. By Markov's inequality, q/w is a
 /// p-value whatever the weights and the dependence. It is doubled for the two ends, and w is that
 /// of one row.
-pub fn least_likely(table: &Table, cdf: &Cdf) -> Outlier {
-    let mut outlier = Outlier { pvalue: f64::INFINITY, value: f64::NAN, at_an_end: true };
+pub fn least_likely(table: &Table, cdf: &Cdf) -> Outliers {
+    let at = |value: f64| Region { low: value, high: value, excess: 1. };
+    let mut outlier = Outliers { pvalue: f64::INFINITY, region: at(f64::NAN), at_an_end: true };
     let (mut k, mut number, last) = (0, 0, table.values.len() - 1);
     table.for_each(|Value { value, weight }| {
         if table.checked.get(number) == Some(&k) {
@@ -162,7 +156,7 @@ pub fn least_likely(table: &Table, cdf: &Cdf) -> Outlier {
             let probability = if flat && !at_an_end { 0. } else { below.min(above) };
             let pvalue = 2. * probability.max(TINY) * weight.mass[0] / weight.square[0];
             if pvalue < outlier.pvalue {
-                outlier = Outlier { pvalue, value, at_an_end };
+                outlier = Outliers { pvalue, region: at(value), at_an_end };
             }
             number += 1;
         }
@@ -201,7 +195,7 @@ mod tests {
     fn a_value_on_the_edge_of_the_support_is_possible_and_one_beyond_it_is_not() {
         let pvalue = |first| against(&[first, 1., 2., 3.], uniform, |_, t, c| least_likely(t, c));
         // The reach of 0 holds the probability 1/8, and the row has the weight 1/4.
-        assert_eq!(pvalue(0.).pvalue, 1.);
-        assert!(pvalue(-2.).pvalue < 1e-14 && pvalue(-2.).value == -2.);
+        assert!((pvalue(0.).pvalue - 1.).abs() < 1e-9);
+        assert!(pvalue(-2.).pvalue < 1e-14 && pvalue(-2.).region.low == -2.);
     }
 }

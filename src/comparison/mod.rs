@@ -3,10 +3,11 @@
 //! It is a pure function of a table of `values`, their weights, and the `units` that are independent.
 //! The table goes onto `groups`, by `pool` for two samples and by `law` for one. Polynomials in the
 //! ranks then find `smooth` differences, and windows of many widths find `local` ones. `tails` joins
-//! their p-values, and `region` says where the difference lies. `docs/method.md` has the formulas.
+//! their p-values, `extremes` adds a few rows that lie far out, and `region` says where the difference lies. `docs/method.md` has the formulas.
 
 mod algebra;
 mod coarsening;
+mod extremes;
 mod groups;
 pub mod histograms;
 mod law;
@@ -22,6 +23,7 @@ mod values;
 
 use crate::error::Result;
 use coarsening::Coarsening;
+use extremes::Outliers;
 use groups::Groups;
 use local::Windows;
 use probes::{Cdf, Table};
@@ -37,7 +39,7 @@ use units::Units;
 /// out the power against the six differences of `benches/applications.py`.
 const SMOOTH_WEIGHTS: [f64; 3] = [0.15, 0.11, 0.13];
 const LOCAL_WEIGHT: f64 = 0.61;
-/// The share of the level that goes to a single value that the law can hardly give.
+/// The share of the level that goes to a few values that the null hypothesis can hardly give.
 const OUTLIER_WEIGHT: f64 = 0.01;
 /// Windows wider than this many halvings see smooth differences, and do not count as local.
 const LOCAL_FROM: usize = 2;
@@ -62,15 +64,17 @@ pub struct Equality {
     pub statistics: Vec<Statistic>,
 }
 
-/// What the caller chose, besides the samples.
-#[derive(Clone, Copy)]
-pub struct Settings {
-    /// That of the sample, or of the two samples' pool.
-    pub spread: f64,
-    /// The rounding step that was stated, or zero.
-    pub stated: f64,
-    /// Whether the result may be drawn, and so needs more than the strongest region.
-    pub drawn: bool,
+impl Equality {
+    /// Bonferroni's inequality gives the outliers their share of the level.
+    fn with_outliers(mut self, outliers: Outliers) -> Self {
+        if outliers.pvalue / OUTLIER_WEIGHT < self.pvalue {
+            self.pvalue = outliers.pvalue / OUTLIER_WEIGHT;
+            self.rows_pvalue = self.pvalue;
+            self.kind = if outliers.at_an_end { TAILS } else { LOCAL };
+            self.regions[0] = outliers.region;
+        }
+        self
+    }
 }
 
 struct Verdict {
@@ -111,7 +115,7 @@ fn verdict(all: &Groups, smooth: &Smooth, units: Option<&Units>) -> Verdict {
     Verdict { pvalue, kind, design_effect: tests.design_effect, statistics }
 }
 
-fn test(all: &Groups, units: Option<Units>, drawn: bool) -> Equality {
+fn test(all: &Groups, units: Option<Units>) -> Equality {
     let smooth = Smooth::new(all);
     let Verdict { mut pvalue, kind, design_effect, statistics } =
         verdict(all, &smooth, units.as_ref());
@@ -119,7 +123,7 @@ fn test(all: &Groups, units: Option<Units>, drawn: bool) -> Equality {
         // Copies of one row may lie in several units, which then depend on one another.
         pvalue = pvalue.max(verdict(all, &smooth, None).pvalue);
     }
-    let most = if drawn && pvalue < WORTH_CHECKING { MOST_REGIONS } else { 1 };
+    let most = if pvalue < WORTH_CHECKING { MOST_REGIONS } else { 1 };
     let regions = region::strongest(all, design_effect, most);
     Equality { pvalue, rows_pvalue: pvalue, kind, explains_ties: false, regions, statistics }
 }
@@ -132,44 +136,40 @@ fn with_copies_read(sides: &[Side], test: impl Fn(bool) -> Result<Equality>) -> 
     Ok(Equality { rows_pvalue: test(false)?.pvalue, ..test(true)? })
 }
 
-/// `rows` are given if they are dependent.
+/// `rows` are given if they are dependent. `spread` is the pool's, and `stated` the caller's step or zero.
 pub fn two_samples(
     sides: [Side; 2],
     rows: Option<[Labelled; 2]>,
-    settings: Settings,
+    spread: f64,
+    stated: f64,
 ) -> Result<Equality> {
-    let coarsening = Coarsening::of(&sides, settings.stated);
+    let coarsening = Coarsening::of(&sides, stated);
     with_copies_read(&sides, |copies| {
-        let all = pool::group(&sides, settings.spread, coarsening, copies)?;
+        let all = pool::group(&sides, spread, coarsening, copies)?;
         let group_of =
             |value| all.groups.partition_point(|group| group.low <= value).saturating_sub(1);
         let units = rows.map(|rows| Units::new(&rows, &all, coarsening, group_of)).transpose()?;
-        Ok(test(&all, units, settings.drawn))
+        let unweighted = sides.iter().all(|side| side.sample.unequal_weights().is_none());
+        // Copies act as weights too, once they are many.
+        let exchangeable = units.is_none() && unweighted && all.inequality < 1.;
+        let equality = test(&all, units);
+        Ok(if exchangeable {
+            equality.with_outliers(extremes::least_likely(&all))
+        } else {
+            equality
+        })
     })
 }
 
 /// The statistics of the result estimate the χ² divergence.
-pub fn with_law(
-    side: Side,
-    table: &Table,
-    cdf: &Cdf,
-    rows: Option<Labelled>,
-    drawn: bool,
-) -> Result<Equality> {
+pub fn with_law(side: Side, table: &Table, cdf: &Cdf, rows: Option<Labelled>) -> Result<Equality> {
     let outlier = law::least_likely(table, cdf);
     with_copies_read(&[side], |copies| {
         let binned = law::bin(side, table, cdf, copies)?;
-        let (all, group_of) = (&binned.groups, |value| binned.group_of(value));
+        let (all, group_of) = (&binned.groups, |value| binned.group_of(table.read(value)));
         let units = rows.map(|rows| Units::new(&[rows], all, table.coarsening, group_of));
-        let mut equality = test(all, units.transpose()?, drawn);
+        let mut equality = test(all, units.transpose()?).with_outliers(outlier);
         equality.explains_ties = cdf.explains_ties();
-        // Bonferroni's inequality gives the outlier its share of the level.
-        if outlier.pvalue / OUTLIER_WEIGHT < equality.pvalue {
-            equality.pvalue = outlier.pvalue / OUTLIER_WEIGHT;
-            equality.rows_pvalue = equality.pvalue;
-            equality.kind = if outlier.at_an_end { TAILS } else { LOCAL };
-            equality.regions[0] = Region { low: outlier.value, high: outlier.value, excess: 1. };
-        }
         // Each statistic leaves out the share 1/n of pairs that are a row with itself. Copies can
         // leave less than two independent rows, and then no pair to be unbiased on.
         let distinct_pairs = (1. - all.squares[0]).max(0.5);
@@ -190,7 +190,7 @@ mod tests {
         let (x, y) = (sorted(x), sorted(y));
         let mut sides = [as_they_are(&x), as_they_are(&y)];
         sides[0].recording.repeats = repeats;
-        two_samples(sides, None, Settings { spread: 1.35, stated: 0., drawn: false }).unwrap()
+        two_samples(sides, None, 1.35, 0.).unwrap()
     }
 
     #[test]

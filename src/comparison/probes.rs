@@ -15,6 +15,13 @@ use crate::memory;
 const ISOLATED: f64 = 0.1;
 /// A law has an atom at a value if this share of the value's cell holds half of its probability.
 const ATOM_WIDTH: f64 = 0.01;
+/// Arithmetic may have moved a value by this share of the sample's range, as onto the end of a law.
+const NOISE: f64 = 1e-13;
+/// Doubles cannot hold the midpoints between values that differ in their last bits alone, as those at a
+/// pole do. A tied sample that has such values is read without these bits,
+const LAST_BITS: u32 = 12;
+/// unless its range is under this share of its magnitude, so that they matter.
+const LEAST_RANGE: f64 = 1e-6;
 
 /// A range of values, or the values of F at its ends.
 #[derive(Clone, Copy)]
@@ -33,6 +40,8 @@ impl Span {
 pub struct Table<'a> {
     side: Side<'a>,
     pub coarsening: Option<Coarsening>,
+    /// How many of each value's last bits are rounded away.
+    dropped_bits: u32,
     pub values: Cow<'a, [f64]>,
     /// Whether each value has several rows. It is empty if none has.
     repeated: Vec<bool>,
@@ -43,46 +52,40 @@ pub struct Table<'a> {
     pub checked: Vec<usize>,
 }
 
-/// The first fields of a `Table`. An untied sample lends its own values.
-#[derive(Default)]
-struct Listed<'a> {
-    values: Cow<'a, [f64]>,
-    repeated: Vec<bool>,
-    most_frequent: usize,
-}
-
-impl Listed<'_> {
-    fn of_tied(side: Side, coarsening: Option<Coarsening>) -> Result<Self> {
-        let mut values = memory::with_capacity(2 * side.sample.len())?;
-        let mut repeated = memory::with_capacity(2 * side.sample.len())?;
-        let (mut most_frequent, mut most_rows) = (0, 0.);
-        for_each_value(side, coarsening, |Value { value, weight }| {
-            if weight.rows > most_rows {
-                (most_frequent, most_rows) = (values.len(), weight.rows);
-            }
-            values.push(value);
-            repeated.push(weight.rows > 1.);
-        });
-        Ok(Self { values: values.into(), repeated, most_frequent })
-    }
+/// `LAST_BITS` if two values differ in no more than those, and else zero.
+fn bits_to_drop(x: &[f64]) -> u32 {
+    let (low, high) = (x[0], x[x.len() - 1]);
+    let are_close = |pair: &[f64]| {
+        pair[0] < pair[1] && pair[0].to_bits().abs_diff(pair[1].to_bits()) < 1 << LAST_BITS
+    };
+    let is_wide = high - low > LEAST_RANGE * low.abs().max(high.abs());
+    if is_wide && x.windows(2).any(are_close) { LAST_BITS } else { 0 }
 }
 
 impl<'a> Table<'a> {
     pub fn new(side: Side<'a>, spread: f64, stated: f64) -> Result<Self> {
-        // On the sample's own lattice there is nothing to round.
-        let coarsening =
-            Coarsening::of(&[side], stated).filter(|_| stated > side.recording.lattice);
         let (x, sums) = (side.sample.values(), side.sample.weight_sums());
-        let untied = stated == 0. && sums.within_entries == 0. && x.is_sorted_by(|a, b| a < b);
-        let Listed { values, repeated, most_frequent } = if untied {
-            Listed { values: x.into(), ..Default::default() }
-        } else {
-            Listed::of_tied(side, coarsening)?
+        require(!x.is_empty(), "a sample has values")?;
+        let mut table = Self {
+            side,
+            // On the sample's own lattice there is nothing to round.
+            coarsening: Coarsening::of(&[side], stated).filter(|_| stated > side.recording.lattice),
+            dropped_bits: 0,
+            values: x.into(),
+            repeated: Vec::new(),
+            most_frequent: 0,
+            least_reach: 0.,
+            checked: Vec::new(),
         };
-        require(!values.is_empty(), "a sample has values")?;
+        // An untied sample lends its own values.
+        if stated > 0. || sums.within_entries > 0. || !x.is_sorted_by(|a, b| a < b) {
+            table.dropped_bits = if table.coarsening.is_none() { bits_to_drop(x) } else { 0 };
+            table.list_distinct_values()?;
+        }
+        let values = &table.values;
         let gap = |k: usize| values[k + 1] - values[k];
         let last = values.len() - 1;
-        let least_gap = match coarsening {
+        let least_gap = match table.coarsening {
             Some(coarsening) => coarsening.step,
             // A constant sample reaches no further than single precision could have moved it.
             None if last == 0 => (2. * f64::from(f32::EPSILON) * values[0].abs()).max(1e-300),
@@ -92,13 +95,39 @@ impl<'a> Table<'a> {
             k == 0 || k == last || (gap(k - 1) > ISOLATED * spread && gap(k) > ISOLATED * spread)
         };
         let checked = memory::collect((0..=last).filter(is_checked))?;
-        let least_reach = least_gap / 2.;
-        Ok(Self { side, coarsening, values, repeated, most_frequent, least_reach, checked })
+        Ok(Self { least_reach: least_gap / 2., checked, ..table })
+    }
+
+    fn list_distinct_values(&mut self) -> Result<()> {
+        let mut values = memory::with_capacity(2 * self.side.sample.len())?;
+        let mut repeated = memory::with_capacity(2 * self.side.sample.len())?;
+        let (mut most_frequent, mut most_rows) = (0, 0.);
+        self.for_each(|Value { value, weight }| {
+            if weight.rows > most_rows {
+                (most_frequent, most_rows) = (values.len(), weight.rows);
+            }
+            values.push(value);
+            repeated.push(weight.rows > 1.);
+        });
+        (self.values, self.repeated, self.most_frequent) = (values.into(), repeated, most_frequent);
+        require(!self.values.is_empty(), "a sample has values")
+    }
+
+    /// A row's value as the table has it, but for any coarsening.
+    #[inline(always)]
+    pub fn read(&self, value: f64) -> f64 {
+        let unit = 1u64 << self.dropped_bits;
+        let rounded = f64::from_bits((value.to_bits() + unit / 2) & !(unit - 1));
+        if rounded.is_finite() { rounded } else { value }
     }
 
     /// Gives each value with its weight, in order.
+    #[inline(always)]
     pub fn for_each(&self, visit: impl FnMut(Value)) {
-        for_each_value(self.side, self.coarsening, visit);
+        match self.coarsening {
+            Some(coarsening) => coarsening.apply(Values::new(&[self.side], 0.), visit),
+            None => for_each_exact(self.side, |value| self.read(value), visit),
+        }
     }
 
     fn is_tied(&self) -> bool {
@@ -131,7 +160,10 @@ impl<'a> Table<'a> {
     /// Where a checked value could have come from.
     fn reach(&self, k: usize) -> Span {
         let at_an_end = k == 0 || k + 1 == self.values.len();
-        if at_an_end && !self.is_tied() { self.nearby(k) } else { self.between_midpoints(k) }
+        let span =
+            if at_an_end && !self.is_tied() { self.nearby(k) } else { self.between_midpoints(k) };
+        let noise = NOISE * self.values[self.values.len() - 1] - NOISE * self.values[0];
+        Span { low: span.low - noise, high: span.high + noise }
     }
 
     /// The spans at whose ends F is needed: each checked value's reach, and in a tied sample also
@@ -150,14 +182,6 @@ impl<'a> Table<'a> {
     pub fn probes(&self) -> Result<Vec<f64>> {
         let ends = self.spans().flat_map(|span| [span.low, span.high]);
         memory::collect(ends.map(|point| point.clamp(f64::MIN, f64::MAX)))
-    }
-}
-
-#[inline(always)]
-fn for_each_value(side: Side, coarsening: Option<Coarsening>, visit: impl FnMut(Value)) {
-    match coarsening {
-        Some(coarsening) => coarsening.apply(Values::new(&[side], 0.), visit),
-        None => for_each_exact(side, visit),
     }
 }
 

@@ -69,13 +69,13 @@ pub struct Value {
     pub weight: Weight,
 }
 
-/// Visits the ascending values of one sample. Only those that are exactly equal are one.
+/// Visits the ascending values of one sample, each as it is `read`. Only those that are equal are one.
 #[inline(always)]
-pub fn for_each_exact(side: Side, mut visit: impl FnMut(Value)) {
+pub fn for_each_exact(side: Side, read: impl Fn(f64) -> f64, mut visit: impl FnMut(Value)) {
     let (sample, scale, mut next) = (side.sample, side.size().recip(), 0);
-    while let Some(&value) = sample.values().get(next) {
+    while let Some(value) = sample.values().get(next).map(|&value| read(value)) {
         let mut weight = Weight::default();
-        while sample.padded()[next] == value {
+        while read(sample.padded()[next]) == value {
             weight.add_entry(sample.entry(next), 0, scale);
             next += 1;
         }

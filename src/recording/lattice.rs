@@ -8,7 +8,7 @@ use crate::quantiles::weighted_quantile;
 pub const TOLERANCE: f64 = 0.01;
 /// The rounding error in a step grows with its multiple, so a gap of more steps cannot tell.
 const LONGEST_GAP: f64 = 1e3;
-/// On a true lattice, this share of the gaps are whole steps. The rest allows for stray values.
+/// On a true lattice, whole steps lie beside this share of the rows. The rest allows for stray values.
 const NEARLY_ALL: f64 = 0.99;
 /// Each stray value cuts a gap into two short ones. So among strays, a whole step is looked for at the
 /// `WHOLE_GAP` quantile of the gaps, and the share of whole gaps need only exceed `LEAST_WHOLE`.
@@ -82,16 +82,23 @@ pub fn with_strays(distinct: &Distinct) -> Result<Option<Lattice>> {
     Ok((held > all / 2. && whole_share(distinct, step) > LEAST_WHOLE).then_some(lattice))
 }
 
-/// The share of the gaps that are whole steps. One or two can be so by chance, and count as none.
-fn whole_share(distinct: &Distinct, step: f64) -> f64 {
-    let (mut whole, mut all) = (0, 0);
-    for steps in probes(distinct).map(|k| distinct.gap(k) / step) {
+/// The whole steps' share of the gaps' `weight`. One or two can be so by chance, and count as none.
+fn weighted_whole_share(distinct: &Distinct, step: f64, weight: impl Fn(usize) -> f64) -> f64 {
+    let (mut wholes, mut of_wholes, mut of_all) = (0, 0., 0.);
+    for k in probes(distinct) {
+        let steps = distinct.gap(k) / step;
         let nearest = f64::from((steps + 0.5) as i32);
         let telling = steps < LONGEST_GAP;
-        whole += u32::from(telling & (nearest > 0.) & ((steps - nearest).abs() < TOLERANCE));
-        all += u32::from(telling);
+        let is_whole = telling & (nearest > 0.) & ((steps - nearest).abs() < TOLERANCE);
+        wholes += u32::from(is_whole);
+        of_wholes += weight(k) * f64::from(is_whole);
+        of_all += weight(k) * f64::from(telling);
     }
-    if whole > 2 { f64::from(whole) / f64::from(all) } else { 0. }
+    if wholes > 2 { of_wholes / of_all } else { 0. }
+}
+
+fn whole_share(distinct: &Distinct, step: f64) -> f64 {
+    weighted_whole_share(distinct, step, |_| 1.)
 }
 
 /// Whether most gaps are whole steps, which shows that the values were rounded.
@@ -99,9 +106,10 @@ pub fn holds_most(distinct: &Distinct, step: f64) -> bool {
     whole_share(distinct, step) > 0.5
 }
 
-/// Whether the values lie on one lattice of this step, and on nothing finer.
+/// Whether the rows lie on one lattice of this step, and on nothing finer.
 pub fn holds_all(distinct: &Distinct, step: f64) -> bool {
-    whole_share(distinct, step) >= NEARLY_ALL
+    let rows_beside = |k: usize| distinct.counts[k].min(distinct.counts[k + 1]);
+    weighted_whole_share(distinct, step, rows_beside) >= NEARLY_ALL
 }
 
 /// The step of a lattice that holds all the values, or zero: the `step` found, or the least gap.

@@ -107,7 +107,8 @@ def test_heaps_are_a_misfit_unless_the_resolution_spans_them(steps, shares, rng)
             intsq.goodness_of_fit(x, stats.norm(mean, 30), axis=1, **options).pvalue < 0.05
         )
 
-    assert rate(160) > 0.9
+    with pytest.warns(intsq.TiesWarning, match="scale of the rounding"):
+        assert rate(160) > 0.9
     assert rate(160, resolution=5) < 0.1
     assert rate(164, resolution=5) > 0.9
 

@@ -74,3 +74,40 @@ def test_the_plot_names_the_series_and_a_far_code_does_not_squash_it(share, rng)
 def test_a_batch_is_not_drawn(rng):
     with pytest.raises(ValueError, match="one comparison"):
         intsq.l2_distance(*rng.normal(size=(2, 50, 3))).plot()
+
+
+def test_each_comparison_of_a_batch_is_the_single_one_with_its_picture(rng):
+    sizes = [40, 3000, 300]
+    groups, x = np.repeat([0, 1, 2], sizes), rng.normal(size=sum(sizes))
+    y = np.where(groups == 2, 1 + x[::-1].round(1), rng.normal(size=sum(sizes)))
+    two, fit = (
+        intsq.l2_distance(x, y, groups=groups),
+        intsq.goodness_of_fit(y, stats.norm, groups=groups),
+    )
+    for k in range(3):
+        assert two[k] == intsq.l2_distance(x[groups == k], y[groups == k])
+        assert fit[k] == intsq.goodness_of_fit(y[groups == k], stats.norm)
+    table = two.to_dict()
+    assert (table["region_low"][2], table["region_high"][2]) == two[2].region
+
+
+def test_the_plot_takes_labels_and_names_the_column(rng):
+    before, after = (pd.DataFrame(rng.normal(size=(300, 2)), columns=["a", "b"]) for _ in "xy")
+    ax = intsq.l2_distance(before, after + 1)[1].plot(Figure().subplots(), labels=("old", "new"))
+    assert ax.get_xlabel() == "b"
+    assert {"old", "new", "more in new"} <= {*ax.get_legend_handles_labels()[1]}
+    assert intsq.goodness_of_fit(before.a, stats.norm).plot(Figure().subplots()).get_xlabel() == "a"
+    with pytest.raises(ValueError, match="pair of names"):
+        intsq.l2_distance(before.a, after.a).plot(labels="ab")
+
+
+def test_a_long_legend_is_clear_of_the_axes_and_within_the_figure(rng):
+    figure, names = Figure((6, 3.8), layout="constrained"), ("a long name " * 4, "and so on " * 5)
+    ax = intsq.l2_distance(rng.normal(size=300), rng.normal(1, 1, 300)).plot(
+        figure.subplots(), labels=names
+    )
+    figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert not box.overlaps(ax.get_window_extent())
+    assert figure.bbox.contains(*box.min)
+    assert figure.bbox.contains(*box.max)

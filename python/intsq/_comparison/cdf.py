@@ -33,7 +33,10 @@ class Cdf:
         self.on_integers = _lives_on_integers(getattr(self.function, "__self__", None))
 
     def at(self, points: Floats, edges: Integers, origins: Labels | None) -> Floats:
-        """Its values at the probes, of whose parts half are the data, and at any after them."""
+        """Its values at the probes, of whose parts half are the data, and at any after them.
+
+        Each sample has as many of those last.
+        """
         data = int(edges[len(edges) // 2])
         if not data:
             return points
@@ -42,12 +45,18 @@ class Cdf:
             if origins is None:
                 u = self._forgiving(points, data)
             else:
-                lengths = np.r_[np.diff(edges), len(points) - edges[-1]]
-                bases = np.repeat(np.r_[origins, origins, origins[:1]], lengths)
+                further = np.full(len(origins), (len(points) - edges[-1]) // len(origins))
+                bases = np.repeat(np.tile(origins, 3), np.r_[np.diff(edges), further])
                 points, u = self._beyond_doubles(bases, points, data)
         for start in range(0, data, _PART):
             part = slice(start, min(start + _PART + 1, data))
             _check(points[part], u[part])
+        if (unknown := np.isnan(u[data:])).any():
+            raise ValueError(
+                f"cdf gives NaN at {points[data:][unknown][0]:g}, between two of the data, as some "
+                "discrete laws do between their jumps; wrap it as lambda v: law.cdf(np.floor(v)), "
+                "and take any shift off the data instead"
+            )
         return np.clip(u, 0, 1, out=u)
 
     def _beyond_doubles(self, bases: Labels, offsets: Floats, data: int) -> tuple[Floats, Floats]:

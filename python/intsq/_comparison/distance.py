@@ -7,13 +7,12 @@ import math
 from typing import NamedTuple
 
 from intsq import _xp as xp
+from intsq._comparison.overlap import overlap
 from intsq._comparison.pair import Pair, pair_of
 from intsq._comparison.variance import DistanceVariance, distance_variance
 from intsq._extension import CERTAIN, DOUBTFUL
-from intsq._extension.comparison import Equality, Region, compare, histograms
-from intsq._input.joining import PerRow
+from intsq._extension.comparison import Equality, Histograms, Region, compare, histograms
 from intsq._result.interval import Limits, PointEstimate, quantile
-from intsq._sample.diagnostics import Diagnostics
 from intsq._sample.prepared import Prepared
 from intsq._theta.grid import HalvingGrid, halving_grid
 from intsq._theta.path import (
@@ -42,8 +41,6 @@ CAUTION = 1.2
 _STRICT = 0.7
 #: The interval reaches this many levels past that choice, where the kernel's overshoot has died.
 _UNDERSMOOTHING_LEVELS = 2
-#: A warning is given where taking rows for copies moves the p-value across this level.
-_DECISIVE_LEVEL = 0.01
 
 
 class DistanceTerms(NamedTuple):
@@ -61,14 +58,6 @@ class DistanceTerms(NamedTuple):
     unbounded: Truth = False
 
 
-class HistogramPair(NamedTuple):
-    """Even edges, and each distribution's share up to each of them. Empty for a batch."""
-
-    edges: PerRow
-    first: PerRow
-    second: PerRow
-
-
 class DistanceFit(NamedTuple):
     estimate: PointEstimate
     terms: DistanceTerms
@@ -77,12 +66,13 @@ class DistanceFit(NamedTuple):
     selection: Selection
     equality: Equality
     region: Region
-    histograms: HistogramPair
+    histograms: Histograms
     #: What was taken from the values to fit them into doubles.
     origin: Real
     #: Whether the ties are no fault of the data: the law has them too, or the other sample is the
     #: same constant.
     explains_ties: Truth = False
+    overlap: Real = math.nan
 
 
 class DistanceEstimate(NamedTuple):
@@ -97,7 +87,8 @@ def fit_distance(first: Prepared, second: Prepared, resolution: float | None) ->
     selection = _select(pair, grid, as_recorded=resolution == 0)
     level = selection.level
     bandwidth = xp.take(selection.path.bandwidths, level)
-    variance = distance_variance(pair, default_kernel_at(grid, level), bandwidth)
+    kernel = default_kernel_at(grid, level)
+    variance = distance_variance(pair, kernel, bandwidth)
     constant = (first.sizes.extent == 0) | (second.sizes.extent == 0)
     estimate, terms = estimate_at(selection, variance, bandwidth, constant)
     identical = pair.pooled.sizes.extent == 0
@@ -106,7 +97,6 @@ def fit_distance(first: Prepared, second: Prepared, resolution: float | None) ->
 
     x, y = first.for_the_test(), second.for_the_test()
     outcome = compare(x, y, pair.pooled.spacing.spread, resolution or 0.0)
-    edges, shares = histograms(x, y)
     return DistanceFit(
         estimate=estimate,
         terms=terms,
@@ -115,9 +105,10 @@ def fit_distance(first: Prepared, second: Prepared, resolution: float | None) ->
         selection=selection,
         equality=outcome.equality,
         region=outcome.region,
-        histograms=HistogramPair(PerRow(edges), *map(PerRow, shares)),
+        histograms=histograms(x, y),
         origin=first.samples.origin(),
         explains_ties=identical,
+        overlap=overlap(pair, kernel, selection, variance.squares),
     )
 
 
@@ -132,26 +123,6 @@ def _zero_where(
     undersmoothed = PointEstimate(*map(zeroed, terms.undersmoothed))
     terms = DistanceTerms(zeroed(terms.null_error), undersmoothed, zeroed(terms.variance_slope))
     return DistanceEstimate(PointEstimate(*map(zeroed, estimate)), terms)
-
-
-def diagnose_comparison(
-    diagnostics: Diagnostics, fit: DistanceFit, sample: Prepared
-) -> Diagnostics:
-    """Drops the flags for ties that are explained, and raises one if copies decide the test."""
-    equality = fit.equality
-    unexplained = xp.logical_not(fit.explains_ties)
-    copies_decide = (equality.rows_pvalue < _DECISIVE_LEVEL) & (equality.pvalue >= _DECISIVE_LEVEL)
-    if not xp.any(copies_decide | fit.explains_ties):
-        return diagnostics
-    return diagnostics._replace(
-        copies_decide=copies_decide,
-        repeats=diagnostics.repeats | copies_decide,
-        in_point_masses=xp.where(unexplained, diagnostics.in_point_masses, 0.0),
-        top_share=xp.where(unexplained, diagnostics.top_share, 0.0),
-        heavy_mass=diagnostics.heavy_mass & unexplained,
-        coarse=diagnostics.coarse & unexplained,
-        few_values=diagnostics.few_values & unexplained,
-    )
 
 
 def estimate_at(

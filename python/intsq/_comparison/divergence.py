@@ -8,11 +8,17 @@ import numpy as np
 
 from intsq import _xp as xp
 from intsq._comparison.cdf import Cdf
-from intsq._comparison.distance import CAUTION, DistanceFit, HistogramPair, estimate_at
+from intsq._comparison.distance import CAUTION, DistanceFit, estimate_at
 from intsq._comparison.variance import DistanceVariance
 from intsq._extension import CERTAIN
-from intsq._extension.comparison import Outcome, Statistic, compare_with_law, histograms, probes
-from intsq._input.joining import PerRow
+from intsq._extension.comparison import (
+    Histograms,
+    Outcome,
+    Statistic,
+    compare_with_law,
+    histograms,
+    probes,
+)
 from intsq._sample.prepared import Prepared
 from intsq._theta.grid import HALVINGS
 from intsq._theta.path import Path
@@ -65,18 +71,20 @@ def fit_divergence(sample: Prepared, cdf: Cdf, stated: float) -> DistanceFit:
     )
 
 
-def _compare(sample: Prepared, cdf: Cdf, stated: float) -> tuple[Outcome, HistogramPair]:
-    """Reads the law once, at the points that the test needs and at the histogram's edges."""
+def _compare(sample: Prepared, cdf: Cdf, stated: float) -> tuple[Outcome, Histograms]:
+    """Reads the law once, at the points that the test needs and at the histograms' edges."""
     tested = sample.for_the_test()
     points, parts = probes(tested, stated)
-    bin_edges, (shares,) = histograms(tested)
-    points = np.concatenate([points, bin_edges])
+    drawn = histograms(tested)
+    bin_edges = np.array(drawn.edges)
+    lacking = np.isnan(bin_edges)
+    points = np.concatenate([points, np.where(lacking, bin_edges[0], bin_edges).T.ravel()])
     at_points = cdf.at(points, parts, sample.samples.rows.origins)
     # The points take as much memory as the sample, and the core has no use for them.
     del points
     at_probes, at_bin_edges = np.split(at_points, parts[-1:])
-    outcome = compare_with_law(tested, stated, at_probes, parts)
-    return outcome, HistogramPair(PerRow(bin_edges), PerRow(shares), PerRow(at_bin_edges.copy()))
+    of_law = np.where(lacking, np.nan, at_bin_edges.reshape(bin_edges.T.shape).T)
+    return compare_with_law(tested, stated, at_probes, parts), drawn._replace(second=[*of_law])
 
 
 def _candidate_windows(divergence: Statistic, size: Real) -> _Windows:

@@ -7,10 +7,11 @@ from typing import Protocol, TypeAlias
 from numpy.typing import ArrayLike
 
 from intsq._comparison.cdf import Cdf
-from intsq._comparison.distance import diagnose_comparison, fit_distance
+from intsq._comparison.distance import fit_distance
 from intsq._comparison.divergence import fit_divergence
-from intsq._comparison.picture import name_of, names_of
+from intsq._comparison.picture import Names, name_of, names_of
 from intsq._comparison.result import DistanceResult, distance_result
+from intsq._comparison.ties import diagnose_comparison
 from intsq._docstrings import shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
 from intsq._input import options
@@ -39,7 +40,7 @@ def l2_distance(
     dependence: Dependence = None,
     clusters: ArrayLike | tuple[ArrayLike, ArrayLike] | None = None,
     axis: Axis = 0,
-    groups: ArrayLike | tuple[ArrayLike, ArrayLike] | None = None,
+    groups: ArrayLike | _OneEach = None,
     nan_policy: NanPolicy = "raise",
     degenerate_policy: DegeneratePolicy = "raise",
     workers: int | None = None,
@@ -63,13 +64,14 @@ def l2_distance(
         another within a label, and a label may have rows in both samples.
     groups : pair of array_like or array_like, optional
         Labels in the same form. Each label is a pair of samples, in the order of the sorted labels.
+        With `(None, y_labels)`, the whole of `x`, which may be a tally, is set against each group.
 
     Returns
     -------
     DistanceResult
         The `pvalue` for f = g, the kind of `difference` that drove it, its `region`, and `plot()`.
-        The `estimate` of the squared distance, in units of 1/x, with its `standard_error` and
-        `confidence_interval()`.
+        The samples' `overlap`, from 0 to 1. The `estimate` of the squared distance, in units of
+        1/x, with its `standard_error` and `confidence_interval()`.
 
     See Also
     --------
@@ -82,6 +84,7 @@ def l2_distance(
     small where the distance's interval includes zero. It uses every row, and involves no random
     numbers. Values under 0.001 are only indicative. Repeated rows of unrounded data are taken for
     copies, with a `TiesWarning` where that decides the test; rounded rows are taken as they are.
+    A rejection that may come from unequal rounding alone gets a `TiesWarning` too.
 
     The estimate is unbiased for the distance between the smoothed densities, so it can be
     negative; the interval never is. Point masses are left out of the distance, but count in the
@@ -103,11 +106,11 @@ def l2_distance(
     >>> low < 0.1248 < high
     True
     """
-    fit = partial(fit_distance, resolution=options.resolution(resolution))
+    stated = options.resolution(resolution)
+    fit = partial(fit_distance, resolution=stated)
+    diagnose = partial(diagnose_comparison, stated=stated or 0.0)
     result = partial(distance_result, names=names_of(x, y))
-    feature = Feature(
-        fit, result, _NEEDS, point_masses=PointMasses.TESTED, diagnose=diagnose_comparison
-    )
+    feature = Feature(fit, result, _NEEDS, point_masses=PointMasses.TESTED, diagnose=diagnose)
     given = Options.among(locals())
     return run(feature, given, x, y)
 
@@ -137,7 +140,8 @@ def goodness_of_fit(
     cdf : callable or distribution
         A distribution function that takes an array, or an object with such a `cdf` method, as
         SciPy's distributions have. It may have jumps, as discrete, zero-inflated and censored laws
-        do, and must be the same for every row.
+        do, and must be the same for every row. It is read between the values too. So if you wrap a
+        discrete law of SciPy's in a function of your own, give that law `np.floor(v)`.
 
     Returns
     -------
@@ -160,7 +164,9 @@ def goodness_of_fit(
     them. A single value that lies far from all that the distribution can give rejects it.
 
     The distribution must be chosen without the data. Parameters that were fitted to them make the
-    p-value too large, and the divergence too small; the manual has a recipe for that case.
+    p-value too large, and the divergence too small; the manual has a recipe for that case. A
+    stored histogram or empirical cdf is no exact law, and its own noise would count as a misfit. To
+    test against a stored baseline, pass its `tally` to `l2_distance`.
 
     Examples
     --------
@@ -175,10 +181,10 @@ def goodness_of_fit(
     >>> low < 0.284 < high
     True
     """
-    fit = partial(fit_divergence, cdf=Cdf(cdf), stated=options.resolution(resolution) or 0.0)
-    result = partial(distance_result, names=(name_of(x) or "sample", "law"))
-    feature = Feature(
-        fit, result, _NEEDS, point_masses=PointMasses.LEFT_IN, diagnose=diagnose_comparison
-    )
+    stated = options.resolution(resolution) or 0.0
+    fit = partial(fit_divergence, cdf=Cdf(cdf), stated=stated)
+    diagnose = partial(diagnose_comparison, stated=stated)
+    result = partial(distance_result, names=Names((name_of(x) or "sample", "law"), name_of(x)))
+    feature = Feature(fit, result, _NEEDS, point_masses=PointMasses.LEFT_IN, diagnose=diagnose)
     given = Options.among(locals())
     return run(feature, given, x)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from intsq._result.axes import axes_or_new
-from intsq._types import Floats
+from intsq._types import Floats, Labels, Real
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,10 +16,12 @@ _LEVEL = 0.05
 _BAND = -0.075, -0.025
 #: A range ends far away if it goes beyond the axes by this share of their width.
 _FAR_SHARE = 0.5
+#: A legend whose longest entry has more letters than this goes below the axes.
+_SHORT_ENTRY = 24
 
 
 class Picture(NamedTuple):
-    """What `plot` needs. Results store this."""
+    """What `plot` needs. Results store this. A batch has its samples first, and pads with NaN."""
 
     names: tuple[str, str]
     edges: Floats
@@ -29,9 +31,29 @@ class Picture(NamedTuple):
     #: A row for each range in which they differ, strongest first.
     regions: Floats
     #: What was taken from values that doubles cannot hold.
-    origin: float
+    origin: Real
     #: For each range, the first distribution's share less the second's. Older results lack it.
     excesses: Floats | None = None
+    #: The name of the column, if it has one.
+    quantity: str | Labels = ""
+
+    def unpadded(self) -> "Picture":
+        """For one sample of a batch."""
+        bins, ranges = ~np.isnan(self.edges), ~np.isnan(self.regions[:, 0])
+        return self._replace(
+            edges=self.edges[bins],
+            first=self.first[bins],
+            second=self.second[bins],
+            regions=self.regions[ranges],
+            excesses=None if self.excesses is None else self.excesses[ranges],
+        )
+
+
+class Names(NamedTuple):
+    """What the inputs call the two distributions, and the quantity that they are of."""
+
+    sides: tuple[str, str]
+    quantity: str
 
 
 def name_of(sample: Any) -> str:
@@ -40,12 +62,12 @@ def name_of(sample: Any) -> str:
     return name if isinstance(name, str) else ""
 
 
-def names_of(x: Any, y: Any) -> tuple[str, str]:
-    """Two parts of one column have the same name, and need telling apart."""
+def names_of(x: Any, y: Any) -> Names:
+    """Two parts of one column have the same name, which is then that of the quantity."""
     first, second = name_of(x), name_of(y)
-    if first and first == second:
-        return f"{first} (x)", f"{second} (y)"
-    return first or "x", second or "y"
+    if first and second and first != second:
+        return Names((first, second), "")
+    return Names(("x", "y"), first or second)
 
 
 def draw(
@@ -70,10 +92,18 @@ def draw(
     verdict = f"a difference in {difference}" if difference != "local" else "a local difference"
     shown = f"p = {pvalue:.2g}" if pvalue >= 1e-4 else "p < 0.0001"
     ax.set_title(f"{shown}: {verdict if pvalue < _LEVEL else 'no difference beyond chance'}")
+    quantity = str(picture.quantity)
     if picture.origin:
-        ax.set_xlabel(f"value − {picture.origin:.16g}")
+        quantity = f"{quantity or 'value'} − {picture.origin:.16g}"
+    if quantity:
+        ax.set_xlabel(quantity)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(loc="upper right", fontsize="small", ncols=2, frameon=False)
+    if max(map(len, ax.get_legend_handles_labels()[1]), default=0) <= _SHORT_ENTRY:
+        ax.legend(loc="upper right", fontsize="small", ncols=2, frameon=False)
+    else:
+        # The padding, in heights of a letter, clears the ticks and the axis's name.
+        below: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5}
+        ax.legend(loc="upper center", fontsize="small", frameon=False, **below)
     return ax
 
 

@@ -24,6 +24,8 @@ class DistanceVariance(NamedTuple):
     total: Real
     #: The rest of the variance over the distance, as it usually is near f = g.
     typical_slope: Real
+    #: h·(∫f² + ∫g²), which the same pass gives.
+    squares: Real = math.nan
 
 
 class _Side(NamedTuple):
@@ -53,7 +55,8 @@ def distance_variance(pair: Pair, index: Real, bandwidth: Real) -> DistanceVaria
     if pair.pooled.clusters is not None:
         # Dependence raises that part, and under f = g it is all that the influences hold.
         degenerate = xp.at_least(degenerate, contrast.influence / 2)
-    return DistanceVariance(degenerate, total, _typical_slope(pair, contrast))
+    squares = contrast.first_mean + contrast.second_mean
+    return DistanceVariance(degenerate, total, _typical_slope(pair, contrast), squares)
 
 
 def _typical_slope(pair: Pair, contrast: Contrast) -> Real:

@@ -106,9 +106,11 @@ class Probes(NamedTuple):
 
 
 class Histograms(NamedTuple):
-    edges: Floats
-    #: For each sample, its share up to each edge.
-    shares: list[Floats]
+    """Even edges, and each distribution's share up to each of them."""
+
+    edges: Levels
+    first: Levels
+    second: Levels = ()
 
 
 def pool(first: Samples, second: Samples) -> Samples:
@@ -141,7 +143,5 @@ def compare_with_law(sample: Tested, least_step: float, cdf: Floats, edges: Inte
 
 
 def histograms(*sides: Tested) -> Histograms:
-    """On common edges that suit the rounding. A block is not drawn, and gets none."""
-    if any(side.core.count != 1 for side in sides):
-        return Histograms(np.empty(0), [np.empty(0)] * len(sides))
+    """Of one side or two, on common edges that suit the rounding."""
     return Histograms(*_core.draw_histograms(sides))

@@ -1,5 +1,6 @@
 """Finds the samples that have no answer, and says why."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from intsq._input.column import EXACT_INTEGERS
 from intsq._input.doubles import count_between
 from intsq._input.layout import Layout
 from intsq._input.weights import LOG_WEIGHTS
+from intsq._messages import one_message
 from intsq._sample.dependence import effective_clusters
 from intsq._types import Booleans, Integers
 from intsq._warnings import DegenerateSampleWarning, warn
@@ -117,7 +119,8 @@ class Faults:
         if messages and not self.layout.shape:
             raise ValueError(messages[0])
         if messages:
-            warn(f"some results are NaN: {'. And '.join(messages)}", DegenerateSampleWarning)
+            reasons = [re.split("[;,]", cause)[0] for _, cause in self.found]
+            warn(f"some results are NaN: {one_message(messages, reasons)}", DegenerateSampleWarning)
 
     def causes(self) -> dict[str, list[int]]:
         """For each thing that `report` says, the places of the samples that it says it of."""

@@ -18,12 +18,13 @@ from intsq._input.groups import key_names, read_groups
 from intsq._input.options import Axis
 from intsq._input.weights import read_sample
 from intsq._input.wrappers import computed, split_mask
-from intsq._messages import clipped, shown
+from intsq._messages import clipped
 from intsq._types import Floats, Integers, Labels, Truth
 
 #: A batch goes to the core in blocks of about this size, which bounds its working memory.
 BLOCK_VALUES, BLOCK_SAMPLES = 1 << 20, 1 << 14
-_NAMES_SHOWN = 5
+#: A message names at most so many samples, in so many letters, and cuts a label after so many.
+_NAMES_SHOWN, _NAMES_LETTERS, _LABEL_LETTERS = 5, 70, 40
 
 
 def each_array(column: Column, change: Callable[[NDArray[Any]], NDArray[Any]]) -> Column:
@@ -156,11 +157,12 @@ class Layout:
             )
             fitting = int(np.searchsorted(edges, edges[0] + BLOCK_VALUES, side="right")) - 1
             edges = edges[: max(fitting, 1) + 1]
-            block = self._no_rows()
-            if length:
-                block = each_array(self.column, partial(self._stretch, *edges[[0, -1]].tolist()))
-            yield block, edges - edges[0]
+            yield self._block(first, edges) if length else self._no_rows(), edges - edges[0]
             first += len(edges) - 1
+
+    def _block(self, first: int, edges: Integers) -> Column:
+        """The samples from the `first` on, which start at these edges."""
+        return each_array(self.column, partial(self._stretch, *edges[[0, -1]].tolist()))
 
     def _no_rows(self) -> Column:
         return each_array(self.column, lambda array: np.empty(0, array.dtype))
@@ -212,10 +214,15 @@ class Layout:
         return group + (f" at {tuple(place)}" if place else "")
 
     def names(self, flagged: Truth) -> str:
+        """The first few, so that a message about a large batch stays short."""
         indices = np.flatnonzero(flagged)
-        more = len(indices) - _NAMES_SHOWN
-        return ", ".join(map(self.name, indices[:_NAMES_SHOWN])) + f" and {more} more" * (more > 0)
+        names = [*map(self.name, indices[:_NAMES_SHOWN])]
+        while len(names) > 1 and len(", ".join(names)) > _NAMES_LETTERS:
+            names.pop()
+        more = len(indices) - len(names)
+        return ", ".join(names) + f" and {more} more" * (more > 0)
 
 
 def _quoted(label: object) -> str:
-    return shown(str(label)) if isinstance(label, str) else clipped(label)
+    text = clipped(label, _LABEL_LETTERS)
+    return f"'{text}'" if isinstance(label, str) else text

@@ -10,7 +10,7 @@ from intsq._input import options
 from intsq._input.column import Column, concatenate
 from intsq._input.containers import read_column
 from intsq._input.frames import aligned, as_pandas, in_order_of, pairing
-from intsq._input.groups import join_labels, key_names, read_labels
+from intsq._input.groups import join_labels, key_names, read_groups, read_labels
 from intsq._input.layout import Layout, axis_last, each_array, flat_labels, names_along
 from intsq._input.options import Axis
 from intsq._input.weights import read_sample
@@ -22,6 +22,8 @@ from intsq._types import Integers
 def pooled_layout(
     x: Any, y: Any, weights: Any, counts: Any, axis: Axis, groups: Any, clusters: Any, serial: bool
 ) -> Layout:
+    if isinstance(groups, tuple) and len(groups) == 2 and groups[0] is groups[1] is None:
+        groups = None
     x, y = as_pandas(x), in_order_of(x, as_pandas(y))
     amounts = zip(one_each("weights", weights), one_each("counts", counts), strict=True)
     columns = [
@@ -46,13 +48,26 @@ def pooled_layout(
         _Side(given, column.values.shape, length)
         for given, column, length in zip((x, y), columns, lengths, strict=True)
     ]
-    pooled_groups, keys = _pooled_labels(groups, sides, axis, "groups")
     pooled_clusters, _ = _pooled_labels(clusters, sides, axis, "clusters")
     names = (names_along(given, axis) for given in (x, y))
     fitting = next((each for each in names if each is not None and each.shape == shape), None)
-    layout = Layout(_pooled(first, second, shape), -1, pooled_groups, pooled_clusters, fitting)
+    pooled = _pooled(first, second, shape)
+    if (baseline := baseline_side(groups)) is not None:
+        other = sides[1 - baseline]
+        labels, _ = flat_labels(aligned(groups[1 - baseline], other.given, axis), other.shape, axis)
+        return _AgainstBaseline(pooled, pooled_clusters, fitting, baseline, labels, other.length)
+    pooled_groups, keys = _pooled_labels(groups, sides, axis, "groups")
+    layout = Layout(pooled, -1, pooled_groups, pooled_clusters, fitting)
     layout.keys = keys
     return layout
+
+
+def baseline_side(groups: Any) -> int | None:
+    """Which input is set whole against each group of the other: the one whose labels are None."""
+    if not isinstance(groups, tuple | list) or len(groups) != 2:
+        return None
+    whole = [labels is None for labels in groups]
+    return whole.index(True) if sum(whole) == 1 else None
 
 
 class _Side(NamedTuple):
@@ -73,6 +88,41 @@ class _LonePair(Layout):
     def blocks(self) -> Iterator[tuple[Column, Integers]]:
         first, second = self.lone
         return Layout(_pooled(first, second, ()), 0, None, None).blocks()
+
+
+class _AgainstBaseline(Layout):
+    """One input, whole, with each group of the other. It is copied for only a block at a time."""
+
+    def __init__(
+        self, pooled: Column, clusters: Any, columns: Any, baseline: int, labels: Any, rows: int
+    ) -> None:
+        """The `labels` are of the other input, which has so many `rows`."""
+        super().__init__(pooled, -1, None, clusters, columns)
+        self.labels, order, bounds = read_groups(labels, rows)
+        self.keys, self.shape, self.lone = key_names(labels), (*self.shape, len(self.labels)), ()
+        whole, start = self.length - rows, (0 if baseline else self.length - rows)
+        #: The places in the pool, with those of each group together.
+        self.order = np.arange(self.length)
+        if order is not None:
+            self.order[start : start + rows] = start + order
+        # A row for each group, and a column for each input: where its part starts, and its size.
+        of_baseline = np.broadcast_arrays(rows * baseline, whole, bounds[1:])[:2]
+        parts = [of_baseline, [start + bounds[:-1], np.diff(bounds)]]
+        self.firsts, self.sizes = np.transpose(parts[::-1] if baseline else parts, (1, 2, 0))
+        self.bounds = np.r_[0, np.cumsum(self.sizes.sum(axis=1))]
+
+    def _starts(self, samples: Integers) -> Integers:
+        rows, groups = np.divmod(samples, len(self.sizes))
+        starts: Integers = rows * self.bounds[-1] + self.bounds[groups]
+        return starts
+
+    def _block(self, first: int, edges: Integers) -> Column:
+        rows, groups = np.divmod(first + np.arange(len(edges) - 1), len(self.sizes))
+        firsts, sizes = self.firsts[groups].ravel(), self.sizes[groups].ravel()
+        places = np.arange(sizes.sum()) + np.repeat(firsts - (np.cumsum(sizes) - sizes), sizes)
+        in_table = np.unravel_index(rows, self.row_shape) if self.row_shape else ()
+        index = *(np.repeat(along, np.diff(edges)) for along in in_table), self.order[places]
+        return each_array(self.column, lambda array: array[index])
 
 
 def _pooled(first: Column, second: Column, shape: tuple[int, ...]) -> Column:

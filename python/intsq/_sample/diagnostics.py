@@ -29,6 +29,8 @@ class Diagnostics(NamedTuple):
     distorted: Truth = False
     #: Whether a test would be significant had its repeated rows not been taken for copies.
     copies_decide: Truth = False
+    #: Whether a test's strongest evidence lies at the scale of a rounding that it cannot undo.
+    rounding_decides: Truth = False
     #: Whether Section 4's grid has missed the data's scale.
     unsuited_units: Truth = False
     #: Whether the bandwidth holds too few pairs for a positive estimate.

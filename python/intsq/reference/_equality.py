@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from intsq.reference._default_rule import spread
 from intsq.reference._kernels import Floats
@@ -57,7 +57,20 @@ def two_sample_pvalue(
     bins = np.floor((places - centre) / width + 1e-6)
     labels = None if clusters is None else np.concatenate([*map(np.asarray, clusters)])
     points = _points(masses, null, places, bins, labels)
-    return _combined(points, halvings, 2.0, labels if serial else None)
+    pvalue = _combined(points, halvings, 2.0, labels if serial else None)
+    if clusters is not None or any(np.ptp(w) > 0 for w in own):
+        return pvalue
+    return min(pvalue, _extreme_run(first[np.argsort(values)]) / 0.01)
+
+
+def _extreme_run(in_first: NDArray[np.bool_]) -> float:
+    """Four times the least chance that a run at an end of the sorted pool is all of one sample."""
+    chances = []
+    for ranked in (in_first, in_first[::-1]):
+        n = int(np.sum(ranked == ranked[0]))
+        k = min(int(np.argmax(ranked != ranked[0])), n // 10)
+        chances.append(math.comb(n, k) / math.comb(len(ranked), k))
+    return 4 * min(chances)
 
 
 def fit_pvalue(

@@ -1,0 +1,60 @@
+"""Whether the way in which the samples were recorded decides a test."""
+
+from intsq import _xp as xp
+from intsq._comparison.distance import DistanceFit
+from intsq._sample.diagnostics import Diagnostics
+from intsq._sample.prepared import Prepared
+from intsq._types import Truth
+
+#: A warning is given where taking rows for copies moves the p-value across this level.
+_DECISIVE_LEVEL = 0.01
+#: A p-value under this is an alarm.
+_ALARM_LEVEL = 0.05
+#: Unequal rounding makes a comb, so the strongest evidence lies in one of its teeth or gaps. The
+#: step is known only to within an octave, so that is up to this many steps wide.
+_TOOTH_STEPS = 4.0
+#: The place of "tails" among the kinds of difference. "local" follows it.
+_TAILS = 3
+#: Two steps agree, or one is a multiple of the other, to within this share of the finer one.
+_SAME_STEP = 0.01
+
+
+def diagnose_comparison(
+    diagnostics: Diagnostics, fit: DistanceFit, *samples: Prepared, stated: float
+) -> Diagnostics:
+    """Drops the flags for ties that are explained, and raises those for ties that decide.
+
+    `stated` is the caller's rounding step, or zero. The test allows for any step within that one.
+    """
+    equality = fit.equality
+    unexplained = xp.logical_not(fit.explains_ties)
+    copies_decide = (equality.rows_pvalue < _DECISIVE_LEVEL) & (equality.pvalue >= _DECISIVE_LEVEL)
+    in_one_tooth = fit.region.high[0] - fit.region.low[0] <= _TOOTH_STEPS * diagnostics.step
+    rounding_decides = (equality.pvalue < _ALARM_LEVEL) & (equality.kind >= _TAILS) & in_one_tooth
+    if xp.any(rounding_decides):
+        unallowed = _lack_a_common_lattice(samples) & (diagnostics.step > (1 + _SAME_STEP) * stated)
+        rounding_decides = rounding_decides & unexplained & unallowed
+    if not xp.any(copies_decide | rounding_decides | fit.explains_ties):
+        return diagnostics
+    return diagnostics._replace(
+        copies_decide=copies_decide,
+        rounding_decides=rounding_decides,
+        repeats=diagnostics.repeats | copies_decide,
+        in_point_masses=xp.where(unexplained, diagnostics.in_point_masses, 0.0),
+        top_share=xp.where(unexplained, diagnostics.top_share, 0.0),
+        heavy_mass=diagnostics.heavy_mass & unexplained,
+        coarse=diagnostics.coarse & unexplained,
+        few_values=diagnostics.few_values & unexplained,
+    )
+
+
+def _lack_a_common_lattice(samples: tuple[Prepared, ...]) -> Truth:
+    """The test allows exactly for rounding only to one lattice, or to two of which one is finer
+    by a whole factor.
+    """
+    lacking: Truth = False
+    lattices = [0.0 if sample.ties is None else sample.ties.lattice for sample in samples]
+    for sample, lattice in zip(samples, lattices, strict=True):
+        lacking = lacking | (sample.step > (1 + _SAME_STEP) * lattice)
+    ratio = xp.divide(xp.at_least(lattices[0], lattices[-1]), xp.at_most(lattices[0], lattices[-1]))
+    return lacking | (xp.abs(ratio - xp.rint(ratio)) > _SAME_STEP)
