@@ -104,3 +104,27 @@ def test_rounded_rows_warn_and_stay_below_the_unrounded_theta(step, rng):
 def test_a_point_mass_ends_the_scan(rng):
     with pytest.warns(intsq.TiesWarning, match="infinite"):
         assert intsq.lower_bound(rng.normal(size=1000) * (rng.random(1000) < 0.5)) < math.inf
+
+
+@pytest.mark.parametrize("steps", [0.7, 2.0, 8.0, 8.5, 9.6])
+def test_the_allowance_covers_the_sum_of_a_squared_estimate_over_the_lattice(steps, rng):
+    x, grid = rng.integers(-6, 6, 12) * 1.0, np.arange(-20.0, 21)
+    estimate = reference.kernel_values((grid[:, None] - x) / steps).mean(axis=1) / steps
+    samples = Samples(Rows(x), 1)
+    means = bound.kernel_means(prepare(samples, samples.sizes(), 0), steps, 1.0)
+    allowed = means.allowance * (11 * means.convolved + 0.6) / 12 / steps
+    assert (
+        estimate @ estimate <= allowed < (1 + 1 / steps**2) * (estimate @ estimate) + 0.2 / steps**3
+    )
+
+
+def test_it_holds_on_a_tally_of_very_many_rounded_rows(rng):
+    values = np.arange(-6000, 6001) / 1000
+    counts = rng.poisson(1e8 * np.exp(-(values**2) / 2))
+    total = intsq.Tally(values[counts > 0], counts[counts > 0], 0.0, None)
+    with pytest.warns(intsq.TiesWarning, match="tied values"):
+        assert 0.998 < intsq.lower_bound(total) / NORMAL.theta < 1
+
+
+def test_a_tally_that_rounded_itself_is_not_warned_of_its_ties(rng):
+    assert 0.99 < intsq.lower_bound(intsq.tally(rng.normal(size=1_100_000))) / NORMAL.theta < 1

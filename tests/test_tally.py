@@ -11,7 +11,7 @@ from astropy import units
 from checks import FUNCTIONS, numbers
 from hypothesis import given
 from hypothesis import strategies as st
-from intsq._tally import summary
+from intsq._tally import build, pieces, summary
 from scipy import stats
 
 MANY = 1_300_000
@@ -74,7 +74,7 @@ def test_a_rounded_tally_moves_an_answer_by_less_than_its_error(law, rng):
 
 def test_it_warns_where_its_step_shows(rng):
     z = rng.normal(size=MANY)
-    with pytest.warns(intsq.TiesWarning, match="detail as fine as that"):
+    with pytest.warns(intsq.TiesWarning, match="stands far above"):
         intsq.kde_bandwidth(intsq.tally(np.exp(4 * z)))
     tally = intsq.tally(z)
     with pytest.warns(intsq.TiesWarning, match="shows at this bandwidth"):
@@ -83,7 +83,7 @@ def test_it_warns_where_its_step_shows(rng):
 
 
 def test_it_warns_where_a_mild_pole_or_a_fixed_bandwidth_meets_its_step(rng):
-    with pytest.warns(intsq.TiesWarning, match="detail as fine as that"):
+    with pytest.warns(intsq.TiesWarning, match="tally was rounded"):
         intsq.kde_bandwidth(intsq.tally(rng.gamma(0.7, size=MANY)))
     tally = intsq.tally(rng.normal(size=MANY))
     with pytest.warns(intsq.TiesWarning, match="shows at this bandwidth"):
@@ -128,3 +128,78 @@ def test_options_that_need_the_rows_say_so(option):
     value = "serial" if option == "dependence" else np.ones(9)
     with pytest.raises(ValueError, match=f"{option}= needs the rows"):
         intsq.estimate(intsq.tally(np.arange(9.0) ** 2), **{option: value})
+
+
+def test_it_warns_of_a_peak_or_a_point_mass_within_one_cell_and_of_copies(rng):
+    z = rng.normal(size=MANY)
+    for x, where in [(np.r_[z, rng.normal(0.3, 1e-7, 200)], r"0\.(3|299)"), (z.clip(max=4), "4")]:
+        with pytest.warns(intsq.TiesWarning, match=f"cell at {where}.* stands far above"):
+            intsq.kde_bandwidth(intsq.tally(x))
+    with pytest.warns(intsq.TiesWarning, match="Copied rows"):
+        intsq.goodness_of_fit(intsq.tally([z, z]), stats.norm)
+
+
+def test_a_rounded_tally_has_its_rows_at_the_middles_of_its_cells():
+    counts = np.array([30, 30, 30, 30])
+    total = intsq.Tally(values=np.arange(4.0), counts=counts, resolution=1.0, unit=None)
+    with pytest.warns(intsq.TiesWarning):
+        low, high = intsq.l2_distance(total, np.repeat([10.5, 11.5], 90), resolution=0).region
+    assert (low, high) == (0.5, 3.5)
+
+
+def test_small_chunks_are_counted_together_even_if_they_share_an_array(rng, monkeypatch):
+    x, room, sizes = rng.normal(size=5000), np.empty(10), []
+
+    def count_cells(step, rows, cells):
+        sizes.append(len(rows.values))
+        return summary.count_cells(step, rows, cells)
+
+    expected = intsq.tally(x)
+    monkeypatch.setattr(build, "count_cells", count_cells)
+    monkeypatch.setattr(build, "PIECE", 2000)
+    assert intsq.tally(np.add(part, 0, out=room) for part in np.split(x, 500)) == expected
+    assert sizes == [2000, 2000, 1000]
+
+
+class OnDisk:
+    """Refuses to be read whole, as a file beyond memory would."""
+
+    def __init__(self, values):
+        self.values, self.shape = values, values.shape
+
+    def __getitem__(self, index):
+        assert self.values[index].size <= 50
+        return self.values[index]
+
+    def __array__(self, *_, **__):
+        raise MemoryError
+
+
+@pytest.mark.parametrize("shape", [(600,), (30, 20), (2, 300), (2, 3, 100)])
+def test_an_array_on_disk_is_read_in_slices(shape, rng, monkeypatch):
+    x = rng.normal(size=shape)
+    expected = intsq.tally(x)
+    monkeypatch.setattr(pieces, "PIECE", 50)
+    assert intsq.tally(OnDisk(x)) == intsq.tally(np.asfortranarray(x)) == expected
+
+
+class ProgressBar:
+    """Like tqdm, it has a length that may be unknown, and a unit that is not the data's."""
+
+    unit = "it"
+
+    def __init__(self, items):
+        self.items = items
+
+    def __iter__(self):
+        yield from self.items
+
+    def __len__(self):
+        return len(self.items)
+
+
+def test_it_takes_a_progress_bar_and_single_numbers(rng):
+    x = rng.normal(size=600)
+    whole, parts = intsq.tally(x), np.split(x, 3)
+    assert intsq.tally(ProgressBar(parts)) == intsq.tally(ProgressBar(iter(parts))) == whole
+    assert intsq.tally(map(float, x)) == intsq.tally(iter([*x[:9], x[9:]])) == whole

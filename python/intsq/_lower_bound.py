@@ -22,6 +22,7 @@ from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
 from intsq._kernels.catalogue import build_kernel
 from intsq._result.base import Context
 from intsq._sample.prepared import Prepared
+from intsq._tally.summary import Tally
 from intsq._types import Floats, Real, Truth
 from intsq._warnings import TiesWarning, warn
 
@@ -35,7 +36,8 @@ _VARIANCES = (0.2, 0.8)
 _GRID = 2 ** (np.arange(512) / 512)
 #: The search for a place to start gives up after this many octaves, and the bound is then 0.
 _MOST_OCTAVES = 64
-#: On rounded rows a bandwidth spans this many steps, so that sums over them are close to integrals.
+#: On rounded rows a bandwidth spans at least this many steps. Rows that lie on no even lattice need
+#: that, since the allowance for rounding is proved only for those that do.
 _LEAST_STEPS = 8.0
 #: K(0) and ‖K‖² of Epanechnikov's kernel.
 _AT_ZERO, _SQUARED_NORM = 0.75, 0.6
@@ -52,20 +54,36 @@ class KernelMeans(NamedTuple):
     squared: Real
     #: h²·B, of K_ij·K_ik.
     adjacent: Real
+    #: The factor that rounding puts on `convolved` and on ‖K‖².
+    allowance: Real = 1.0
 
 
-def kernel_means(sample: Prepared, bandwidth: Real) -> KernelMeans:
+def dominating_bandwidth(bandwidth: Real, step: Real) -> Real:
+    """h′ = √(h² + Δ²/12). At any point, K_h is at most (h′/h)³ times the mean of K_h′ over a cell.
+
+    So a density estimate's square, summed over a lattice, is at most (h′/h)⁶ times the integral of
+    that of the estimate at h′.
+    """
+    steps = step / bandwidth
+    return bandwidth * xp.sqrt(1 + steps * steps / 12)
+
+
+def kernel_means(sample: Prepared, bandwidth: Real, step: Real = 0.0) -> KernelMeans:
     """From Hoeffding's variances: with C = T² − Var T, Eπ₁² = B − C and Eπ₂² = A − 2B + C."""
     kernel, convolved = build_kernel("epanechnikov"), build_kernel("epanechnikov", "convolved")
     moments = sample.samples.moments(kernel.core, bandwidth)
     variance = unbiased_variance(moments.pi1_variance, moments.pi2_variance, sample.sizes)
     disjoint = moments.mean * moments.mean - variance.linear - variance.quadratic
     adjacent = moments.pi1_variance + disjoint
+    wider = dominating_bandwidth(bandwidth, step)
+    ratio = wider / bandwidth
     return KernelMeans(
         single=moments.mean,
-        convolved=sample.samples.pair_mean(convolved.core, bandwidth),
+        convolved=sample.samples.pair_mean(convolved.core, wider),
         squared=moments.pi2_variance + 2 * adjacent - disjoint,
         adjacent=adjacent,
+        # A mean at h′ is divided by h′ and not by h, which takes one of the six powers.
+        allowance=ratio * ratio * ratio * ratio * ratio,
     )
 
 
@@ -85,12 +103,14 @@ class Design(NamedTuple):
 
 
 def design_for(n: int, tail: float) -> Design:
+    from scipy.special import digamma
+
     m = math.isqrt(n)
     odds = (math.sqrt(2 * math.log(1 / tail) / ((n - m) * variance)) for variance in _VARIANCES)
     return Design(
         tail=tail,
         predicted=n - m,
-        eta=float(np.mean(1 / np.arange(m, n))),
+        eta=float(digamma(n) - digamma(m)) / (n - m),
         bandwidths=1 + int(math.log2(n) / 2),
         bets=tuple(odd / (1 + odd) for odd in odds),
     )
@@ -102,7 +122,8 @@ def log_e_value(means: KernelMeans, th: Floats, bet: float, design: Design) -> F
     D = 2T − (1 − η)·T̄ − η·‖K‖²/h,  Q = (1 − η)·B + η·A − 2tT + t²,  ψ(λ) = −log(1 − λ) − λ.
     """
     eta = design.eta
-    d_over_t = (2 * means.single - (1 - eta) * means.convolved - eta * _SQUARED_NORM) / th
+    squared_estimate = means.allowance * ((1 - eta) * means.convolved + eta * _SQUARED_NORM)
+    d_over_t = (2 * means.single - squared_estimate) / th
     second_moment = (1 - eta) * means.adjacent + eta * means.squared
     q_over_t_squared = second_moment / (th * th) - 2 * means.single / th + 1
     psi = -math.log1p(-bet) - bet
@@ -113,10 +134,10 @@ def _least_log_e_value(means: KernelMeans, th: Floats, bet: float, design: Desig
     """The least that log W can be at this `th`, for these means or those of any wider bandwidth.
 
     Widening raises h·T, to at most K(0). Since K∗K ≤ ‖K‖² and K ≤ K(0), log W is above a linear
-    function of h·T, which is least at one end of that range.
+    function of h·T, which is least at one end of that range. Widening only lowers the allowance.
     """
     worst = (
-        KernelMeans(single, _SQUARED_NORM, _AT_ZERO * single, _AT_ZERO * single)
+        KernelMeans(single, _SQUARED_NORM, _AT_ZERO * single, _AT_ZERO * single, means.allowance)
         for single in (means.single, _AT_ZERO)
     )
     return np.asarray(np.minimum(*(log_e_value(case, th, bet, design) for case in worst)))
@@ -172,8 +193,8 @@ def _fit(prepared: Prepared, tail: float) -> _Fit:
     def block_means(level: int) -> Floats:
         """A row for each sample. They all share each pass over the data."""
         bandwidth = _WIDEST * unit * xp.exp2(float(-level))
-        means = kernel_means(sample, xp.where(bandwidth < floor, math.nan, bandwidth))
-        return np.column_stack(means)
+        bandwidth = xp.where(bandwidth < floor, math.nan, bandwidth)
+        return np.column_stack(kernel_means(sample, bandwidth, xp.where(tied, sample.step, 0.0)))
 
     def means_of(place: int, level: int) -> KernelMeans:
         return KernelMeans(*block_means(level)[place].tolist())
@@ -185,11 +206,12 @@ def _fit(prepared: Prepared, tail: float) -> _Fit:
     return _Fit((bounds[0] if isinstance(unit, float) else np.array(bounds)) / unit, tied)
 
 
-def _result(fit: _Fit, context: Context) -> Real:
-    if xp.any(fit.tied):
+def _result(fit: _Fit, context: Context, rounded_itself: bool) -> Real:
+    """A tally that has rounded has ties of its own making, and warns where they hide anything."""
+    if xp.any(fit.tied) and not rounded_itself:
         warn(
             f"{context[0].names(fit.tied)} has tied values, which draws from a density never have. "
-            "If they come from rounding, the bound holds closely for the unrounded density. If "
+            "If they come from rounding to one step, the bound holds for the unrounded density. If "
             "they are copied rows, it may be too high; pass one of each. A point mass makes the "
             "integral of f^2 infinite",
             TiesWarning,
@@ -210,8 +232,8 @@ def lower_bound(
 ) -> Real:
     """Give a lower confidence bound on θ = ∫f² that holds for every density and every size.
 
-    It assumes only that the rows are independent draws from one density. Minus its logarithm
-    bounds Rényi's entropy from above.
+    It assumes only that the rows are independent draws from one density, which may have been
+    rounded to one even grid. Minus its logarithm bounds Rényi's entropy from above.
 
     Parameters
     ----------
@@ -250,6 +272,7 @@ def lower_bound(
     tail = 1 - options.number("confidence_level", confidence_level, 0.0, 1.0)
     # A tail that rounds to 1 would reject every t. A smaller one is always safe.
     tail = min(tail, 1 - 1e-9)
-    feature = Feature(partial(_fit, tail=tail), _result, FOR_A_VARIANCE, None, None)
+    result = partial(_result, rounded_itself=isinstance(x, Tally) and x.resolution > 0)
+    feature = Feature(partial(_fit, tail=tail), result, FOR_A_VARIANCE, None, None)
     given = Options.among(locals())
     return run(feature, given, x)

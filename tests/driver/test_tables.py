@@ -159,3 +159,33 @@ def test_narrow_types_of_other_libraries(kind, rng):
 def test_a_polars_categorical_that_came_through_arrow(rng):
     labels = pa.table(pl.DataFrame({"g": pl.Series(list("bca") * 30, dtype=pl.Categorical)}))["g"]
     assert intsq.estimate(rng.normal(size=90), groups=labels).groups.tolist() == ["a", "b", "c"]
+
+
+def test_a_table_keeps_large_unsigned_keys_and_keys_with_the_names_of_its_columns(rng):
+    ids = np.array([5, 2**63 + 11, 2**63 + 12], np.uint64)
+    keys = pd.DataFrame({"id": np.repeat(ids, 100), "n": 1, "group_n": 2})
+    table = intsq.estimate(rng.normal(size=300), groups=keys).to_dict()
+    assert table["id"].tolist() == ids.tolist()
+    assert [table[name][0] for name in ("n", "group_n", "group_group_n")] == [100, 2, 1]
+
+
+def test_a_column_or_a_frame_is_divided_by_a_result_in_place(rng):
+    x = rng.normal(size=200)
+    frame, scale = pd.DataFrame({"a": x}), intsq.wilcoxon_scale(x)
+    frame["a"] /= scale
+    frame *= scale
+    frame -= scale
+    np.testing.assert_allclose(frame["a"], x - scale.estimate)
+
+
+@pytest.mark.parametrize("holder", ["frame", "Arrow table", "Arrow in pandas"])
+def test_ordered_categories_are_warned_of_in_any_holder(holder, rng):
+    ordered = pd.Categorical(["low", "high"] * 50, ["low", "high"], ordered=True)
+    arrow = pa.array(ordered)
+    groups = {
+        "frame": pd.DataFrame({"site": 1, "level": ordered}),
+        "Arrow table": pa.table({"level": arrow}),
+        "Arrow in pandas": pd.Series(arrow, dtype=pd.ArrowDtype(arrow.type)),
+    }
+    with pytest.warns(intsq.IntsqWarning, match="ordered categorical"):
+        intsq.kde_bandwidth(rng.normal(size=100), groups=groups[holder])

@@ -1,5 +1,6 @@
 """What data frames and labelled columns need, without importing their libraries."""
 
+import contextlib
 import sys
 from typing import Any
 
@@ -105,8 +106,10 @@ def _by_dimensions(given: Any, x: Any, axis: object) -> Any:
     return given.transpose(*along)
 
 
-def category_order(labels: Any) -> list[Any] | None:
+def _category_order(labels: Any) -> list[Any] | None:
     """The categories of an ordered categorical of pandas, Polars or Arrow; else None."""
+    if hasattr(getattr(labels, "dtype", None), "pyarrow_dtype"):
+        labels = getattr(labels, "array", labels).__arrow_array__()
     kind = labels.dtype if hasattr(type(labels), "dtype") else getattr(labels, "type", None)
     if not (getattr(kind, "ordered", False) or type(kind).__name__ == "Enum"):
         return None
@@ -114,6 +117,19 @@ def category_order(labels: Any) -> list[Any] | None:
         return list(kind.categories)  # type: ignore[union-attr]
     whole = labels.combine_chunks() if hasattr(labels, "chunks") else labels
     return list(whole.dictionary.to_pylist())
+
+
+def reorders_categories(groups: Any, labels: Labels) -> bool:
+    """Whether some key has ordered categories that the sorted `labels` have in another order."""
+    keys = frame_columns(groups)
+    for place, (_, key) in enumerate(keys or [(None, groups)]):
+        if categories := _category_order(key):
+            used = {label[place] if keys else label for label in labels.tolist()}
+            in_order = [category for category in categories if category in used]
+            with contextlib.suppress(TypeError):
+                if in_order != sorted(in_order):
+                    return True
+    return False
 
 
 def pairing(x: Any, y: Any, axis: object) -> list[int] | None:

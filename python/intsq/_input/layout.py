@@ -13,7 +13,7 @@ from intsq._grouping import Grouping
 from intsq._input import options
 from intsq._input.chains import steps_last
 from intsq._input.column import Column
-from intsq._input.frames import aligned, as_pandas, category_order, column_names, frame_columns
+from intsq._input.frames import aligned, as_pandas, column_names, frame_columns, reorders_categories
 from intsq._input.groups import key_names, read_groups
 from intsq._input.options import Axis
 from intsq._input.weights import read_sample
@@ -134,9 +134,7 @@ class Layout:
         grouping = read_groups(labels, self.column.values.size if of_each_row else self.length)
         self.grouping, self.labels, self.keys = grouping, grouping.labels, key_names(labels)
         self.shape += (len(grouping.labels),)
-        if categories := category_order(labels):
-            used = grouping.labels.tolist()
-            self.reordered = [*filter(set(used).__contains__, categories)] != used
+        self.reordered = reorders_categories(labels, grouping.labels)
         if of_each_row:
             # The rows become one, in which each row's each label is a group.
             rows = np.arange(self.column.values.size) // max(self.length, 1)

@@ -89,8 +89,10 @@ class Result(Indexed):
         if self.groups is not None and not self._keys:
             names["group"] = self.groups
         for place, key in enumerate(self._keys if self.groups is not None else ()):
-            # A key must not take the place of one of the result's own columns.
-            name = f"group_{key}" if key in table or key in names else key
+            # A key must not take the place of one of the result's own columns, nor of another key.
+            name = key
+            while name in table or name in names or (name != key and name in self._keys):
+                name = f"group_{name}"
             names[name] = _key_column([label[place] for label in cast(Any, self.groups)])
         # Unlike `broadcast_arrays`, this takes over 32 axes.
         columns = {**names, **table}
@@ -231,7 +233,12 @@ class IntervalResult(Result, Numeric, ABC):
 
 def _key_column(labels: list[object]) -> Labels:
     """In the labels' own type if they have one, and else as objects."""
-    plain = len(set(map(type, labels))) == 1 and isinstance(labels[0], int | float | np.generic)
+    kinds = set(map(type, labels))
+    if kinds == {int} and (most := max(cast(list[int], labels))) >= 2**63:
+        # NumPy would make doubles of a mix of these and smaller ones.
+        unsigned = most < 2**64 and min(cast(list[int], labels)) >= 0
+        return np.array(labels, np.uint64 if unsigned else object)
+    plain = len(kinds) == 1 and isinstance(labels[0], int | float | np.generic)
     return np.array(labels) if plain else np.fromiter(labels, object, len(labels))
 
 

@@ -76,8 +76,14 @@ class Numeric(_Arithmetic):
     """Stands in for its estimate."""
 
     estimate: Real
-    # With this, a data frame leaves its operators to ours, and so scales columns by a batch.
-    __pandas_priority__ = 5000
+
+    @property
+    def __pandas_priority__(self) -> int:
+        """A batch takes over a data frame's operators, so as to scale each column by its own value.
+
+        pandas' operators in place cannot give way, so a single result leaves them all to pandas.
+        """
+        return 5000 if isinstance(self.estimate, np.ndarray) else 0
 
     def _plain(self) -> Real:
         return self.estimate if isinstance(self.estimate, np.ndarray) else float(self.estimate)

@@ -1,23 +1,17 @@
 """`tally`: counts the values of an array, a stream or a Dask collection, a piece at a time."""
 
-from collections.abc import Iterable, Iterator, Sized
 from typing import Any, Literal
 
 import numpy as np
 
 from intsq._extension.tally import NO_CELLS, Counted, count_cells
 from intsq._input import options
-from intsq._input.column import Column
-from intsq._input.containers import read_column
-from intsq._input.doubles import to_rows
-from intsq._input.frames import frame_columns
 from intsq._input.wrappers import unit_of, unwrapped
 from intsq._signatures import plain_signature
+from intsq._tally.pieces import PIECE, finite_values, is_on_dask, pieces
 from intsq._tally.summary import Tally, bounded, cells_of, merged
 from intsq._types import Floats
 
-#: An array is counted this many values at a time, which bounds the working memory.
-_PIECE = 2**21
 #: On Dask, a task adds up this many tallies.
 _FAN_IN = 4
 
@@ -29,9 +23,10 @@ def tally(data: Any, nan_policy: Literal["raise", "omit"] = "raise") -> Tally:
     Parameters
     ----------
     data : array_like, iterable or Dask collection
-        An array of any shape or a column, whose values are all one sample; an iterator of those,
-        such as the batches of one column of a Parquet file; or a Dask array or Series, which is
-        reduced on your own scheduler.
+        An array of any shape or a column, whose values are all one sample. One on disk, such as an
+        HDF5 or Zarr array or a memory map, is read in slices. Or an iterator of those or of
+        numbers, such as the batches of one column of a Parquet file. Or a Dask array or Series,
+        which is reduced on your own scheduler.
     nan_policy : {"raise", "omit"}, optional
         What NaN and nulls lead to: an error, or being left out. Masked entries are always left out.
 
@@ -47,8 +42,9 @@ def tally(data: Any, nan_policy: Literal["raise", "omit"] = "raise") -> Tally:
     Notes
     -----
     A tally is exact up to 2²⁰ distinct values, and then gives the answer of its rows. Beyond that
-    it rounds down to the least power of two that leaves at most 2¹⁷ cells, and takes 2 MB. That
-    moves an answer by less than its standard error, or else the function warns.
+    it rounds down to the least power of two that leaves at most 2¹⁷ cells, and takes 2 MB. It then
+    cannot show detail within a cell, nor tell copied rows apart. A function warns where the counts
+    show signs of either, but a peak of a few dozen rows, or a few copies, leave none.
 
     It keeps no order, weights or labels, so it cannot go with the options that need those.
 
@@ -67,72 +63,53 @@ def tally(data: Any, nan_policy: Literal["raise", "omit"] = "raise") -> Tally:
 
 
 def _of_any(data: Any, omit: bool) -> Tally:
-    return data if isinstance(data, Tally) else _with_rows(_of_nothing(None), data, omit)
-
-
-def _of_nothing(unit: object) -> Tally:
-    return bounded(NO_CELLS, 0.0, None if unit is None else str(unit))
-
-
-def _with_rows(total: Tally, data: Any, omit: bool) -> Tally:
-    """The `total` with more data. They go straight into its cells, which saves a tally of them."""
     if isinstance(data, Tally):
-        return merged(total, data)
-    if (unit := unit_of(data)) is not None:
-        total = merged(total, _of_nothing(unit))
-    if hasattr(type(lazy := unwrapped(data)), "to_delayed"):
-        return merged(total, _on_dask(lazy, omit))
-    if _is_in_chunks(data):
-        for chunk in data:
-            total = _with_rows(total, chunk, omit)
-        return total
-    for values in _pieces(data, omit):
-        cells = count_cells(total.resolution, Counted(np.sort(values)), cells_of(total))
-        total = bounded(cells, total.resolution, total.unit)
-    return total
+        return data
+    counter = _Counter()
+    for piece in pieces(data):
+        if isinstance(piece, Tally):
+            counter.add_tally(piece)
+            continue
+        counter.take_unit(unit_of(piece))
+        if is_on_dask(piece):
+            counter.add_tally(_on_dask(unwrapped(piece), omit))
+        else:
+            for values in finite_values(piece, omit):
+                counter.add_rows(values)
+    counter.count_waiting()
+    return counter.total
 
 
-def _is_in_chunks(data: Any) -> bool:
-    if isinstance(data, list | tuple):
-        return any(isinstance(item, Sized | Tally) for item in data[:1])
-    return isinstance(data, Iterable) and not isinstance(data, Sized)
+class _Counter:
+    """A tally under way. Rows wait until they are many, since each count goes over every cell."""
 
+    def __init__(self) -> None:
+        self.total = bounded(NO_CELLS, 0.0, None)
+        self.room, self.waiting = np.empty(0), 0
 
-def _pieces(data: Any, omit: bool) -> Iterator[Floats]:
-    """The finite values of one container, as doubles."""
-    if len(frame_columns(data) or ()) > 1:
-        raise ValueError("a tally holds one sample, but data has several columns; select one")
-    column = read_column(data, "data")
-    # The order does not matter, so an array without flags is read as it lies in memory.
-    order: Literal["K", "C"] = "K" if column.masked is None and column.null is None else "C"
-    flat = [None if array is None else array.ravel(order) for array in column]
-    for start in range(0, column.values.size, _PIECE):
-        piece = Column._make(
-            None if array is None else array[start : start + _PIECE] for array in flat
-        )
-        yield _finite(piece, omit)
+    def add_tally(self, other: Tally) -> None:
+        self.total = merged(self.total, other)
 
+    def take_unit(self, unit: object) -> None:
+        if unit is not None and str(unit) != self.total.unit:
+            self.add_tally(bounded(NO_CELLS, 0.0, str(unit)))
 
-def _finite(piece: Column, omit: bool) -> Floats:
-    rows = to_rows(piece, None)
-    if rows.origins is not None:
-        raise ValueError(
-            "data holds numbers that doubles cannot, such as integers beyond 2**53; subtract the "
-            "same origin from all of it first"
-        )
-    finite = np.isfinite(rows.values)
-    if finite.all():
-        return rows.values
-    if np.isinf(rows.values).any():
-        raise ValueError(
-            "data holds infinite values, and only finite ones have a density; remove them, or "
-            "replace them with NaN and pass nan_policy='omit'"
-        )
-    if not omit and (piece.masked is None or not (finite | piece.masked).all()):
-        raise ValueError(
-            "data holds NaN or missing values; pass nan_policy='omit' to tally, to leave them out"
-        )
-    return rows.values[finite]
+    def add_rows(self, values: Floats) -> None:
+        """They are copied, since a reader may fill the same array again."""
+        if self.waiting + len(values) > PIECE:
+            self.count_waiting()
+        if (end := self.waiting + len(values)) > len(self.room):
+            larger = np.empty(min(2 * end, PIECE))
+            larger[: self.waiting] = self.room[: self.waiting]
+            self.room = larger
+        self.room[self.waiting : end] = values
+        self.waiting = end
+
+    def count_waiting(self) -> None:
+        rows, total = self.room[: self.waiting], self.total
+        rows.sort()
+        cells = count_cells(total.resolution, Counted(rows), cells_of(total))
+        self.total, self.waiting = bounded(cells, total.resolution, total.unit), 0
 
 
 def _on_dask(collection: Any, omit: bool) -> Tally:

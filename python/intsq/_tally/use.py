@@ -12,6 +12,11 @@ from intsq._warnings import TiesWarning, warn
 
 #: A bandwidth of this many steps hardly sees them.
 _WIDE_STEPS = 64
+#: A cell is set against the mean count m of this many cells on its fuller side.
+_NEIGHBOURS = 8
+#: Its count c is tall if 2·(√c − √m) > `_TALL_DEVIATIONS`, which chance gives one cell in 10⁹, and
+#: c > `_TALL_RATIO`·m, which the beat between the cells and a finer lattice does not reach.
+_TALL_DEVIATIONS, _TALL_RATIO = 6.0, 1.25
 
 
 def middles(tally: Tally) -> Floats:
@@ -42,8 +47,6 @@ def hides_detail(tally: Tally) -> bool:
     The difference has a relative noise of √(2/(n²·s)), and θ's relative error is
     2·√((Σp³ − s²)/n)/s, for the cells' shares p.
     """
-    if not tally.resolution:
-        return False
     n, shares = float(tally.n), tally.counts / tally.n
     fine = _share_of_pairs(tally, 1, 0)
     coarse = sum(_share_of_pairs(tally, 4, shift) for shift in range(4)) / 4
@@ -52,13 +55,35 @@ def hides_detail(tally: Tally) -> bool:
     return fine - coarse / 4 > error + 4 * noise
 
 
+def tall_cells(tally: Tally) -> Floats:
+    """The cells that stand far above their neighbours, as a point mass or a narrow peak does."""
+    values, counts = cells_of(tally)
+    below, reach = np.r_[0, np.cumsum(counts)], _NEIGHBOURS * tally.resolution
+    with np.errstate(over="ignore"):
+        before = below[:-1] - below[np.searchsorted(values, values - reach)]
+        after = below[np.searchsorted(values, values + reach, "right")] - below[1:]
+    level = np.maximum(before, after) / _NEIGHBOURS
+    deviations = 2 * (np.sqrt(counts) - np.sqrt(level))
+    return np.compress((deviations > _TALL_DEVIATIONS) & (counts > _TALL_RATIO * level), values)
+
+
 def warn_of_hidden_detail(tally: Tally) -> None:
-    if hides_detail(tally):
+    if not tally.resolution:
+        return
+    rounded = f"the tally was rounded to a step of {tally.resolution:.3g}"
+    if len(tall := tall_cells(tally)):
         warn(
-            f"the tally was rounded to a step of {tally.resolution:.3g}, and its counts show "
-            "detail as fine as that, so the answer may be off by more than its standard error. If "
-            "a long tail has used up its cells, tally a transform such as the logarithm; if the "
-            "cause is a point mass, remove it first",
+            f"{rounded}, and its cell at {tall[0]:.8g} stands far above its neighbours. A point "
+            "mass or a peak there has lost its place and its width, so the answer may be far off; "
+            "tally the other rows, or round them yourself so that the tally stays exact",
+            TiesWarning,
+        )
+    elif hides_detail(tally):
+        warn(
+            f"{rounded}, and its counts show detail as fine as that, so the answer may be off by "
+            "more than its standard error. Copied rows do that, and make the tests reject true "
+            "nulls; tally one of each. If a long tail or a pole has used up its cells, tally a "
+            "transform such as the logarithm",
             TiesWarning,
         )
 
