@@ -27,7 +27,7 @@ record!(Contrast {
     cross_pi2_variance,
     influence,
 });
-record!(Equality { pvalue, rows_pvalue, kind, explains_ties });
+record!(Equality { pvalue, rows_pvalue, kind, halvings, explains_ties });
 record!(Region { low, high, excess });
 record!(Statistic { value, null_variance, variance });
 

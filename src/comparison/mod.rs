@@ -56,6 +56,8 @@ pub struct Equality {
     pub rows_pvalue: f64,
     /// The kind of difference with the strongest evidence.
     pub kind: usize,
+    /// How often the windows with the strongest evidence were halved, from about the spread.
+    pub halvings: usize,
     /// Whether a law jumps at the most frequent value, and so accounts for its ties.
     pub explains_ties: bool,
     /// The strongest first.
@@ -71,7 +73,7 @@ impl Equality {
             self.pvalue = outliers.pvalue / OUTLIER_WEIGHT;
             self.rows_pvalue = self.pvalue;
             self.kind = if outliers.at_an_end { TAILS } else { LOCAL };
-            self.regions[0] = outliers.region;
+            (self.regions[0], self.halvings) = (outliers.region, 0);
         }
         self
     }
@@ -80,6 +82,7 @@ impl Equality {
 struct Verdict {
     pvalue: f64,
     kind: usize,
+    halvings: usize,
     design_effect: f64,
     statistics: Vec<Statistic>,
 }
@@ -112,12 +115,13 @@ fn verdict(all: &Groups, smooth: &Smooth, units: Option<&Units>) -> Verdict {
     let narrow = local.get(LOCAL_FROM..).unwrap_or_default();
     let is_local = strength(narrow) > LOCAL_LEAD * strength(&tests.tails);
     let kind = if is_local { LOCAL } else { tests.strongest };
-    Verdict { pvalue, kind, design_effect: tests.design_effect, statistics }
+    let halvings = local.iter().position(|tail| tail.strength >= strength(&local)).unwrap_or(0);
+    Verdict { pvalue, kind, halvings, design_effect: tests.design_effect, statistics }
 }
 
 fn test(all: &Groups, units: Option<Units>) -> Equality {
     let smooth = Smooth::new(all);
-    let Verdict { mut pvalue, kind, design_effect, statistics } =
+    let Verdict { mut pvalue, kind, halvings, design_effect, statistics } =
         verdict(all, &smooth, units.as_ref());
     if units.is_some() && all.merged {
         // Copies of one row may lie in several units, which then depend on one another.
@@ -125,7 +129,15 @@ fn test(all: &Groups, units: Option<Units>) -> Equality {
     }
     let most = if pvalue < WORTH_CHECKING { MOST_REGIONS } else { 1 };
     let regions = region::strongest(all, design_effect, most);
-    Equality { pvalue, rows_pvalue: pvalue, kind, explains_ties: false, regions, statistics }
+    Equality {
+        pvalue,
+        rows_pvalue: pvalue,
+        kind,
+        halvings,
+        explains_ties: false,
+        regions,
+        statistics,
+    }
 }
 
 /// Runs `test` with copies as one unit if the samples have any, and then also without.

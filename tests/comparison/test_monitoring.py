@@ -28,7 +28,7 @@ def test_mantissas_of_rounded_amounts_are_warned_of(rng):
         )
 
 
-@pytest.mark.parametrize("decimals", [2, 3, 9])
+@pytest.mark.parametrize("decimals", [2, 9])
 def test_a_true_bump_on_a_lattice_is_found_with_no_warning(decimals, rng):
     bumpy = np.r_[rng.normal(size=1900), rng.normal(0.7, 0.01, 100)].round(decimals)
     assert intsq.l2_distance(rng.normal(size=3000).round(2), bumpy).pvalue < 1e-6
@@ -142,3 +142,21 @@ def test_a_warning_about_a_large_batch_is_short(rng):
         intsq.l2_distance(frame, rng.normal(size=(200, 400)), nan_policy="omit")
     assert len(caught) >= 2
     assert max(len(str(each.message)) for each in caught) < 520
+
+
+@pytest.mark.filterwarnings("ignore::intsq.TiesWarning")
+def test_a_dead_column_with_a_code_has_no_overlap_with_a_live_one(rng):
+    assert intsq.l2_distance(rng.normal(50, 10, 2000), [0] * 1990 + [-999] * 10).overlap < 0.01
+
+
+def test_an_edge_on_half_a_step_of_the_coarser_lattice_is_warned_of(rng):
+    x, y = 5 + rng.exponential(30, (2, 5000))
+    with pytest.warns(intsq.TiesWarning, match="scale of the rounding"):
+        intsq.l2_distance(x.round(), y.round(-1))
+
+
+def test_three_significant_digits_against_all_are_warned_of(rng):
+    x, y = rng.lognormal(size=(2, 20, 2000))
+    with pytest.warns(intsq.TiesWarning, match="scale of the rounding"):
+        batch = intsq.l2_distance(x, np.char.mod("%.3g", y).astype(float), axis=1)
+    assert np.mean(batch.to_dict()["warning"] != "") >= 0.9

@@ -7,7 +7,7 @@ from intsq._comparison.pair import Pair, pair_of
 from intsq._theta.path import default_kernels
 from intsq._theta.selection import Selection
 from intsq._theta.variance import kernels_in_use
-from intsq._types import Real, Truth
+from intsq._types import Real
 
 
 def morisita_horn(distance: Real, squares: Real) -> Real:
@@ -21,21 +21,23 @@ def morisita_horn(distance: Real, squares: Real) -> Real:
 def overlap(pair: Pair, kernel: Real, selection: Selection, squares: Real) -> Real:
     """At the distance's own kernel and bandwidth h. `squares` is h·(∫f² + ∫g²) for the pair.
 
-    That lacks any point masses, so the sums are taken again for the samples that have some.
+    That lacks any point masses. And a sample of very few values may have a step, and so an h, in
+    which the whole of the other one is lost. The sums are then taken again, within either's spread.
     """
     bandwidth, distance = (xp.take(levels, selection.level) for levels in selection.path)
-    index = morisita_horn(distance * bandwidth, squares)
-    has_masses: Truth = False
-    for side in (pair.first, pair.second):
-        has_masses = has_masses | (side.ties is not None and side.ties.excluded > 0)
-    if xp.any(has_masses):
-        sides = (side.with_samples(side.with_masses or side.samples) for side in pair[1:])
-        whole = pair_of(*sides)
+    index, ties = morisita_horn(distance * bandwidth, squares), pair.pooled.ties
+    if ties is not None and xp.any(anew := (ties.excluded > 0) | (ties.coarse > 0)):
+        sides = pair.first, pair.second
+        for side in sides:
+            bandwidth = xp.where(
+                ties.coarse > 0, xp.at_most(bandwidth, side.spacing.spread), bandwidth
+            )
+        whole = pair_of(*(side.with_samples(side.with_masses or side.samples) for side in sides))
         for function, users in kernels_in_use(default_kernels(), kernel):
-            at = xp.where(users & has_masses, bandwidth, math.nan)
+            at = xp.where(users & anew, bandwidth, math.nan)
             means = [part.samples.pair_mean(function.core, at) for part in whole]
             again = morisita_horn(whole.distance(*means), means[1] + means[2])
-            index = xp.where(users & has_masses, again, index)
+            index = xp.where(users & anew, again, index)
     # Two constant samples have no spread to give a bandwidth.
     constant = (pair.first.sizes.extent == 0) & (pair.second.sizes.extent == 0)
     return xp.where(constant, 1.0 * (pair.pooled.sizes.extent == 0), index)

@@ -10,12 +10,12 @@ from intsq._types import Truth
 _DECISIVE_LEVEL = 0.01
 #: A p-value under this is an alarm.
 _ALARM_LEVEL = 0.05
-#: Unequal rounding makes a comb, so the strongest evidence lies in one of its teeth or gaps. The
-#: step is known only to within an octave, so that is up to this many steps wide.
+#: Unequal rounding makes a comb, so the strongest region, or the strongest windows, are as narrow as
+#: its teeth. The step is known only to within an octave, so that is up to this many steps.
 _TOOTH_STEPS = 4.0
 #: The place of "tails" among the kinds of difference. "local" follows it.
 _TAILS = 3
-#: Two steps agree, or one is a multiple of the other, to within this share of the finer one.
+#: Two steps are the same if they agree to within this share.
 _SAME_STEP = 0.01
 
 
@@ -29,7 +29,9 @@ def diagnose_comparison(
     equality = fit.equality
     unexplained = xp.logical_not(fit.explains_ties)
     copies_decide = (equality.rows_pvalue < _DECISIVE_LEVEL) & (equality.pvalue >= _DECISIVE_LEVEL)
-    in_one_tooth = fit.region.high[0] - fit.region.low[0] <= _TOOTH_STEPS * diagnostics.step
+    window = samples[0].spacing.spread * xp.exp2(-equality.halvings)
+    detail = xp.at_most(fit.region.high[0] - fit.region.low[0], window)
+    in_one_tooth = detail <= _TOOTH_STEPS * diagnostics.step
     rounding_decides = (equality.pvalue < _ALARM_LEVEL) & (equality.kind >= _TAILS) & in_one_tooth
     if xp.any(rounding_decides):
         unallowed = _lack_a_common_lattice(samples) & (diagnostics.step > (1 + _SAME_STEP) * stated)
@@ -49,12 +51,10 @@ def diagnose_comparison(
 
 
 def _lack_a_common_lattice(samples: tuple[Prepared, ...]) -> Truth:
-    """The test allows exactly for rounding only to one lattice, or to two of which one is finer
-    by a whole factor.
-    """
+    """The test allows exactly only for rounding to a single lattice."""
     lacking: Truth = False
     lattices = [0.0 if sample.ties is None else sample.ties.lattice for sample in samples]
     for sample, lattice in zip(samples, lattices, strict=True):
         lacking = lacking | (sample.step > (1 + _SAME_STEP) * lattice)
-    ratio = xp.divide(xp.at_least(lattices[0], lattices[-1]), xp.at_most(lattices[0], lattices[-1]))
-    return lacking | (xp.abs(ratio - xp.rint(ratio)) > _SAME_STEP)
+    coarser, finer = xp.at_least(lattices[0], lattices[-1]), xp.at_most(lattices[0], lattices[-1])
+    return lacking | ((finer > 0) & (coarser > (1 + _SAME_STEP) * finer))

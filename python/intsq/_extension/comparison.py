@@ -69,6 +69,8 @@ class Equality(NamedTuple):
     rows_pvalue: Real
     #: Which difference has the strongest evidence: a polynomial's degree less one, or 4 if local.
     kind: Real
+    #: How often the windows with the strongest evidence were halved, from about the spread.
+    halvings: Real
     #: 1 if a law jumps at the most frequent value, and so accounts for the sample's ties.
     explains_ties: Real
 

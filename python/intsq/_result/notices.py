@@ -67,9 +67,9 @@ NOTICES = (
         lambda found: _unless(found.coarse, found.few_values | found.heavy_mass),
         "rounded too coarsely",
         "{name} is rounded too coarsely for its spread: the step is {step:.4g}, and {value} alone "
-        "makes up {share:.1%} of it. Detail below the step is lost, so the answer may be off by "
-        "more than its interval shows; use more precise measurements or, if these values are "
-        "exact, resolution=0",
+        "makes up {share:.1%} of it. Detail below the step is lost, so the interval may miss, "
+        "and a test may reject for the rounding alone; use more precise measurements or, if these "
+        "values are exact, resolution=0",
     ),
     Notice(
         TiesWarning,
