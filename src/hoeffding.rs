@@ -5,7 +5,7 @@ use crate::passes::SCAN;
 use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::sort::ordered;
-use crate::sums::{BANDWIDTHS, Kernel, RowSums};
+use crate::sums::{Kernel, RowSums};
 use crate::threads::Executor;
 
 /// The sum of `(value − centre)`, or of its square.
@@ -77,44 +77,26 @@ pub fn decompose(sample: &Sample, rows: &RowSums, executor: &Executor) -> Result
     Ok(Moments { mean, pi1_variance, pi2_variance })
 }
 
-/// Gives each of the sample's `rows` its π₁: the kernel's mean over the other rows, less the whole
-/// mean. `None` if the bandwidth is out of range.
-pub fn projections(
+/// Gives each of the sample's `rows` the kernel's sum over all rows, any at its value included. If
+/// `centred`, it gives π₁ instead: the kernel's mean over the other rows, less the whole mean.
+pub fn row_terms(
     sample: &Sample,
     kernel: &Kernel,
     h: f64,
+    centred: bool,
     rows: &[f64],
     out: &mut [f64],
     executor: &Executor,
-) -> Result<Option<Moments>> {
-    if !BANDWIDTHS.contains(&h) {
-        return Ok(None);
-    }
-    let sample = sample.compact();
-    let row_sums = kernel.row_sums(sample, h, executor)?;
-    let moments = decompose(sample, &row_sums, executor)?;
-    let pi1 = |k: usize| row_sums.sums[k] / sample.others(k) - moments.mean;
-    to_rows(sample, rows, true, out, pi1, executor)?;
-    Ok(Some(moments))
-}
-
-/// Gives each of `values` the kernel's sum over all the sample's rows, any at that value included.
-pub fn kernel_sums(
-    sample: &Sample,
-    kernel: &Kernel,
-    h: f64,
-    values: &[f64],
-    out: &mut [f64],
-    executor: &Executor,
-) -> Result<Option<Moments>> {
-    if !BANDWIDTHS.contains(&h) {
-        return Ok(None);
-    }
+) -> Result<Moments> {
     let (sample, at_zero) = (sample.compact(), kernel.at_zero());
     let row_sums = kernel.row_sums(sample, h, executor)?;
-    let with_itself = |k: usize| row_sums.sums[k] + sample.entry(k).weight * at_zero;
-    to_rows(sample, values, false, out, with_itself, executor)?;
-    decompose(sample, &row_sums, executor).map(Some)
+    let moments = decompose(sample, &row_sums, executor)?;
+    let term = |k: usize| match centred {
+        true => row_sums.sums[k] / sample.others(k) - moments.mean,
+        false => row_sums.sums[k] + sample.entry(k).weight * at_zero,
+    };
+    to_rows(sample, rows, centred, out, term, executor)?;
+    Ok(moments)
 }
 
 /// `to_rows` orders its input in this many parts, unless they would be shorter than this.

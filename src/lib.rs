@@ -28,28 +28,19 @@ mod two_sample;
 #[pyo3::pymodule(gil_used = false)]
 mod _core {
     #[pymodule_export]
-    use crate::bindings::clusters::{
-        cells_within_clusters, kernel_sums, kernel_within_clusters, ladder_within_clusters,
-        within_each_cluster,
-    };
-    #[pymodule_export]
-    use crate::bindings::comparison::{
-        compare, compare_with_law, contrast, draw_histograms, pool, probes,
-    };
-    #[pymodule_export]
-    use crate::bindings::elementary::{exp, exp_of_each, log, log_of_each};
-    #[pymodule_export]
-    use crate::bindings::entropy::{entropy_terms, entropy_windows};
-    #[pymodule_export]
-    use crate::bindings::recording::{
-        examine_ties, glance_at_order, serial_dependence, treat_rows,
-    };
-    #[pymodule_export]
-    use crate::bindings::summaries::{coarse_values, end_cells, projections, scales};
-    #[pymodule_export]
     use crate::bindings::{
-        force_vector_path, kernel::Kernel, order_by_code, record_fields, samples::Samples,
-        student_quantile, tally::count_cells, vector_paths,
+        clusters::{within_clusters, within_each_cluster},
+        comparison::{compare, compare_with_law, contrast, draw_histograms, pool, probes},
+        elementary::elementary,
+        entropy::{entropy_terms, entropy_windows},
+        force_vector_path,
+        kernel::Kernel,
+        order_by_code,
+        recording::{examine_ties, serial_dependence, treat_rows},
+        samples::Samples,
+        summaries::{coarse_values, lost_at_edges, row_terms, scales},
+        tally::count_cells,
+        vector_paths,
     };
     use crate::recording::{evidence, spacing};
 

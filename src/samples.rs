@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use crate::error::{Result, require};
 use crate::memory::{self, split_mut};
-use crate::recording::Treatment;
 use crate::recording::spacing::{self, Spacing};
+use crate::recording::{Recording, Treatment};
 use crate::sample::{Rows, Sample};
 use crate::sums::BANDWIDTHS;
 use crate::threads::Executor;
@@ -17,11 +17,13 @@ pub struct Member {
     spacing: OnceLock<Spacing>,
     /// How it was made from the caller's rows, if its ties were treated.
     pub treatment: Treatment,
+    /// What a test is told of its ties, once those have been read.
+    pub recording: OnceLock<Recording>,
 }
 
 impl Member {
     pub fn new(sample: Sample, treatment: Treatment) -> Arc<Self> {
-        Arc::new(Self { sample, spacing: OnceLock::new(), treatment })
+        Arc::new(Self { sample, spacing: OnceLock::new(), treatment, recording: OnceLock::new() })
     }
 
     pub fn spacing(&self, executor: &Executor) -> Result<Spacing> {

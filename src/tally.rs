@@ -13,12 +13,6 @@ pub struct Counted<'a> {
     pub counts: Option<&'a [i64]>,
 }
 
-/// The lower end of each cell that is not empty, and its number of rows.
-pub struct Cells {
-    pub values: Vec<f64>,
-    pub counts: Vec<i64>,
-}
-
 /// step·⌊value/step⌋, which is exact since the step is a power of two. A step of zero changes nothing.
 fn rounded_down(value: f64, step: f64) -> f64 {
     // The quotient would overflow for a huge value.
@@ -30,8 +24,8 @@ fn rounded_down(value: f64, step: f64) -> f64 {
     if cell > value { cell - step } else { cell }
 }
 
-/// The cells of the rows of two lists together, in one merging pass.
-pub fn cells(mut first: Counted, mut second: Counted, step: f64) -> Result<Cells> {
+/// For the rows of two lists together: the lower end of each cell that has any, and their number.
+pub fn cells(mut first: Counted, mut second: Counted, step: f64) -> Result<(Vec<f64>, Vec<i64>)> {
     for list in [first, second] {
         let matched = list.counts.is_none_or(|counts| counts.len() == list.values.len());
         require(matched, "a count for each value")?;
@@ -54,7 +48,7 @@ pub fn cells(mut first: Counted, mut second: Counted, step: f64) -> Result<Cells
     }
     values.shrink_to_fit();
     counts.shrink_to_fit();
-    Ok(Cells { values, counts })
+    Ok((values, counts))
 }
 
 impl Counted<'_> {
@@ -77,7 +71,7 @@ mod tests {
     fn cells_are_exact_for_huge_and_tiny_values() {
         let rows = Counted { values: &[-1e-320, 0.5, 1023., 1024., f64::MAX], counts: None };
         let counted = Counted { values: &[-1024., 1e300], counts: Some(&[5, 7]) };
-        let Cells { values, counts } = cells(rows, counted, 1024.).unwrap();
+        let (values, counts) = cells(rows, counted, 1024.).unwrap();
         assert_eq!(values, [-1024., 0., 1024., 1e300, f64::MAX]);
         assert_eq!(counts, [6, 2, 1, 7, 1]);
     }
@@ -85,7 +79,7 @@ mod tests {
     #[test]
     fn a_step_of_zero_merges_only_equal_values() {
         let rows = Counted { values: &[-0., 0., 5e-324, 1., 1.], counts: None };
-        let Cells { values, counts } = cells(rows, rows, 0.).unwrap();
+        let (values, counts) = cells(rows, rows, 0.).unwrap();
         assert_eq!((values, counts), (vec![0., 5e-324, 1.], vec![4, 2, 4]));
     }
 }

@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from intsq import _core, reference
-from intsq._extension import Rows, Samples
+from intsq._core import Samples
+from intsq._records import Rows
 from scipy import integrate
 from strategies import COMPACT, HOLLOW, KERNELS, SHAPES, VARIANTS, samples_and_bandwidths, seeds
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from intsq import _core
+from intsq._result.interval import quantile
 from scipy import stats
 
 
@@ -11,5 +11,5 @@ def test_students_quantile_leaves_the_tail_that_was_asked_for(freedom):
     tails = np.array([1e-15, 1e-8, 1e-3, 0.025, 0.3, 0.5, 0.8, 0.999])
     law = stats.norm if freedom == np.inf else stats.t(freedom)
     np.testing.assert_allclose(
-        law.sf([_core.student_quantile(tail, freedom) for tail in tails]), tails, rtol=1e-8
+        law.sf([quantile(tail, freedom) for tail in tails]), tails, rtol=1e-8
     )

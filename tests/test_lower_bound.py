@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from intsq import _lower_bound as bound
 from intsq import reference
-from intsq._extension import Rows, Samples
+from intsq._core import Samples
+from intsq._records import Rows
 from intsq._sample.prepared import prepare
 from known_densities import DENSITIES, NORMAL
 

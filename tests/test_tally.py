@@ -151,7 +151,7 @@ def test_small_chunks_are_counted_together_even_if_they_share_an_array(rng, monk
     x, room, sizes = rng.normal(size=5000), np.empty(10), []
 
     def count_cells(step, rows, cells):
-        sizes.append(len(rows.values))
+        sizes.append(len(rows[0]))
         return summary.count_cells(step, rows, cells)
 
     expected = intsq.tally(x)
@@ -202,4 +202,7 @@ def test_it_takes_a_progress_bar_and_single_numbers(rng):
     x = rng.normal(size=600)
     whole, parts = intsq.tally(x), np.split(x, 3)
     assert intsq.tally(ProgressBar(parts)) == intsq.tally(ProgressBar(iter(parts))) == whole
+    assert (
+        intsq.tally(np.add(value, 0, out=room) for room in [np.empty(())] for value in x) == whole
+    )
     assert intsq.tally(map(float, x)) == intsq.tally(iter([*x[:9], x[9:]])) == whole

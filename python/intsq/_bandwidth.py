@@ -11,11 +11,11 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
+from intsq import _core
 from intsq import _xp as xp
 from intsq._derivatives import PILOT_STEPS, finest_signal, finest_significant_level
 from intsq._docstrings import shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, bare, run
-from intsq._extension import summaries
 from intsq._input import options
 from intsq._input.faults import Needs
 from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
@@ -130,7 +130,7 @@ def _adaptive(sample: Prepared) -> Real:
 
 
 def _by_formula(sample: Prepared, method: str) -> Real:
-    n, scales = sample.sizes.effective, summaries.scales(sample.samples)
+    n, scales = sample.sizes.effective, _core.scales(sample.samples)
     deviation, quartiles = scales.standard_deviation, scales.interquartile_range
     scale = xp.where(quartiles > 0, xp.at_most(deviation, quartiles / 1.349), deviation)
 
@@ -138,7 +138,7 @@ def _by_formula(sample: Prepared, method: str) -> Real:
         """|ψ_2k(g)|: the Gaussian sum of derivative order 2k, diagonal included, over n(n − 1)."""
         kernel = build_kernel("gaussian", derivative=derivative)
         g = xp.at_least(g, xp.divide(PILOT_STEPS * sample.step, scale))
-        mean = sample.samples.pair_mean(kernel.core, g * scale) + kernel.at_zero / (n - 1)
+        mean = sample.samples.pair_means(kernel.core, [g * scale])[0] + kernel.at_zero / (n - 1)
         return xp.divide(mean, xp.power(g, 2 * derivative + 1.0))
 
     if method == "wand-jones":

@@ -1,58 +1,35 @@
-"""The Rust core. Only `intsq._extension` calls it, and says what the arguments mean."""
+"""The Rust core.
+
+Sums are of K(u), not K(u)/h, so they have no units. A bandwidth that is NaN or out of range costs
+nothing and gives NaN.
+"""
 
 from collections.abc import Sequence
-from typing import Any, Final, TypeAlias, final
+from typing import Final, TypeAlias, final
 
-import numpy as np
-from numpy.typing import NDArray
+from intsq._records import (
+    ClusterRows,
+    Coarse,
+    Contrast,
+    EntropyWindows,
+    Equality,
+    Extent,
+    Moments,
+    Region,
+    Rows,
+    SampleSizes,
+    Scales,
+    SerialDependence,
+    Spacing,
+    Statistic,
+    Ties,
+    Units,
+)
+from intsq._types import Booleans, Bounds, Floats, Integers, Levels, Real
 
-__all__ = [
-    "CERTAIN",
-    "DOUBTFUL",
-    "LEAST_EFFECTIVE_SIZE",
-    "TYPICAL_THETA",
-    "VERSION",
-    "Kernel",
-    "Samples",
-    "cells_within_clusters",
-    "coarse_values",
-    "compare",
-    "compare_with_law",
-    "contrast",
-    "count_cells",
-    "draw_histograms",
-    "end_cells",
-    "entropy_terms",
-    "entropy_windows",
-    "examine_ties",
-    "exp",
-    "exp_of_each",
-    "force_vector_path",
-    "glance_at_order",
-    "kernel_sums",
-    "kernel_within_clusters",
-    "ladder_within_clusters",
-    "log",
-    "log_of_each",
-    "order_by_code",
-    "pool",
-    "probes",
-    "projections",
-    "record_fields",
-    "scales",
-    "serial_dependence",
-    "student_quantile",
-    "treat_rows",
-    "vector_paths",
-    "within_each_cluster",
-]
-
-_Floats: TypeAlias = NDArray[np.float64]
-_Integers: TypeAlias = NDArray[np.int64]
-_Real: TypeAlias = float | _Floats
-_Bounds: TypeAlias = tuple[_Integers, _Integers] | None
-#: A named tuple of `_extension` as an argument, or the fields of one as an answer.
-_Record: TypeAlias = tuple[Any, ...]
+#: One side of each comparison: the samples as they came, and again in clusters if they have any.
+_Tested: TypeAlias = tuple[Samples, Units | None]
+_Outcome: TypeAlias = tuple[Equality, Region, Statistic]
 
 VERSION: Final[str]
 DOUBTFUL: Final[float]
@@ -74,88 +51,82 @@ class Kernel:
 
 @final
 class Samples:
-    def __new__(cls, rows: _Record, workers: int | None) -> Samples: ...
+    """Sorted copies of the finite values of some rows."""
+
+    def __new__(cls, rows: Rows, workers: int | None) -> Samples: ...
     @property
-    def count(self) -> int: ...
-    def select(self, chosen: NDArray[np.bool_]) -> Samples: ...
-    def squared(self) -> Samples: ...
-    def sizes(self) -> _Record: ...
-    def spacing(self) -> _Record: ...
-    def pair_means(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Real]: ...
-    def path_means(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Real]: ...
-    def quarter_octaves(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Real]: ...
-    def moments(self, kernel: Kernel, bandwidths: Sequence[_Real]) -> list[_Record]: ...
-    def ladder(self, top: _Real, levels: _Real) -> list[_Real]: ...
-    def cell_means(self, widths: Sequence[_Real], shift: _Real) -> list[_Real]: ...
+    def rows(self) -> Rows: ...
+    @property
+    def workers(self) -> int | None: ...
+    def select(self, chosen: Booleans) -> Samples: ...
+    def squared(self) -> Samples:
+        """With each weight squared. A sample whose weights are equal gives NaN for every sum."""
+    def sizes(self) -> SampleSizes: ...
+    def spacing(self) -> Spacing: ...
+    def pair_means(self, kernel: Kernel, bandwidths: Levels) -> Levels: ...
+    def quarter_octaves(self, kernel: Kernel, bandwidths: Levels) -> Levels:
+        """The same for a Gaussian's derivative, at bandwidths that fall by 2^(1/4); far faster."""
+    def ladder(self, top: Real, levels: Real) -> Levels:
+        """The triangular kernel's means at `levels` halvings from `top`."""
+    def cell_means(self, widths: Levels, shift: Real) -> Levels:
+        """The share of pairs that lie in one cell of each halving width, once moved by `shift`."""
+    def moments(self, kernel: Kernel, bandwidth: Real) -> Moments: ...
 
-# elementary
-def exp(value: float) -> float: ...
-def log(value: float) -> float: ...
-def exp_of_each(values: _Floats) -> _Floats: ...
-def log_of_each(values: _Floats) -> _Floats: ...
+def coarse_values(samples: Samples, scale: Real) -> Coarse:
+    """For the samples whose `scale` is not NaN."""
 
-# summaries
-def coarse_values(samples: Samples, scale: _Real) -> _Record: ...
-def end_cells(samples: Samples, step: _Real) -> _Record: ...
-def scales(samples: Samples) -> _Record: ...
-def projections(
-    samples: Samples, kernel: Kernel, bandwidth: _Real, values: _Floats, bounds: _Bounds
-) -> tuple[_Record, _Floats]: ...
+def lost_at_edges(samples: Samples, step: Real) -> Real: ...
+def scales(samples: Samples) -> Scales: ...
+def row_terms(
+    samples: Samples, kernel: Kernel, bandwidth: Real, values: Floats, bounds: Bounds, centred: bool
+) -> tuple[Moments, Floats]:
+    """At each of the samples' `values`, the kernel's sum over all rows or, if `centred`, its π₁."""
 
-# recording
-def examine_ties(
-    samples: Samples, least_step: float
-) -> tuple[tuple[Samples, Samples] | None, _Record]: ...
-def treat_rows(whole: Samples, values: _Floats, bounds: _Bounds) -> tuple[_Floats, _Floats]: ...
-def serial_dependence(samples: Samples, values: _Floats, bounds: _Bounds) -> _Record: ...
-def glance_at_order(samples: Samples, values: _Floats, bounds: _Bounds) -> _Record: ...
+def examine_ties(samples: Samples, least_step: float) -> tuple[Samples, Samples, Ties]:
+    """The samples to sum, and the same with their point masses."""
 
-# entropy
-def entropy_windows(samples: Samples, extent: _Record) -> _Record: ...
-def entropy_terms(
-    samples: Samples, extent: _Record, values: _Floats, bounds: _Bounds
-) -> _Floats: ...
+def treat_rows(whole: Samples, values: Floats, bounds: Bounds) -> tuple[Floats, Floats]:
+    """The value that each row counts as in those `whole` samples, and the share that is kept."""
 
-# clusters
-def kernel_within_clusters(
-    samples: Samples, rows: _Record, kernel: Kernel, bandwidths: Sequence[_Real]
-) -> list[_Real]: ...
-def ladder_within_clusters(
-    samples: Samples, rows: _Record, bandwidths: Sequence[_Real]
-) -> list[_Real]: ...
-def cells_within_clusters(
-    samples: Samples, rows: _Record, widths: Sequence[_Real], shift: _Real
-) -> list[_Real]: ...
+def serial_dependence(
+    samples: Samples, values: Floats, bounds: Bounds, glance: bool
+) -> SerialDependence:
+    """A `glance` costs next to nothing: it takes the middle rows, less any that repeat the last."""
+
+def entropy_windows(samples: Samples, extent: Extent) -> EntropyWindows: ...
+def entropy_terms(samples: Samples, extent: Extent, values: Floats, bounds: Bounds) -> Floats:
+    """At each of the samples' values, its term in `entropy_windows`, but for a constant."""
+
+def within_clusters(
+    samples: Samples, rows: ClusterRows, levels: Levels, kernel: Kernel | None, shift: Real | None
+) -> Levels:
+    """Totals within clusters: of a kernel, of `cell_means` with a shift, or else of `ladder`."""
+
 def within_each_cluster(
-    samples: Samples, rows: _Record, kernel: Kernel, bandwidth: _Real
-) -> _Floats: ...
-def kernel_sums(
-    samples: Samples, kernel: Kernel, bandwidth: _Real, values: _Floats, bounds: _Bounds
-) -> tuple[_Record, _Floats]: ...
+    samples: Samples, rows: ClusterRows, kernel: Kernel, bandwidth: Real
+) -> Floats: ...
+def count_cells(
+    step: float, first: tuple[Floats, Integers | None], second: tuple[Floats, Integers]
+) -> tuple[Floats, Integers]:
+    """Two lists of values and counts, rounded down to a power of two, or not at a `step` of 0."""
 
-# tally
-def count_cells(first: _Record, second: _Record, step: float) -> tuple[_Floats, _Integers]: ...
+def pool(first: Samples, second: Samples) -> Samples:
+    """Each sample with its counterpart; each weighs as much as its effective size."""
 
-# comparison
-def pool(first: Samples, second: Samples) -> Samples: ...
 def contrast(
-    pooled: Samples, first: Samples, second: Samples, kernel: Kernel, bandwidth: _Real
-) -> _Record: ...
-def compare(
-    first: _Record, second: _Record, spread: _Real, stated: float
-) -> tuple[_Record, _Record, _Record]: ...
-def probes(tested: _Record, stated: float) -> tuple[_Floats, _Integers]: ...
-def compare_with_law(
-    tested: _Record, stated: float, cdf: _Floats, parts: tuple[_Integers, _Integers]
-) -> tuple[_Record, _Record, _Record]: ...
-def draw_histograms(tested: Sequence[_Record]) -> list[list[_Real]]: ...
-def record_fields() -> list[tuple[str, list[str]]]:
-    """The name of each record that the core gives, with the names of its fields in order."""
+    pooled: Samples, first: Samples, second: Samples, kernel: Kernel, bandwidth: Real
+) -> Contrast: ...
+def compare(first: _Tested, second: _Tested, spread: Real, stated: float) -> _Outcome:
+    """`spread` is that of the pool. Both sides are rounded to at least the `stated` step."""
 
-def order_by_code(codes: _Integers, groups: int) -> tuple[_Integers, _Integers]:
+def probes(tested: _Tested, stated: float) -> tuple[Floats, Integers]:
+    """Where a law is needed, with the edges of the parts: each sample's values, then the others."""
+
+def compare_with_law(tested: _Tested, stated: float, cdf: Floats, parts: Bounds) -> _Outcome: ...
+def draw_histograms(tested: Sequence[_Tested]) -> list[Levels]: ...
+def elementary(name: str, first: Real, second: Real, count: int | None) -> Real: ...
+def order_by_code(codes: Integers, groups: int) -> tuple[Integers, Integers]:
     """The stable order that sorts the codes, and the bounds of each code in it."""
 
 def vector_paths() -> list[str]: ...
 def force_vector_path(name: str) -> None: ...
-def student_quantile(tail: float, freedom: float) -> float:
-    """The value that Student's variable exceeds with this probability."""

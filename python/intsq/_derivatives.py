@@ -25,8 +25,8 @@ from intsq._result.interval import (
     INTERVAL_OPTIONS,
     Alternative,
     ConfidenceInterval,
-    Limits,
     PointEstimate,
+    hull,
     interval,
     symmetric_limits,
 )
@@ -105,12 +105,12 @@ class DerivativeResult(SelectedResult):
             `(low, high)`.
         """
 
-        def limits(estimate: PointEstimate, tail: float) -> Limits:
+        def limits(estimate: PointEstimate, tail: float) -> ConfidenceInterval:
             centres = estimate, self._bias_corrected
             plain, corrected = (
                 symmetric_limits(c, tail, self._degrees_of_freedom) for c in centres
             )
-            return plain.hull(corrected)
+            return hull(plain, corrected)
 
         return interval(limits, self._point(), confidence_level, alternative)
 

@@ -13,7 +13,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from intsq import _xp as xp
-from intsq._extension import Samples, SampleSizes
+from intsq._core import Samples
 from intsq._input import options
 from intsq._input.column import EXACT_INTEGERS, Column
 from intsq._input.doubles import to_rows, to_sides
@@ -23,6 +23,7 @@ from intsq._input.layout import Layout, read_layout
 from intsq._input.options import Axis
 from intsq._input.pooling import baseline_side, one_each, pooled_layout
 from intsq._input.wrappers import require_one_unit
+from intsq._records import SampleSizes
 from intsq._result.base import Context
 from intsq._result.notices import PointMasses, warn_of
 from intsq._result.numeric import as_statistic

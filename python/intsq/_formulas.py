@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from intsq import _core
 from intsq import _xp as xp
 from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
-from intsq._extension import Moments, SampleSizes, summaries
 from intsq._input import options
 from intsq._input.faults import Needs
 from intsq._input.joining import PerRow
@@ -18,6 +18,7 @@ from intsq._input.kernels import Variant, find_kernel
 from intsq._input.layout import Layout
 from intsq._input.options import Axis, DegeneratePolicy, NanPolicy
 from intsq._kernels.catalogue import KernelLike
+from intsq._records import Moments, SampleSizes
 from intsq._result.base import Context, Result
 from intsq._sample.prepared import Prepared
 from intsq._storage import public
@@ -308,13 +309,14 @@ def hoeffding(
         moments, projections = [], []
         if per_observation:
             for h in levels:
-                at_h, centred = summaries.projections(sample.samples, core, h)
+                values, bounds = sample.samples.rows.values, sample.samples.rows.bounds
+                at_h, centred = _core.row_terms(sample.samples, core, h, values, bounds, True)
                 with np.errstate(all="ignore"):
                     pi1 = per_bandwidth(centred, h, 2 * derivative + 1)
                 projections.append(PerRow(np.asarray(pi1)))
                 moments.append(at_h)
         else:
-            moments = sample.samples.moments_along(core, levels)
+            moments = [sample.samples.moments(core, h) for h in levels]
         parts = [
             with_units(at_h, sample.sizes, h, derivative)
             for at_h, h in zip(moments, levels, strict=True)

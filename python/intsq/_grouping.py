@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intsq._extension import order_by_code
+from intsq._core import order_by_code
 from intsq._types import Integers, Labels
 
 

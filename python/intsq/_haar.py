@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from intsq import _xp as xp
 from intsq._docstrings import shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, bare, run
-from intsq._extension import Moments
 from intsq._input import options
 from intsq._input.faults import Needs
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._kernels.catalogue import build_kernel
+from intsq._records import Moments
 from intsq._result.interval import PointEstimate
 from intsq._sample.diagnostics import Diagnostics
 from intsq._sample.prepared import Prepared

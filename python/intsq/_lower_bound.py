@@ -79,7 +79,7 @@ def kernel_means(sample: Prepared, bandwidth: Real, step: Real = 0.0) -> KernelM
     ratio = wider / bandwidth
     return KernelMeans(
         single=moments.mean,
-        convolved=sample.samples.pair_mean(convolved.core, wider),
+        convolved=sample.samples.pair_means(convolved.core, [wider])[0],
         squared=moments.pi2_variance + 2 * adjacent - disjoint,
         adjacent=adjacent,
         # A mean at h′ is divided by h′ and not by h, which takes one of the six powers.

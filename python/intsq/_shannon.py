@@ -12,14 +12,13 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from intsq import _xp as xp
+from intsq._core import TYPICAL_THETA, entropy_terms, entropy_windows
 from intsq._docstrings import inherits_attributes, shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
-from intsq._extension import TYPICAL_THETA
-from intsq._extension.entropy import EntropyWindows, Extent, entropy_terms, entropy_windows
-from intsq._extension.summaries import Coarse
 from intsq._input import options
 from intsq._input.faults import FOR_A_VARIANCE
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
+from intsq._records import Coarse, EntropyWindows, Extent
 from intsq._result.base import Context, IntervalResult
 from intsq._result.interval import (
     INTERVAL_OPTIONS,

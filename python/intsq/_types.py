@@ -24,3 +24,5 @@ Levels: TypeAlias = Sequence[Real]
 State: TypeAlias = dict[str, object]
 #: Where each sample starts among a block's rows, and where it ends. None for a single sample.
 Bounds: TypeAlias = tuple[Integers, Integers] | None
+#: Beyond these, 1/h or the kernel's support leaves the range of a double.
+LEAST_BANDWIDTH, MOST_BANDWIDTH = 1e-300, 1e300

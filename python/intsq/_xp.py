@@ -8,12 +8,13 @@ place of `/` by a possible zero, `**`, `~` and `math`. On arrays the caller sets
 import builtins
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import cast
 
 import numpy as np
 from numpy import ndarray
 
-from intsq._extension import elementary
+from intsq import _core
 from intsq._types import Floats, Levels, Real, Truth, Whole
 
 abs = cast(Callable[[Real], Real], builtins.abs)
@@ -88,53 +89,18 @@ def floor_log2(value: Real) -> Real:
     return (math.frexp(value) if isinstance(value, float) else np.frexp(value))[1] - 1.0
 
 
-def vectorize(function: Callable[..., float], *values: Real) -> Real:
-    """A function of floats at each entry. It is not asked where an argument is NaN."""
-    if not builtins.any(isinstance(value, ndarray) for value in values):
-        return math.nan if builtins.any(map(math.isnan, values)) else function(*values)
-    arrays = np.broadcast_arrays(*values)
-    known, result = ~np.isnan(arrays).any(axis=0), np.full(arrays[0].shape, math.nan)
-    result[known] = np.fromiter(map(function, *(array[known].tolist() for array in arrays)), float)
-    return result
+def elementary(name: str, first: Real, second: Real = 0.0) -> Real:
+    """A function of the core's, since NumPy may round an array otherwise than a float."""
+    if isinstance(first, float) and isinstance(second, float):
+        return _core.elementary(name, first, second, None)
+    first, second = np.broadcast_arrays(np.asarray(first, float), np.asarray(second, float))
+    flat = _core.elementary(name, first.ravel(), second.ravel(), first.size)
+    return np.reshape(flat, first.shape)[()]
 
 
-def _by_math(function: Callable[..., float], ufunc: np.ufunc, *values: Real) -> Real:
-    """NumPy's vector code may round otherwise than `math`, so it gives only infinities and NaN."""
-    with np.errstate(all="ignore"):
-        result = ufunc(*values)
-    if not isinstance(result, ndarray):
-        return float(result)
-    finite = np.abs(result) < 1e308
-    if finite.size and finite.all() and all(np.min(value) == np.max(value) for value in values):
-        # As for the sizes of a table's samples.
-        return np.full(result.shape, function(*(float(np.ravel(value)[0]) for value in values)))
-    columns = (np.broadcast_to(value, result.shape)[finite].tolist() for value in values)
-    result[finite] = np.fromiter(map(function, *columns), float)
-    return result
-
-
-def log2(value: Real) -> Real:
-    if isinstance(value, float) and value > 0:
-        return math.log2(value)
-    return _by_math(math.log2, np.log2, value)
-
-
-def _binary(
-    function: Callable[[float, float], float], ufunc: np.ufunc
-) -> Callable[[Real, Real], Real]:
-    def apply(first: Real, second: Real) -> Real:
-        try:
-            if isinstance(first, float) and isinstance(second, float):
-                return function(first, second)
-        except (ValueError, OverflowError):
-            pass
-        return _by_math(function, ufunc, first, second)
-
-    return apply
-
-
-exp, log = elementary.exp, elementary.log
-power, hypot = _binary(math.pow, np.power), _binary(math.hypot, np.hypot)
+exp, log, log2, power, hypot = (
+    partial(elementary, name) for name in ("exp", "log", "log2", "power", "hypot")
+)
 
 
 def cbrt(value: Real) -> Real:
@@ -149,9 +115,6 @@ def cbrt(value: Real) -> Real:
 
 
 def exp2(value: Real) -> Real:
-    """Whole powers are exact, whatever computes them."""
-    if isinstance(value, ndarray) and not np.any(value - np.floor(value) > 0):
-        return np.exp2(value)
     return power(2.0, value)
 
 

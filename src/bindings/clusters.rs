@@ -1,16 +1,15 @@
-//! Sums over the pairs of rows within clusters, and over each row's pairs with all rows.
+//! Sums over the pairs of rows within clusters.
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use super::kernel::Kernel;
-use super::records::{List, Real, Tuple};
-use super::rows::{Bounds, Column, Integers, borrowed};
+use super::records::{List, Real};
+use super::rows::{Column, Integers, borrowed};
 use super::samples::Samples;
-use super::summaries::for_each_row;
 use super::{Vector, compute};
 use crate::clusters::{Clusters, Part, Summand};
-use crate::{error, hoeffding};
+use crate::error;
 
 #[derive(FromPyObject)]
 pub struct ClusterPart<'py> {
@@ -38,48 +37,26 @@ impl ClusterRows<'_> {
 }
 
 /// For each bandwidth, each sample's total over its clusters.
-fn totals<'py>(
+#[pyfunction]
+pub fn within_clusters<'py>(
     samples: &Samples,
     rows: ClusterRows<'py>,
-    summand: Summand,
-    bandwidths: &[Real],
+    levels: Vec<Real>,
+    kernel: Option<&Kernel>,
+    shift: Option<Real>,
 ) -> PyResult<List<'py>> {
-    let (py, clusters, table) =
-        (rows.firsts.py(), rows.borrow(samples)?, samples.shape.read(bandwidths)?);
-    let work = clusters.len().saturating_mul(bandwidths.len());
+    let (py, shape) = (rows.firsts.py(), samples.shape);
+    let (clusters, table) = (rows.borrow(samples)?, shape.read(&levels)?);
+    let shifts = shift.map(|shift| shape.read_one(&shift)).transpose()?;
+    let summand = match (kernel, &shifts) {
+        (Some(kernel), _) => Summand::Kernel(&kernel.0),
+        (None, Some(shifts)) => Summand::Cells(shifts),
+        (None, None) => Summand::Ladder,
+    };
+    let work = clusters.len().saturating_mul(levels.len());
     let totals =
         compute(py, samples.workers, work, |executor| clusters.totals(&summand, &table, executor))?;
-    let count = samples.shape.count;
-    samples.shape.levels(py, bandwidths.len(), |level, place| totals[level * count + place])
-}
-
-#[pyfunction]
-pub fn kernel_within_clusters<'py>(
-    samples: &Samples,
-    rows: ClusterRows<'py>,
-    kernel: &Kernel,
-    bandwidths: Vec<Real>,
-) -> PyResult<List<'py>> {
-    totals(samples, rows, Summand::Kernel(&kernel.0), &bandwidths)
-}
-
-#[pyfunction]
-pub fn ladder_within_clusters<'py>(
-    samples: &Samples,
-    rows: ClusterRows<'py>,
-    bandwidths: Vec<Real>,
-) -> PyResult<List<'py>> {
-    totals(samples, rows, Summand::Ladder, &bandwidths)
-}
-
-#[pyfunction]
-pub fn cells_within_clusters<'py>(
-    samples: &Samples,
-    rows: ClusterRows<'py>,
-    widths: Vec<Real>,
-    shift: Real,
-) -> PyResult<List<'py>> {
-    totals(samples, rows, Summand::Cells(&samples.shape.read_one(&shift)?), &widths)
+    shape.levels(py, levels.len(), |level, place| totals[level * shape.count + place])
 }
 
 #[pyfunction]
@@ -95,15 +72,4 @@ pub fn within_each_cluster<'py>(
         clusters.each(&kernel.0, &bandwidths, executor)
     })?;
     Ok(sums.into_pyarray(py))
-}
-
-#[pyfunction]
-pub fn kernel_sums<'py>(
-    samples: &Samples,
-    kernel: &Kernel,
-    bandwidth: Real,
-    values: Column<'py>,
-    bounds: Option<Bounds>,
-) -> PyResult<(Tuple<'py>, Vector<'py, f64>)> {
-    for_each_row(hoeffding::kernel_sums, samples, kernel, bandwidth, values, bounds)
 }

@@ -5,12 +5,12 @@ use pyo3::prelude::*;
 
 use super::Vector;
 use super::kernel::Kernel;
-use super::records::{List, Names, Real, Tuple, names, record};
+use super::records::{List, Real, Tuple, record};
 use super::rows::{Bounds, Column, Rows, ranges};
 use super::samples::Samples;
 use crate::comparison::probes::{Cdf, Table};
 use crate::comparison::region::Region;
-use crate::comparison::side::{self, Side};
+use crate::comparison::side::Side;
 use crate::comparison::{self, Equality, Labelled, Statistic, histograms};
 use crate::error::require;
 use crate::two_sample::{self, Contrast};
@@ -31,19 +31,6 @@ record!(Equality { pvalue, rows_pvalue, kind, halvings, explains_ties });
 record!(Region { low, high, excess });
 record!(Statistic { value, null_variance, variance });
 
-pub fn records() -> Vec<Names> {
-    vec![names::<Contrast>(), names::<Equality>(), names::<Region>(), names::<Statistic>()]
-}
-
-#[derive(FromPyObject)]
-struct Recording<'py> {
-    lattice: Real<'py>,
-    origin: Real<'py>,
-    coarse: Real<'py>,
-    discrete: Real<'py>,
-    repeats: Real<'py>,
-}
-
 /// Dependent rows, none missing, with the number of each one's unit.
 #[derive(FromPyObject)]
 struct Units<'py> {
@@ -54,38 +41,23 @@ struct Units<'py> {
 
 /// One side of each comparison in a block.
 #[derive(FromPyObject)]
-pub struct Tested<'py> {
-    core: Bound<'py, Samples>,
-    recording: Recording<'py>,
-    units: Option<Units<'py>>,
-}
+pub struct Tested<'py>(Bound<'py, Samples>, Option<Units<'py>>);
 
 impl Tested<'_> {
     fn samples(&self) -> &Samples {
-        self.core.get()
+        self.0.get()
     }
 
     fn sides(&self) -> PyResult<Vec<Side<'_>>> {
-        let (samples, recording) = (self.samples(), &self.recording);
-        let read = |quantity| samples.shape.read_one(quantity);
-        let (lattice, origin) = (read(&recording.lattice)?, read(&recording.origin)?);
-        let (coarse, discrete) = (read(&recording.coarse)?, read(&recording.discrete)?);
-        let repeats = read(&recording.repeats)?;
-        Ok(memory::collect(samples.all.0.iter().enumerate().map(|(k, sample)| Side {
+        Ok(memory::collect(self.samples().all.0.iter().map(|sample| Side {
             sample: sample.compact(),
-            recording: side::Recording {
-                lattice: lattice[k],
-                origin: origin[k],
-                coarse: coarse[k] > 0.,
-                discrete: discrete[k] > 0.,
-                repeats: repeats[k] > 0.,
-            },
+            recording: sample.recording.get().copied().unwrap_or_default(),
         }))?)
     }
 
     /// Each sample's rows with their units, if they are dependent.
     fn labelled(&self) -> PyResult<Option<Vec<Labelled<'_>>>> {
-        let Some(units) = &self.units else { return Ok(None) };
+        let Some(units) = &self.1 else { return Ok(None) };
         let ((rows, ranges), numbers) = (units.rows.borrow()?, units.numbers.as_slice()?);
         require(numbers.len() == rows.values.len(), "a unit for each value")?;
         require(ranges.len() == self.samples().shape.count, "a range for each sample")?;
@@ -118,7 +90,7 @@ pub fn pool(py: Python, first: &Samples, second: &Samples) -> PyResult<Samples> 
         let pairs = all.0.iter().zip(&second.all.0);
         samples::Samples::from_each(pairs, executor, |(x, y)| two_sample::pool(x, y, executor))
     })?;
-    Ok(first.with(pools))
+    Ok(first.with(py, pools))
 }
 
 #[pyfunction]
@@ -164,7 +136,7 @@ pub fn compare<'py>(
     outcome(py, samples, &tests)
 }
 
-/// The distinct values of all the samples, then their other probes; and where each part ends.
+/// The distinct values of all the samples, then their other probes; and where each part starts, then the end.
 #[pyfunction]
 pub fn probes<'py>(
     py: Python<'py>,
@@ -184,7 +156,7 @@ pub fn probes<'py>(
         .map(|(values, _)| &values[..])
         .chain(parts.iter().map(|(_, probes)| &probes[..]));
     let mut points = memory::with_capacity(in_order.clone().map(<[f64]>::len).sum())?;
-    let ends = memory::collect(in_order.map(|part| {
+    let ends = memory::collect([&[][..]].into_iter().chain(in_order).map(|part| {
         points.extend_from_slice(part);
         points.len() as i64
     }))?;

@@ -4,17 +4,13 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use super::Vector;
-use super::records::{Names, Real, Tuple, names, record};
+use super::records::{Real, Tuple, record};
 use super::rows::{Bounds, Column, ranges};
 use super::samples::Samples;
 use crate::entropy::{self, EntropyWindows};
 use crate::memory;
 
 record!(EntropyWindows { mean, variance, noise, squared_noise, window, pieces });
-
-pub fn records() -> Vec<Names> {
-    vec![names::<EntropyWindows>()]
-}
 
 #[derive(FromPyObject)]
 pub struct Extent<'py> {

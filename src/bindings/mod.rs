@@ -1,7 +1,6 @@
 //! The Python bindings: borrow arrays, release the interpreter, map errors.
 //!
-//! Each feature has a file here, and one of the same name in `python/intsq/_extension`, which says
-//! what the arguments mean.
+//! Each feature has a file here. `python/intsq/_core.pyi` says what the arguments mean.
 
 pub mod clusters;
 pub mod comparison;
@@ -23,7 +22,7 @@ use pyo3::prelude::*;
 
 use crate::error::{self, Error};
 use crate::threads::{self, Executor};
-use crate::{grouping, laws, simd};
+use crate::{grouping, simd};
 
 type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 
@@ -64,19 +63,6 @@ fn compute<T: Send>(
     signal.into_inner().map_or_else(|| Ok(result?), Err)
 }
 
-/// The names of the records that cross to Python, and of their fields.
-#[pyfunction]
-pub fn record_fields() -> Vec<records::Names> {
-    let features = [
-        samples::records,
-        summaries::records,
-        recording::records,
-        entropy::records,
-        comparison::records,
-    ];
-    features.iter().flat_map(|records| records()).collect()
-}
-
 #[pyfunction]
 pub fn order_by_code<'py>(
     py: Python<'py>,
@@ -86,11 +72,6 @@ pub fn order_by_code<'py>(
     let codes = codes.as_slice()?;
     let (order, bounds) = py.detach(|| grouping::order_by_code(codes, groups))?;
     Ok((order.into_pyarray(py), bounds.into_pyarray(py)))
-}
-
-#[pyfunction]
-pub fn student_quantile(tail: f64, freedom: f64) -> f64 {
-    laws::student_quantile(tail, freedom)
 }
 
 #[pyfunction]

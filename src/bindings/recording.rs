@@ -4,7 +4,7 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use super::Vector;
-use super::records::{Names, Tuple, names, record};
+use super::records::{Tuple, record};
 use super::rows::{Bounds, Column, ranges};
 use super::samples::Samples;
 use crate::recording::serial::{self, Look, SerialDependence};
@@ -23,43 +23,30 @@ record!(Ties {
     coarse = recording.coarse,
     few_values,
     lattice = recording.lattice,
-    origin = recording.origin,
-    discrete = recording.discrete,
-    repeats = recording.repeats,
 });
 record!(SerialDependence { time, evidence, turns, duration });
 
-pub fn records() -> Vec<Names> {
-    vec![names::<Ties>(), names::<SerialDependence>()]
-}
-
-/// The samples to sum and the same with their point masses, if any was changed; and their `Ties`.
+/// The samples to sum, the same with their point masses, and their `Ties`.
 #[pyfunction]
 pub fn examine_ties<'py>(
     py: Python<'py>,
     samples: &Samples,
     least_step: f64,
-) -> PyResult<(Option<(Samples, Samples)>, Tuple<'py>)> {
+) -> PyResult<(Samples, Samples, Tuple<'py>)> {
     let examined = samples.run(py, 1, |all, executor| {
         executor.map(&all.0, |given| {
             let Examined { ties, kept, whole, treatment } =
                 recording::examine_ties(given, given.spacing(executor)?, least_step, executor)?;
             let treated = |sample| Member::new(sample, treatment.clone());
-            Ok((kept.map(treated), whole.map(treated), ties))
+            given.recording.get_or_init(|| ties.recording);
+            let kept = kept.map_or_else(|| given.clone(), treated);
+            Ok((whole.map_or_else(|| kept.clone(), treated), kept, ties))
         })
     })?;
-    let ties = memory::collect(examined.iter().map(|(_, _, ties)| *ties))?;
-    let ties = samples.shape.record(py, &ties)?;
-    if examined.iter().all(|(kept, _, _)| kept.is_none()) {
-        return Ok((None, ties));
-    }
-    let kept = examined.iter().zip(&samples.all.0);
-    let kept =
-        memory::collect(kept.map(|((kept, _, _), given)| kept.as_ref().unwrap_or(given).clone()))?;
-    let whole = examined.iter().zip(&kept);
-    let whole =
-        memory::collect(whole.map(|((_, whole, _), kept)| whole.as_ref().unwrap_or(kept).clone()))?;
-    Ok((Some([kept, whole].map(|members| samples.with(samples::Samples(members))).into()), ties))
+    let whole = samples::Samples(memory::collect(examined.iter().map(|each| each.0.clone()))?);
+    let kept = samples::Samples(memory::collect(examined.iter().map(|each| each.1.clone()))?);
+    let ties = memory::collect(examined.iter().map(|each| each.2))?;
+    Ok((samples.with(py, kept), samples.with(py, whole), samples.shape.record(py, &ties)?))
 }
 
 /// For the `whole` samples of `examine_ties`: the value that each row counts as, and its kept share.
@@ -86,35 +73,19 @@ pub fn treat_rows<'py>(
     Ok((values.into_pyarray(py), kept.into_pyarray(py)))
 }
 
-fn examine_order<'py>(
-    samples: &Samples,
-    values: Column<'py>,
-    bounds: Option<Bounds>,
-    look: Look,
-) -> PyResult<Tuple<'py>> {
-    let (py, values) = (values.py(), values.as_slice()?);
-    let ranges = ranges(bounds.as_ref(), values.len())?;
-    error::require(ranges.len() == samples.shape.count, "a range for each sample")?;
-    let dependence = samples.run(py, 1, |all, executor| {
-        all.each(executor, |x, place| serial::examine(x, &values[ranges[place].clone()], look))
-    })?;
-    samples.shape.record(py, &dependence)
-}
-
 #[pyfunction]
 pub fn serial_dependence<'py>(
     samples: &Samples,
     values: Column<'py>,
     bounds: Option<Bounds>,
+    glance: bool,
 ) -> PyResult<Tuple<'py>> {
-    examine_order(samples, values, bounds, Look::Whole)
-}
-
-#[pyfunction]
-pub fn glance_at_order<'py>(
-    samples: &Samples,
-    values: Column<'py>,
-    bounds: Option<Bounds>,
-) -> PyResult<Tuple<'py>> {
-    examine_order(samples, values, bounds, Look::Glance)
+    let (py, values) = (values.py(), values.as_slice()?);
+    let ranges = ranges(bounds.as_ref(), values.len())?;
+    error::require(ranges.len() == samples.shape.count, "a range for each sample")?;
+    let look = if glance { Look::Glance } else { Look::Whole };
+    let dependence = samples.run(py, 1, |all, executor| {
+        all.each(executor, |x, place| serial::examine(x, &values[ranges[place].clone()], look))
+    })?;
+    samples.shape.record(py, &dependence)
 }

@@ -1,45 +1,26 @@
 //! How numbers and records cross to Python.
 //!
 //! A quantity of each sample is a float for a single sample, and an array for a block. A record
-//! crosses as a tuple of such quantities, which Python gives the names of its own record of that name.
-//! `record_fields` tells a test the names on this side.
+//! crosses as the named tuple of its name in `RECORDS`, which says what its fields mean.
 
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyFloat, PyList, PyTuple};
 
 use crate::{error, memory};
 
+const RECORDS: &str = "intsq._records";
+
 pub type Real<'py> = Bound<'py, PyAny>;
 pub type List<'py> = Bound<'py, PyList>;
-pub type Tuple<'py> = Bound<'py, PyTuple>;
-
-/// A field's value as Python gets it. Truth is 1.
-pub trait Number: Copy {
-    fn number(self) -> f64;
-}
-
-impl Number for f64 {
-    fn number(self) -> f64 {
-        self
-    }
-}
-
-impl Number for bool {
-    fn number(self) -> f64 {
-        self.into()
-    }
-}
-
-impl Number for usize {
-    fn number(self) -> f64 {
-        self as f64
-    }
-}
+pub type Tuple<'py> = Bound<'py, PyAny>;
 
 pub trait Record {
     const NAME: &str;
     const FIELDS: &[&str];
+    /// Where Python's class is kept, once it has been found.
+    fn class() -> &'static PyOnceLock<Py<PyAny>>;
     fn field(&self, place: usize) -> f64;
 }
 
@@ -47,20 +28,27 @@ pub trait Record {
 impl<R: Record> Record for Option<R> {
     const NAME: &str = R::NAME;
     const FIELDS: &[&str] = R::FIELDS;
+    fn class() -> &'static PyOnceLock<Py<PyAny>> {
+        R::class()
+    }
     fn field(&self, place: usize) -> f64 {
         self.as_ref().map_or(f64::NAN, |record| record.field(place))
     }
 }
 
 /// Lists the fields of a struct that Python gets. A field of an inner struct is `name = inner.name`.
+/// Truth crosses as 1.
 macro_rules! record {
     ($name:ident { $($field:ident $(= $($path:ident).+)?),* $(,)? }) => {
         impl $crate::bindings::records::Record for $name {
             const NAME: &str = stringify!($name);
             const FIELDS: &[&str] = &[$(stringify!($field)),*];
+            fn class() -> &'static pyo3::sync::PyOnceLock<Py<PyAny>> {
+                static CLASS: pyo3::sync::PyOnceLock<Py<PyAny>> = pyo3::sync::PyOnceLock::new();
+                &CLASS
+            }
             fn field(&self, place: usize) -> f64 {
-                use $crate::bindings::records::Number;
-                [$(record!(@value self, $field $($($path)+)?).number()),*][place]
+                [$(f64::from(record!(@value self, $field $($($path)+)?))),*][place]
             }
         }
     };
@@ -69,11 +57,19 @@ macro_rules! record {
 }
 pub(super) use record;
 
-/// A record's name and its fields' names.
-pub type Names = (&'static str, &'static [&'static str]);
-
-pub fn names<R: Record>() -> Names {
-    (R::NAME, R::FIELDS)
+/// Python's record with these fields. At first use, it must have the same names in the same order.
+fn named<'py, R: Record>(py: Python<'py>, fields: Vec<Real<'py>>) -> PyResult<Tuple<'py>> {
+    static NEW: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    let class = R::class().get_or_try_init(py, || -> PyResult<_> {
+        let class = py.import(RECORDS)?.getattr(R::NAME)?;
+        let names: Vec<String> = class.getattr("_fields")?.extract()?;
+        error::require(names == R::FIELDS, "a record has the same fields in both languages")?;
+        Ok(class.unbind())
+    })?;
+    // The tuple's own constructor takes half the time of the record's.
+    let new =
+        NEW.get_or_try_init(py, || py.get_type::<PyTuple>().getattr("__new__").map(Bound::unbind))?;
+    new.bind(py).call1((class, PyTuple::new(py, fields)?))
 }
 
 /// How many samples there are, and whether their quantities are floats or arrays.
@@ -136,7 +132,7 @@ impl Shape {
     pub fn record<'py, R: Record>(&self, py: Python<'py>, of: &[R]) -> PyResult<Tuple<'py>> {
         let fields =
             (0..R::FIELDS.len()).map(|field| self.real(py, |place| of[place].field(field)));
-        PyTuple::new(py, fields.collect::<PyResult<Vec<_>>>()?)
+        named::<R>(py, fields.collect::<PyResult<_>>()?)
     }
 
     /// From a list of records for each sample: one record whose fields are lists, of length 1 or more.
@@ -151,6 +147,7 @@ impl Shape {
                 of[place].get(level).map_or(f64::NAN, |record| record.field(field))
             })
         };
-        PyTuple::new(py, (0..R::FIELDS.len()).map(list).collect::<PyResult<Vec<_>>>()?)
+        let lists = (0..R::FIELDS.len()).map(|field| Ok(list(field)?.into_any()));
+        named::<R>(py, lists.collect::<PyResult<_>>()?)
     }
 }

@@ -2,11 +2,11 @@
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
-use pyo3::types::PyList;
+use pyo3::sync::PyOnceLock;
 
 use super::compute;
 use super::kernel::Kernel;
-use super::records::{List, Names, Real, Shape, Tuple, names, record};
+use super::records::{List, Real, Shape, Tuple, record};
 use super::rows::Rows;
 use crate::error::{self, Error};
 use crate::hoeffding::{self, Moments};
@@ -26,26 +26,35 @@ record!(SampleSizes {
     pair_weight,
     extent,
     nans,
-    infinities
+    infinities,
+    clusters,
 });
 record!(Spacing { spread, interquartile_range, close_gap, suspect });
 record!(Moments { mean, pi1_variance, pi2_variance });
-
-pub fn records() -> Vec<Names> {
-    vec![names::<SampleSizes>(), names::<Spacing>(), names::<Moments>()]
-}
 
 #[pyclass(frozen, module = "intsq._core")]
 pub struct Samples {
     pub all: samples::Samples,
     pub shape: Shape,
+    #[pyo3(get)]
     pub workers: Option<usize>,
+    /// The caller's rows that these were made from.
+    #[pyo3(get)]
+    rows: Py<PyAny>,
+    /// Python's records, which a single call asks for many times.
+    sizes: PyOnceLock<Py<PyAny>>,
+    spacing: PyOnceLock<Py<PyAny>>,
 }
 
 impl Samples {
+    fn of(all: samples::Samples, single: bool, workers: Option<usize>, rows: Py<PyAny>) -> Self {
+        let shape = Shape { count: all.len(), single };
+        Self { all, shape, workers, rows, sizes: PyOnceLock::new(), spacing: PyOnceLock::new() }
+    }
+
     /// Other samples that were made from these.
-    pub fn with(&self, all: samples::Samples) -> Self {
-        Self { shape: Shape { count: all.len(), ..self.shape }, all, workers: self.workers }
+    pub fn with(&self, py: Python, all: samples::Samples) -> Self {
+        Self::of(all, self.shape.single, self.workers, self.rows.clone_ref(py))
     }
 
     /// Runs `job`, which goes over each sample about `passes` times.
@@ -63,38 +72,41 @@ impl Samples {
 #[pymethods]
 impl Samples {
     #[new]
-    fn new(py: Python, rows: Rows, workers: Option<usize>) -> PyResult<Self> {
-        let (input, ranges) = rows.borrow()?;
+    fn new(py: Python, rows: Bound<PyAny>, workers: Option<usize>) -> PyResult<Self> {
+        let columns: Rows = rows.extract()?;
+        let (input, ranges) = columns.borrow()?;
         let all = compute(py, workers, input.values.len(), |executor| {
             samples::Samples::new(input, &ranges, executor)
         })?;
-        Ok(Self { shape: Shape { count: all.len(), single: rows.bounds.is_none() }, all, workers })
-    }
-
-    #[getter]
-    fn count(&self) -> usize {
-        self.shape.count
+        Ok(Self::of(all, columns.bounds.is_none(), workers, rows.unbind()))
     }
 
     fn select(&self, chosen: PyReadonlyArray1<bool>) -> PyResult<Self> {
-        Ok(self.with(self.all.select(chosen.as_slice()?)?))
+        let py = chosen.py();
+        let rows = self.rows.call_method1(py, "select", (chosen.as_any(),))?;
+        Ok(Self { rows, ..self.with(py, self.all.select(chosen.as_slice()?)?) })
     }
 
     fn squared(&self, py: Python) -> PyResult<Self> {
         let squared = self.run(py, 1, |all, executor| {
             samples::Samples::from_each(&all.0, executor, |sample| sample.squared(executor))
         })?;
-        Ok(self.with(squared))
+        Ok(self.with(py, squared))
     }
 
-    fn sizes<'py>(&self, py: Python<'py>) -> PyResult<Tuple<'py>> {
-        self.shape.record(py, &self.all.each(&Executor::brief(), |sample, _| Ok(sample.sizes()))?)
+    fn sizes(&self, py: Python) -> PyResult<&Py<PyAny>> {
+        self.sizes.get_or_try_init(py, || {
+            let sizes = self.all.each(&Executor::brief(), |sample, _| Ok(sample.sizes()))?;
+            Ok(self.shape.record(py, &sizes)?.unbind())
+        })
     }
 
-    fn spacing<'py>(&self, py: Python<'py>) -> PyResult<Tuple<'py>> {
-        let spacings =
-            self.run(py, 1, |all, executor| all.each(executor, |x, _| x.spacing(executor)))?;
-        self.shape.record(py, &spacings)
+    fn spacing(&self, py: Python) -> PyResult<&Py<PyAny>> {
+        self.spacing.get_or_try_init(py, || {
+            let each =
+                self.run(py, 1, |all, executor| all.each(executor, |x, _| x.spacing(executor)))?;
+            Ok(self.shape.record(py, &each)?.unbind())
+        })
     }
 
     fn pair_means<'py>(
@@ -111,34 +123,15 @@ impl Samples {
         self.shape.levels(py, bandwidths.len(), mean)
     }
 
-    fn path_means<'py>(
-        &self,
-        py: Python<'py>,
-        kernel: &Kernel,
-        bandwidths: Vec<Real>,
-    ) -> PyResult<List<'py>> {
-        let table = self.shape.read(&bandwidths)?;
-        let means = self.run(py, bandwidths.len(), |all, executor| {
-            all.along(&table, executor, |x, _, h| kernel.0.path_means(x, h, executor))
-        })?;
-        self.shape.padded(py, bandwidths.len(), &means)
-    }
-
-    fn moments<'py>(
-        &self,
-        py: Python<'py>,
-        kernel: &Kernel,
-        bandwidths: Vec<Real>,
-    ) -> PyResult<List<'py>> {
-        let (table, count) = (self.shape.read(&bandwidths)?, self.shape.count);
-        let moments = self.run(py, bandwidths.len(), |all, executor| {
-            all.at_bandwidths(&table, executor, |sample, _, h| {
+    fn moments<'py>(&self, kernel: &Kernel, bandwidth: Real<'py>) -> PyResult<Tuple<'py>> {
+        let (py, bandwidths) = (bandwidth.py(), self.shape.read_one(&bandwidth)?);
+        let moments = self.run(py, 1, |all, executor| {
+            all.at_bandwidths(&bandwidths, executor, |sample, _, h| {
                 let sample = sample.compact();
                 hoeffding::decompose(sample, &kernel.0.row_sums(sample, h, executor)?, executor)
             })
         })?;
-        let at_level = |level: usize| self.shape.record(py, &moments[level * count..][..count]);
-        PyList::new(py, (0..bandwidths.len()).map(at_level).collect::<PyResult<Vec<_>>>()?)
+        self.shape.record(py, &moments)
     }
 
     fn ladder<'py>(&self, py: Python<'py>, top: Real, levels: Real) -> PyResult<List<'py>> {

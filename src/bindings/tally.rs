@@ -3,31 +3,25 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use super::Vector;
 use super::rows::{Column, Integers};
-use crate::tally::{self, Cells};
+use super::{Vector, compute};
+use crate::sort;
+use crate::tally::{self, Counted};
 
-#[derive(FromPyObject)]
-pub struct Counted<'py> {
-    values: Column<'py>,
-    counts: Option<Integers<'py>>,
-}
-
-impl Counted<'_> {
-    fn borrow(&self) -> PyResult<tally::Counted<'_>> {
-        let counts = self.counts.as_ref().map(Integers::as_slice).transpose()?;
-        Ok(tally::Counted { values: self.values.as_slice()?, counts })
-    }
-}
-
+/// The cells of two lists of values and counts. Values without counts may come in any order.
 #[pyfunction]
 pub fn count_cells<'py>(
     py: Python<'py>,
-    first: Counted,
-    second: Counted,
     step: f64,
+    first: (Column, Option<Integers>),
+    second: (Column, Integers),
 ) -> PyResult<(Vector<'py, f64>, Vector<'py, i64>)> {
-    let (first, second) = (first.borrow()?, second.borrow()?);
-    let Cells { values, counts } = py.detach(|| tally::cells(first, second, step))?;
+    let (values, counts) =
+        (first.0.as_slice()?, first.1.as_ref().map(Integers::as_slice).transpose()?);
+    let second = Counted { values: second.0.as_slice()?, counts: Some(second.1.as_slice()?) };
+    let (values, counts) = compute(py, None, values.len() + second.values.len(), |executor| {
+        let rows = counts.is_none().then(|| sort::sorted(values, 0, executor)).transpose()?;
+        tally::cells(Counted { values: rows.as_deref().unwrap_or(values), counts }, second, step)
+    })?;
     Ok((values.into_pyarray(py), counts.into_pyarray(py)))
 }

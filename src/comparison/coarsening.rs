@@ -1,7 +1,8 @@
 //! Rounds samples to one step, so that unequal rounding is no difference.
 
-use super::side::{Recording, Side};
+use super::side::Side;
 use super::values::{Value, Weight};
+use crate::recording::Recording;
 
 /// A value that fills less than this of a cell does so by rounding errors.
 const ON_EDGE: f64 = 1e-4;

@@ -46,8 +46,8 @@ const LOCAL_FROM: usize = 2;
 /// Windows see a smooth difference too, so their evidence must be this many times as strong.
 const LOCAL_LEAD: f64 = 1.5;
 /// The places of these among the kinds of difference, which start with the polynomials.
-const TAILS: usize = DEGREES - 1;
-const LOCAL: usize = DEGREES;
+const TAILS: u8 = DEGREES as u8 - 1;
+const LOCAL: u8 = DEGREES as u8;
 
 /// The outcome of the test.
 pub struct Equality {
@@ -55,9 +55,9 @@ pub struct Equality {
     /// The p-value had no rows been taken for copies.
     pub rows_pvalue: f64,
     /// The kind of difference with the strongest evidence.
-    pub kind: usize,
+    pub kind: u8,
     /// How often the windows with the strongest evidence were halved, from about the spread.
-    pub halvings: usize,
+    pub halvings: u8,
     /// Whether a law jumps at the most frequent value, and so accounts for its ties.
     pub explains_ties: bool,
     /// The strongest first.
@@ -81,8 +81,8 @@ impl Equality {
 
 struct Verdict {
     pvalue: f64,
-    kind: usize,
-    halvings: usize,
+    kind: u8,
+    halvings: u8,
     design_effect: f64,
     statistics: Vec<Statistic>,
 }
@@ -114,8 +114,9 @@ fn verdict(all: &Groups, smooth: &Smooth, units: Option<&Units>) -> Verdict {
     let strength = |tails: &[Tail]| tails.iter().map(|tail| tail.strength).fold(0., f64::max);
     let narrow = local.get(LOCAL_FROM..).unwrap_or_default();
     let is_local = strength(narrow) > LOCAL_LEAD * strength(&tests.tails);
-    let kind = if is_local { LOCAL } else { tests.strongest };
-    let halvings = local.iter().position(|tail| tail.strength >= strength(&local)).unwrap_or(0);
+    let kind = if is_local { LOCAL } else { tests.strongest as u8 };
+    let halvings =
+        local.iter().position(|tail| tail.strength >= strength(&local)).unwrap_or(0) as u8;
     Verdict { pvalue, kind, halvings, design_effect: tests.design_effect, statistics }
 }
 

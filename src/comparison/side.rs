@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::quantiles::Ranked;
+use crate::recording::Recording;
 use crate::sample::Sample;
 
 /// Weights count as unequal in full once they cost this share of the effective size.
@@ -13,20 +14,6 @@ const TAIL_ROWS: f64 = 25.;
 const TAIL_SHARE: f64 = 0.25;
 /// A value with this many effective rows, or that share, is no part of a tail.
 const TALL_ROWS: f64 = 100.;
-
-/// All that the test is told of a sample's ties. With the default it takes the rows as they are.
-#[derive(Clone, Copy, Default)]
-pub struct Recording {
-    /// The step of a lattice that the values really lie on, or zero; and a point of that lattice.
-    pub lattice: f64,
-    pub origin: f64,
-    /// Whether the rounding is so coarse that it hides the density's shape.
-    pub coarse: bool,
-    /// Whether the values are rounded, or so few that ties are to be expected.
-    pub discrete: bool,
-    /// Whether values besides the point masses are repeated, so that they could be copies.
-    pub repeats: bool,
-}
 
 #[derive(Clone, Copy)]
 pub struct Side<'a> {

@@ -25,7 +25,6 @@ pub mod spacing;
 mod step;
 mod treatment;
 
-use crate::comparison::side::Recording;
 use crate::error::Result;
 use crate::hoeffding::LEAST_EFFECTIVE_SIZE;
 use crate::sample::Sample;
@@ -33,6 +32,7 @@ use crate::threads::Executor;
 pub use copies::Causes;
 use distinct::Distinct;
 use reading::Reading;
+pub use reading::Recording;
 use spacing::Spacing;
 use treatment::{Changes, Cut, Treated};
 

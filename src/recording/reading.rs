@@ -6,7 +6,6 @@ use super::distinct::Distinct;
 use super::point_masses::LEAST_COUNT;
 use super::spacing::Spacing;
 use super::{lattice, step};
-use crate::comparison::side::Recording;
 use crate::error::Result;
 use crate::threads::Executor;
 
@@ -14,6 +13,20 @@ use crate::threads::Executor;
 const LEAST_HALVINGS: f64 = 3.;
 /// A level of more than this many steps lies before the rise, where rounding is smoothed away.
 const SMOOTHING_STEPS: f64 = 2.5;
+
+/// All that a test is told of a sample's ties. With the default it takes the rows as they are.
+#[derive(Clone, Copy, Default)]
+pub struct Recording {
+    /// The step of a lattice that the values really lie on, or zero; and a point of that lattice.
+    pub lattice: f64,
+    pub origin: f64,
+    /// Whether the rounding is so coarse that it hides the density's shape.
+    pub coarse: bool,
+    /// Whether the values are rounded, or so few that ties are to be expected.
+    pub discrete: bool,
+    /// Whether values besides the point masses are repeated, so that they could be copies.
+    pub repeats: bool,
+}
 
 /// The causes of some values' ties, and what a test is told of them.
 pub struct Reading {

@@ -14,8 +14,10 @@ pub struct SampleSizes {
     pub pair_weight: f64,
     /// The largest value less the smallest.
     pub extent: f64,
-    pub nans: usize,
-    pub infinities: usize,
+    pub nans: f64,
+    pub infinities: f64,
+    /// The effective number of clusters, which only Python knows of.
+    pub clusters: f64,
 }
 
 impl Sample {
@@ -29,8 +31,9 @@ impl Sample {
             pairs: if equal { sums.total } else { squared_total / sums.squared_pairs },
             pair_weight: self.pair_weight(),
             extent: x.last().zip(x.first()).map_or(f64::NAN, |(last, first)| last - first),
-            nans: self.nans,
-            infinities: self.infinities,
+            nans: self.nans as f64,
+            infinities: self.infinities as f64,
+            clusters: f64::INFINITY,
         }
     }
 }

@@ -3,7 +3,6 @@
 //! Nothing here divides by h: the sums have no units, so no scale of data overflows them.
 
 pub mod haar;
-mod path;
 mod polynomial;
 mod smooth;
 

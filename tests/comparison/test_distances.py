@@ -55,6 +55,8 @@ def test_size_of_the_two_sample_test(name, n, m, rng):
     assert np.mean(result.confidence_interval().low == 0) > 0.9
 
 
+# One true null in twenty is rejected, and then two lattices are rightly warned of.
+@pytest.mark.filterwarnings("ignore:the test for .* scale of the rounding")
 def test_rounding_does_not_tell_two_samples_apart(rng):
     x, y = rng.normal(size=(500, 400)).round(1), rng.normal(size=(500, 300)).round(2)
     assert np.mean(intsq.l2_distance(x, y, axis=1).pvalue < 0.05) < 0.08

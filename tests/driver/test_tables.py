@@ -176,6 +176,7 @@ def test_a_column_or_a_frame_is_divided_by_a_result_in_place(rng):
     frame *= scale
     frame -= scale
     np.testing.assert_allclose(frame["a"], x - scale.estimate)
+    np.testing.assert_array_equal(frame["a"] // scale, frame["a"] // scale.estimate)
 
 
 @pytest.mark.parametrize("holder", ["frame", "Arrow table", "Arrow in pandas"])

@@ -4,8 +4,8 @@ import intsq
 import numpy as np
 import pytest
 from intsq import reference
-from intsq._extension import Rows, Samples
-from intsq._extension.recording import serial_dependence
+from intsq._core import Samples, serial_dependence
+from intsq._records import Rows
 from sampling_schemes import autoregressive, clustered, volatile
 
 pytestmark = pytest.mark.filterwarnings("ignore::intsq.IntsqWarning")
@@ -34,7 +34,7 @@ def test_variance_with_clusters_matches_the_reference(bandwidth, share, weighted
 def test_correlation_time_matches_the_reference(name, rng):
     for n in (10, 20, 50, 64, 333, 1000, 5001, 20_000):
         x = SERIES[name](rng, n)
-        measured = serial_dependence(Samples(Rows(x), None), x, None)
+        measured = serial_dependence(Samples(Rows(x), None), x, None, glance=False)
         assert measured.time == pytest.approx(reference.correlation_time(x))
 
 

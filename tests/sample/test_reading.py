@@ -7,8 +7,8 @@ import pytest
 from checks import coverage
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from intsq._extension import Rows, Samples
-from intsq._extension.recording import examine_ties
+from intsq._core import Samples, examine_ties
+from intsq._records import Rows
 from known_densities import NORMAL
 from scipy import special, stats
 from strategies import seeds
@@ -35,7 +35,7 @@ def test_the_core_reads_ties_as_its_plain_twin_does(seed, n, log_step, recording
     rng = np.random.default_rng(seed)
     x = RECORDINGS[recording](rng, rng.normal(size=n), 2.0**log_step)
     samples = Samples(Rows(x), 1)
-    ties = examine_ties(samples, 0.0).ties
+    _, _, ties = examine_ties(samples, 0.0)
     # The twin merges no near-copies and leaves out no point mass.
     counts = np.unique(x, return_counts=True)[1]
     tied_share = counts @ (counts - 1) / (len(x) * (len(x) - 1))

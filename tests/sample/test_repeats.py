@@ -53,6 +53,8 @@ def test_rows_in_both_samples_do_not_make_the_distance_negative(rng):
     assert result.estimate == pytest.approx(truth, abs=3 * result.standard_error)
 
 
+# One true null in twenty is rejected, and then two lattices are rightly warned of.
+@pytest.mark.filterwarnings("ignore:the test for .* scale of the rounding")
 def test_a_coarser_step_in_one_sample_is_no_distance(rng):
     x, y = rng.normal(size=(2, 50, 1000))
     result = intsq.l2_distance(x.round(2), np.round(2 * y) / 2, axis=1)

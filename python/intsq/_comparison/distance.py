@@ -10,9 +10,9 @@ from intsq import _xp as xp
 from intsq._comparison.overlap import overlap
 from intsq._comparison.pair import Pair, pair_of
 from intsq._comparison.variance import DistanceVariance, distance_variance
-from intsq._extension import CERTAIN, DOUBTFUL
-from intsq._extension.comparison import Equality, Histograms, Region, compare, histograms
-from intsq._result.interval import Limits, PointEstimate, quantile
+from intsq._core import CERTAIN, DOUBTFUL, compare, draw_histograms
+from intsq._records import Equality, Region
+from intsq._result.interval import ConfidenceInterval, PointEstimate, hull, quantile
 from intsq._sample.prepared import Prepared
 from intsq._theta.grid import HalvingGrid, halving_grid
 from intsq._theta.path import (
@@ -58,6 +58,14 @@ class DistanceTerms(NamedTuple):
     unbounded: Truth = False
 
 
+class Histograms(NamedTuple):
+    """Even edges, and each distribution's share up to each of them."""
+
+    edges: Levels
+    first: Levels
+    second: Levels
+
+
 class DistanceFit(NamedTuple):
     estimate: PointEstimate
     terms: DistanceTerms
@@ -96,17 +104,17 @@ def fit_distance(first: Prepared, second: Prepared, resolution: float | None) ->
         estimate, terms = _zero_where(identical, estimate, terms)
 
     x, y = first.for_the_test(), second.for_the_test()
-    outcome = compare(x, y, pair.pooled.spacing.spread, resolution or 0.0)
+    equality, region, _ = compare(x, y, pair.pooled.spacing.spread, resolution or 0.0)
     return DistanceFit(
         estimate=estimate,
         terms=terms,
         bandwidth=bandwidth,
         effective_size=pair.pooled.sizes.effective,
         selection=selection,
-        equality=outcome.equality,
-        region=outcome.region,
-        histograms=histograms(x, y),
-        origin=first.samples.origin(),
+        equality=equality,
+        region=region,
+        histograms=Histograms(*draw_histograms([x, y])),
+        origin=first.samples.rows.origin(),
         explains_ties=identical,
         overlap=overlap(pair, kernel, selection, variance.squares),
     )
@@ -241,20 +249,22 @@ def _ties_between(pair: Pair) -> Real:
     return first + second - pair.distance(pooled, first, second)
 
 
-def distance_limits(terms: DistanceTerms, estimate: PointEstimate, tail: float) -> Limits:
+def distance_limits(
+    terms: DistanceTerms, estimate: PointEstimate, tail: float
+) -> ConfidenceInterval:
     """Wilson's limits about the estimate and about the undersmoothed one, whichever are wider."""
     z = quantile(tail)
     selected = PointEstimate(estimate.value, terms.null_error)
     about_selected = _wilson_limits(selected, terms.variance_slope, z)
     about_undersmoothed = _wilson_limits(terms.undersmoothed, terms.variance_slope, z)
-    low, high = about_selected.hull(about_undersmoothed)
+    low, high = hull(about_selected, about_undersmoothed)
 
     # The interval must not exclude zero where the test accepts it.
     low = xp.where(terms.pvalue > 2 * tail, xp.at_most(low, 0.0), low)
-    return Limits(low, xp.where(terms.unbounded, math.inf, high))
+    return ConfidenceInterval(low, xp.where(terms.unbounded, math.inf, high))
 
 
-def _wilson_limits(centre: PointEstimate, slope: Real, z: Real) -> Limits:
+def _wilson_limits(centre: PointEstimate, slope: Real, z: Real) -> ConfidenceInterval:
     """The d with (d − c)² = z²·(e₀² + slope·d), as in Wilson's (1927) interval for a proportion.
 
     For the centre c, its null error e₀ and a = z²·slope/2, they are c + a ± √(z²e₀² + 2ac + a²).
@@ -267,4 +277,4 @@ def _wilson_limits(centre: PointEstimate, slope: Real, z: Real) -> Limits:
     margin = xp.sign(z) * xp.hypot(z * centre.error, of_slope)
     low = xp.where(centre.value == math.inf, math.inf, centre.value + shift - margin)
     high = xp.where(low == math.inf, low, clipped + shift + margin)
-    return Limits(low, high)
+    return ConfidenceInterval(low, high)

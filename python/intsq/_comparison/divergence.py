@@ -8,17 +8,10 @@ import numpy as np
 
 from intsq import _xp as xp
 from intsq._comparison.cdf import Cdf
-from intsq._comparison.distance import CAUTION, DistanceFit, estimate_at
+from intsq._comparison.distance import CAUTION, DistanceFit, Histograms, estimate_at
 from intsq._comparison.variance import DistanceVariance
-from intsq._extension import CERTAIN
-from intsq._extension.comparison import (
-    Histograms,
-    Outcome,
-    Statistic,
-    compare_with_law,
-    histograms,
-    probes,
-)
+from intsq._core import CERTAIN, compare_with_law, draw_histograms, probes
+from intsq._records import Equality, Region, Statistic
 from intsq._sample.prepared import Prepared
 from intsq._theta.grid import HALVINGS
 from intsq._theta.path import Path
@@ -40,9 +33,9 @@ class _Windows(NamedTuple):
 def fit_divergence(sample: Prepared, cdf: Cdf, stated: float) -> DistanceFit:
     """`stated` is the rounding step that the caller gave, or zero."""
     size = sample.with_point_masses().sizes.effective
-    outcome, drawn = _compare(sample, cdf, stated)
+    equality, region, divergence, drawn = _compare(sample, cdf, stated)
 
-    windows = _candidate_windows(outcome.divergence, size)
+    windows = _candidate_windows(divergence, size)
     selection = _select(windows)
     level = selection.level
     variance = DistanceVariance(
@@ -50,7 +43,7 @@ def fit_divergence(sample: Prepared, cdf: Cdf, stated: float) -> DistanceFit:
         total=xp.take(windows.variances, level),
         typical_slope=_typical_slope(size),
     )
-    explained = outcome.equality.explains_ties > 0
+    explained = equality.explains_ties > 0
     constant = (sample.sizes.extent == 0) & xp.logical_not(explained)
     estimate, terms = estimate_at(selection, variance, 1.0, constant)
 
@@ -63,20 +56,22 @@ def fit_divergence(sample: Prepared, cdf: Cdf, stated: float) -> DistanceFit:
         bandwidth=xp.take(windows.path.bandwidths, level),
         effective_size=size,
         selection=selection,
-        equality=outcome.equality,
-        region=outcome.region,
+        equality=equality,
+        region=region,
         histograms=drawn,
-        origin=sample.samples.origin(),
+        origin=sample.samples.rows.origin(),
         explains_ties=explained,
     )
 
 
-def _compare(sample: Prepared, cdf: Cdf, stated: float) -> tuple[Outcome, Histograms]:
+def _compare(
+    sample: Prepared, cdf: Cdf, stated: float
+) -> tuple[Equality, Region, Statistic, Histograms]:
     """Reads the law once, at the points that the test needs and at the histograms' edges."""
     tested = sample.for_the_test()
     points, parts = probes(tested, stated)
-    drawn = histograms(tested)
-    bin_edges = np.array(drawn.edges)
+    edges, shares = draw_histograms([tested])
+    bin_edges = np.array(edges)
     lacking = np.isnan(bin_edges)
     points = np.concatenate([points, np.where(lacking, bin_edges[0], bin_edges).T.ravel()])
     at_points = cdf.at(points, parts, sample.samples.rows.origins)
@@ -84,7 +79,8 @@ def _compare(sample: Prepared, cdf: Cdf, stated: float) -> tuple[Outcome, Histog
     del points
     at_probes, at_bin_edges = np.split(at_points, parts[-1:])
     of_law = np.where(lacking, np.nan, at_bin_edges.reshape(bin_edges.T.shape).T)
-    return compare_with_law(tested, stated, at_probes, parts), drawn._replace(second=[*of_law])
+    outcome = compare_with_law(tested, stated, at_probes, (parts[:-1], parts[1:]))
+    return *outcome, Histograms(edges, shares, [*of_law])
 
 
 def _candidate_windows(divergence: Statistic, size: Real) -> _Windows:

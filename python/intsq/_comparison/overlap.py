@@ -35,7 +35,7 @@ def overlap(pair: Pair, kernel: Real, selection: Selection, squares: Real) -> Re
         whole = pair_of(*(side.with_samples(side.with_masses or side.samples) for side in sides))
         for function, users in kernels_in_use(default_kernels(), kernel):
             at = xp.where(users & anew, bandwidth, math.nan)
-            means = [part.samples.pair_mean(function.core, at) for part in whole]
+            means = [part.samples.pair_means(function.core, [at])[0] for part in whole]
             again = morisita_horn(whole.distance(*means), means[1] + means[2])
             index = xp.where(users & anew, again, index)
     # Two constant samples have no spread to give a bandwidth.

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._extension.comparison import pool
-from intsq._extension.recording import Ties
+from intsq._core import pool
+from intsq._records import Ties
 from intsq._sample.prepared import Prepared
 from intsq._types import Real
 

@@ -10,9 +10,10 @@ from intsq._types import Truth
 _DECISIVE_LEVEL = 0.01
 #: A p-value under this is an alarm.
 _ALARM_LEVEL = 0.05
-#: Unequal rounding makes a comb, so the strongest region, or the strongest windows, are as narrow as
-#: its teeth. The step is known only to within an octave, so that is up to this many steps.
-_TOOTH_STEPS = 4.0
+#: Unequal rounding makes a comb, and the strongest evidence is then as narrow as its teeth: the
+#: region is at most `_REGION_STEPS` steps wide, or the windows `_WINDOW_STEPS`. These allow for a
+#: step that is known only to within an octave.
+_REGION_STEPS, _WINDOW_STEPS = 4.0, 2.0
 #: The place of "tails" among the kinds of difference. "local" follows it.
 _TAILS = 3
 #: Two steps are the same if they agree to within this share.
@@ -30,11 +31,11 @@ def diagnose_comparison(
     unexplained = xp.logical_not(fit.explains_ties)
     copies_decide = (equality.rows_pvalue < _DECISIVE_LEVEL) & (equality.pvalue >= _DECISIVE_LEVEL)
     window = samples[0].spacing.spread * xp.exp2(-equality.halvings)
-    detail = xp.at_most(fit.region.high[0] - fit.region.low[0], window)
-    in_one_tooth = detail <= _TOOTH_STEPS * diagnostics.step
+    region, step = fit.region.high[0] - fit.region.low[0], diagnostics.step
+    in_one_tooth = (region <= _REGION_STEPS * step) | (window <= _WINDOW_STEPS * step)
     rounding_decides = (equality.pvalue < _ALARM_LEVEL) & (equality.kind >= _TAILS) & in_one_tooth
     if xp.any(rounding_decides):
-        unallowed = _lack_a_common_lattice(samples) & (diagnostics.step > (1 + _SAME_STEP) * stated)
+        unallowed = _lack_a_common_lattice(samples) & (step > (1 + _SAME_STEP) * stated)
         rounding_decides = rounding_decides & unexplained & unallowed
     if not xp.any(copies_decide | rounding_decides | fit.explains_ties):
         return diagnostics

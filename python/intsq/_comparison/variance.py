@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from intsq import _core
 from intsq import _xp as xp
 from intsq._comparison.pair import Pair
-from intsq._extension import CoreKernel, comparison
-from intsq._extension.clusters import kernel_sums
-from intsq._extension.comparison import Contrast
+from intsq._core import Kernel as CoreKernel
+from intsq._records import Contrast
 from intsq._sample.clusters import Clusters, Totals
 from intsq._theta.path import default_kernels
 from intsq._theta.variance import kernels_in_use
@@ -82,7 +82,7 @@ def _contrast_by_kernel(pair: Pair, index: Real, bandwidth: Real) -> Contrast:
 def _contrast(pair: Pair, kernel: CoreKernel, bandwidth: Real) -> Contrast:
     """The parts of the variance. The influences are those of the clusters, if there are any."""
     sides = pair.first.samples, pair.second.samples
-    contrast = comparison.contrast(pair.pooled.samples, *sides, kernel, bandwidth)
+    contrast = _core.contrast(pair.pooled.samples, *sides, kernel, bandwidth)
     pool, first, second = (part.clusters for part in pair)
     if not (pool and first and second):
         return contrast
@@ -113,7 +113,7 @@ def _cluster_jackknife(
 
 def _side(pool: Clusters, clusters: Clusters, kernel: CoreKernel, bandwidth: Real) -> _Side:
     sums = clusters.kernel_sums(kernel, bandwidth)
-    _, row_sums = kernel_sums(pool.samples, kernel, bandwidth, *clusters.rows)
+    _, row_sums = _core.row_terms(pool.samples, kernel, bandwidth, *clusters.rows, False)
     return _Side(
         clusters=clusters,
         places=pool.places_of(clusters),

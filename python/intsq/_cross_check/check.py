@@ -10,12 +10,11 @@ import numpy as np
 from intsq._cross_check import cases
 from intsq._cross_check.conventions import Convention, candidates, describe
 from intsq._cross_check.report import CrossCheckFailure, CrossCheckReport
-from intsq._extension import LEAST_BANDWIDTH
 from intsq._input import options
 from intsq._kernels.catalogue import NAMED
 from intsq._messages import clipped, shown
 from intsq._signatures import plain_signature
-from intsq._types import Floats
+from intsq._types import LEAST_BANDWIDTH, Floats
 
 #: A convention is recognised within this typical error, as of binning. Two kernels differ more.
 _RECOGNISED = 3e-3

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._extension import Rows
 from intsq._input.column import EXACT_INTEGERS, Column
+from intsq._records import Rows
 from intsq._types import Booleans, Integers
 
 _DOUBLE = np.dtype(np.float64)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intsq._extension import LEAST_EFFECTIVE_SIZE, Samples
+from intsq._core import LEAST_EFFECTIVE_SIZE, Samples
 from intsq._input.column import EXACT_INTEGERS
 from intsq._input.doubles import count_between
 from intsq._input.layout import Layout

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._extension import order_by_code
+from intsq._core import order_by_code
 from intsq._grouping import Grouping, group_by
 from intsq._input.column import concatenate
 from intsq._input.frames import decoded, frame_columns, is_pandas

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._extension import order_by_code
+from intsq._core import order_by_code
 from intsq._grouping import Grouping
 from intsq._input import options
 from intsq._input.chains import steps_last

@@ -9,10 +9,9 @@ from typing import Literal, TypeAlias, cast
 
 import numpy as np
 
-from intsq._extension import LEAST_BANDWIDTH, MOST_BANDWIDTH
 from intsq._input.wrappers import require_one_unit, split_mask, unit_of
 from intsq._messages import shown
-from intsq._types import Floats
+from intsq._types import LEAST_BANDWIDTH, MOST_BANDWIDTH, Floats
 
 NanPolicy: TypeAlias = Literal["raise", "omit", "propagate"]
 Dependence: TypeAlias = Literal["serial"] | None

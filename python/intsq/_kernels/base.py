@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from intsq._extension import CoreKernel
+from intsq._core import Kernel as CoreKernel
 from intsq._types import Floats, Real
 
 #: Beyond this many steps to a bandwidth, a lattice is as good as continuous.

@@ -15,7 +15,7 @@ from functools import cached_property
 
 import numpy as np
 
-from intsq._extension import CoreKernel
+from intsq._core import Kernel as CoreKernel
 from intsq._kernels.base import Kernel
 from intsq._types import Floats
 

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from intsq import _xp as xp
-from intsq._extension import student_quantile
 from intsq._input import options
 from intsq._storage import format_of, public, stamp
 from intsq._types import Real, State
@@ -30,30 +29,6 @@ class PointEstimate(NamedTuple):
 
     value: Real
     error: Real
-
-
-class Limits(NamedTuple):
-    low: Real
-    high: Real
-
-    def hull(self, other: "Limits") -> "Limits":
-        return Limits(xp.at_most(self.low, other.low), xp.at_least(self.high, other.high))
-
-
-_known_quantile = lru_cache(maxsize=1024)(student_quantile)
-
-
-def quantile(tail: float, freedom: Real = math.inf) -> Real:
-    """Student's upper quantile; by default the normal one."""
-    if isinstance(freedom, float):
-        return _known_quantile(tail, freedom)
-    distinct, which = np.unique(freedom, return_inverse=True)
-    return np.asarray(xp.vectorize(student_quantile, tail, distinct))[which].reshape(freedom.shape)
-
-
-def symmetric_limits(centre: PointEstimate, tail: float, freedom: Real = math.inf) -> Limits:
-    margin = quantile(tail, freedom) * centre.error
-    return Limits(centre.value - margin, centre.value + margin)
 
 
 @public
@@ -78,8 +53,37 @@ class ConfidenceInterval(NamedTuple):
         format_of(state)
 
 
+#: Gives the limits about an estimate, with this probability beyond each.
+LimitsAt: TypeAlias = Callable[[PointEstimate, float], ConfidenceInterval]
+
+
+def hull(first: ConfidenceInterval, second: ConfidenceInterval) -> ConfidenceInterval:
+    """The least interval that holds both."""
+    low, high = xp.at_most(first.low, second.low), xp.at_least(first.high, second.high)
+    return ConfidenceInterval(low, high)
+
+
+_known_quantile = lru_cache(maxsize=1024)(partial(xp.elementary, "student_quantile"))
+
+
+def quantile(tail: float, freedom: Real = math.inf) -> Real:
+    """Student's upper quantile; by default the normal one."""
+    if isinstance(freedom, float):
+        return _known_quantile(tail, freedom)
+    distinct, which = np.unique(freedom, return_inverse=True)
+    quantiles = np.asarray(xp.elementary("student_quantile", tail, distinct))
+    return quantiles[which].reshape(freedom.shape)
+
+
+def symmetric_limits(
+    centre: PointEstimate, tail: float, freedom: Real = math.inf
+) -> ConfidenceInterval:
+    margin = quantile(tail, freedom) * centre.error
+    return ConfidenceInterval(centre.value - margin, centre.value + margin)
+
+
 def interval(
-    limits: Callable[[PointEstimate, float], Limits],
+    limits: LimitsAt,
     estimate: PointEstimate,
     level: object,
     alternative: object,

@@ -1,6 +1,7 @@
 """Lets results and their fields serve as statistics, as SciPy's resampling and xarray need."""
 
 import operator
+import sys
 from collections.abc import Callable
 from dataclasses import is_dataclass
 from typing import TypeVar, cast
@@ -79,11 +80,13 @@ class Numeric(_Arithmetic):
 
     @property
     def __pandas_priority__(self) -> int:
-        """A batch takes over a data frame's operators, so as to scale each column by its own value.
+        """With a high one, pandas leaves its operators to ours, and so scales columns by a batch.
 
-        pandas' operators in place cannot give way, so a single result leaves them all to pandas.
+        Its operators in place cannot give way, and raise an error if they are told to.
         """
-        return 5000 if isinstance(self.estimate, np.ndarray) else 0
+        operation = sys._getframe(1).f_back
+        in_place = operation is not None and operation.f_code.co_name == "_inplace_method"
+        return 0 if in_place and not isinstance(self.estimate, np.ndarray) else 5000
 
     def _plain(self) -> Real:
         return self.estimate if isinstance(self.estimate, np.ndarray) else float(self.estimate)

@@ -10,13 +10,14 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from intsq import _core
 from intsq import _xp as xp
-from intsq._extension import LEAST_BANDWIDTH, CoreKernel, Moments, Samples, SampleSizes
-from intsq._extension import clusters as core
-from intsq._extension.clusters import ClusterPart, ClusterRows
+from intsq._core import Kernel as CoreKernel
+from intsq._core import Samples
 from intsq._kernels.catalogue import build_kernel
+from intsq._records import ClusterPart, ClusterRows, Moments, SampleSizes
 from intsq._sample.row_table import ClusterLayout, Table, bounds_at
-from intsq._types import Bounds, Floats, Integers, Levels, Real
+from intsq._types import LEAST_BANDWIDTH, Bounds, Floats, Integers, Levels, Real
 
 #: Leaving out one of two clusters would leave no pairs at all.
 _LEAST_REMAINING = 1e-3
@@ -28,7 +29,6 @@ class PairSums(Protocol):
     """What a fit asks of a sample. `Samples` answers for all pairs, and `Clusters` for some."""
 
     def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
-    def path_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
     def quarter_octaves(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
     def ladder(self, top: Real, levels: Real) -> Levels: ...
     def cell_means(self, widths: Levels, shift: Real) -> Levels: ...
@@ -113,7 +113,7 @@ class Clusters:
         is n. The narrowest kernel finds the part of it that lies within the clusters.
         """
         diagonal = self.samples.sizes().effective
-        (tied,) = self._kernel_within(build_kernel("triangular").core, [LEAST_BANDWIDTH])
+        (tied,) = self._within([LEAST_BANDWIDTH], build_kernel("triangular").core)
         return xp.where(tied < (1 - _ROUNDING) * diagonal, diagonal - tied, 0.0)
 
     def _sizes_between(self) -> SampleSizes:
@@ -165,26 +165,16 @@ class Clusters:
             of_rows *= self._part.masses
         return np.asarray(self.layout.totals(of_rows) * self.for_clusters(self._scale))
 
-    def _kernel_within(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
-        """The kernel's sum over the ordered pairs within clusters, each row with itself too."""
-        return self._rescaled(
-            core.kernel_within_clusters(self.samples, self._rows, kernel, bandwidths)
-        )
-
-    def _ladder_within(self, bandwidths: Levels) -> Levels:
-        """The same for the triangular kernel, at bandwidths that halve."""
-        return self._rescaled(core.ladder_within_clusters(self.samples, self._rows, bandwidths))
-
-    def _cells_within(self, widths: Levels, shift: Real) -> Levels:
-        """The same for the indicator that both rows lie in one cell."""
-        return self._rescaled(core.cells_within_clusters(self.samples, self._rows, widths, shift))
-
-    def _rescaled(self, pair_sums: Levels) -> Levels:
-        return [total * (self._scale * self._scale) for total in pair_sums]
+    def _within(
+        self, levels: Levels, kernel: CoreKernel | None = None, shift: Real | None = None
+    ) -> Levels:
+        """The sums over the ordered pairs within clusters, each row with itself too."""
+        sums = _core.within_clusters(self.samples, self._rows, levels, kernel, shift)
+        return [total * (self._scale * self._scale) for total in sums]
 
     def within_each(self, kernel: CoreKernel, bandwidth: Real) -> Floats:
         """Over all ordered pairs of a cluster's rows, each row with itself too."""
-        sums = core.within_each_cluster(self.samples, self._rows, kernel, bandwidth)
+        sums = _core.within_each_cluster(self.samples, self._rows, kernel, bandwidth)
         return np.asarray(sums * self.for_clusters(self._scale * self._scale))
 
     def _between(self, means: Levels, within: Levels, at_zero: float) -> Levels:
@@ -201,31 +191,27 @@ class Clusters:
 
     def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         means = self.samples.pair_means(kernel, bandwidths)
-        return self._between(means, self._kernel_within(kernel, bandwidths), kernel.at_zero())
-
-    def path_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
-        means = self.samples.path_means(kernel, bandwidths)
-        return self._between(means, self._kernel_within(kernel, bandwidths), kernel.at_zero())
+        return self._between(means, self._within(bandwidths, kernel), kernel.at_zero())
 
     def quarter_octaves(self, kernel: CoreKernel, bandwidths: Levels) -> Levels:
         means = self.samples.quarter_octaves(kernel, bandwidths)
-        return self._between(means, self._kernel_within(kernel, bandwidths), kernel.at_zero())
+        return self._between(means, self._within(bandwidths, kernel), kernel.at_zero())
 
     def ladder(self, top: Real, levels: Real) -> Levels:
         means = self.samples.ladder(top, levels)
         # Adding 0·mean makes the bandwidth NaN at the levels that a sample does not have.
         bandwidths = [top * 0.5**level + 0.0 * mean for level, mean in enumerate(means)]
-        between = self._between(means, self._ladder_within(bandwidths), 1.0)
+        between = self._between(means, self._within(bandwidths), 1.0)
         return [xp.at_least(mean, 0.0) for mean in between]
 
     def cell_means(self, widths: Levels, shift: Real) -> Levels:
         means = self.samples.cell_means(widths, shift)
-        between = self._between(means, self._cells_within(widths, shift), 1.0)
+        between = self._between(means, self._within(widths, shift=shift), 1.0)
         return [xp.at_least(mean, 0.0) for mean in between]
 
     def kernel_sums(self, kernel: CoreKernel, bandwidth: Real) -> ClusterSums:
         """Pairs of copies that lie in two clusters are shared out in proportion to the masses."""
-        independent, row_sums = core.kernel_sums(self.samples, kernel, bandwidth, *self.rows)
+        independent, row_sums = _core.row_terms(self.samples, kernel, bandwidth, *self.rows, False)
         with_all = self.totals(row_sums)
         within = self.within_each(kernel, bandwidth)
         size = self.sizes.effective

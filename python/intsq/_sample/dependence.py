@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intsq._extension import Rows, Samples
-from intsq._extension.recording import glance_at_order, treat_rows
+from intsq._core import Samples, serial_dependence, treat_rows
+from intsq._records import Rows
 from intsq._sample.clusters import Clusters, kish_size
 from intsq._sample.prepared import Prepared
 from intsq._sample.row_table import Table, present_rows
@@ -37,7 +37,8 @@ def order_matters(samples: Iterable[Prepared]) -> Truth:
     """Whether the order of any of these shows a dependence that the caller should allow for."""
     matters: Truth = False
     for sample in samples:
-        order = glance_at_order(sample.samples)
+        rows = sample.samples.rows
+        order = serial_dependence(sample.samples, rows.values, rows.bounds, glance=True)
         notable = (order.time > _NOTABLE_TIME) & (order.evidence > _NOTABLE_EVIDENCE)
         unsorted = order.turns > _SORTED_TURNS
         matters = matters | (notable & unsorted)

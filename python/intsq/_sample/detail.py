@@ -10,7 +10,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._extension.summaries import Coarse, coarse_values
+from intsq._core import coarse_values
+from intsq._records import Coarse
 from intsq._sample.prepared import Prepared
 from intsq._types import Real, Truth
 

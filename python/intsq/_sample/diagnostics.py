@@ -66,7 +66,7 @@ def tie_diagnostics(sample: Prepared) -> Diagnostics:
         heavy_mass=excluded >= _NOTABLE_MASS * sample.observed,
         coarse=ties.coarse > 0,
         few_values=ties.few_values > 0,
-        top_value=ties.top_value + sample.samples.origin(),
+        top_value=ties.top_value + sample.samples.rows.origin(),
         top_share=xp.where(constant, 1.0, ties.top_count / sample.observed),
     )
 

@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from intsq import _xp as xp
-from intsq._extension import LEAST_BANDWIDTH, Rows, Samples, SampleSizes, Spacing
-from intsq._extension.comparison import Recording, Tested, tested
-from intsq._extension.recording import Ties, examine_ties
+from intsq._core import Samples, examine_ties
 from intsq._kernels.catalogue import build_kernel
+from intsq._records import Rows, SampleSizes, Spacing, Ties, Units
 from intsq._sample.clusters import Clusters, PairSums
-from intsq._types import Real
+from intsq._types import LEAST_BANDWIDTH, Real
 
 
 class Prepared(NamedTuple):
@@ -43,14 +44,11 @@ class Prepared(NamedTuple):
         """The rounding step; zero if there is none."""
         return 0.0 if self.ties is None else self.ties.step
 
-    def for_the_test(self) -> Tested:
-        """The rows as they came, with the little that the test may know of their ties."""
-        ties, recording = self.ties, Recording()
-        if ties is not None:
-            recording = Recording(
-                ties.lattice, ties.origin, ties.coarse, ties.discrete, ties.repeats
-            )
-        return tested(self.recorded or self.samples, recording, self.units)
+    def for_the_test(self) -> tuple[Samples, Units | None]:
+        """The rows as they came. Dependent ones come again, each in its cluster."""
+        rows = self.units
+        units = rows and Units(rows, np.asarray(rows.clusters, np.uint32), rows.serial)
+        return self.recorded or self.samples, units
 
     def cluster_inflation(self, every: Real, between: Real) -> Real:
         """How many rows of its own cluster lie near a row, itself included.

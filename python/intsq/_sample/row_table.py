@@ -5,8 +5,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from intsq._extension import Rows, Samples
+from intsq._core import Samples
 from intsq._grouping import group_by
+from intsq._records import Rows
 from intsq._types import Booleans, Bounds, Floats, Integers
 
 #: A number for each row, in as few bytes as will do.

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intsq._extension import DOUBTFUL, Samples
-from intsq._extension.recording import serial_dependence
+from intsq._core import DOUBTFUL, Samples, serial_dependence
 from intsq._sample.row_table import Table, bounds_at
 from intsq._types import Floats, Integers, Truth
 
@@ -124,7 +123,7 @@ def _dependence(
         taken = _divide_up(timeline.lengths, steps)
         edges = np.r_[0, np.cumsum(taken)]
         values = values[_rows_at_steps(timeline, steps, edges)]
-    thinned = serial_dependence(samples, values, bounds_at(None if count is None else edges))
+    thinned = serial_dependence(samples, values, bounds_at(None if count is None else edges), False)
     duration = 1 + steps * (np.atleast_1d(thinned.duration) - 1)
     return _Dependence(duration, np.atleast_1d(thinned.evidence))
 

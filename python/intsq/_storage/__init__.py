@@ -2,18 +2,21 @@
 
 Private records are stored as dicts of their fields, so private files and classes can move. A new
 field needs a default, which older pickles then get. Renaming or removing one needs a new format,
-and a migration beside `format_3.py`.
+and a migration in `_compat`.
 """
 
 import dataclasses
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NoReturn, TypeVar
 
 from intsq._signatures import plain_signature
 from intsq._types import State
 
-FORMAT = 4
+FORMAT = 5
+Migration: typing.TypeAlias = Callable[[State], State]
+#: For a format and a class's name, the step to the next format. `_compat` fills this in.
+MIGRATIONS: dict[tuple[int, str], Migration] = {}
 _Class = TypeVar("_Class", bound=type)
 
 
@@ -59,11 +62,8 @@ class Stored:
         return stamp() | {name: _plain(getattr(self, name)) for name in names}
 
     def __setstate__(self, state: State) -> None:
-        if (number := format_of(state)) < FORMAT:
-            from intsq._storage import format_1, format_2, format_3
-
-            for older in (format_1, format_2, format_3)[number - 1 :]:
-                state = older.MIGRATIONS.get(type(self).__name__, dict)(state)
+        for number in range(format_of(state), FORMAT):
+            state = MIGRATIONS.get((number, type(self).__name__), dict)(state)
         fields = dataclasses.fields(self)
         _refuse_unknown(state, ["format", *(field.name for field in fields)])
         state = {f.name: f.default for f in fields if f.default is not dataclasses.MISSING} | state
@@ -82,6 +82,11 @@ def _rebuilt(kind: object, value: object) -> object:
     """The record that `_plain` took apart, given its annotation."""
     if not isinstance(value, dict):
         return value
+    if isinstance(kind, type) and issubclass(kind, Stored):
+        # A migration has given the state of a part that its format lacked.
+        part = object.__new__(kind)
+        part.__setstate__(value)
+        return part
     record = next(each for each in (kind, *typing.get_args(kind)) if hasattr(each, "_fields"))
     assert callable(record)
     kinds = typing.get_type_hints(record)

@@ -3,11 +3,11 @@
 That format kept the method's numbers in one flat dict, `_details`, with the levels last.
 """
 
-from collections.abc import Callable
 from typing import cast
 
 import numpy as np
 
+from intsq._storage import Migration
 from intsq._types import Floats, Levels, Real, State
 
 
@@ -99,11 +99,11 @@ def transformed(state: State) -> State:
     )
 
 
-MIGRATIONS: dict[str, Callable[[State], State]] = {
-    "DerivativeResult": derivative,
-    "DistanceResult": distance,
-    "EstimateResult": estimate,
-    "HoeffdingResult": hoeffding,
-    "SelectionPath": path,
-    "TransformedResult": transformed,
+MIGRATIONS: dict[tuple[int, str], Migration] = {
+    (1, "DerivativeResult"): derivative,
+    (1, "DistanceResult"): distance,
+    (1, "EstimateResult"): estimate,
+    (1, "HoeffdingResult"): hoeffding,
+    (1, "SelectionPath"): path,
+    (1, "TransformedResult"): transformed,
 }

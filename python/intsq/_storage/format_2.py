@@ -1,26 +1,20 @@
-"""Turns the states of the second pickle format into those of the third.
+"""Turns the states of the second, third and fourth pickle formats each into those of the next.
 
-That format kept the method's own records, `_fit` and `_found`, and built what it showed from them.
+The second kept the method's own records, `_fit` and `_found`, and built what it showed from them.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-import intsq
 from intsq import _xp as xp
+from intsq._storage import Migration
 from intsq._types import State
 
 _Old = dict[str, Any]
+_THIRD = {"format": 3}
 _KINDS = np.array(["location", "spread", "skewness", "tails", "local", None], object)
-
-
-def _opened(name: str, state: State) -> object:
-    item = object.__new__(getattr(intsq, name))
-    item.__setstate__(state | {"format": 3})
-    return item
 
 
 def _with_flags(state: _Old) -> State:
@@ -29,7 +23,7 @@ def _with_flags(state: _Old) -> State:
     raised["point_mass"] = found["in_point_masses"] > 0
     flags: State = {k: np.full(shape, v) if shape else bool(v) for k, v in raised.items()}
     shown = {name: value for name, value in state.items() if not name.startswith("_")}
-    return shown | {"flags": _opened("Flags", flags)}
+    return shown | {"flags": flags | _THIRD}
 
 
 def _with_path(state: _Old) -> State:
@@ -44,7 +38,7 @@ def _with_path(state: _Old) -> State:
         "selected": xp.integers(selection["level"], -1),
         "_thresholds": selection["thresholds"],
     }
-    return _with_flags(state) | {"path": _opened("SelectionPath", path)}
+    return _with_flags(state) | {"path": path | _THIRD}
 
 
 @np.errstate(all="ignore")
@@ -66,7 +60,7 @@ def _estimate(state: _Old) -> State:
     clusters = xp.at_least(sizes.get("clusters", math.inf), 2.0)
     return _with_path(state) | {
         "extrapolated": state["estimate"] + bias,
-        "hoeffding": _opened("HoeffdingResult", hoeffding),
+        "hoeffding": hoeffding | _THIRD,
         "_interval": {
             "undersmoothed": fit["cautious"],
             "asymptotic_error": xp.sqrt(xp.at_least(linear, 0.0)) / h,
@@ -95,10 +89,24 @@ def _transformed(state: _Old) -> State:
     return kept | {"flags": state["integrated_square"].flags}
 
 
-MIGRATIONS: dict[str, Callable[[State], State]] = {
-    "DerivativeResult": _derivative,
-    "DistanceResult": _distance,
-    "EstimateResult": _estimate,
-    "ShannonResult": _with_flags,
-    "TransformedResult": _transformed,
+def _with_former_interval(state: _Old) -> State:
+    """The fourth format brought today's interval."""
+    terms = dict(state["_interval"])
+    former = {name: terms.pop(name) for name in ("undersmoothed", "drift")}
+    return state | {"_interval": terms | {"size": state["effective_size"], "former": former}}
+
+
+def _with_former_apart(state: _Old) -> State:
+    terms = dict(state["_interval"])
+    return state | {"_former": terms.pop("former", None), "_interval": terms}
+
+
+MIGRATIONS: dict[tuple[int, str], Migration] = {
+    (2, "DerivativeResult"): _derivative,
+    (2, "DistanceResult"): _distance,
+    (2, "EstimateResult"): _estimate,
+    (2, "ShannonResult"): _with_flags,
+    (2, "TransformedResult"): _transformed,
+    (3, "EstimateResult"): _with_former_interval,
+    (4, "EstimateResult"): _with_former_apart,
 }

@@ -4,12 +4,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from intsq._extension.tally import NO_CELLS, Counted, count_cells
 from intsq._input import options
 from intsq._input.wrappers import unit_of, unwrapped
 from intsq._signatures import plain_signature
 from intsq._tally.pieces import PIECE, finite_values, is_on_dask, pieces
-from intsq._tally.summary import Tally, bounded, cells_of, merged
+from intsq._tally.summary import NO_CELLS, Tally, bounded, cells_of, count_cells, merged
 from intsq._types import Floats
 
 #: On Dask, a task adds up this many tallies.
@@ -107,8 +106,7 @@ class _Counter:
 
     def count_waiting(self) -> None:
         rows, total = self.room[: self.waiting], self.total
-        rows.sort()
-        cells = count_cells(total.resolution, Counted(rows), cells_of(total))
+        cells = count_cells(total.resolution, (rows, None), cells_of(total))
         self.total, self.waiting = bounded(cells, total.resolution, total.unit), 0
 
 

@@ -34,7 +34,7 @@ def pieces(data: Any) -> Iterator[Any]:
             if are_chunks:
                 yield from (piece for chunk in items for piece in pieces(chunk))
             else:
-                while numbers := [*islice(items, _NUMBERS)]:
+                while numbers := [*map(_as_it_is_now, islice(items, _NUMBERS))]:
                     yield numbers
     elif _is_a_large_array(data):
         # An array in Fortran's order is read as it lies.
@@ -42,6 +42,11 @@ def pieces(data: Any) -> Iterator[Any]:
         yield from (data[index] for index in _slices(data.shape))
     else:
         yield data
+
+
+def _as_it_is_now(number: Any) -> Any:
+    """A reader may fill the same array again, even one of a single number."""
+    return number[()] if isinstance(number, np.ndarray) else number
 
 
 def _is_a_chunk(item: Any) -> bool:

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from intsq._extension.tally import Cells, count_cells
+from intsq import _core
 from intsq._input.wrappers import require_one_unit
 from intsq._result.frozen import Frozen
 from intsq._storage import public
@@ -15,6 +16,20 @@ from intsq._types import Floats, Integers
 #: The drop is large so that each cell holds several steps of any lattice that the data lie on. The
 #: two would otherwise beat against each other.
 MOST_EXACT, MOST_CELLS = 2**20, 2**17
+
+
+class Cells(NamedTuple):
+    """Distinct values that ascend, with the number of rows at each."""
+
+    values: Floats
+    counts: Integers
+
+
+NO_CELLS = Cells(np.empty(0), np.empty(0, np.int64))
+
+
+def count_cells(step: float, first: Cells | tuple[Floats, None], second: Cells = NO_CELLS) -> Cells:
+    return Cells(*_core.count_cells(step, first, second))
 
 
 @public

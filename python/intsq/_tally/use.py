@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from intsq._extension.tally import Cells, count_cells
-from intsq._tally.summary import Tally, cells_of
+from intsq._tally.summary import Cells, Tally, cells_of, count_cells
 from intsq._types import Floats
 from intsq._warnings import TiesWarning, warn
 

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._extension.summaries import end_cells
+from intsq._core import lost_at_edges
 from intsq._sample.prepared import Prepared
 from intsq._types import Levels, Real, Truth
 
@@ -85,16 +85,5 @@ def centre_shift(estimate: Real, finer: Real) -> Real:
 
 
 def edge_loss(sample: Prepared) -> Real:
-    """What rounding takes from θ where the support ends inside a cell.
-
-    Let an end cell of width Δ hold a share p of the rows, and its neighbour q. If the density
-    is q/Δ right up to the edge, the cell's part of θ is p·q/Δ. After rounding it is p²/Δ.
-    """
-    step = sample.step
-    if not xp.any(step > 0):
-        return 0.0
-    cells = end_cells(sample.samples, step)
-    at_low = cells.low_outer * xp.at_least(cells.low_inner - cells.low_outer, 0.0)
-    at_high = cells.high_outer * xp.at_least(cells.high_inner - cells.high_outer, 0.0)
-    loss = _EDGE_MARGIN * xp.divide(at_low + at_high, step)
-    return xp.where(loss > 0, loss, 0.0)
+    """What rounding may have taken from θ, where the support ends inside a cell."""
+    return _EDGE_MARGIN * lost_at_edges(sample.samples, sample.step) if xp.any(sample.step) else 0.0

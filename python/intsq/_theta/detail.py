@@ -1,7 +1,7 @@
 """Whether an estimate of θ rests on very fine detail."""
 
 from intsq import _xp as xp
-from intsq._extension.summaries import Coarse
+from intsq._records import Coarse
 from intsq._result.interval import PointEstimate
 from intsq._sample.detail import FineDetail, fine_detail
 from intsq._sample.prepared import Prepared

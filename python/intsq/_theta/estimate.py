@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from intsq import _xp as xp
 from intsq._docstrings import shares_parameters
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
-from intsq._extension import LEAST_BANDWIDTH, MOST_BANDWIDTH
 from intsq._input import options
 from intsq._input.kernels import Variant, find_kernel
 from intsq._input.options import Axis, DegeneratePolicy, Dependence, NanPolicy
@@ -28,7 +27,7 @@ from intsq._theta.paper_rules import FixedBandwidth, GineNickl, KnownSmoothness
 from intsq._theta.path import DEFAULT_KERNELS
 from intsq._theta.residuals import for_residuals
 from intsq._theta.result import EstimateResult, estimate_result
-from intsq._types import Real, Truth
+from intsq._types import LEAST_BANDWIDTH, MOST_BANDWIDTH, Real, Truth
 
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
 #: What the caller asked for, which a warning should quote, as a function of θ and of n.

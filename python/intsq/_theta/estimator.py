@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 from intsq import _xp as xp
-from intsq._extension import Moments, SampleSizes
 from intsq._input.faults import FOR_A_VARIANCE, Needs
 from intsq._kernels.base import Kernel
+from intsq._records import Moments, SampleSizes
 from intsq._result.interval import PointEstimate
 from intsq._sample.prepared import Prepared
 from intsq._theta.bias import Bias, edge_loss

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from intsq import _xp as xp
-from intsq._extension import LEAST_BANDWIDTH, MOST_BANDWIDTH, Spacing
-from intsq._extension.recording import Ties
-from intsq._types import Floats, Real, Truth
+from intsq._records import Spacing, Ties
+from intsq._types import LEAST_BANDWIDTH, MOST_BANDWIDTH, Floats, Real, Truth
 
 #: Each level is a sum over the sample, so a grid may not be endless.
 MOST_PAPER_LEVELS, MOST_LEVELS = 1000, 128

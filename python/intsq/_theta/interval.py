@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from intsq import _xp as xp
 from intsq._kernels.base import Kernel
-from intsq._result.interval import Limits, PointEstimate, quantile, symmetric_limits
-from intsq._storage.format_3 import FormerInterval
+from intsq._result.interval import (
+    ConfidenceInterval,
+    LimitsAt,
+    PointEstimate,
+    quantile,
+    symmetric_limits,
+)
 from intsq._theta.bias import Bias
 from intsq._types import Real, Truth
 from intsq._warnings import IntsqWarning, warn
@@ -33,13 +38,15 @@ class IntervalTerms(NamedTuple):
     size: Real
     pairs: Real
     bias: Bias = Bias()
-    #: Only a result from an earlier release has this.
-    former: FormerInterval | None = None
+
+    def settled(self) -> "IntervalTerms":
+        """Without the bias that the path suggests, for an interval that bounds the bias itself."""
+        return self._replace(bias=Bias(at_edges=self.bias.at_edges))
 
 
 def hoeffding_limits(
     terms: IntervalTerms, bandwidth: Real, estimate: PointEstimate, tail: float
-) -> Limits:
+) -> ConfidenceInterval:
     """The default limits, for an estimate T with the relative standard error e.
 
         low  = T·exp(b − t·(e + |b|/2))
@@ -47,8 +54,6 @@ def hoeffding_limits(
 
     b and k are those of `Bias`, t is Student's quantile, and z the normal one.
     """
-    if terms.former:
-        return _former_limits(terms, terms.former, bandwidth, estimate, tail)
     t, z, bias = quantile(tail, terms.degrees_of_freedom), quantile(tail), terms.bias
     e, b, k = xp.divide(estimate.error, estimate.value), bias.shift, bias.level
     log_low = b - t * (e + xp.abs(b) / 2)
@@ -58,43 +63,32 @@ def hoeffding_limits(
     high = estimate.value * xp.exp(xp.at_least(log_high, z * e / 2)) + bias.at_edges
     high = xp.where(bias.unbounded, math.inf, high)
     if xp.any(empty := estimate.value <= 0):
-        plain = _student_limits(terms, bandwidth, tail, *estimate)
+        plain = student_limits(terms, bandwidth, estimate, tail)
         low, high = xp.where(empty, plain.low, low), xp.where(empty, plain.high, high)
-    return Limits(low, high)
+    return ConfidenceInterval(low, high)
 
 
-def _student_limits(
-    terms: IntervalTerms, bandwidth: Real, tail: float, value: Real, error: Real
-) -> Limits:
+def student_limits(
+    terms: IntervalTerms, bandwidth: Real, estimate: PointEstimate, tail: float
+) -> ConfidenceInterval:
     """Student limits for log θ.
 
     A statistic that is not positive has no logarithm. Its upper limit is that of a Poisson count of
     zero pairs within the bandwidth, of which θ·h·n(n − 1) are expected.
     """
-    margin = quantile(tail, terms.degrees_of_freedom) * error
+    value, margin = estimate.value, quantile(tail, terms.degrees_of_freedom) * estimate.error
     factor, empty = xp.exp(xp.divide(margin, value)), value <= 0
     low, high = xp.divide(value, factor), value * factor
     if xp.any(empty):
         poisson = xp.divide(-math.log(tail) / bandwidth, terms.pairs)
         low = xp.where(empty, value - xp.abs(margin), low)
         high = xp.where(empty, xp.at_least(margin, poisson), high)
-    return Limits(low, high)
+    return ConfidenceInterval(low, high)
 
 
-def _former_limits(
-    terms: IntervalTerms,
-    former: FormerInterval,
-    bandwidth: Real,
-    estimate: PointEstimate,
-    tail: float,
-) -> Limits:
-    low, high = former.noise_limits(*estimate, partial(_student_limits, terms, bandwidth, tail))
-    if former.drift:
-        high = xp.at_least(high, former.drift.upper_limit(tail, quantile))
-    return Limits(low, high)
-
-
-def asymptotic_limits(terms: IntervalTerms, estimate: PointEstimate, tail: float) -> Limits:
+def asymptotic_limits(
+    terms: IntervalTerms, estimate: PointEstimate, tail: float
+) -> ConfidenceInterval:
     """T_n ± z·2τ/√n: Theorem 1 (b). It warns where the π₂ term, which it leaves out, is large."""
     narrow = terms.asymptotic_error <= _LEAST_LIMIT_SHARE * estimate.error
     if xp.any(narrow):
@@ -111,23 +105,18 @@ def sobolev_limits(
     kernels: Sequence[tuple[Kernel, Truth]],
     smoothness: float,
     radius: float,
-    terms: IntervalTerms,
+    noise_limits: LimitsAt,
     bandwidth: Real,
     estimate: PointEstimate,
     tail: float,
-) -> Limits:
+) -> ConfidenceInterval:
     """The limits about the estimate, moved by Theorem 1's bound (3) on the bias.
 
     θ − E T_n = ∫|Ff(v)|²(1 − FK(hv))dv/2π, so each side is at most R²·h^(2α)/2π times the supremum
     of that side's part of (1 − FK(v))/|v|^(2α). For K ≥ 0 the lower side is zero. A second-order
     kernel gains nothing beyond α = 1, and the smaller ball lies within that one.
     """
-    student = partial(_student_limits, terms, bandwidth, tail)
-    # The bound takes the place of the bias that the path suggests.
-    settled = terms._replace(bias=Bias(at_edges=terms.bias.at_edges))
-    low, high = (
-        student(*estimate) if terms.former else hoeffding_limits(settled, bandwidth, estimate, tail)
-    )
+    low, high = noise_limits(estimate, tail)
     alpha = min(smoothness, 1.0)
     reach = radius * xp.power(bandwidth, alpha)
     scale = reach * reach / (2 * math.pi)
@@ -135,10 +124,7 @@ def sobolev_limits(
         below, above = _bias_constants(kernel, alpha)
         low = xp.where(users, low - (below * scale if below else 0.0), low)
         high = xp.where(users, high + above * scale, high)
-    limits = Limits(low, high)
-    if terms.former:
-        return limits.hull(Limits(*terms.former.noise_limits(*estimate, student)))
-    return limits
+    return ConfidenceInterval(low, high)
 
 
 @lru_cache(maxsize=64)

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from intsq import _xp as xp
-from intsq._extension import LEAST_BANDWIDTH, MOST_BANDWIDTH, TYPICAL_THETA
+from intsq._core import TYPICAL_THETA
 from intsq._input import options
 from intsq._input.faults import FOR_A_VARIANCE, Needs
 from intsq._kernels.base import Kernel
@@ -20,7 +20,7 @@ from intsq._theta.lattice import OTHER_LEAST_STEPS, matching_width, on_lattice
 from intsq._theta.path import kernel_path
 from intsq._theta.selection import last_level, only_level, select
 from intsq._theta.thresholds import paper_terms
-from intsq._types import Floats, Real, Truth
+from intsq._types import LEAST_BANDWIDTH, MOST_BANDWIDTH, Floats, Real, Truth
 
 _EMPTY_GRID = (
     "has an empty grid under GineNickl: (log n)^4/n^2 exceeds n^(delta - 1); "

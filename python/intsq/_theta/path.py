@@ -39,7 +39,7 @@ class Path(NamedTuple):
 
 
 def kernel_path(sample: Prepared, kernel: Kernel, bandwidths: Levels) -> Path:
-    means = sample.pairs.path_means(kernel.core, bandwidths)
+    means = sample.pairs.pair_means(kernel.core, bandwidths)
     return Path(bandwidths, [mean / h for mean, h in zip(means, bandwidths, strict=True)])
 
 

@@ -11,8 +11,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from intsq._core import Samples
 from intsq._driver import Feature
-from intsq._extension import Samples, SampleSizes
+from intsq._records import SampleSizes
 from intsq._sample.prepared import Prepared, prepare
 from intsq._sample.row_table import owners
 

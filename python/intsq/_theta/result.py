@@ -1,7 +1,7 @@
 """The result of `estimate`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -16,10 +16,23 @@ from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import KernelLike, build_kernel
 from intsq._result.base import Context, names_at
 from intsq._result.frozen import built_on_use
-from intsq._result.interval import INTERVAL_OPTIONS, Alternative, ConfidenceInterval, interval
+from intsq._result.interval import (
+    INTERVAL_OPTIONS,
+    Alternative,
+    ConfidenceInterval,
+    LimitsAt,
+    interval,
+)
 from intsq._storage import public
+from intsq._storage.former_interval import FormerInterval
 from intsq._theta.estimator import Fit
-from intsq._theta.interval import IntervalTerms, asymptotic_limits, hoeffding_limits, sobolev_limits
+from intsq._theta.interval import (
+    IntervalTerms,
+    asymptotic_limits,
+    hoeffding_limits,
+    sobolev_limits,
+    student_limits,
+)
 from intsq._theta.selection_path import SelectedResult
 from intsq._types import Real, Truth, Whole
 
@@ -71,6 +84,8 @@ class EstimateResult(SelectedResult):
     variant: str
     hoeffding: HoeffdingResult
     _interval: IntervalTerms
+    #: A result that was stored up to intsq 0.3 keeps the limits that it had.
+    _former: FormerInterval | None = field(default=None, kw_only=True)
 
     _columns = (*SelectedResult._columns, "excluded")
 
@@ -106,17 +121,20 @@ class EstimateResult(SelectedResult):
         ConfidenceInterval
             `(low, high)`. The upper limit is infinite where θ may be.
         """
-        limits = partial(hoeffding_limits, self._interval, self.bandwidth)
+        limits: LimitsAt = partial(hoeffding_limits, self._interval, self.bandwidth)
         if options.one_of("method", method, ("hoeffding", "asymptotic", "sobolev")) == "sobolev":
             alpha = options.number("smoothness, which method='sobolev' needs,", smoothness)
             ball = options.number("radius, which method='sobolev' needs,", radius)
-            limits = partial(
-                sobolev_limits, self._kernels(), alpha, ball, self._interval, self.bandwidth
-            )
+            noise = student_limits if self._former else hoeffding_limits
+            settled = partial(noise, self._interval.settled(), self.bandwidth)
+            limits = partial(sobolev_limits, self._kernels(), alpha, ball, settled, self.bandwidth)
         elif smoothness is not None or radius is not None:
             raise ValueError("smoothness and radius apply to method='sobolev' only; pass that too")
         elif method == "asymptotic":
             limits = partial(asymptotic_limits, self._interval)
+        if self._former and method != "asymptotic":
+            student = partial(student_limits, self._interval, self.bandwidth)
+            limits = partial(self._former.limits, student, limits if method == "sobolev" else None)
         return interval(limits, self._point(), confidence_level, alternative)
 
     def _kernels(self) -> list[tuple[Kernel, Truth]]:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from intsq import _xp as xp
-from intsq._extension import Moments, SampleSizes
 from intsq._formulas import Variance, unbiased_variance
 from intsq._kernels.base import Kernel
+from intsq._records import Moments, SampleSizes
 from intsq._sample.prepared import Prepared
 from intsq._types import Real, Truth
 

@@ -99,23 +99,12 @@ impl Polynomial {
     }
 
     pub fn at_zero(&self) -> f64 {
-        self.at(0.)
+        let Piece { anchor, coefficients, .. } = &self.pieces[0];
+        coefficients.iter().rev().fold(0., |value, term| value * anchor + term)
     }
 
-    pub fn reach(&self) -> f64 {
+    fn reach(&self) -> f64 {
         self.pieces[self.pieces.len() - 1].end
-    }
-
-    /// K(u) for u ≥ 0.
-    #[inline(always)]
-    pub fn at(&self, u: f64) -> f64 {
-        self.pieces.iter().find(|piece| u <= piece.end).map_or(0., |piece| {
-            piece
-                .coefficients
-                .iter()
-                .rev()
-                .fold(0., |value, term| value * (piece.anchor - u) + term)
-        })
     }
 
     /// As `Kernel::sum`.

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::cells::{Cells, Points, Potentials};
-use super::octaves::{Octaves, PER_OCTAVE};
+use super::octaves::Octaves;
 use super::waves::{Part, Summed, Waves};
 use crate::error::{Result, require};
 use crate::memory::{Scratch, split_mut, zeros};
@@ -22,10 +22,6 @@ const TASK_PARTS: usize = 4;
 const LISTED: usize = 512;
 /// A sum from waves is kept if unequal masses magnify its errors at most this much.
 const MOST_MAGNIFICATION: f64 = 1e3;
-/// A grid pays with up to this many nodes for each entry, if it serves every quarter of an octave,
-const NODES_FOR_QUARTERS: usize = 16;
-/// and with this many if it serves only the halvings.
-const NODES_FOR_HALVINGS: usize = 1;
 /// Beyond this many squared deviations the exponential underflows.
 const UNDERFLOW: f64 = 1420.;
 /// The logarithm of the ratio from which masses count as very unequal.
@@ -78,27 +74,6 @@ impl Gaussian {
         self.at_zero() * (sizes.effective + sizes.within_entries)
     }
 
-    /// The sums over pairs `i < j` at the first of the bandwidths, as far as one grid serves them.
-    ///
-    /// They must be halvings, and wide enough for the pairs to outweigh the diagonal's rounding.
-    pub fn wide_sums(
-        &self,
-        sample: &Sample,
-        bandwidths: &[f64],
-        executor: &Executor,
-    ) -> Result<Vec<f64>> {
-        let halvings = bandwidths.windows(2).take_while(|pair| pair[0] == 2. * pair[1]).count();
-        if halvings == 0 || !self.suits_octaves() {
-            return Ok(Vec::new());
-        }
-        let quarter = |k: usize| bandwidths[0] / (k as f64 / PER_OCTAVE as f64).exp2();
-        let quarters: Vec<_> = (0..=PER_OCTAVE * halvings).map(quarter).collect();
-        let sums = self.octaves.sums(sample, &quarters, NODES_FOR_HALVINGS, executor)?;
-        let diagonal = self.diagonal(sample);
-        let between = sums.into_iter().step_by(PER_OCTAVE).map(|sum| (sum - diagonal) / 2.);
-        Ok(between.take_while(|sum| *sum > diagonal.abs()).collect())
-    }
-
     /// For a derivative of the standard Gaussian: its means over pairs at bandwidths that fall by
     /// quarters of an octave. Their rounding errors are on the scale of the diagonal that they lack.
     pub fn quarter_octaves(
@@ -109,7 +84,7 @@ impl Gaussian {
     ) -> Result<Vec<f64>> {
         require(self.suits_octaves(), "a derivative of the Gaussian")?;
         let (at_zero, diagonal) = (self.at_zero(), self.diagonal(sample));
-        let mut sums = self.octaves.sums(sample, bandwidths, NODES_FOR_QUARTERS, executor)?;
+        let mut sums = self.octaves.sums(sample, bandwidths, executor)?;
         sums.iter_mut().for_each(|sum| *sum = (*sum - diagonal) / 2.);
         let sparse = &bandwidths[sums.len()..];
         sums.extend(executor.map(sparse, |&h| self.sum(sample.into(), h, None, executor))?);

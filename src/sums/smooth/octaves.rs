@@ -15,7 +15,7 @@ use crate::sample::Sample;
 use crate::simd::{Isa, LANES, vectorized};
 use crate::threads::Executor;
 
-pub const PER_OCTAVE: usize = 4;
+const PER_OCTAVE: usize = 4;
 /// The standard deviation, in nodes, of the Gaussian that smooths the sample. An octave's narrowest
 /// bandwidth is twice that.
 const SMOOTHING: f64 = 1.8;
@@ -25,6 +25,8 @@ const POWERS: usize = 2 * LANES;
 /// The lags at which the kernel counts, and the nodes that make one node of the next grid.
 const LAGS: usize = 8 * LANES;
 const TAPS: usize = 7 * LANES;
+/// A grid is faster than a pass for each bandwidth while it has at most this many nodes for each entry.
+const NODES_PER_ENTRY: usize = 16;
 /// To bound its memory, a grid has at most this many more nodes than the sample has entries.
 const SPARE_NODES: usize = 1 << 21;
 
@@ -185,12 +187,11 @@ impl Octaves {
     }
 
     /// The sums over all ordered pairs of entries, each with itself too, at the first of these
-    /// falling bandwidths. Those that would take more than so many nodes for each entry are left out.
+    /// falling bandwidths. Those that would take too many nodes are left out.
     pub fn sums(
         &self,
         sample: &Sample,
         bandwidths: &[f64],
-        nodes_per_entry: usize,
         executor: &Executor,
     ) -> Result<Vec<f64>> {
         let (x, masses) = (sample.values(), sample.weights.as_ref().map(|all| all.masses()));
@@ -198,7 +199,7 @@ impl Octaves {
         let pays = |levels: &usize| {
             let (longest, room) = (
                 (SPREAD + LAGS) as f64 * spacing(*levels),
-                (nodes_per_entry * x.len()).min(x.len() + SPARE_NODES) as f64 * spacing(*levels),
+                (NODES_PER_ENTRY * x.len()).min(x.len() + SPARE_NODES) as f64 * spacing(*levels),
             );
             x[x.len() - 1] - x[0] <= room
                 || x.windows(2).map(|pair| longest.min(pair[1] - pair[0])).sum::<f64>() <= room

@@ -1,23 +1,15 @@
-"""Turns the states of the third pickle format into those of the fourth.
+"""θ's interval up to intsq 0.3, which the results that were stored then keep.
 
-Up to that format, θ's interval joined a second Student interval about a centre with less bias, and
-took its upper limit from a geometric series that was fitted to the path. Stored results keep it.
+It joined a second Student interval about a centre with less bias, and took its upper limit from a
+geometric series that was fitted to the path.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from intsq import _xp as xp
-from intsq._types import Levels, Real, State
-
-#: Student's limits for log θ, about a value with a standard error.
-StudentLimits = Callable[[Real, Real], tuple[Real, Real]]
-
-
-class Centre(NamedTuple):
-    value: Real
-    error: Real
+from intsq._result.interval import ConfidenceInterval, LimitsAt, PointEstimate, hull, quantile
+from intsq._types import Levels, Real
 
 
 class SeriesFit(NamedTuple):
@@ -34,7 +26,7 @@ class SeriesFit(NamedTuple):
     #: The ratio behind `extrapolated`.
     ratio: Real = 0.0
 
-    def upper_limit(self, tail: float, quantile: Callable[[float], Real]) -> Real:
+    def upper_limit(self, tail: float) -> Real:
         """The largest θ that fits the path, or NaN if the path has settled."""
         z = max(float(quantile(tail)), 0.0)
         high: Real = math.nan
@@ -50,21 +42,18 @@ class SeriesFit(NamedTuple):
 class FormerInterval(NamedTuple):
     """What that interval needs, beside the terms that today's has too."""
 
-    undersmoothed: Centre
+    undersmoothed: PointEstimate
     drift: SeriesFit | None
 
-    def noise_limits(self, value: Real, error: Real, student: StudentLimits) -> tuple[Real, Real]:
-        low, high = student(value, error)
-        differs = self.undersmoothed.value != value
-        centre = xp.where(differs, self.undersmoothed.value, math.nan)
-        other_low, other_high = student(centre, self.undersmoothed.error)
-        return xp.at_most(low, other_low), xp.at_least(high, other_high)
-
-
-def _estimate(state: dict[str, Any]) -> State:
-    terms = dict(state["_interval"])
-    former = {name: terms.pop(name) for name in FormerInterval._fields}
-    return state | {"_interval": terms | {"size": state["effective_size"], "former": former}}
-
-
-MIGRATIONS: dict[str, Callable[[State], State]] = {"EstimateResult": _estimate}
+    def limits(
+        self, student: LimitsAt, sobolev: LimitsAt | None, estimate: PointEstimate, tail: float
+    ) -> ConfidenceInterval:
+        """The `sobolev` limits, if there are any, take the place of the series."""
+        value, error = self.undersmoothed
+        other = PointEstimate(xp.where(value != estimate.value, value, math.nan), error)
+        limits = hull(student(estimate, tail), student(other, tail))
+        if sobolev:
+            return hull(sobolev(estimate, tail), limits)
+        if self.drift:
+            return limits._replace(high=xp.at_least(limits.high, self.drift.upper_limit(tail)))
+        return limits
