@@ -11,11 +11,14 @@ from types import SimpleNamespace
 
 import intsq
 import numpy as np
-import sampling_schemes as schemes
 from KDEpy import FFTKDE
 from KDEpy.bw_selection import improved_sheather_jones
 from KDEpy.utils import autogrid
-from known_densities import (
+from scipy import stats
+
+from benches.report import publish_table
+from simulations import sampling_schemes as schemes
+from simulations.known_densities import (
     DENSITIES,
     NORMAL,
     Classic,
@@ -23,8 +26,6 @@ from known_densities import (
     Fractal,
     gamma,
 )
-from report import publish_table
-from scipy import stats
 
 SIZES = (100, 1000, 10_000)
 REPLICATES = 1000

@@ -8,11 +8,12 @@ import warnings
 
 import intsq
 import numpy as np
-from accuracy import coverage, isj_bandwidth, rmse
-from entropy_cases import AWKWARD, PLAIN
-from known_densities import BIMODAL, CLAW, DENSITIES, NORMAL, SKEWED, Mixture
-from report import publish_table
 from scipy import stats
+
+from benches.accuracy import coverage, isj_bandwidth, rmse
+from benches.report import publish_table
+from simulations.entropy_cases import AWKWARD, PLAIN
+from simulations.known_densities import BIMODAL, CLAW, DENSITIES, NORMAL, SKEWED, Mixture
 
 #: Each changes standard normal rows z, of length 500.
 DIFFERENCES = {

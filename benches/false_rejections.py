@@ -7,8 +7,9 @@ import sys
 import warnings
 
 import numpy as np
-from report import publish_table
-from true_nulls import DESIGNS, fit, kinds_for, two_samples
+
+from benches.report import publish_table
+from simulations.true_nulls import DESIGNS, fit, kinds_for, two_samples
 
 LEVELS = np.array([0.05, 0.01, 0.001])
 

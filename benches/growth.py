@@ -4,8 +4,9 @@ python benches/growth.py
 """
 
 import numpy as np
-from report import publish, publish_table
-from timing import fresh
+
+from benches.report import publish, publish_table
+from benches.timing import fresh
 
 PAGE = "performance.md"
 MEASURE = """

@@ -9,7 +9,8 @@ import time
 
 import dask.array as da
 import intsq
-from report import publish_table
+
+from benches.report import publish_table
 
 
 def measure(n):

@@ -14,10 +14,11 @@ import intsq
 import numpy as np
 import pandas as pd
 from intsq import _core
-from peers import PEERS, RIVALS, ours
-from report import publish, publish_table
 from scipy import stats
-from timing import seconds, sort_unit
+
+from benches.peers import PEERS, RIVALS, ours
+from benches.report import publish, publish_table
+from benches.timing import seconds, sort_unit
 
 PAGE = "performance.md"
 N = 10**6

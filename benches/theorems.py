@@ -8,9 +8,10 @@ import warnings
 
 import intsq
 import numpy as np
-from known_densities import NORMAL, Fractal
 from matplotlib.figure import Figure
-from report import publish_figure, publish_table
+
+from benches.report import publish_figure, publish_table
+from simulations.known_densities import NORMAL, Fractal
 
 SIZES = np.array([1000, 4000, 16_000, 64_000])
 REPLICATES = 400

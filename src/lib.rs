@@ -1,29 +1,26 @@
-//! The extension module. Only `bindings` knows of Python.
+//! The core of intsq: exact sums over the pairs of sorted samples.
+//!
+//! Each module uses only those below it, which `tools/rust_layers.py` checks.
+//!
+//! | module | job |
+//! |---|---|
+//! | `bindings` | All that knows of Python |
+//! | `block` | Many samples at once, and a task on each |
+//! | `applications` | Two samples, the test of equality, entropy and tallies |
+//! | `dependence` | Clusters and series |
+//! | `ties` | Rounding, copies and point masses |
+//! | `method` | The paper: T_n(h), and its Hoeffding variances |
+//! | `sample` | One sorted sample, with its weights and spacing |
+//! | `runtime` | Threads, memory, vectors and errors |
 
+mod applications;
 mod bindings;
-mod clusters;
-mod coarse;
-mod comparison;
-mod edges;
-mod entropy;
-mod error;
-mod grouping;
-mod hoeffding;
-mod laws;
-mod memory;
-mod passes;
-mod quantiles;
-mod recording;
+mod block;
+mod dependence;
+mod method;
+mod runtime;
 mod sample;
-mod samples;
-mod simd;
-mod sort;
-mod sums;
-mod tally;
-#[cfg(test)]
-mod testing;
-mod threads;
-mod two_sample;
+mod ties;
 
 #[pyo3::pymodule(gil_used = false)]
 mod _core {
@@ -36,13 +33,13 @@ mod _core {
         force_vector_path,
         kernel::Kernel,
         order_by_code,
-        recording::{examine_ties, serial_dependence, treat_rows},
         samples::Samples,
         summaries::{coarse_values, lost_at_edges, row_terms, scales},
         tally::count_cells,
+        ties::{examine_ties, serial_dependence, treat_rows},
         vector_paths,
     };
-    use crate::recording::{evidence, spacing};
+    use crate::{sample::spacing, ties::evidence};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -51,7 +48,7 @@ mod _core {
     #[pymodule_export]
     const CERTAIN: f64 = evidence::CERTAIN;
     #[pymodule_export]
-    const LEAST_EFFECTIVE_SIZE: f64 = crate::hoeffding::LEAST_EFFECTIVE_SIZE;
+    const LEAST_EFFECTIVE_SIZE: f64 = crate::method::hoeffding::LEAST_EFFECTIVE_SIZE;
     #[pymodule_export]
     const TYPICAL_THETA: f64 = spacing::TYPICAL_THETA;
 }

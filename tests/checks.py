@@ -4,8 +4,9 @@ from functools import partial
 
 import intsq
 import numpy as np
-from known_densities import CLAW
 from scipy import special
+
+from simulations.known_densities import CLAW
 
 FUNCTIONS = {
     "default": intsq.estimate,

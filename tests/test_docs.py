@@ -11,10 +11,11 @@ from pathlib import Path
 
 import intsq
 import pytest
-from absolute_links import absolute
 from intsq import reference
 from matplotlib import pyplot
-from pages import code_blocks, run_page
+
+from tools.absolute_links import absolute
+from tools.pages import code_blocks, run_page
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

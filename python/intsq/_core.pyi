@@ -7,7 +7,7 @@ nothing and gives NaN.
 from collections.abc import Sequence
 from typing import Final, TypeAlias, final
 
-from intsq._records import (
+from intsq._support.records import (
     ClusterRows,
     Coarse,
     Contrast,
@@ -25,7 +25,7 @@ from intsq._records import (
     Ties,
     Units,
 )
-from intsq._types import Booleans, Bounds, Floats, Integers, Levels, Real
+from intsq._support.types import Booleans, Bounds, Floats, Integers, Levels, Real
 
 #: One side of each comparison: the samples as they came, and again in clusters if they have any.
 _Tested: TypeAlias = tuple[Samples, Units | None]

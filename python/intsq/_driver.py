@@ -12,28 +12,28 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from intsq import _xp as xp
 from intsq._core import Samples
-from intsq._input import options
-from intsq._input.column import EXACT_INTEGERS, Column
-from intsq._input.doubles import to_rows, to_sides
-from intsq._input.faults import FOR_A_VARIANCE, Faults, Needs
-from intsq._input.joining import join
-from intsq._input.layout import Layout, read_layout
-from intsq._input.options import Axis
-from intsq._input.pooling import baseline_side, one_each, pooled_layout
-from intsq._input.wrappers import require_one_unit
-from intsq._records import SampleSizes
-from intsq._result.base import Context
-from intsq._result.notices import PointMasses, warn_of
-from intsq._result.numeric import as_statistic
-from intsq._sample.dependence import order_matters, with_dependence
-from intsq._sample.diagnostics import NO_DIAGNOSTICS, Diagnostics, either, tie_diagnostics
-from intsq._sample.prepared import Prepared, prepare
-from intsq._tally.summary import Tally
-from intsq._tally.use import middles, needs_rows, warn_of_hidden_detail
-from intsq._types import Real, Whole
-from intsq._warnings import IntsqWarning, warn
+from intsq._data.inputs import options
+from intsq._data.inputs.column import EXACT_INTEGERS, Column
+from intsq._data.inputs.doubles import to_rows, to_sides
+from intsq._data.inputs.faults import FOR_A_VARIANCE, Faults, Needs
+from intsq._data.inputs.layout import Layout, read_layout
+from intsq._data.inputs.options import Axis
+from intsq._data.inputs.pooling import baseline_side, one_each, pooled_layout
+from intsq._data.inputs.wrappers import require_one_unit
+from intsq._data.sample.dependence import order_matters, with_dependence
+from intsq._data.sample.diagnostics import NO_DIAGNOSTICS, Diagnostics, either, tie_diagnostics
+from intsq._data.sample.prepared import Prepared, prepare
+from intsq._data.tally.summary import Tally
+from intsq._data.tally.use import middles, needs_rows, warn_of_hidden_detail
+from intsq._results.base import Context
+from intsq._results.joining import join
+from intsq._results.notices import PointMasses, warn_of
+from intsq._results.numeric import as_statistic
+from intsq._support import real as xp
+from intsq._support.records import SampleSizes
+from intsq._support.types import Real, Whole
+from intsq._support.warnings import IntsqWarning, warn
 
 _Fit = TypeVar("_Fit")
 _Result = TypeVar("_Result")

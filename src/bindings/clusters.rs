@@ -8,8 +8,8 @@ use super::records::{List, Real};
 use super::rows::{Column, Integers, borrowed};
 use super::samples::Samples;
 use super::{Vector, compute};
-use crate::clusters::{Clusters, Part, Summand};
-use crate::error;
+use crate::dependence::clusters::{Clusters, Part, Summand};
+use crate::runtime::error;
 
 #[derive(FromPyObject)]
 pub struct ClusterPart<'py> {

@@ -8,13 +8,14 @@ use super::kernel::Kernel;
 use super::records::{List, Real, Tuple, record};
 use super::rows::{Bounds, Column, Rows, ranges};
 use super::samples::Samples;
-use crate::comparison::probes::{Cdf, Table};
-use crate::comparison::region::Region;
-use crate::comparison::side::Side;
-use crate::comparison::{self, Equality, Labelled, Statistic, histograms};
-use crate::error::require;
-use crate::two_sample::{self, Contrast};
-use crate::{memory, samples};
+use crate::applications::distance::{self, Contrast};
+use crate::applications::equality::probes::{Cdf, Table};
+use crate::applications::equality::region::Region;
+use crate::applications::equality::side::Side;
+use crate::applications::equality::{self, Equality, Labelled, Statistic, histograms};
+use crate::block;
+use crate::runtime::error::require;
+use crate::runtime::memory;
 
 /// The test goes over a sample about this many times.
 const PASSES: usize = 8;
@@ -88,7 +89,7 @@ pub fn pool(py: Python, first: &Samples, second: &Samples) -> PyResult<Samples> 
     require(first.shape.count == second.shape.count, "a counterpart for each sample")?;
     let pools = first.run(py, 2, |all, executor| {
         let pairs = all.0.iter().zip(&second.all.0);
-        samples::Samples::from_each(pairs, executor, |(x, y)| two_sample::pool(x, y, executor))
+        block::Samples::from_each(pairs, executor, |(x, y)| distance::pool(x, y, executor))
     })?;
     Ok(first.with(py, pools))
 }
@@ -107,7 +108,7 @@ pub fn contrast<'py>(
     let bandwidths = pooled.shape.read_one(&bandwidth)?;
     let contrasts = pooled.run(py, 2, |all, executor| {
         all.at_bandwidths(&bandwidths, executor, |pool, k, h| {
-            two_sample::contrast(&kernel.0, [&first.all.0[k], &second.all.0[k], pool], h, executor)
+            distance::contrast(&kernel.0, [&first.all.0[k], &second.all.0[k], pool], h, executor)
         })
     })?;
     pooled.shape.record(py, &contrasts)
@@ -128,7 +129,7 @@ pub fn compare<'py>(
     let tests = samples.run(py, PASSES, |all, executor| {
         all.each(executor, |_, k| {
             let rows = rows.as_ref().map(|(x, y)| [x[k], y[k]]);
-            let test = comparison::two_samples([xs[k], ys[k]], rows, spreads[k], stated)?;
+            let test = equality::two_samples([xs[k], ys[k]], rows, spreads[k], stated)?;
             // Only against a law do the statistics estimate anything.
             Ok(Equality { statistics: Vec::new(), ..test })
         })
@@ -180,7 +181,7 @@ pub fn compare_with_law<'py>(
             let table = Table::new(sides[k], sample.spacing(executor)?.spread, stated)?;
             let law = Cdf::new(&table, &cdf[at_values[k].clone()], &cdf[at_probes[k].clone()])?;
             let rows = rows.as_ref().map(|all| all[k]);
-            comparison::with_law(sides[k], &table, &law, rows)
+            equality::with_law(sides[k], &table, &law, rows)
         })
     })?;
     outcome(py, tested.samples(), &tests)

@@ -5,8 +5,8 @@
 use pyo3::prelude::*;
 
 use super::records::{Real, Shape};
-use crate::error::Error;
-use crate::laws::student_quantile;
+use crate::method::laws::student_quantile;
+use crate::runtime::error::Error;
 
 /// At one pair of floats if there is no `count`, and else at so many entries of floats or arrays.
 #[pyfunction]

@@ -7,8 +7,8 @@ use super::Vector;
 use super::records::{Real, Tuple, record};
 use super::rows::{Bounds, Column, ranges};
 use super::samples::Samples;
-use crate::entropy::{self, EntropyWindows};
-use crate::memory;
+use crate::applications::entropy::{self, EntropyWindows};
+use crate::runtime::memory;
 
 record!(EntropyWindows { mean, variance, noise, squared_noise, window, pieces });
 

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 
-use crate::sums::{self, Gaussian, Polynomial};
+use crate::method::sums::{self, Gaussian, Polynomial};
 
 #[pyclass(frozen, module = "intsq._core")]
 pub struct Kernel(pub sums::Kernel);

@@ -7,12 +7,12 @@ pub mod comparison;
 pub mod elementary;
 pub mod entropy;
 pub mod kernel;
-pub mod recording;
 mod records;
 mod rows;
 pub mod samples;
 pub mod summaries;
 pub mod tally;
+pub mod ties;
 
 use std::sync::OnceLock;
 
@@ -20,9 +20,10 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::error::{self, Error};
-use crate::threads::{self, Executor};
-use crate::{grouping, simd};
+use crate::runtime::error::{self, Error};
+use crate::runtime::simd;
+use crate::runtime::threads::{self, Executor};
+use crate::sample::grouping;
 
 type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 

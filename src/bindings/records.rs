@@ -8,9 +8,10 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyFloat, PyList, PyTuple};
 
-use crate::{error, memory};
+use crate::runtime::error;
+use crate::runtime::memory;
 
-const RECORDS: &str = "intsq._records";
+const RECORDS: &str = "intsq._support.records";
 
 pub type Real<'py> = Bound<'py, PyAny>;
 pub type List<'py> = Bound<'py, PyList>;

@@ -5,7 +5,9 @@ use std::ops::Range;
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::{error, sample, samples};
+use crate::block;
+use crate::runtime::error;
+use crate::sample;
 
 pub type Column<'py> = PyReadonlyArray1<'py, f64>;
 pub type Integers<'py> = PyReadonlyArray1<'py, i64>;
@@ -15,8 +17,8 @@ pub type Bounds<'py> = (Integers<'py>, Integers<'py>);
 /// Values that have no bounds are one sample.
 pub fn ranges(bounds: Option<&Bounds>, len: usize) -> PyResult<Vec<Range<usize>>> {
     Ok(match bounds {
-        Some((starts, ends)) => samples::ranges(starts.as_slice()?, ends.as_slice()?, len)?,
-        None => samples::ranges(&[0], &[len as i64], len)?,
+        Some((starts, ends)) => block::ranges(starts.as_slice()?, ends.as_slice()?, len)?,
+        None => block::ranges(&[0], &[len as i64], len)?,
     })
 }
 

@@ -8,13 +8,13 @@ use super::compute;
 use super::kernel::Kernel;
 use super::records::{List, Real, Shape, Tuple, record};
 use super::rows::Rows;
-use crate::error::{self, Error};
-use crate::hoeffding::{self, Moments};
-use crate::recording::spacing::Spacing;
+use crate::block;
+use crate::method::hoeffding::{self, Moments};
+use crate::method::sums::{self, haar, ladder};
+use crate::runtime::error::{self, Error};
+use crate::runtime::threads::Executor;
 use crate::sample::sizes::SampleSizes;
-use crate::samples;
-use crate::sums::{self, haar, ladder};
-use crate::threads::Executor;
+use crate::sample::spacing::Spacing;
 
 const MOST_LEVELS: f64 = 2048.;
 
@@ -34,7 +34,7 @@ record!(Moments { mean, pi1_variance, pi2_variance });
 
 #[pyclass(frozen, module = "intsq._core")]
 pub struct Samples {
-    pub all: samples::Samples,
+    pub all: block::Samples,
     pub shape: Shape,
     #[pyo3(get)]
     pub workers: Option<usize>,
@@ -47,13 +47,13 @@ pub struct Samples {
 }
 
 impl Samples {
-    fn of(all: samples::Samples, single: bool, workers: Option<usize>, rows: Py<PyAny>) -> Self {
+    fn of(all: block::Samples, single: bool, workers: Option<usize>, rows: Py<PyAny>) -> Self {
         let shape = Shape { count: all.len(), single };
         Self { all, shape, workers, rows, sizes: PyOnceLock::new(), spacing: PyOnceLock::new() }
     }
 
     /// Other samples that were made from these.
-    pub fn with(&self, py: Python, all: samples::Samples) -> Self {
+    pub fn with(&self, py: Python, all: block::Samples) -> Self {
         Self::of(all, self.shape.single, self.workers, self.rows.clone_ref(py))
     }
 
@@ -62,7 +62,7 @@ impl Samples {
         &self,
         py: Python,
         passes: usize,
-        job: impl FnOnce(&samples::Samples, &Executor) -> error::Result<T> + Send,
+        job: impl FnOnce(&block::Samples, &Executor) -> error::Result<T> + Send,
     ) -> PyResult<T> {
         let work = self.all.entries().saturating_mul(passes);
         compute(py, self.workers, work, |executor| job(&self.all, executor))
@@ -76,7 +76,7 @@ impl Samples {
         let columns: Rows = rows.extract()?;
         let (input, ranges) = columns.borrow()?;
         let all = compute(py, workers, input.values.len(), |executor| {
-            samples::Samples::new(input, &ranges, executor)
+            block::Samples::new(input, &ranges, executor)
         })?;
         Ok(Self::of(all, columns.bounds.is_none(), workers, rows.unbind()))
     }
@@ -89,7 +89,7 @@ impl Samples {
 
     fn squared(&self, py: Python) -> PyResult<Self> {
         let squared = self.run(py, 1, |all, executor| {
-            samples::Samples::from_each(&all.0, executor, |sample| sample.squared(executor))
+            block::Samples::from_each(&all.0, executor, |sample| sample.squared(executor))
         })?;
         Ok(self.with(py, squared))
     }

@@ -8,11 +8,11 @@ use super::kernel::Kernel;
 use super::records::{Real, Tuple, record};
 use super::rows::{Bounds, Column, ranges};
 use super::samples::Samples;
-use crate::coarse::{self, Coarse};
-use crate::edges;
-use crate::hoeffding;
-use crate::quantiles::{self, Scales};
-use crate::sums::BANDWIDTHS;
+use crate::method::coarse::{self, Coarse};
+use crate::method::edges;
+use crate::method::hoeffding;
+use crate::method::sums::BANDWIDTHS;
+use crate::sample::quantiles::{self, Scales};
 
 record!(Coarse { theta, entropy });
 record!(Scales { standard_deviation, interquartile_range });

@@ -5,8 +5,8 @@ use pyo3::prelude::*;
 
 use super::rows::{Column, Integers};
 use super::{Vector, compute};
-use crate::sort;
-use crate::tally::{self, Counted};
+use crate::applications::tally::{self, Counted};
+use crate::sample::sort;
 
 /// The cells of two lists of values and counts. Values without counts may come in any order.
 #[pyfunction]

@@ -1,17 +1,23 @@
-//! One sorted sample, with or without weights.
+//! One sorted sample, with or without `weights`: its `sort`, `sizes`, `quantiles` and `spacing`.
 
+pub mod grouping;
+pub mod quantiles;
 pub mod sizes;
+pub mod sort;
+pub mod spacing;
+#[cfg(test)]
+pub mod testing;
 mod weights;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use crate::error::{CHANGED, Result, require};
-use crate::memory;
-use crate::passes::{PADDING, SCAN};
-use crate::simd::{LANES, vectorized};
-use crate::sort::{count_not_finite, ordered, sorted};
-use crate::threads::Executor;
+use crate::runtime::error::{CHANGED, Result, require};
+use crate::runtime::memory;
+use crate::runtime::passes::{PADDING, SCAN};
+use crate::runtime::simd::{LANES, vectorized};
+use crate::runtime::threads::Executor;
+use crate::sample::sort::{count_not_finite, ordered, sorted};
 use weights::Column;
 pub use weights::{Entry, WeightSums, Weights};
 
@@ -250,7 +256,7 @@ impl Sample {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{samples, sorted};
+    use crate::sample::testing::{samples, sorted};
 
     #[test]
     fn counts_and_drops_what_is_not_finite() {

@@ -9,8 +9,9 @@ import pandas as pd
 import polars as pl
 import pytest
 from checks import FUNCTIONS, assorted, numbers
-from intsq._input import layout
-from known_densities import DENSITIES
+from intsq._data.inputs import layout
+
+from simulations.known_densities import DENSITIES
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::intsq.TiesWarning", "ignore::intsq.BandwidthWarning", "ignore::intsq.RoughnessWarning"

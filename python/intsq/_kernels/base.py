@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from intsq._core import Kernel as CoreKernel
-from intsq._types import Floats, Real
+from intsq._support.types import Floats, Real
 
 #: Beyond this many steps to a bandwidth, a lattice is as good as continuous.
 FINE_LATTICE = 64

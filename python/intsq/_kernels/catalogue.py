@@ -8,7 +8,7 @@ from intsq._kernels.base import Kernel
 from intsq._kernels.custom import PiecewisePolynomial
 from intsq._kernels.polynomial import PolynomialKernel
 from intsq._kernels.smooth import GaussianKernel, SincKernel
-from intsq._messages import shown
+from intsq._support.messages import shown
 
 KernelLike: TypeAlias = str | PiecewisePolynomial
 

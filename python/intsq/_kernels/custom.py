@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from intsq._messages import shown
-from intsq._storage import Stored, public
+from intsq._support.messages import shown
+from intsq._support.storage import Stored, public
 
 _MOST_DEGREE, _MOST_PIECES = 15, 32
 _MASS_TOLERANCE = 1e-9

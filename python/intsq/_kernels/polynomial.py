@@ -17,7 +17,7 @@ import numpy as np
 
 from intsq._core import Kernel as CoreKernel
 from intsq._kernels.base import Kernel
-from intsq._types import Floats
+from intsq._support.types import Floats
 
 Jump = tuple[Fraction, int, Fraction]
 Piece = tuple[float, float, float, list[float]]

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from intsq import _xp as xp
 from intsq._core import Kernel as CoreKernel
 from intsq._kernels.base import Kernel
-from intsq._types import Floats, Real
+from intsq._support import real as xp
+from intsq._support.types import Floats, Real
 
 
 class GaussianKernel(Kernel):

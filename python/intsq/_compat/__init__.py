@@ -1,0 +1,19 @@
+"""Opens the pickles of earlier releases.
+
+format_1         from the first format to the second
+later_formats    from each later one to the next
+former_interval  the interval that results from the first three keep
+"""
+
+import sys
+
+from intsq._compat import format_1, later_formats
+from intsq._support.storage import MIGRATIONS
+
+MIGRATIONS.update(format_1.MIGRATIONS | later_formats.MIGRATIONS)
+
+# Pickles of format 1 name these modules, which are gone. Their classes are all public.
+for _module in ("intervals", "rules"):
+    sys.modules[f"intsq._method.{_module}"] = sys.modules["intsq"]
+for _module in ("applications", "estimate", "hoeffding", "path"):
+    sys.modules[f"intsq._results.{_module}"] = sys.modules["intsq"]

@@ -1,0 +1,86 @@
+"""What a caller may need to be told about a sample, and what its ties add to that."""
+
+from typing import NamedTuple
+
+from intsq._data.sample.detail import NO_DETAIL, FineDetail
+from intsq._data.sample.prepared import Prepared
+from intsq._support import real as xp
+from intsq._support.types import Real, Truth
+
+#: Point masses are named once they hold this share of a sample.
+_NOTABLE_MASS = 0.04
+
+
+class Diagnostics(NamedTuple):
+    """What the caller may need to be told about each sample."""
+
+    #: The rounding step; zero if there is none.
+    step: Real = 0.0
+    #: Whether repeated rows were counted as weights.
+    repeats: Truth = False
+    #: The observations in point masses, and whether they are enough to warn of.
+    in_point_masses: Real = 0.0
+    heavy_mass: Truth = False
+    #: Whether the rounding step hides the density's shape.
+    coarse: Truth = False
+    #: Whether that is for want of distinct values, each of which has been copied many times.
+    few_values: Truth = False
+    #: Whether ties decide T(h), under a rule that takes the sample as it is.
+    distorted: Truth = False
+    #: Whether a test would be significant had its repeated rows not been taken for copies.
+    copies_decide: Truth = False
+    #: Whether a test's strongest evidence lies at the scale of a rounding that it cannot undo.
+    rounding_decides: Truth = False
+    #: Whether Section 4's grid has missed the data's scale.
+    unsuited_units: Truth = False
+    #: Whether the bandwidth holds too few pairs for a positive estimate.
+    not_positive: Truth = False
+    #: The heaviest point mass or, if there is none, the most frequent value; and its share.
+    top_value: Real = 0.0
+    top_share: Real = 0.0
+    #: Whether the order shows a dependence that was not allowed for,
+    serial: Truth = False
+    #: or one that was, but that lasts too long for the series.
+    too_short: Truth = False
+    #: Whether the path predicts a bias that matters, and whether it leaves θ unbounded.
+    drifting: Truth = False
+    unbounded: Truth = False
+    detail: FineDetail = NO_DETAIL
+    #: Why some samples of a batch have no answer, with their places. The driver adds this last.
+    faults: dict[str, list[int]] | None = None
+
+
+NO_DIAGNOSTICS = Diagnostics()
+
+
+def tie_diagnostics(sample: Prepared) -> Diagnostics:
+    ties = sample.ties
+    if ties is None:
+        return NO_DIAGNOSTICS
+    constant = sample.sizes.extent == 0
+    excluded = xp.where(constant, sample.observed, ties.excluded)
+    return Diagnostics(
+        step=ties.step,
+        repeats=ties.copied > 0,
+        in_point_masses=excluded,
+        heavy_mass=excluded >= _NOTABLE_MASS * sample.observed,
+        coarse=ties.coarse > 0,
+        few_values=ties.few_values > 0,
+        top_value=ties.top_value + sample.samples.rows.origin(),
+        top_share=xp.where(constant, 1.0, ties.top_count / sample.observed),
+    )
+
+
+def either(first: Diagnostics, second: Diagnostics) -> Diagnostics:
+    """For two samples together. The value named is from the one whose ties are graver."""
+    ranks = [2.0 * x.heavy_mass + x.coarse + x.top_share for x in (first, second)]
+    return Diagnostics(
+        step=xp.at_least(first.step, second.step),
+        repeats=first.repeats | second.repeats,
+        in_point_masses=first.in_point_masses + second.in_point_masses,
+        heavy_mass=first.heavy_mass | second.heavy_mass,
+        coarse=first.coarse | second.coarse,
+        few_values=first.few_values | second.few_values,
+        top_value=xp.where(ranks[0] >= ranks[1], first.top_value, second.top_value),
+        top_share=xp.where(ranks[0] >= ranks[1], first.top_share, second.top_share),
+    )

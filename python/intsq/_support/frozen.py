@@ -1,0 +1,79 @@
+"""Frozen objects that compare by value and print as a few lines."""
+
+import dataclasses
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+from numpy import ndarray
+
+from intsq._support.storage import Stored
+from intsq._support.types import State
+
+_Class = TypeVar("_Class", bound=type)
+_Frozen = TypeVar("_Frozen", bound="Frozen")
+
+
+def built_on_use(name: str, build: Callable[[Any], object]) -> Callable[[_Class], _Class]:
+    """Spares a new result the cost of a field that few callers read."""
+
+    def defer(cls: _Class) -> _Class:
+        setattr(cls, name, field := cached_property(build))
+        field.__set_name__(cls, name)
+        return cls
+
+    return defer
+
+
+class Frozen(Stored):
+    """The base of frozen dataclasses whose arrays are read-only too."""
+
+    #: The attributes that `repr` shows.
+    _shown: ClassVar[tuple[str, ...]]
+
+    @classmethod
+    def _of(cls: type[_Frozen], **fields: object) -> _Frozen:
+        """Builds an instance in a fraction of the time of a frozen `__init__`."""
+        result = object.__new__(cls)
+        result._fill(fields)
+        return result
+
+    def _fill(self, fields: State) -> None:
+        for value in fields.values():
+            if type(value) is ndarray:
+                value.setflags(write=False)
+        self.__dict__.update(fields)
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        names = (field.name for field in dataclasses.fields(self))
+        return all(_same(getattr(self, name), getattr(other, name)) for name in names)
+
+    def _lines(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in self._shown}
+
+    def _text(self) -> list[str]:
+        shown = {name: value for name, value in self._lines().items() if value is not None}
+        width = max(map(len, shown))
+        return [f"{name:{width}}  {text(value)}" for name, value in shown.items()]
+
+    def __repr__(self) -> str:
+        return "\n  ".join([type(self).__name__, *self._text()])
+
+
+def _same(a: object, b: object) -> bool:
+    if isinstance(a, list | tuple) and isinstance(b, list | tuple):
+        return len(a) == len(b) and all(map(_same, a, b))
+    if not isinstance(a, ndarray) or not isinstance(b, ndarray):
+        arrays = isinstance(a, ndarray) or isinstance(b, ndarray)
+        return not arrays and (a == b or (a != a and b != b))
+    return a.shape == b.shape and bool(np.all((a == b) | ((a != a) & (b != b))))
+
+
+def text(value: object) -> str:
+    if isinstance(value, ndarray):
+        shown = np.array2string(value, precision=4, threshold=6, edgeitems=2, max_line_width=999)
+        return " ".join(shown.split())
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
