@@ -4,9 +4,8 @@ use std::ops::{Deref, Range};
 use std::sync::{Arc, OnceLock};
 
 use crate::method::sums::BANDWIDTHS;
-use crate::runtime::error::{Result, require};
 use crate::runtime::memory::{self, split_mut};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, require};
 use crate::sample::spacing::{self, Spacing};
 use crate::sample::{Rows, Sample};
 use crate::ties::{Recording, Treatment};
@@ -40,7 +39,7 @@ impl Deref for Member {
     }
 }
 
-pub struct Samples(pub Vec<Arc<Member>>);
+pub struct Block(pub Vec<Arc<Member>>);
 
 /// Each sample's rows, from where they start and end among `len`.
 pub fn ranges(starts: &[i64], ends: &[i64], len: usize) -> Result<Vec<Range<usize>>> {
@@ -50,7 +49,7 @@ pub fn ranges(starts: &[i64], ends: &[i64], len: usize) -> Result<Vec<Range<usiz
     memory::collect(starts.iter().zip(ends).map(|(&start, &end)| start as usize..end as usize))
 }
 
-impl Samples {
+impl Block {
     /// Sorts each range of the input.
     pub fn new(input: Rows, ranges: &[Range<usize>], executor: &Executor) -> Result<Self> {
         Self::from_each(ranges, executor, |rows| Sample::new(input.part(rows.clone()), executor))

@@ -7,29 +7,12 @@ nothing and gives NaN.
 from collections.abc import Sequence
 from typing import Final, TypeAlias, final
 
-from intsq._support.records import (
-    ClusterRows,
-    Coarse,
-    Contrast,
-    EntropyWindows,
-    Equality,
-    Extent,
-    Moments,
-    Region,
-    Rows,
-    SampleSizes,
-    Scales,
-    SerialDependence,
-    Spacing,
-    Statistic,
-    Ties,
-    Units,
-)
+from intsq._support import records
 from intsq._support.types import Booleans, Bounds, Floats, Integers, Levels, Real
 
 #: One side of each comparison: the samples as they came, and again in clusters if they have any.
-_Tested: TypeAlias = tuple[Samples, Units | None]
-_Outcome: TypeAlias = tuple[Equality, Region, Statistic]
+_Tested: TypeAlias = tuple[Samples, records.ClusteredRows | None]
+_Outcome: TypeAlias = tuple[records.Equality, records.Region, records.Statistic]
 
 VERSION: Final[str]
 DOUBTFUL: Final[float]
@@ -53,16 +36,16 @@ class Kernel:
 class Samples:
     """Sorted copies of the finite values of some rows."""
 
-    def __new__(cls, rows: Rows, workers: int | None) -> Samples: ...
+    def __new__(cls, rows: records.Rows, workers: int | None) -> Samples: ...
     @property
-    def rows(self) -> Rows: ...
+    def rows(self) -> records.Rows: ...
     @property
     def workers(self) -> int | None: ...
     def select(self, chosen: Booleans) -> Samples: ...
     def squared(self) -> Samples:
         """With each weight squared. A sample whose weights are equal gives NaN for every sum."""
-    def sizes(self) -> SampleSizes: ...
-    def spacing(self) -> Spacing: ...
+    def sizes(self) -> records.SampleSizes: ...
+    def spacing(self) -> records.Spacing: ...
     def pair_means(self, kernel: Kernel, bandwidths: Levels) -> Levels: ...
     def quarter_octaves(self, kernel: Kernel, bandwidths: Levels) -> Levels:
         """The same for a Gaussian's derivative, at bandwidths that fall by 2^(1/4); far faster."""
@@ -70,19 +53,19 @@ class Samples:
         """The triangular kernel's means at `levels` halvings from `top`."""
     def cell_means(self, widths: Levels, shift: Real) -> Levels:
         """The share of pairs that lie in one cell of each halving width, once moved by `shift`."""
-    def moments(self, kernel: Kernel, bandwidth: Real) -> Moments: ...
+    def moments(self, kernel: Kernel, bandwidth: Real) -> records.Moments: ...
 
-def coarse_values(samples: Samples, scale: Real) -> Coarse:
+def coarse_values(samples: Samples, scale: Real) -> records.Coarse:
     """For the samples whose `scale` is not NaN."""
 
 def lost_at_edges(samples: Samples, step: Real) -> Real: ...
-def scales(samples: Samples) -> Scales: ...
+def scales(samples: Samples) -> records.Scales: ...
 def row_terms(
     samples: Samples, kernel: Kernel, bandwidth: Real, values: Floats, bounds: Bounds, centred: bool
-) -> tuple[Moments, Floats]:
+) -> tuple[records.Moments, Floats]:
     """At each of the samples' `values`, the kernel's sum over all rows or, if `centred`, its π₁."""
 
-def examine_ties(samples: Samples, least_step: float) -> tuple[Samples, Samples, Ties]:
+def examine_ties(samples: Samples, least_step: float) -> tuple[Samples, Samples, records.Ties]:
     """The samples to sum, and the same with their point masses."""
 
 def treat_rows(whole: Samples, values: Floats, bounds: Bounds) -> tuple[Floats, Floats]:
@@ -90,20 +73,26 @@ def treat_rows(whole: Samples, values: Floats, bounds: Bounds) -> tuple[Floats, 
 
 def serial_dependence(
     samples: Samples, values: Floats, bounds: Bounds, glance: bool
-) -> SerialDependence:
+) -> records.SerialDependence:
     """A `glance` costs next to nothing: it takes the middle rows, less any that repeat the last."""
 
-def entropy_windows(samples: Samples, extent: Extent) -> EntropyWindows: ...
-def entropy_terms(samples: Samples, extent: Extent, values: Floats, bounds: Bounds) -> Floats:
+def entropy_windows(samples: Samples, extent: records.Extent) -> records.EntropyWindows: ...
+def entropy_terms(
+    samples: Samples, extent: records.Extent, values: Floats, bounds: Bounds
+) -> Floats:
     """At each of the samples' values, its term in `entropy_windows`, but for a constant."""
 
 def within_clusters(
-    samples: Samples, rows: ClusterRows, levels: Levels, kernel: Kernel | None, shift: Real | None
+    samples: Samples,
+    rows: records.ClusterRows,
+    levels: Levels,
+    kernel: Kernel | None,
+    shift: Real | None,
 ) -> Levels:
     """Totals within clusters: of a kernel, of `cell_means` with a shift, or else of `ladder`."""
 
 def within_each_cluster(
-    samples: Samples, rows: ClusterRows, kernel: Kernel, bandwidth: Real
+    samples: Samples, rows: records.ClusterRows, kernel: Kernel, bandwidth: Real
 ) -> Floats: ...
 def count_cells(
     step: float, first: tuple[Floats, Integers | None], second: tuple[Floats, Integers]
@@ -115,7 +104,7 @@ def pool(first: Samples, second: Samples) -> Samples:
 
 def contrast(
     pooled: Samples, first: Samples, second: Samples, kernel: Kernel, bandwidth: Real
-) -> Contrast: ...
+) -> records.Contrast: ...
 def compare(first: _Tested, second: _Tested, spread: Real, stated: float) -> _Outcome:
     """`spread` is that of the pool. Both sides are rounded to at least the `stated` step."""
 

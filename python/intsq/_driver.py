@@ -14,8 +14,7 @@ import numpy as np
 
 from intsq._core import Samples
 from intsq._data.inputs import options
-from intsq._data.inputs.column import EXACT_INTEGERS, Column
-from intsq._data.inputs.doubles import to_rows, to_sides
+from intsq._data.inputs.column import EXACT_INTEGERS, Column, to_rows, to_sides
 from intsq._data.inputs.faults import FOR_A_VARIANCE, Faults, Needs
 from intsq._data.inputs.layout import Layout, read_layout
 from intsq._data.inputs.options import Axis
@@ -30,7 +29,7 @@ from intsq._results.base import Context
 from intsq._results.joining import join
 from intsq._results.notices import PointMasses, warn_of
 from intsq._results.numeric import as_statistic
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.records import SampleSizes
 from intsq._support.types import Real, Whole
 from intsq._support.warnings import IntsqWarning, warn
@@ -104,7 +103,7 @@ _pick_options = itemgetter(*Options._fields)
 
 def _estimate_with_an_error(fit: Any) -> Real:
     value, error = fit.estimate
-    return xp.where(xp.isnan(error), math.nan, value)
+    return real.where(real.isnan(error), math.nan, value)
 
 
 @dataclass(slots=True)
@@ -216,7 +215,7 @@ class _Call(Generic[_Fit]):
         if self.dependent:
             samples, too_short = with_dependence(samples)
             diagnostics = diagnostics._replace(too_short=too_short)
-        elif xp.any(serial := order_matters(samples)):
+        elif real.any(serial := order_matters(samples)):
             diagnostics = diagnostics._replace(serial=serial)
         fitted = feature.fit(*samples)
         if feature.diagnose:

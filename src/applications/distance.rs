@@ -2,10 +2,7 @@
 
 use crate::method::hoeffding::{Moments, decompose};
 use crate::method::sums::{Kernel, RowSums};
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::passes::{PADDING, SCAN, scans};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, PADDING, Result, SCAN, memory, scans};
 use crate::sample::{Entry, Sample};
 
 /// Both samples as one, in which each weighs as much as its effective size.
@@ -54,7 +51,7 @@ fn merge(first: &Sample, second: &Sample, executor: &Executor) -> Result<Sample>
 }
 
 /// What one sample's rows say, beside the pool's.
-struct Side {
+struct SampleTerms {
     moments: Moments,
     squares: f64,
     /// The variance of the sample's mean of its own row means less those towards the other sample,
@@ -118,7 +115,7 @@ fn side(
     [sample, other, pool]: [&Sample; 3],
     pooled: &RowSums,
     executor: &Executor,
-) -> Result<Side> {
+) -> Result<SampleTerms> {
     let (sample, at_zero) = (sample.compact(), kernel.at_zero());
     let rows = kernel.row_sums(sample, h, executor)?;
     let moments = decompose(sample, &rows, executor)?;
@@ -142,7 +139,7 @@ fn side(
         Ok((influence, towards_other))
     })?;
     let size = sample.weight_sums().effective;
-    Ok(Side {
+    Ok(SampleTerms {
         moments,
         squares: rows.squares,
         influence: Scatter::variance(parts.iter().map(|part| part.0), size) / size,

@@ -1,7 +1,6 @@
 //! Counts ascending values in cells whose width is a power of two. Python chooses the width.
 
-use crate::runtime::error::{Result, require};
-use crate::runtime::memory;
+use crate::runtime::{Result, memory, require};
 
 /// A double this many steps from zero is already a whole number of them.
 const WHOLE: f64 = (1u64 << 53) as f64;

@@ -8,8 +8,8 @@ use super::records::{List, Real};
 use super::rows::{Column, Integers, borrowed};
 use super::samples::Samples;
 use super::{Vector, compute};
-use crate::dependence::clusters::{Clusters, Part, Summand};
-use crate::runtime::error;
+use crate::dependence::clusters::{Part, Summand, WithinClusters};
+use crate::runtime::require;
 
 #[derive(FromPyObject)]
 pub struct ClusterPart<'py> {
@@ -25,14 +25,14 @@ pub struct ClusterRows<'py> {
 }
 
 impl ClusterRows<'_> {
-    fn borrow(&self, samples: &Samples) -> PyResult<Clusters<'_>> {
+    fn borrow(&self, samples: &Samples) -> PyResult<WithinClusters<'_>> {
         let firsts = self.firsts.as_slice()?;
-        error::require(firsts.len() == samples.shape.count + 1, "clusters for each sample")?;
+        require(firsts.len() == samples.shape.count + 1, "clusters for each sample")?;
         let parts = self.parts.iter().map(|part| {
             let rows = borrowed(&part.values, part.masses.as_ref(), None)?;
             Ok(Part { rows, edges: part.edges.as_slice()? })
         });
-        Ok(Clusters { parts: parts.collect::<PyResult<_>>()?, firsts })
+        Ok(WithinClusters { parts: parts.collect::<PyResult<_>>()?, firsts })
     }
 }
 

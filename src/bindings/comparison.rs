@@ -14,8 +14,7 @@ use crate::applications::equality::region::Region;
 use crate::applications::equality::side::Side;
 use crate::applications::equality::{self, Equality, Labelled, Statistic, histograms};
 use crate::block;
-use crate::runtime::error::require;
-use crate::runtime::memory;
+use crate::runtime::{memory, require};
 
 /// The test goes over a sample about this many times.
 const PASSES: usize = 8;
@@ -32,9 +31,9 @@ record!(Equality { pvalue, rows_pvalue, kind, halvings, explains_ties });
 record!(Region { low, high, excess });
 record!(Statistic { value, null_variance, variance });
 
-/// Dependent rows, none missing, with the number of each one's unit.
+/// Dependent rows, none missing, with the number of each one's cluster.
 #[derive(FromPyObject)]
-struct Units<'py> {
+struct ClusteredRows<'py> {
     rows: Rows<'py>,
     numbers: PyReadonlyArray1<'py, u32>,
     serial: bool,
@@ -42,7 +41,7 @@ struct Units<'py> {
 
 /// One side of each comparison in a block.
 #[derive(FromPyObject)]
-pub struct Tested<'py>(Bound<'py, Samples>, Option<Units<'py>>);
+pub struct Tested<'py>(Bound<'py, Samples>, Option<ClusteredRows<'py>>);
 
 impl Tested<'_> {
     fn samples(&self) -> &Samples {
@@ -56,16 +55,16 @@ impl Tested<'_> {
         }))?)
     }
 
-    /// Each sample's rows with their units, if they are dependent.
+    /// Each sample's rows with their clusters, if they are dependent.
     fn labelled(&self) -> PyResult<Option<Vec<Labelled<'_>>>> {
-        let Some(units) = &self.1 else { return Ok(None) };
-        let ((rows, ranges), numbers) = (units.rows.borrow()?, units.numbers.as_slice()?);
-        require(numbers.len() == rows.values.len(), "a unit for each value")?;
+        let Some(clusters) = &self.1 else { return Ok(None) };
+        let ((rows, ranges), numbers) = (clusters.rows.borrow()?, clusters.numbers.as_slice()?);
+        require(numbers.len() == rows.values.len(), "a cluster for each value")?;
         require(ranges.len() == self.samples().shape.count, "a range for each sample")?;
         Ok(Some(memory::collect(ranges.into_iter().map(|range| Labelled {
             rows: rows.part(range.clone()),
-            units: &numbers[range],
-            serial: units.serial,
+            clusters: &numbers[range],
+            serial: clusters.serial,
         }))?))
     }
 }
@@ -89,7 +88,7 @@ pub fn pool(py: Python, first: &Samples, second: &Samples) -> PyResult<Samples> 
     require(first.shape.count == second.shape.count, "a counterpart for each sample")?;
     let pools = first.run(py, 2, |all, executor| {
         let pairs = all.0.iter().zip(&second.all.0);
-        block::Samples::from_each(pairs, executor, |(x, y)| distance::pool(x, y, executor))
+        block::Block::from_each(pairs, executor, |(x, y)| distance::pool(x, y, executor))
     })?;
     Ok(first.with(py, pools))
 }

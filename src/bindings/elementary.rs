@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use super::records::{Real, Shape};
 use crate::method::laws::student_quantile;
-use crate::runtime::error::Error;
+use crate::runtime::Error;
 
 /// At one pair of floats if there is no `count`, and else at so many entries of floats or arrays.
 #[pyfunction]

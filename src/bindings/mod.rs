@@ -20,9 +20,9 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::runtime::error::{self, Error};
 use crate::runtime::simd;
 use crate::runtime::threads::{self, Executor};
+use crate::runtime::{self, Error};
 use crate::sample::grouping;
 
 type Vector<'py, T> = Bound<'py, PyArray1<T>>;
@@ -47,7 +47,7 @@ fn compute<T: Send>(
     py: Python,
     workers: Option<usize>,
     work: usize,
-    job: impl FnOnce(&Executor) -> error::Result<T> + Send,
+    job: impl FnOnce(&Executor) -> runtime::Result<T> + Send,
 ) -> PyResult<T> {
     if work <= BRIEF_WORK {
         return Ok(job(&Executor::brief())?);

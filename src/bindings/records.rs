@@ -8,8 +8,7 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyFloat, PyList, PyTuple};
 
-use crate::runtime::error;
-use crate::runtime::memory;
+use crate::runtime::{memory, require};
 
 const RECORDS: &str = "intsq._support.records";
 
@@ -64,7 +63,7 @@ fn named<'py, R: Record>(py: Python<'py>, fields: Vec<Real<'py>>) -> PyResult<Tu
     let class = R::class().get_or_try_init(py, || -> PyResult<_> {
         let class = py.import(RECORDS)?.getattr(R::NAME)?;
         let names: Vec<String> = class.getattr("_fields")?.extract()?;
-        error::require(names == R::FIELDS, "a record has the same fields in both languages")?;
+        require(names == R::FIELDS, "a record has the same fields in both languages")?;
         Ok(class.unbind())
     })?;
     // The tuple's own constructor takes half the time of the record's.
@@ -89,7 +88,7 @@ impl Shape {
                 table.extend(std::iter::repeat_n(number.value(), self.count));
             } else {
                 let array = quantity.cast::<PyArray1<f64>>()?.try_readonly()?;
-                error::require(array.len() == self.count, "an array has an entry for each sample")?;
+                require(array.len() == self.count, "an array has an entry for each sample")?;
                 table.extend(array.as_array());
             }
         }

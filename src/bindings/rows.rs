@@ -6,7 +6,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use crate::block;
-use crate::runtime::error;
+use crate::runtime::require;
 use crate::sample;
 
 pub type Column<'py> = PyReadonlyArray1<'py, f64>;
@@ -31,7 +31,7 @@ pub fn borrowed<'a>(
         [weights, counts].map(|column| column.map(Column::as_slice).transpose());
     let rows = sample::Rows { values: values.as_slice()?, weights: weights?, counts: counts? };
     let fits = |column: Option<&[f64]>| column.is_none_or(|all| all.len() == rows.values.len());
-    error::require(fits(rows.weights) && fits(rows.counts), "a weight and count for each value")?;
+    require(fits(rows.weights) && fits(rows.counts), "a weight and count for each value")?;
     Ok(rows)
 }
 

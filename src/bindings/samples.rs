@@ -11,8 +11,7 @@ use super::rows::Rows;
 use crate::block;
 use crate::method::hoeffding::{self, Moments};
 use crate::method::sums::{self, haar, ladder};
-use crate::runtime::error::{self, Error};
-use crate::runtime::threads::Executor;
+use crate::runtime::{self, Error, Executor, require};
 use crate::sample::sizes::SampleSizes;
 use crate::sample::spacing::Spacing;
 
@@ -34,7 +33,7 @@ record!(Moments { mean, pi1_variance, pi2_variance });
 
 #[pyclass(frozen, module = "intsq._core")]
 pub struct Samples {
-    pub all: block::Samples,
+    pub all: block::Block,
     pub shape: Shape,
     #[pyo3(get)]
     pub workers: Option<usize>,
@@ -47,13 +46,13 @@ pub struct Samples {
 }
 
 impl Samples {
-    fn of(all: block::Samples, single: bool, workers: Option<usize>, rows: Py<PyAny>) -> Self {
+    fn of(all: block::Block, single: bool, workers: Option<usize>, rows: Py<PyAny>) -> Self {
         let shape = Shape { count: all.len(), single };
         Self { all, shape, workers, rows, sizes: PyOnceLock::new(), spacing: PyOnceLock::new() }
     }
 
     /// Other samples that were made from these.
-    pub fn with(&self, py: Python, all: block::Samples) -> Self {
+    pub fn with(&self, py: Python, all: block::Block) -> Self {
         Self::of(all, self.shape.single, self.workers, self.rows.clone_ref(py))
     }
 
@@ -62,7 +61,7 @@ impl Samples {
         &self,
         py: Python,
         passes: usize,
-        job: impl FnOnce(&block::Samples, &Executor) -> error::Result<T> + Send,
+        job: impl FnOnce(&block::Block, &Executor) -> runtime::Result<T> + Send,
     ) -> PyResult<T> {
         let work = self.all.entries().saturating_mul(passes);
         compute(py, self.workers, work, |executor| job(&self.all, executor))
@@ -76,7 +75,7 @@ impl Samples {
         let columns: Rows = rows.extract()?;
         let (input, ranges) = columns.borrow()?;
         let all = compute(py, workers, input.values.len(), |executor| {
-            block::Samples::new(input, &ranges, executor)
+            block::Block::new(input, &ranges, executor)
         })?;
         Ok(Self::of(all, columns.bounds.is_none(), workers, rows.unbind()))
     }
@@ -89,7 +88,7 @@ impl Samples {
 
     fn squared(&self, py: Python) -> PyResult<Self> {
         let squared = self.run(py, 1, |all, executor| {
-            block::Samples::from_each(&all.0, executor, |sample| sample.squared(executor))
+            block::Block::from_each(&all.0, executor, |sample| sample.squared(executor))
         })?;
         Ok(self.with(py, squared))
     }
@@ -138,7 +137,7 @@ impl Samples {
         let (tops, levels) = (self.shape.read_one(&top)?, self.shape.read_one(&levels)?);
         // Even a batch of no samples gets the two levels that a statistic needs.
         let deepest = levels.iter().fold(2., |deepest, count| count.max(deepest));
-        error::require(deepest <= MOST_LEVELS, "too many levels")?;
+        require(deepest <= MOST_LEVELS, "too many levels")?;
         let means = self.run(py, 1, |all, executor| {
             all.each(executor, |x, k| ladder::means(x.compact(), tops[k], levels[k], executor))
         })?;

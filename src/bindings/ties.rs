@@ -9,8 +9,7 @@ use super::rows::{Bounds, Column, ranges};
 use super::samples::Samples;
 use crate::block::{self, Member};
 use crate::dependence::series::{self, Look, SerialDependence};
-use crate::runtime::error;
-use crate::runtime::memory;
+use crate::runtime::{memory, require};
 use crate::ties::{self, Examined, Ties, TreatedRow};
 
 record!(Ties {
@@ -44,8 +43,8 @@ pub fn examine_ties<'py>(
             Ok((whole.map_or_else(|| kept.clone(), treated), kept, ties))
         })
     })?;
-    let whole = block::Samples(memory::collect(examined.iter().map(|each| each.0.clone()))?);
-    let kept = block::Samples(memory::collect(examined.iter().map(|each| each.1.clone()))?);
+    let whole = block::Block(memory::collect(examined.iter().map(|each| each.0.clone()))?);
+    let kept = block::Block(memory::collect(examined.iter().map(|each| each.1.clone()))?);
     let ties = memory::collect(examined.iter().map(|each| each.2))?;
     Ok((samples.with(py, kept), samples.with(py, whole), samples.shape.record(py, &ties)?))
 }
@@ -83,7 +82,7 @@ pub fn serial_dependence<'py>(
 ) -> PyResult<Tuple<'py>> {
     let (py, values) = (values.py(), values.as_slice()?);
     let ranges = ranges(bounds.as_ref(), values.len())?;
-    error::require(ranges.len() == samples.shape.count, "a range for each sample")?;
+    require(ranges.len() == samples.shape.count, "a range for each sample")?;
     let look = if glance { Look::Glance } else { Look::Whole };
     let dependence = samples.run(py, 1, |all, executor| {
         all.each(executor, |x, place| series::examine(x, &values[ranges[place].clone()], look))

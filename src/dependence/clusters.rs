@@ -6,9 +6,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::method::sums::{BANDWIDTHS, Kernel, haar, ladder};
-use crate::runtime::error::{Result, require};
-use crate::runtime::memory;
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, memory, require};
 use crate::sample::{Rows, Sample};
 
 /// A task takes clusters until it has this many rows.
@@ -24,7 +22,7 @@ pub struct Part<'a> {
     pub edges: &'a [i64],
 }
 
-pub struct Clusters<'a> {
+pub struct WithinClusters<'a> {
     /// A pool has a part for each of its two sides, which spares a copy of their rows.
     pub parts: Vec<Part<'a>>,
     /// Where each sample starts among the clusters; then the end.
@@ -39,7 +37,7 @@ pub enum Summand<'a> {
     Cells(&'a [f64]),
 }
 
-impl Clusters<'_> {
+impl WithinClusters<'_> {
     /// A cluster's values, and their masses unless all are 1.
     fn rows(&self, cluster: usize) -> Result<(Column<'_>, Option<Column<'_>>)> {
         let all = (self.parts.iter())

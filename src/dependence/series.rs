@@ -7,7 +7,7 @@
 //! A row's score is (x − median)/(interquartile range), limited to ±1. The score follows the level of
 //! the series, and its magnitude follows the volatility. The longer of their two times counts.
 
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use crate::runtime::memory::{self, Scratch};
 use crate::runtime::simd::{Isa, LANES, vectorized};
 use crate::sample::Sample;

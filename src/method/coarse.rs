@@ -3,7 +3,7 @@
 //! A window from x₍ᵢ₎ to x₍ᵢ₊ₘ₎ gives the density (m − 1)/(n·length): the m-spacing estimate
 //! (Vasicek, 1976). `docs/ties.md` says what is done where an answer lies far from these.
 
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use crate::sample::Sample;
 use crate::sample::quantiles::{Ranked, WINDOWS};
 

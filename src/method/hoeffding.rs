@@ -1,10 +1,8 @@
 //! Unbiased estimates of the variances in Hoeffding's decomposition, equation (2) of the paper.
 
 use crate::method::sums::{Kernel, RowSums};
-use crate::runtime::error::{CHANGED, Result, require};
-use crate::runtime::passes::SCAN;
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{CHANGED, Executor, Result, SCAN, require};
 use crate::sample::Sample;
 use crate::sample::sort::ordered;
 

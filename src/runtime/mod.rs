@@ -1,8 +1,12 @@
 //! What every computation needs: `threads` and `passes` over a column, `memory`, `simd` vectors and
 //! the `error` type.
 
-pub mod error;
+mod error;
 pub mod memory;
-pub mod passes;
+mod passes;
 pub mod simd;
 pub mod threads;
+
+pub use error::{CHANGED, Error, Result, require};
+pub use passes::{PADDING, SCAN, by_halves, pairwise_sum, scans, sum_of, sums_by_level};
+pub use threads::Executor;

@@ -1,7 +1,7 @@
 //! Brings the observations of each group together.
 
-use crate::runtime::error::{Result, require};
 use crate::runtime::memory::zeros;
+use crate::runtime::{Result, require};
 
 /// A stable counting sort of codes below `groups`: the order, and where each group starts and ends.
 pub fn order_by_code(codes: &[i64], groups: usize) -> Result<(Vec<i64>, Vec<i64>)> {

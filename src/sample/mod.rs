@@ -12,11 +12,8 @@ mod weights;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use crate::runtime::error::{CHANGED, Result, require};
-use crate::runtime::memory;
-use crate::runtime::passes::{PADDING, SCAN};
 use crate::runtime::simd::{LANES, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{CHANGED, Executor, PADDING, Result, SCAN, memory, require};
 use crate::sample::sort::{count_not_finite, ordered, sorted};
 use weights::Column;
 pub use weights::{Entry, WeightSums, Weights};

@@ -1,9 +1,6 @@
 //! Quantiles and the standard deviation of a sample, with or without weights.
 
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::passes::sum_of;
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, memory, sum_of};
 use crate::sample::Sample;
 
 /// Ranks among weights are found from this many running totals.

@@ -1,9 +1,7 @@
 //! How widely and how closely the values lie, and whether their ties need reading at all.
 
-use crate::runtime::error::Result;
-use crate::runtime::passes::SCAN;
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, SCAN};
 use crate::sample::Sample;
 use crate::sample::quantiles::{Ranked, WINDOWS};
 

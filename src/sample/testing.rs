@@ -5,7 +5,7 @@ use fastrand::Rng;
 use crate::applications::equality::side::Side;
 use crate::method::laws::normal_quantile;
 use crate::method::sums::Kernel;
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use crate::runtime::threads::{self, Executor};
 use crate::sample::{Rows, Sample};
 

@@ -1,9 +1,6 @@
 //! Weights and counts, and the sizes that stand in for n when a sample has them.
 
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::passes::PADDING;
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, PADDING, Result, memory};
 
 /// `count` observations of one value, each with this weight. The count need not be whole.
 #[derive(Clone, Copy)]

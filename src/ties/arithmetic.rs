@@ -4,9 +4,7 @@
 //! that have passed through a Fourier transform come back as tiny numbers of either sign.
 
 use super::distinct::Distinct;
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, memory};
 use crate::sample::spacing::{OUTLIERS, RELATIVE_ERROR};
 
 /// The next values lie this many such errors away. Where they do not, the data are truly so dense.

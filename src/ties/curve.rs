@@ -11,11 +11,8 @@ use std::ops::Range;
 
 use super::distinct::Distinct;
 use crate::method::sums::BANDWIDTHS;
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::passes::scans;
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, memory, scans};
 
 /// Var r(h) = `VARIANCE`·C(h) for independent rows. This is 2·∫W²/∫B, for the spline B and r's kernel W.
 const VARIANCE: f64 = 0.75;

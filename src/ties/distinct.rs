@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use crate::runtime::error::Result;
 use crate::runtime::memory::{self, split_mut};
-use crate::runtime::passes::SCAN;
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, SCAN};
 use crate::sample::{Sample, Weights, leading};
 
 /// Ascending values, each with the number of observations that have it.

@@ -6,8 +6,7 @@
 use super::distinct::Distinct;
 use super::lattice;
 use super::point_masses::{LEAST_COUNT, PointMass, are_heaps, rows_in};
-use crate::runtime::error::Result;
-use crate::runtime::memory;
+use crate::runtime::{Result, memory};
 
 /// Tall values stand apart if tall > `BY_CHANCE` + `LEAD`·middling. Where the numbers of copies have
 /// a finite mean, the tall ones are the fewer, and chance seldom gives them such a lead.

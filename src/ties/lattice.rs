@@ -1,7 +1,7 @@
 //! Whether the gaps between distinct values are whole multiples of a step.
 
 use super::distinct::Distinct;
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use crate::sample::quantiles::weighted_quantile;
 
 /// A gap within this share of a step of a whole number of steps lies on the lattice.

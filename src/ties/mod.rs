@@ -24,8 +24,7 @@ mod step;
 mod treatment;
 
 use crate::method::hoeffding::LEAST_EFFECTIVE_SIZE;
-use crate::runtime::error::Result;
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result};
 use crate::sample::Sample;
 use crate::sample::spacing::{self, Spacing};
 pub use copies::Causes;

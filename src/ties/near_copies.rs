@@ -6,9 +6,7 @@
 use super::distinct::Distinct;
 use super::evidence::DOUBTFUL;
 use super::lattice::PROBES;
-use crate::runtime::error::Result;
-use crate::runtime::passes::{by_halves, scans};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, by_halves, scans};
 use crate::sample::spacing::Spacing;
 
 /// Near-copies lie within this share of the spread.

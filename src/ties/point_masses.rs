@@ -3,8 +3,7 @@
 use super::distinct::Distinct;
 use super::evidence::{CERTAIN, ramp};
 use super::{fills, lattice};
-use crate::runtime::error::Result;
-use crate::runtime::memory;
+use crate::runtime::{Result, memory};
 
 /// A lower count would not stand beyond chance even against a level of zero: 5 > (`CERTAIN`/2)².
 pub const LEAST_COUNT: f64 = 5.;

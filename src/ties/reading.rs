@@ -5,8 +5,7 @@ use super::curve;
 use super::distinct::Distinct;
 use super::point_masses::LEAST_COUNT;
 use super::{lattice, step};
-use crate::runtime::error::Result;
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result};
 use crate::sample::spacing::Spacing;
 
 /// On a lattice the curve starts at least this many halvings above it, to have room for a valley.

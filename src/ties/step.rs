@@ -8,8 +8,7 @@ use super::distinct::Distinct;
 use super::evidence::CERTAIN;
 use super::lattice::{self, PROBES};
 use super::point_masses::LEAST_COUNT;
-use crate::runtime::error::Result;
-use crate::runtime::memory;
+use crate::runtime::{Result, memory};
 
 /// A level has risen if r > `RISE`·r′ + margin, for the r′ and margin of some wider level. Copies in
 /// unequal numbers make their shelf uneven by less than that.

@@ -2,8 +2,7 @@
 
 use super::distinct::Distinct;
 use super::point_masses::PointMass;
-use crate::runtime::error::Result;
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result};
 use crate::sample::{Entry, Sample};
 
 /// The values that remain, where some were merged or have rows in a point mass.

@@ -19,7 +19,7 @@ from intsq._data.inputs.options import Axis, DegeneratePolicy, NanPolicy
 from intsq._data.sample.prepared import Prepared
 from intsq._driver import SHARED_OPTIONS, Feature, Options, bare, run
 from intsq._kernels.catalogue import build_kernel
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.docstrings import shares_parameters
 from intsq._support.types import Real
 
@@ -103,18 +103,18 @@ def kde_bandwidth(
 def plug_in_bandwidth(sample: Prepared, method: str) -> Real:
     """In R's methods a point mass counts, as it does in R."""
     if method == "adaptive":
-        return xp.at_least(_adaptive(sample), _LEAST_STEPS * sample.step)
+        return real.at_least(_adaptive(sample), _LEAST_STEPS * sample.step)
     copied = 0.0 if sample.ties is None else sample.ties.copied * sample.observed
-    share, bandwidth = xp.ramp(copied, *_COPIES), 0 * sample.observed
+    share, bandwidth = real.ramp(copied, *_COPIES), 0 * sample.observed
     for part, form in ((1 - share, sample.as_recorded), (share, sample.with_point_masses)):
-        if xp.any(part > 0):
-            bandwidth = bandwidth + xp.where(part > 0, part * _by_formula(form(), method), 0.0)
-    return xp.at_least(bandwidth, _LEAST_STEPS * sample.step)
+        if real.any(part > 0):
+            bandwidth = bandwidth + real.where(part > 0, part * _by_formula(form(), method), 0.0)
+    return real.at_least(bandwidth, _LEAST_STEPS * sample.step)
 
 
 def _optimal(n: Real, curvature: Real) -> Real:
     """The bandwidth with the least asymptotic error, given ∫(f″)²."""
-    return xp.power(2 * math.sqrt(math.pi) * n * curvature, -1 / 5)
+    return real.power(2 * math.sqrt(math.pi) * n * curvature, -1 / 5)
 
 
 def _adaptive(sample: Prepared) -> Real:
@@ -122,39 +122,41 @@ def _adaptive(sample: Prepared) -> Real:
     n = sample.sizes.effective
     bandwidths, means, level = finest_signal(sample, 2, _ADAPTIVE_DIAGONALS)
     peak = finest_significant_level(sample, 2, means, _PEAK_DIAGONALS)
-    level = xp.where(peak >= level + _PEAK_LEVELS, peak, level)
+    level = real.where(peak >= level + _PEAK_LEVELS, peak, level)
     diagonal = build_kernel("gaussian", derivative=2).at_zero
-    curvature = ((n - 1) * xp.take(means, level) + diagonal) / n
-    from_signal = xp.take(bandwidths, level) * _optimal(n, curvature)
-    return xp.at_most(_by_formula(sample, "sheather-jones"), from_signal)
+    curvature = ((n - 1) * real.at_level(means, level) + diagonal) / n
+    from_signal = real.at_level(bandwidths, level) * _optimal(n, curvature)
+    return real.at_most(_by_formula(sample, "sheather-jones"), from_signal)
 
 
 def _by_formula(sample: Prepared, method: str) -> Real:
     n, scales = sample.sizes.effective, _core.scales(sample.samples)
     deviation, quartiles = scales.standard_deviation, scales.interquartile_range
-    scale = xp.where(quartiles > 0, xp.at_most(deviation, quartiles / 1.349), deviation)
+    scale = real.where(quartiles > 0, real.at_most(deviation, quartiles / 1.349), deviation)
 
     def roughness(derivative: int, g: Real) -> Real:
         """|ψ_2k(g)|: the Gaussian sum of derivative order 2k, diagonal included, over n(n − 1)."""
         kernel = build_kernel("gaussian", derivative=derivative)
-        g = xp.at_least(g, xp.divide(PILOT_STEPS * sample.step, scale))
+        g = real.at_least(g, real.divide(PILOT_STEPS * sample.step, scale))
         mean = sample.samples.pair_means(kernel.core, [g * scale])[0] + kernel.at_zero / (n - 1)
-        return xp.divide(mean, xp.power(g, 2 * derivative + 1.0))
+        return real.divide(mean, real.power(g, 2 * derivative + 1.0))
 
     if method == "wand-jones":
         shrink = (n - 1) / n
-        third = shrink * roughness(3, xp.power(2**5.5 / (7 * n), 1 / 9))
-        pilot = xp.power(xp.divide(3 * math.sqrt(2 / math.pi), n * third), 1 / 7)
+        third = shrink * roughness(3, real.power(2**5.5 / (7 * n), 1 / 9))
+        pilot = real.power(real.divide(3 * math.sqrt(2 / math.pi), n * third), 1 / 7)
         return scale * _optimal(n, shrink * roughness(2, pilot))
-    third = roughness(3, 1.23 * xp.power(n, -1 / 9))
+    third = roughness(3, 1.23 * real.power(n, -1 / 9))
     if method == "sheather-jones-direct":
-        return scale * _optimal(n, roughness(2, xp.power(xp.divide(2.394, n * third), 1 / 7)))
-    factor = 1.357 * xp.power(xp.divide(roughness(2, 1.24 * xp.power(n, -1 / 7)), third), 1 / 7)
+        return scale * _optimal(n, roughness(2, real.power(real.divide(2.394, n * third), 1 / 7)))
+    factor = 1.357 * real.power(
+        real.divide(roughness(2, 1.24 * real.power(n, -1 / 7)), third), 1 / 7
+    )
 
     def excess(log_h: Real) -> Real:
-        return log_h - xp.log(_optimal(n, roughness(2, factor * xp.exp(log_h * (5 / 7)))))
+        return log_h - real.log(_optimal(n, roughness(2, factor * real.exp(log_h * (5 / 7)))))
 
-    return scale * xp.exp(_nearest_root(excess, math.log(1.144) - xp.log(n) / 5))
+    return scale * real.exp(_nearest_root(excess, math.log(1.144) - real.log(n) / 5))
 
 
 def _nearest_root(rising: Callable[[Real], Real], start: Real) -> Real:
@@ -166,14 +168,14 @@ def _nearest_root(rising: Callable[[Real], Real], start: Real) -> Real:
     old = new = start
     at_old = at_new = rising(start)
     for _ in range(_MOST_STEPS):
-        active = xp.abs(at_new) > _TOLERANCE
-        if not xp.any(active):
+        active = real.abs(at_new) > _TOLERANCE
+        if not real.any(active):
             break
         bracketed = at_old * at_new < 0
-        secant = new - xp.divide(at_new * (new - old), at_new - at_old)
-        trial = xp.where(bracketed, secant, new - xp.sign(at_new) * _BRACKET_STEP)
-        at_trial = rising(xp.where(active, trial, math.nan))
+        secant = new - real.divide(at_new * (new - old), at_new - at_old)
+        trial = real.where(bracketed, secant, new - real.sign(at_new) * _BRACKET_STEP)
+        at_trial = rising(real.where(active, trial, math.nan))
         stays = bracketed & (at_trial * at_new > 0)
-        old, at_old = xp.where(stays, old, new), xp.where(stays, at_old / 2, at_new)
-        new, at_new = xp.where(active, trial, new), xp.where(active, at_trial, at_new)
-    return xp.where(xp.abs(at_new) <= _TOLERANCE, new, math.nan)
+        old, at_old = real.where(stays, old, new), real.where(stays, at_old / 2, at_new)
+        new, at_new = real.where(active, trial, new), real.where(active, at_trial, at_new)
+    return real.where(real.abs(at_new) <= _TOLERANCE, new, math.nan)

@@ -18,13 +18,13 @@ from intsq._data.sample.prepared import Prepared
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
 from intsq._kernels.catalogue import MOST_DERIVATIVE, build_kernel
 from intsq._kernels.smooth import SharpenedGaussian
+from intsq._method.fit import clipped_variance
 from intsq._method.formulas import per_bandwidth
 from intsq._method.grid import in_range
 from intsq._method.lepski import Selection, preselected
 from intsq._method.selection_path import SelectedResult
 from intsq._method.statistics import Path
 from intsq._method.thresholds import TIE_MARGIN
-from intsq._method.variance import clipped_variance
 from intsq._results.base import Context
 from intsq._results.interval import (
     INTERVAL_OPTIONS,
@@ -35,7 +35,7 @@ from intsq._results.interval import (
     interval,
     symmetric_limits,
 )
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.docstrings import inherits_attributes, shares_parameters
 from intsq._support.storage import public
 from intsq._support.types import Levels, Real
@@ -192,9 +192,9 @@ class Signal(NamedTuple):
 def finest_signal(sample: Prepared, order: int, diagonals: Real) -> Signal:
     """The last level at which the sum is `diagonals` times what its diagonal would be."""
     kernel, least = build_kernel("gaussian", derivative=order), PILOT_STEPS * sample.step
-    top = in_range(_WIDEST * xp.at_least(sample.spacing.spread, least))
+    top = in_range(_WIDEST * real.at_least(sample.spacing.spread, least))
     bandwidths = [
-        xp.where((level <= _FALLBACK) | (top * share >= least), top * share, math.nan)
+        real.where((level <= _FALLBACK) | (top * share >= least), top * share, math.nan)
         for level, share in enumerate(SHRINKING)
     ]
     means = sample.pairs.quarter_octaves(kernel.core, bandwidths)
@@ -207,36 +207,36 @@ def finest_significant_level(sample: Prepared, order: int, means: Levels, diagon
     needed = at_zero * (diagonals / sample.sizes.effective + doubtful)
     chosen: Real = _FALLBACK + 0 * means[0]
     for level, mean in enumerate(means):
-        chosen = xp.where(mean >= needed, level + 0.0, chosen)
+        chosen = real.where(mean >= needed, level + 0.0, chosen)
     return chosen
 
 
 def fit_derivative(sample: Prepared, order: int) -> DerivativeFit:
     size, degree, kernel = sample.sizes.effective, 2 * order + 1, _sharpened(order)
-    diagonals = xp.at_least(_DIAGONALS * xp.power(size, 7 / (4 * order + 9)), _LEAST_DIAGONALS)
+    diagonals = real.at_least(_DIAGONALS * real.power(size, 7 / (4 * order + 9)), _LEAST_DIAGONALS)
     bandwidths, means, level = finest_signal(sample, order, diagonals)
     if order <= _STEADY_ORDER:
-        fewer = xp.at_least(_FINER_SHARE * diagonals, _LEAST_FINER)
+        fewer = real.at_least(_FINER_SHARE * diagonals, _LEAST_FINER)
         finer_level = finest_significant_level(sample, order, means, fewer)
         usual, finer = (
-            per_bandwidth(xp.take(means, k), xp.take(SHRINKING, k), degree)
+            per_bandwidth(real.at_level(means, k), real.at_level(SHRINKING, k), degree)
             for k in (level, finer_level)
         )
-        level = xp.where(finer > (1 + _FINER_EXCESS / fewer) * usual, finer_level, level)
-    bandwidth, plain = xp.take(bandwidths, level), xp.take(means, level)
+        level = real.where(finer > (1 + _FINER_EXCESS / fewer) * usual, finer_level, level)
+    bandwidth, plain = real.at_level(bandwidths, level), real.at_level(means, level)
     moments = sample.pairs.moments(kernel.core, bandwidth)
     deviation = clipped_variance(moments, sample.sizes, kernel).deviation()
     # Smoothing only lowers the integral, and the sum with its diagonal is never negative.
-    mean = xp.at_least(moments.mean, plain)
-    mean = xp.where(mean > 0, mean, xp.at_least(mean + kernel.at_zero / (size - 1), 0.0))
+    mean = real.at_least(moments.mean, plain)
+    mean = real.where(mean > 0, mean, real.at_least(mean + kernel.at_zero / (size - 1), 0.0))
     # A low estimate has a small error too, so the interval must reach further up than down.
     growth = _remaining_bias(plain, mean, order) * (
-        1 + xp.at_most(xp.divide(deviation, mean), 1.0) / 2
+        1 + real.at_most(real.divide(deviation, mean), 1.0) / 2
     )
 
     value, error = (per_bandwidth(part, bandwidth, degree) for part in (mean, deviation))
     usable = (value < _LARGEST) & (error < _LARGEST) & (error > sys.float_info.min)
-    value, error = xp.where(usable, value, math.nan), xp.where(usable, error, math.nan)
+    value, error = real.where(usable, value, math.nan), real.where(usable, error, math.nan)
     statistics = [per_bandwidth(*both, degree) for both in zip(means, bandwidths, strict=True)]
     return DerivativeFit(
         PointEstimate(value, error),
@@ -244,13 +244,13 @@ def fit_derivative(sample: Prepared, order: int) -> DerivativeFit:
         bandwidth,
         size,
         preselected(Path(bandwidths, statistics), level),
-        xp.at_least(sample.sizes.clusters, 2.0) - 1,
+        real.at_least(sample.sizes.clusters, 2.0) - 1,
     )
 
 
 def _remaining_bias(plain: Real, corrected: Real, order: int) -> Real:
     """The truth over the estimate, were f a normal density that needs this much correction."""
     exponent = order + 0.5
-    density_variance = 1 - _ROUGHER * (xp.divide(corrected, plain) - 1) / exponent
-    truth = plain * xp.power(xp.at_least(density_variance, _LEAST_VARIANCE), -exponent)
-    return xp.where(plain > 0, xp.at_least(xp.divide(truth, corrected), 1.0), 1.0)
+    density_variance = 1 - _ROUGHER * (real.divide(corrected, plain) - 1) / exponent
+    truth = plain * real.power(real.at_least(density_variance, _LEAST_VARIANCE), -exponent)
+    return real.where(plain > 0, real.at_least(real.divide(truth, corrected), 1.0), 1.0)

@@ -17,15 +17,14 @@ from intsq._driver import SHARED_OPTIONS, Feature, Options, bare, run
 from intsq._kernels.catalogue import build_kernel
 from intsq._method.bias import Bias, centre_shift, edge_loss
 from intsq._method.diagnosis import theta_detail
-from intsq._method.fit import Fit
+from intsq._method.fit import Fit, clipped_variance
 from intsq._method.grid import HALVINGS, MOST_LEVELS, in_range
 from intsq._method.lepski import preselected
 from intsq._method.result import EstimateResult, estimate_result
 from intsq._method.statistics import Path
 from intsq._method.thresholds import TIE_MARGIN, inflated
-from intsq._method.variance import clipped_variance
 from intsq._results.interval import PointEstimate
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.docstrings import shares_parameters
 from intsq._support.records import Moments
 from intsq._support.types import Real
@@ -175,36 +174,37 @@ def fit_by_penalty(sample: Prepared, constant: float) -> Fit:
     """The largest, over the levels, of that statistic less a penalty of the order of its noise."""
     spread, step, ties = sample.spacing.spread, sample.step, sample.ties
     # On rounded data, a cell must hold a whole number of steps, with each value inside it.
-    unit = xp.where(step > 0, step, 1.0)
-    top = in_range(unit * xp.exp2(xp.floor_log2(xp.at_least(_WIDEST * spread, step) / unit)))
-    shift = 0.0 if ties is None else xp.where(step > 0, step / 2 - ties.top_value, 0.0)
-    finest = xp.at_least(sample.spacing.close_gap, step)
-    last = xp.at_most(
-        xp.at_least(xp.floor_log2(xp.divide(top * (1 + 1e-9), finest)), 0.0), MOST_LEVELS - 1.0
+    unit = real.where(step > 0, step, 1.0)
+    top = in_range(unit * real.exp2(real.floor_log2(real.at_least(_WIDEST * spread, step) / unit)))
+    shift = 0.0 if ties is None else real.where(step > 0, step / 2 - ties.top_value, 0.0)
+    finest = real.at_least(sample.spacing.close_gap, step)
+    last = real.at_most(
+        real.at_least(real.floor_log2(real.divide(top * (1 + 1e-9), finest)), 0.0),
+        MOST_LEVELS - 1.0,
     )
     doubtful = 0.0 if ties is None else TIE_MARGIN * ties.doubtful
 
-    levels = range(int(xp.nanmax(last)) + 1)
-    widths = [xp.where(k <= last, HALVINGS[k] * top, math.nan) for k in levels]
+    levels = range(int(real.nanmax(last)) + 1)
+    widths = [real.where(k <= last, HALVINGS[k] * top, math.nan) for k in levels]
     pair_means, penalised = sample.pairs.cell_means(widths, shift), []
     noisy = pair_means
     if sample.clusters:
         noisy = inflated(sample, sample.samples.cell_means(widths, shift), pair_means)
     level: Real = 0 * top
     for k in levels:
-        noise = xp.sqrt(xp.divide(noisy[k] * math.log(2.0**k + 1), sample.sizes.pairs))
+        noise = real.sqrt(real.divide(noisy[k] * math.log(2.0**k + 1), sample.sizes.pairs))
         penalised.append((pair_means[k] - constant * noise - doubtful * (k > 0)) / widths[k])
-        level = xp.where(penalised[k] > xp.take(penalised, level), k + 0.0, level)
+        level = real.where(penalised[k] > real.at_level(penalised, level), k + 0.0, level)
 
     # The box kernel of the same width has the same noise as the cells.
-    width, box = xp.take(widths, level), build_kernel("box")
+    width, box = real.at_level(widths, level), build_kernel("box")
     moments = sample.pairs.moments(box.core, width / 2)
     variance = clipped_variance(moments, sample.sizes, box)
-    error, linear = variance.deviation() / (width / 2), xp.sqrt(variance.linear) / (width / 2)
-    estimate = PointEstimate(xp.at_least(xp.take(penalised, level), 0.0), error)
+    error, linear = variance.deviation() / (width / 2), real.sqrt(variance.linear) / (width / 2)
+    estimate = PointEstimate(real.at_least(real.at_level(penalised, level), 0.0), error)
     selection = preselected(Path(widths, penalised), level)
     in_cell_units = Moments(2 * moments.mean, 4 * moments.pi1_variance, 4 * moments.pi2_variance)
     # The penalty lowers the estimate, so the interval leans towards the statistic without it.
-    shift = centre_shift(estimate.value, xp.take(pair_means, level) / width)
+    shift = centre_shift(estimate.value, real.at_level(pair_means, level) / width)
     bias = Bias(shift, at_edges=edge_loss(sample))
     return Fit(estimate, width, 0 * level, in_cell_units, sample.sizes, selection, linear, bias)

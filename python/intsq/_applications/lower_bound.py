@@ -21,7 +21,7 @@ from intsq._driver import SHARED_OPTIONS, Feature, Options, run
 from intsq._kernels.catalogue import build_kernel
 from intsq._method.formulas import unbiased_variance
 from intsq._results.base import Context
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.docstrings import shares_parameters
 from intsq._support.types import Floats, Real, Truth
 from intsq._support.warnings import TiesWarning, warn
@@ -65,7 +65,7 @@ def dominating_bandwidth(bandwidth: Real, step: Real) -> Real:
     that of the estimate at h′.
     """
     steps = step / bandwidth
-    return bandwidth * xp.sqrt(1 + steps * steps / 12)
+    return bandwidth * real.sqrt(1 + steps * steps / 12)
 
 
 def kernel_means(sample: Prepared, bandwidth: Real, step: Real = 0.0) -> KernelMeans:
@@ -184,17 +184,17 @@ def _fit(prepared: Prepared, tail: float) -> _Fit:
     sample = prepared.as_recorded()
     tied = prepared.ties is not None and prepared.ties.top_count > 1
     # Leaving bandwidths out can only lower W, so this floor may depend on the data.
-    floor = xp.at_least(_LEAST_STEPS * sample.step, sample.spacing.close_gap)
-    floor = xp.where(tied, floor, 0.0)
+    floor = real.at_least(_LEAST_STEPS * sample.step, sample.spacing.close_gap)
+    floor = real.where(tied, floor, 0.0)
     # A power of two, so that the grid of t is the same whatever the data.
-    unit = xp.exp2(xp.floor_log2(sample.spacing.spread) + 2)
+    unit = real.exp2(real.floor_log2(sample.spacing.spread) + 2)
 
     @cache
     def block_means(level: int) -> Floats:
         """A row for each sample. They all share each pass over the data."""
-        bandwidth = _WIDEST * unit * xp.exp2(float(-level))
-        bandwidth = xp.where(bandwidth < floor, math.nan, bandwidth)
-        return np.column_stack(kernel_means(sample, bandwidth, xp.where(tied, sample.step, 0.0)))
+        bandwidth = _WIDEST * unit * real.exp2(float(-level))
+        bandwidth = real.where(bandwidth < floor, math.nan, bandwidth)
+        return np.column_stack(kernel_means(sample, bandwidth, real.where(tied, sample.step, 0.0)))
 
     def means_of(place: int, level: int) -> KernelMeans:
         return KernelMeans(*block_means(level)[place].tolist())
@@ -208,7 +208,7 @@ def _fit(prepared: Prepared, tail: float) -> _Fit:
 
 def _result(fit: _Fit, context: Context, rounded_itself: bool) -> Real:
     """A tally that has rounded has ties of its own making, and warns where they hide anything."""
-    if xp.any(fit.tied) and not rounded_itself:
+    if real.any(fit.tied) and not rounded_itself:
         warn(
             f"{context[0].names(fit.tied)} has tied values, which draws from a density never have. "
             "If they come from rounding to one step, the bound holds for the unrounded density. If "

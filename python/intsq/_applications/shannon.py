@@ -29,7 +29,7 @@ from intsq._results.interval import (
     interval,
     symmetric_limits,
 )
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.docstrings import inherits_attributes, shares_parameters
 from intsq._support.records import Coarse, EntropyWindows, Extent
 from intsq._support.storage import public
@@ -67,18 +67,18 @@ def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
     extent = _window_extent(sample)
     windows = entropy_windows(sample.samples, extent)
     # A window holds a share window/n of the rows, and exp(entropy) is a typical value of 1/f.
-    width = xp.exp(windows.mean) * (windows.window / n)
+    width = real.exp(windows.mean) * (windows.window / n)
     if sample.clusters:
         entropy = _entropy_in_clusters(sample, sample.clusters, extent, windows, width)
     else:
         entropy = _Entropy(windows.mean, _spacing_variance(windows, n) + _end_variance(windows, n))
 
     # Gaps beyond the range of doubles leave no answer.
-    finite = xp.abs(entropy.value) + entropy.variance < math.inf
-    value = xp.where(finite, entropy.value, math.nan)
-    independent_units = xp.at_most(n, xp.at_least(sample.sizes.clusters, 2.0))
+    finite = real.abs(entropy.value) + entropy.variance < math.inf
+    value = real.where(finite, entropy.value, math.nan)
+    independent_units = real.at_most(n, real.at_least(sample.sizes.clusters, 2.0))
     return ShannonFit(
-        estimate=PointEstimate(per_nat * value, per_nat * xp.sqrt(entropy.variance)),
+        estimate=PointEstimate(per_nat * value, per_nat * real.sqrt(entropy.variance)),
         bandwidth=width,
         effective_size=n,
         degrees_of_freedom=independent_units - 1,
@@ -93,14 +93,14 @@ def _window_extent(sample: Prepared) -> Extent:
     as many rows as suit n/I independent ones, and I·(n/I)^(1/3) = I^(2/3)·n^(1/3).
     """
     n = sample.sizes.effective
-    rows = 2 * xp.rint(_NEIGHBOURS * xp.cbrt(n)) + 1
+    rows = 2 * real.rint(_NEIGHBOURS * real.cbrt(n)) + 1
     copied = sample.ties.copied if sample.ties else 0.0
     if not sample.clusters:
         return Extent(rows, sample.step, copied)
     # TYPICAL_THETA over the spread is the density at a typical row, were it normal.
     typical_width = rows / n * sample.spacing.spread / TYPICAL_THETA
     inflation = _inflation(sample, typical_width)
-    neighbours = xp.rint(rows / 2 * xp.power(inflation, 2 / 3) - 0.5)
+    neighbours = real.rint(rows / 2 * real.power(inflation, 2 / 3) - 0.5)
     return Extent(2 * neighbours + 1, sample.step, copied, inflation)
 
 
@@ -115,7 +115,7 @@ def _log_density_variance(windows: EntropyWindows) -> Real:
     A window's width is a gamma variable of shape k. Its logarithm has the variance ψ′(k), and
     1/k + 1/(2k²) is the start of that function's series. `windows.noise` is the mean of 1/k.
     """
-    return xp.at_least(windows.variance - windows.noise - windows.squared_noise / 2, 0.0)
+    return real.at_least(windows.variance - windows.noise - windows.squared_noise / 2, 0.0)
 
 
 def _noise_in_the_mean(windows: EntropyWindows) -> Real:
@@ -149,14 +149,14 @@ def _entropy_in_clusters(
     # Both variances of the mean hold all of the windows' noise, so their difference holds none.
     # Few clusters can make it far too low by chance. The floor of one half is empirical.
     independent = _spacing_variance(windows, n)
-    variance = xp.at_least(independent + mean_by_clusters - mean_by_rows, independent / 2)
+    variance = real.at_least(independent + mean_by_clusters - mean_by_rows, independent / 2)
     # The correction for bias is rough, so half of it counts as error. That share is empirical.
     variance = variance + bias * bias / 4
 
     # The ends are as uncertain as in a sample of independent rows that is smaller by Kish's design
     # effect. Adding 1/rows steadies that ratio where the terms hardly vary.
-    design_effect = xp.divide(mean_by_clusters * n, windows.variance + 1 / extent.rows)
-    design_effect = xp.at_least(design_effect, 1.0)
+    design_effect = real.divide(mean_by_clusters * n, windows.variance + 1 / extent.rows)
+    design_effect = real.at_least(design_effect, 1.0)
     of_ends = _end_variance(windows, n) * design_effect * design_effect
     return _Entropy(windows.mean + bias, variance + of_ends)
 
@@ -167,7 +167,7 @@ def _cluster_bias(inflation: Real, windows: EntropyWindows, extent: Extent) -> R
     A logarithm is biased by half the relative variance of its argument. That variance is I/k, of
     which the terms allow for 1/k. A window holds at least one independent row, so I/k is at most 1.
     """
-    return xp.at_most((inflation - 1) / windows.window, 1 - 1 / extent.rows) / 2
+    return real.at_most((inflation - 1) / windows.window, 1 - 1 / extent.rows) / 2
 
 
 def _diagnose(

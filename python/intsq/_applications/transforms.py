@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from intsq._applications.residuals import for_residuals
 from intsq._data.inputs import options
-from intsq._data.inputs.kernels import Variant
-from intsq._data.inputs.options import Axis, DegeneratePolicy, Dependence, NanPolicy
+from intsq._data.inputs.options import Axis, DegeneratePolicy, Dependence, NanPolicy, Variant
 from intsq._data.tally.summary import Tally
 from intsq._driver import Options
 from intsq._kernels.catalogue import KernelLike
@@ -18,7 +19,7 @@ from intsq._method.result import EstimateResult, Method
 from intsq._results.base import IntervalResult
 from intsq._results.interval import Alternative, ConfidenceInterval, PointEstimate
 from intsq._results.numeric import as_statistic
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.docstrings import inherits_attributes, shares_parameters
 from intsq._support.storage import public
 from intsq._support.types import Real
@@ -34,17 +35,17 @@ class Transform(NamedTuple):
 
     def of(self, theta: Real) -> Real:
         # Adding zero turns −0 into 0, whose reciprocal is positive.
-        theta = xp.at_least(theta, 0.0) + 0.0
+        theta = real.at_least(theta, 0.0) + 0.0
         return (
-            -self.factor * xp.log(theta)
+            -self.factor * real.log(theta)
             if self.kind == "entropy"
-            else xp.divide(self.factor, theta)
+            else real.divide(self.factor, theta)
         )
 
     def with_error(self, theta: PointEstimate) -> PointEstimate:
         """The transform of an estimate, with its error by the delta method."""
         value = self.of(theta.value)
-        relative = xp.where(theta.value <= 0, math.inf, xp.divide(theta.error, theta.value))
+        relative = real.where(theta.value <= 0, math.inf, real.divide(theta.error, theta.value))
         return PointEstimate(value, relative * (self.factor if self.kind == "entropy" else value))
 
 
@@ -53,7 +54,7 @@ def wilcoxon_transform(n: Real, slopes: int) -> Transform:
 
     Residuals lie closer together than the errors do, by as much as in least squares.
     """
-    widening = xp.sqrt(xp.divide(n, n - slopes - 1)) if slopes else 1.0
+    widening = real.sqrt(real.divide(n, n - slopes - 1)) if slopes else 1.0
     return Transform("scale", widening / math.sqrt(12))
 
 
@@ -267,7 +268,9 @@ def wilcoxon_scale(
     def shown(theta: Real, n: Real) -> Real:
         return wilcoxon_transform(n, slopes).of(theta)
 
-    theta = estimate_theta(x, bandwidth, kernel, variant, given, shown, slopes)
+    theta = estimate_theta(
+        x, bandwidth, kernel, variant, given, shown, partial(for_residuals, slopes=slopes)
+    )
     with np.errstate(all="ignore"):
         transform = wilcoxon_transform(cast(Real, 1.0 * theta.n), slopes)
     return as_statistic(transformed(theta, transform), axis)

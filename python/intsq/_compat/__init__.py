@@ -1,16 +1,15 @@
 """Opens the pickles of earlier releases.
 
-format_1         from the first format to the second
-later_formats    from each later one to the next
-former_interval  the interval that results from the first three keep
+migrations        from each format to the next
+former_interval   the interval that results from the first three keep
 """
 
 import sys
 
-from intsq._compat import format_1, later_formats
+from intsq._compat import migrations
 from intsq._support.storage import MIGRATIONS
 
-MIGRATIONS.update(format_1.MIGRATIONS | later_formats.MIGRATIONS)
+MIGRATIONS.update(migrations.STEPS)
 
 # Pickles of format 1 name these modules, which are gone. Their classes are all public.
 for _module in ("intervals", "rules"):

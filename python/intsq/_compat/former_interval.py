@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from intsq._results.interval import ConfidenceInterval, LimitsAt, PointEstimate, hull, quantile
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.types import Levels, Real
 
 
@@ -31,12 +31,12 @@ class SeriesFit(NamedTuple):
         z = max(float(quantile(tail)), 0.0)
         high: Real = math.nan
         for misfit, limit, error in zip(self.misfits, self.limits, self.errors, strict=True):
-            upper = limit * xp.exp(xp.sqrt(z * z - misfit) * error)
-            high = xp.where(xp.isnan(high), upper, xp.at_least(high, upper))
+            upper = limit * real.exp(real.sqrt(z * z - misfit) * error)
+            high = real.where(real.isnan(high), upper, real.at_least(high, upper))
         # Whether θ is infinite is a one-sided question, whatever the interval's sides.
         either_side = max(float(quantile(min(2 * tail, 0.5))), 0.0)
         infinite = self.infinite_misfit < either_side * either_side
-        return xp.where(infinite, math.inf, xp.at_most(high, self.ceiling))
+        return real.where(infinite, math.inf, real.at_most(high, self.ceiling))
 
 
 class FormerInterval(NamedTuple):
@@ -50,10 +50,10 @@ class FormerInterval(NamedTuple):
     ) -> ConfidenceInterval:
         """The `sobolev` limits, if there are any, take the place of the series."""
         value, error = self.undersmoothed
-        other = PointEstimate(xp.where(value != estimate.value, value, math.nan), error)
+        other = PointEstimate(real.where(value != estimate.value, value, math.nan), error)
         limits = hull(student(estimate, tail), student(other, tail))
         if sobolev:
             return hull(sobolev(estimate, tail), limits)
         if self.drift:
-            return limits._replace(high=xp.at_least(limits.high, self.drift.upper_limit(tail)))
+            return limits._replace(high=real.at_least(limits.high, self.drift.upper_limit(tail)))
         return limits

@@ -7,7 +7,7 @@ import numpy as np
 
 from intsq._core import Kernel as CoreKernel
 from intsq._kernels.base import Kernel
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.types import Floats, Real
 
 
@@ -95,4 +95,4 @@ class SincKernel(Kernel):
         return (frequencies >= 1).astype(np.float64)
 
     def lattice_error(self, steps: Real) -> Real:
-        return 2 * xp.floor(xp.divide(1.0, 2 * math.pi * steps))
+        return 2 * real.floor(real.divide(1.0, 2 * math.pi * steps))

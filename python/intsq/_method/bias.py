@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from intsq._core import lost_at_edges
 from intsq._data.sample.prepared import Prepared
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.types import Levels, Real, Truth
 
 #: The rule must have halved the bandwidth this often before a rise shows a rough density.
@@ -41,7 +41,7 @@ class Bias(NamedTuple):
         The further the rule has had to go, the more slowly the bias falls, so the more remains.
         """
         rough = (self.level >= _LEAST_ROUGH_LEVEL) & (self.shift > 0)
-        return xp.where(rough, self.level * self.shift, 0.0)
+        return real.where(rough, self.level * self.shift, 0.0)
 
     @property
     def unbounded(self) -> Truth:
@@ -55,9 +55,9 @@ class Bias(NamedTuple):
     def extrapolated(self, estimate: Real) -> Real:
         """c·exp(k·b/2) on a rough density, and else the estimate itself."""
         rise = self.rise
-        if not xp.any(rise > 0):
+        if not real.any(rise > 0):
             return estimate
-        return estimate * xp.exp(xp.where(rise > 0, self.shift + rise / 2, 0.0))
+        return estimate * real.exp(real.where(rise > 0, self.shift + rise / 2, 0.0))
 
 
 def finer_mean(statistics: Levels, level: Real) -> Real:
@@ -68,22 +68,24 @@ def finer_mean(statistics: Levels, level: Real) -> Real:
     mean: Real = math.nan
     means = [mean]
     for statistic in reversed(statistics[1:]):
-        mean = xp.where(xp.isnan(mean), statistic, (statistic + mean) / 2)
+        mean = real.where(real.isnan(mean), statistic, (statistic + mean) / 2)
         means.append(mean)
-    return xp.take(means[::-1], level)
+    return real.at_level(means[::-1], level)
 
 
 def credible_level(level: Real, size: Real) -> Real:
     """k = min(the halvings, n/50 − 1), and at least zero."""
-    return xp.at_most(level, xp.at_least(size / _ROWS_PER_LEVEL - 1, 0.0))
+    return real.at_most(level, real.at_least(size / _ROWS_PER_LEVEL - 1, 0.0))
 
 
 def centre_shift(estimate: Real, finer: Real) -> Real:
     """b = log(c/T), with c = (T + max(F, 0))/2. It is zero if there is no F, or T ≤ 0."""
-    ratio = xp.divide(xp.at_least(finer, 0.0), estimate)
-    return xp.log(xp.where((estimate > 0) & (ratio < math.inf), (1 + ratio) / 2, 1.0))
+    ratio = real.divide(real.at_least(finer, 0.0), estimate)
+    return real.log(real.where((estimate > 0) & (ratio < math.inf), (1 + ratio) / 2, 1.0))
 
 
 def edge_loss(sample: Prepared) -> Real:
     """What rounding may have taken from θ, where the support ends inside a cell."""
-    return _EDGE_MARGIN * lost_at_edges(sample.samples, sample.step) if xp.any(sample.step) else 0.0
+    return (
+        _EDGE_MARGIN * lost_at_edges(sample.samples, sample.step) if real.any(sample.step) else 0.0
+    )

@@ -6,8 +6,13 @@ from intsq._data.sample.prepared import Prepared
 from intsq._kernels.base import Kernel
 from intsq._method.bias import centre_shift, credible_level, finer_mean
 from intsq._method.fit import Fit, Rule, fit_selection
-from intsq._method.grid import HalvingGrid, halving_grid
-from intsq._method.lattice import OTHER_LEAST_STEPS, matching_width, on_lattice
+from intsq._method.grid import (
+    OTHER_LEAST_STEPS,
+    HalvingGrid,
+    halving_grid,
+    matching_width,
+    on_lattice,
+)
 from intsq._method.lepski import select
 from intsq._method.statistics import (
     JACKKNIFE,
@@ -26,7 +31,7 @@ from intsq._method.thresholds import (
     pair_noise,
     tie_allowance,
 )
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.types import Levels, Real, Truth
 
 #: Rounding is too coarse if the last halving that it allows moves the base statistic by this share,
@@ -61,7 +66,9 @@ class DefaultRule(Rule):
         )
         pair_means = base_pair_means(sample.pairs, grid)
         path, width = default_path(grid, pair_means), matching_width(kernel)
-        halvings = [xp.where(xp.isnan(value), math.nan, h) for h, value in zip(*path, strict=True)]
+        halvings = [
+            real.where(real.isnan(value), math.nan, h) for h, value in zip(*path, strict=True)
+        ]
         bandwidths = [on_lattice(kernel, bandwidth * width, sample.step) for bandwidth in halvings]
         noisy = noise_pair_means(sample, grid, pair_means)
         scaled = [mean * (h / g) for mean, h, g in zip(noisy, bandwidths, halvings, strict=False)]
@@ -86,7 +93,7 @@ def _with_bias(fit: Fit, sample: Prepared, grid: HalvingGrid, pair_means: Levels
 
 def _unresolved(sample: Prepared, grid: HalvingGrid, pair_means: Levels, level: Real) -> Truth:
     """Whether the density has detail that matters below the rounding step."""
-    wide, narrow = xp.take(pair_means, level), xp.take(pair_means, level + 1)
-    noise = 2 * xp.sqrt(xp.divide(wide, sample.sizes.pairs))
+    wide, narrow = real.at_level(pair_means, level), real.at_level(pair_means, level + 1)
+    noise = 2 * real.sqrt(real.divide(wide, sample.sizes.pairs))
     drifting = 2 * narrow - wide - _COARSE_DEVIATIONS * noise > _COARSE_DRIFT * 2 * narrow
     return drifting & (level == grid.floor_level)

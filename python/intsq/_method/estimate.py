@@ -7,34 +7,30 @@ from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
-from intsq._applications.residuals import for_residuals
 from intsq._data.inputs import options
-from intsq._data.inputs.kernels import Variant, find_kernel
-from intsq._data.inputs.options import Axis, DegeneratePolicy, Dependence, NanPolicy
+from intsq._data.inputs.options import (
+    Axis,
+    DegeneratePolicy,
+    Dependence,
+    NanPolicy,
+    Variant,
+    find_kernel,
+)
 from intsq._data.inputs.wrappers import require_one_unit
-from intsq._data.sample.diagnostics import Diagnostics, tie_diagnostics
-from intsq._data.sample.prepared import Prepared, prepare
 from intsq._data.tally.use import warn_of_narrow
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
-from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import KernelLike
 from intsq._method.default_rule import DefaultRule, fit_by_default
-from intsq._method.diagnosis import theta_detail
+from intsq._method.diagnosis import Shown, diagnose_theta, diagnose_ties
 from intsq._method.fit import Fit, Rule
 from intsq._method.paper_rules import FixedBandwidth, GineNickl, KnownSmoothness
 from intsq._method.result import EstimateResult, estimate_result
 from intsq._method.statistics import DEFAULT_KERNELS
 from intsq._results.notices import PointMasses
-from intsq._support import real as xp
 from intsq._support.docstrings import shares_parameters
-from intsq._support.types import LEAST_BANDWIDTH, MOST_BANDWIDTH, Real, Truth
+from intsq._support.types import LEAST_BANDWIDTH, MOST_BANDWIDTH
 
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
-#: What the caller asked for, which a warning should quote, as a function of θ and of n.
-Shown: TypeAlias = Callable[[Real, Real], Real]
-
-#: Ties decide an answer once they move it by this share, and by its standard error.
-_NOTABLE_DISTORTION = 0.05
 
 
 @shares_parameters(SHARED_OPTIONS)
@@ -136,16 +132,18 @@ def estimate_theta(
     variant: Variant,
     given: Options,
     shown: Shown | None = None,
-    slopes: int = 0,
+    adapted: Callable[[Feature[Fit, EstimateResult]], Feature[Fit, EstimateResult]] = lambda same: (
+        same
+    ),
 ) -> EstimateResult:
-    """With `slopes`, x holds the residuals of a rank regression that has so many."""
+    """An application may have the feature `adapted` before it runs."""
     diagnose = diagnose_theta if shown is None else partial(diagnose_theta, shown=shown)
     rule = _stated_rule(bandwidth, given)
     kernel = rule._kernel if kernel is None else kernel
     named = isinstance(kernel, str) and isinstance(variant, str)
     if bandwidth is None and named and kernel == "jackknife" and variant == "plain":
         feature = _BY_DEFAULT if shown is None else replace(_BY_DEFAULT, diagnose=diagnose)
-        return run(for_residuals(feature, slopes), given, x)
+        return run(adapted(feature), given, x)
     require_one_unit("x, bandwidth and resolution", x, bandwidth, given.resolution)
     function = find_kernel(kernel, variant)
     result = partial(estimate_result, [kernel], variant, rule._treats_ties)
@@ -153,10 +151,10 @@ def estimate_theta(
     if not rule._treats_ties:
         feature.point_masses = PointMasses.LEFT_IN
         feature.diagnose = partial(
-            _diagnose_ties, rule, function, options.resolution(given.resolution)
+            diagnose_ties, rule, function, options.resolution(given.resolution)
         )
         feature.reads_ties = False
-    answer = run(for_residuals(feature, slopes), given, x)
+    answer = run(adapted(feature), given, x)
     if not rule._treats_ties:
         warn_of_narrow(x, answer.bandwidth)
     return answer
@@ -175,61 +173,6 @@ def _stated_rule(bandwidth: Bandwidth, given: Options) -> Rule:
             "thresholds are for independent draws of equal weight; use the default rule"
         )
     return bandwidth
-
-
-def diagnose_theta(
-    diagnostics: Diagnostics,
-    fit: Fit,
-    sample: Prepared,
-    shown: Shown | None = None,
-) -> Diagnostics:
-    value, error = fit.estimate
-    drifting, not_positive = fit.bias.drifting(xp.divide(error, value)), value <= 0
-    detail = theta_detail(sample, fit.estimate, fit.bandwidth)
-    if not xp.any(drifting | fit.unresolved | not_positive | detail.found):
-        return diagnostics
-    if shown:
-        rough, smoothed = (shown(x, sample.observed) for x in (detail.estimate, detail.smoothed))
-        detail = detail._replace(estimate=rough, smoothed=smoothed)
-    return diagnostics._replace(
-        coarse=diagnostics.coarse | fit.unresolved,
-        not_positive=not_positive,
-        drifting=drifting,
-        unbounded=fit.bias.unbounded,
-        detail=detail,
-    )
-
-
-def _diagnose_ties(
-    rule: Rule,
-    kernel: Kernel,
-    resolution: float | None,
-    diagnostics: Diagnostics,
-    fit: Fit,
-    sample: Prepared,
-) -> Diagnostics:
-    """For a fit that took ties as they are. They are treated only to see what that would change."""
-    recorded = sample.as_recorded()
-    treated = prepare(recorded.samples, recorded.sizes, resolution)
-    distorted: Truth = False
-    if treated.ties is not None:
-        statistic, step = xp.abs(fit.estimate.value), treated.step
-        not_rounded = xp.at_least(sample.tied_share() - treated.ties.rounded, 0.0)
-        error = xp.where(step > 0, kernel.lattice_error(xp.divide(fit.bandwidth, step)), 0.0)
-        added = abs(kernel.at_zero) * not_rounded / fit.bandwidth
-        added = added + statistic * xp.abs(xp.divide(error, 1 + error))
-        notable = (added > _NOTABLE_DISTORTION * statistic) & (added > fit.estimate.error)
-        distorted = notable | (added > statistic / 2)
-    return tie_diagnostics(treated)._replace(
-        repeats=False,
-        coarse=False,
-        few_values=False,
-        distorted=distorted,
-        unsuited_units=rule._unsuited_units(kernel, treated, fit),
-        not_positive=fit.estimate.value <= 0,
-        serial=diagnostics.serial,
-        too_short=diagnostics.too_short,
-    )
 
 
 _BY_DEFAULT = Feature(

@@ -1,5 +1,6 @@
-"""From a rule's selection to the estimate, and to all that its intervals need."""
+"""From a rule's selection to the estimate, and its variance by equation (2)."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
@@ -8,13 +9,50 @@ from intsq._data.inputs.faults import FOR_A_VARIANCE, Needs
 from intsq._data.sample.prepared import Prepared
 from intsq._kernels.base import Kernel
 from intsq._method.bias import Bias, edge_loss
+from intsq._method.formulas import Variance, unbiased_variance
 from intsq._method.lepski import Selection
 from intsq._method.statistics import TRIANGULAR
-from intsq._method.variance import clipped_variance, moments_at
 from intsq._results.interval import PointEstimate
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.records import Moments, SampleSizes
 from intsq._support.types import Real, Truth
+
+#: A variance under this share of (T/n)² is rounding error.
+_VANISHING = 1e-12
+
+
+def kernels_in_use(kernels: Sequence[Kernel], index: Real) -> list[tuple[Kernel, Truth]]:
+    """Each kernel that some sample has, with the samples that have it."""
+    return [(kernel, index == k) for k, kernel in enumerate(kernels) if real.any(index == k)]
+
+
+def moments_at(
+    sample: Prepared, kernels: Sequence[Kernel], index: Real, bandwidth: Real
+) -> Moments:
+    """The moments of each sample with its own kernel."""
+    if isinstance(index, float):
+        return sample.pairs.moments(kernels[int(index)].core, bandwidth)
+    moments = Moments(math.nan, math.nan, math.nan)
+    for kernel, users in kernels_in_use(kernels, index):
+        with_kernel = sample.pairs.moments(kernel.core, real.where(users, bandwidth, math.nan))
+        moments = Moments(
+            *(real.where(users, *both) for both in zip(with_kernel, moments, strict=True))
+        )
+    return moments
+
+
+def clipped_variance(moments: Moments, sizes: SampleSizes, kernel: Kernel) -> Variance:
+    """The variance for a standard error, where neither term may be negative.
+
+    If both vanish, as in a tiny sample they can, Eπ₂² gives way to its bound (7).
+    """
+    mean, first, second = moments.mean, moments.pi1_variance, moments.pi2_variance
+    variance = unbiased_variance(real.at_least(first, 0.0), real.at_least(second, 0.0), sizes)
+    vanishing = (variance.linear + variance.quadratic) * sizes.pairs <= _VANISHING * mean * mean
+    if not real.any(vanishing):
+        return variance
+    bound = unbiased_variance(0.0, kernel.squared_norm * real.abs(mean), sizes)
+    return Variance(variance.linear, real.where(vanishing, bound.quadratic, variance.quadratic))
 
 
 class Fit(NamedTuple):
@@ -42,14 +80,14 @@ def fit_selection(
     sample: Prepared, selection: Selection, kernels: Sequence[Kernel], kernel: Real = 0.0
 ) -> Fit:
     path, level = selection.path, selection.level
-    bandwidth, value = xp.take(path.bandwidths, level), xp.take(path.statistics, level)
+    bandwidth, value = real.at_level(path.bandwidths, level), real.at_level(path.statistics, level)
     # In a tiny sample, the negative part of the default rule's kernel can outweigh the rest.
-    replaced = xp.any(value <= 0.0) and len(kernels) > TRIANGULAR
+    replaced = real.any(value <= 0.0) and len(kernels) > TRIANGULAR
     if replaced:
-        kernel = xp.where(value <= 0, TRIANGULAR, kernel)
+        kernel = real.where(value <= 0, TRIANGULAR, kernel)
     moments = moments_at(sample, kernels, kernel, bandwidth)
     if replaced:
-        value = xp.where(value <= 0, moments.mean / bandwidth, value)
+        value = real.where(value <= 0, moments.mean / bandwidth, value)
     variance = clipped_variance(moments, sample.sizes, kernels[0])
     return Fit(
         estimate=PointEstimate(value, variance.deviation() / bandwidth),
@@ -58,7 +96,7 @@ def fit_selection(
         moments=moments,
         sizes=sample.sizes,
         selection=selection,
-        asymptotic_error=xp.sqrt(variance.linear) / bandwidth,
+        asymptotic_error=real.sqrt(variance.linear) / bandwidth,
         bias=Bias(at_edges=edge_loss(sample)),
     )
 

@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 from intsq import _core
 from intsq._data.inputs import options
 from intsq._data.inputs.faults import Needs
-from intsq._data.inputs.kernels import Variant, find_kernel
 from intsq._data.inputs.layout import Layout
-from intsq._data.inputs.options import Axis, DegeneratePolicy, NanPolicy
+from intsq._data.inputs.options import Axis, DegeneratePolicy, NanPolicy, Variant, find_kernel
 from intsq._data.sample.prepared import Prepared
 from intsq._data.tally.summary import Tally
 from intsq._data.tally.use import needs_rows, warn_of_narrow
@@ -20,7 +19,7 @@ from intsq._driver import SHARED_OPTIONS, Feature, Options, run
 from intsq._kernels.catalogue import KernelLike
 from intsq._results.base import Context, Result
 from intsq._results.joining import PerRow
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.docstrings import inherits_attributes, shares_parameters
 from intsq._support.records import Moments, SampleSizes
 from intsq._support.storage import public
@@ -43,12 +42,12 @@ class Variance(NamedTuple):
     quadratic: Real
 
     def deviation(self) -> Real:
-        return xp.sqrt(self.linear + self.quadratic)
+        return real.sqrt(self.linear + self.quadratic)
 
 
 def unbiased_variance(pi1_variance: Real, pi2_variance: Real, sizes: SampleSizes) -> Variance:
     return Variance(
-        xp.divide(4 * pi1_variance, sizes.singles), xp.divide(2 * pi2_variance, sizes.pairs)
+        real.divide(4 * pi1_variance, sizes.singles), real.divide(2 * pi2_variance, sizes.pairs)
     )
 
 
@@ -157,7 +156,7 @@ class _Decomposed(NamedTuple):
 
 def _shaped_as(bandwidths: Floats, values: Levels, layout: Layout) -> Real:
     """The values at each bandwidth: with a last axis for them, unless there is just the one."""
-    return xp.stack(values, layout.shape) if bandwidths.ndim else values[0]
+    return real.as_table(values, layout.shape) if bandwidths.ndim else values[0]
 
 
 @shares_parameters(SHARED_OPTIONS)
@@ -328,7 +327,7 @@ def hoeffding(
         (layout, n, _), pi1 = context, None
         if per_observation:
             columns = [layout.restore(column.values) for column in fitted.projections]
-            pi1 = xp.stack(columns, layout.input_shape).reshape(
+            pi1 = real.as_table(columns, layout.input_shape).reshape(
                 layout.input_shape + bandwidths.shape
             )
         fields: dict[str, object] = {

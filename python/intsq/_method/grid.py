@@ -1,4 +1,4 @@
-"""Grids of bandwidths, largest first: the paper's, and the default rule's."""
+"""Grids of bandwidths, largest first: the paper's, and the default rule's for any kernel."""
 
 import math
 from functools import lru_cache
@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intsq._support import real as xp
+from intsq._kernels.base import FINE_LATTICE, Kernel
+from intsq._kernels.catalogue import build_kernel
+from intsq._support import real
 from intsq._support.records import Spacing, Ties
-from intsq._support.types import LEAST_BANDWIDTH, MOST_BANDWIDTH, Floats, Real, Truth
+from intsq._support.types import LEAST_BANDWIDTH, MOST_BANDWIDTH, Floats, Levels, Real, Truth
 
 #: Each level is a sum over the sample, so a grid may not be endless.
 MOST_PAPER_LEVELS, MOST_LEVELS = 1000, 128
@@ -28,7 +30,7 @@ _SMOOTH_BELOW_STEPS = 128.0
 def in_range(bandwidth: Real) -> Real:
     """The bandwidth, or NaN if doubles cannot work with it."""
     usable = (bandwidth >= LEAST_BANDWIDTH) & (bandwidth <= MOST_BANDWIDTH)
-    return xp.where(usable, bandwidth, math.nan)
+    return real.where(usable, bandwidth, math.nan)
 
 
 def paper_grid(n: int, delta: float, rho: float, ell: float) -> Floats:
@@ -56,7 +58,9 @@ class HalvingGrid(NamedTuple):
 
 
 def _first_widths(size: Real) -> tuple[Real, Real]:
-    return xp.divide(_FIRST_SPREADS, xp.cbrt(size)), xp.divide(_WIDEST_SPREADS * xp.log(size), size)
+    return real.divide(_FIRST_SPREADS, real.cbrt(size)), real.divide(
+        _WIDEST_SPREADS * real.log(size), size
+    )
 
 
 _known_first_widths = lru_cache(maxsize=1024)(_first_widths)
@@ -67,21 +71,57 @@ def halving_grid(
 ) -> HalvingGrid:
     """From an h₀ that suits `size` observations down to where few untied pairs remain."""
     usual, widest = _known_first_widths(size) if isinstance(size, float) else _first_widths(size)
-    top = spacing.spread * xp.at_most(usual, widest)
+    top = spacing.spread * real.at_most(usual, widest)
     smooth: Truth = False
     floor_level: Real = math.inf
     if ties is not None:
         rounded, finest = ties.step > 0, least_steps * ties.step
         smooth = top < _SMOOTH_BELOW_STEPS * ties.step
         # On whole steps, the triangular and spline kernels sum to exactly 1 over the lattice.
-        doublings = xp.at_least(xp.rint(xp.log2(xp.divide(top, finest)) + _UPWARD), 0.0)
-        floor_level = xp.where(rounded, doublings, math.inf)
-        top = xp.where(rounded, finest * xp.exp2(floor_level), top)
+        doublings = real.at_least(real.rint(real.log2(real.divide(top, finest)) + _UPWARD), 0.0)
+        floor_level = real.where(rounded, doublings, math.inf)
+        top = real.where(rounded, finest * real.exp2(floor_level), top)
     top = in_range(top)
     # The two small terms keep the last level within the range of doubles, and below `MOST_LEVELS`.
-    last = xp.floor_log2(
+    last = real.floor_log2(
         top / (spacing.close_gap + LEAST_BANDWIDTH + top * HALVINGS[MOST_LEVELS - 1])
     )
     return HalvingGrid(
-        top, xp.at_most(xp.at_least(last, 0.0), floor_level) + 1, smooth, floor_level
+        top, real.at_most(real.at_least(last, 0.0), floor_level) + 1, smooth, floor_level
     )
+
+
+#: Other kernels are not matched to the lattice as the rule's own are, and stop a level sooner.
+OTHER_LEAST_STEPS = 2 * LEAST_STEPS
+#: An error this small is left alone, so that a smooth kernel keeps its bandwidth.
+_HARMLESS = 1e-3
+#: Beyond this many steps, doubles no longer tell the places between two of them apart.
+_MOST_STEPS = 2.0**40
+_TRIES_PER_STEP = 32
+
+
+def matching_width(kernel: Kernel) -> float:
+    """The bandwidth at which `kernel` is as noisy as the jackknife is at 1."""
+    return kernel.squared_norm / build_kernel("jackknife").squared_norm
+
+
+def on_lattice(kernel: Kernel, bandwidth: Real, step: Real) -> Real:
+    """The bandwidth, widened by under a step so that the kernel sums to 1 over the lattice."""
+    if not real.any(step):
+        return bandwidth
+    steps, table = real.divide(bandwidth, step), _best_steps(kernel)
+    usable = steps < _MOST_STEPS
+    below = real.floor(real.where(usable, steps, 0.0))
+    row = real.at_most(below, len(table) - 1.0)
+    moved = (real.at_level(table, row) + below - row) * step
+    harmless = (real.abs(kernel.lattice_error(steps)) < _HARMLESS) & (steps <= FINE_LATTICE)
+    return real.where(usable, real.where(harmless, bandwidth, moved), bandwidth)
+
+
+@lru_cache(maxsize=32)
+def _best_steps(kernel: Kernel) -> Levels:
+    """For each whole m, the number of steps in (m, m + 1] with the least lattice error."""
+    fractions = np.arange(1, _TRIES_PER_STEP + 1) / _TRIES_PER_STEP
+    candidates = np.arange(FINE_LATTICE)[:, None] + fractions
+    best = np.argmin(np.abs(kernel.lattice_error(candidates)), axis=1)
+    return [float(steps) for steps in candidates[np.arange(FINE_LATTICE), best]]

@@ -16,7 +16,7 @@ from intsq._results.interval import (
     quantile,
     symmetric_limits,
 )
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.types import Real, Truth
 from intsq._support.warnings import IntsqWarning, warn
 
@@ -55,16 +55,18 @@ def hoeffding_limits(
     b and k are those of `Bias`, t is Student's quantile, and z the normal one.
     """
     t, z, bias = quantile(tail, terms.degrees_of_freedom), quantile(tail), terms.bias
-    e, b, k = xp.divide(estimate.error, estimate.value), bias.shift, bias.level
-    log_low = b - t * (e + xp.abs(b) / 2)
-    log_high = b + z * (e + xp.divide(_SMALL_SAMPLE, terms.size) + (2 + k) * xp.at_least(b, 0.0))
+    e, b, k = real.divide(estimate.error, estimate.value), bias.shift, bias.level
+    log_low = b - t * (e + real.abs(b) / 2)
+    log_high = b + z * (
+        e + real.divide(_SMALL_SAMPLE, terms.size) + (2 + k) * real.at_least(b, 0.0)
+    )
     # The estimate itself stays inside, by about one standard error at the level 95%.
-    low = estimate.value * xp.exp(xp.at_most(log_low, -z * e / 2))
-    high = estimate.value * xp.exp(xp.at_least(log_high, z * e / 2)) + bias.at_edges
-    high = xp.where(bias.unbounded, math.inf, high)
-    if xp.any(empty := estimate.value <= 0):
+    low = estimate.value * real.exp(real.at_most(log_low, -z * e / 2))
+    high = estimate.value * real.exp(real.at_least(log_high, z * e / 2)) + bias.at_edges
+    high = real.where(bias.unbounded, math.inf, high)
+    if real.any(empty := estimate.value <= 0):
         plain = student_limits(terms, bandwidth, estimate, tail)
-        low, high = xp.where(empty, plain.low, low), xp.where(empty, plain.high, high)
+        low, high = real.where(empty, plain.low, low), real.where(empty, plain.high, high)
     return ConfidenceInterval(low, high)
 
 
@@ -77,12 +79,12 @@ def student_limits(
     zero pairs within the bandwidth, of which θ·h·n(n − 1) are expected.
     """
     value, margin = estimate.value, quantile(tail, terms.degrees_of_freedom) * estimate.error
-    factor, empty = xp.exp(xp.divide(margin, value)), value <= 0
-    low, high = xp.divide(value, factor), value * factor
-    if xp.any(empty):
-        poisson = xp.divide(-math.log(tail) / bandwidth, terms.pairs)
-        low = xp.where(empty, value - xp.abs(margin), low)
-        high = xp.where(empty, xp.at_least(margin, poisson), high)
+    factor, empty = real.exp(real.divide(margin, value)), value <= 0
+    low, high = real.divide(value, factor), value * factor
+    if real.any(empty):
+        poisson = real.divide(-math.log(tail) / bandwidth, terms.pairs)
+        low = real.where(empty, value - real.abs(margin), low)
+        high = real.where(empty, real.at_least(margin, poisson), high)
     return ConfidenceInterval(low, high)
 
 
@@ -91,7 +93,7 @@ def asymptotic_limits(
 ) -> ConfidenceInterval:
     """T_n ± z·2τ/√n: Theorem 1 (b). It warns where the π₂ term, which it leaves out, is large."""
     narrow = terms.asymptotic_error <= _LEAST_LIMIT_SHARE * estimate.error
-    if xp.any(narrow):
+    if real.any(narrow):
         which = f" for {np.sum(narrow)} of {np.size(narrow)} samples" if np.ndim(narrow) else ""
         warn(
             f"the paper's limit interval is much too narrow{which}: it leaves out the noise of the "
@@ -118,12 +120,12 @@ def sobolev_limits(
     """
     low, high = noise_limits(estimate, tail)
     alpha = min(smoothness, 1.0)
-    reach = radius * xp.power(bandwidth, alpha)
+    reach = radius * real.power(bandwidth, alpha)
     scale = reach * reach / (2 * math.pi)
     for kernel, users in kernels:
         below, above = _bias_constants(kernel, alpha)
-        low = xp.where(users, low - (below * scale if below else 0.0), low)
-        high = xp.where(users, high + above * scale, high)
+        low = real.where(users, low - (below * scale if below else 0.0), low)
+        high = real.where(users, high + above * scale, high)
     return ConfidenceInterval(low, high)
 
 

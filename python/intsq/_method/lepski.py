@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from intsq._method.statistics import Path
 from intsq._method.thresholds import PaperTerms, Thresholds
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.types import Levels, Real, Truth
 
 
@@ -23,7 +23,7 @@ def last_level(values: Levels) -> Real:
     """The last level that each sample has; zero if it has none."""
     last: Real = len(values) - 1.0
     for value in values[1:]:
-        last = last - 1.0 * xp.isnan(value)
+        last = last - 1.0 * real.isnan(value)
     return last
 
 
@@ -35,7 +35,7 @@ def rejected(
     disagrees: Truth = False
     for limit in thresholds.against_finer(level, strictness):
         level += 1
-        disagrees = disagrees | (xp.abs(statistics[level] - wider) > limit)
+        disagrees = disagrees | (real.abs(statistics[level] - wider) > limit)
     return disagrees
 
 
@@ -45,9 +45,9 @@ def first_accepted(statistics: Levels, thresholds: Thresholds, strictness: float
     descending: Truth = True
     for level in range(len(statistics)):
         descending = descending & rejected(statistics, thresholds, level, strictness)
-        if not xp.any(descending):
+        if not real.any(descending):
             break
-        chosen = xp.where(descending, level + 1.0, chosen)
+        chosen = real.where(descending, level + 1.0, chosen)
     return chosen
 
 

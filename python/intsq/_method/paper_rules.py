@@ -13,12 +13,11 @@ from intsq._data.inputs.faults import FOR_A_VARIANCE, Needs
 from intsq._data.sample.prepared import Prepared
 from intsq._kernels.base import Kernel
 from intsq._method.fit import Fit, Rule, fit_selection
-from intsq._method.grid import in_range, paper_grid
-from intsq._method.lattice import OTHER_LEAST_STEPS, matching_width, on_lattice
+from intsq._method.grid import OTHER_LEAST_STEPS, in_range, matching_width, on_lattice, paper_grid
 from intsq._method.lepski import last_level, only_level, select
 from intsq._method.statistics import kernel_path
 from intsq._method.thresholds import paper_terms
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.storage import Stored, public
 from intsq._support.types import LEAST_BANDWIDTH, MOST_BANDWIDTH, Floats, Real, Truth
 
@@ -95,9 +94,9 @@ class KnownSmoothness(Stored, Rule):
             object.__setattr__(self, name, options.number(name, getattr(self, name)))
 
     def _fit(self, kernel: Kernel, sample: Prepared) -> Fit:
-        rate = xp.power(sample.sizes.effective, -2 / (4 * min(self.alpha, _MOST_SMOOTHNESS) + 1))
+        rate = real.power(sample.sizes.effective, -2 / (4 * min(self.alpha, _MOST_SMOOTHNESS) + 1))
         least = OTHER_LEAST_STEPS * matching_width(kernel) * sample.step
-        bandwidth = xp.at_least(self.constant * sample.spacing.spread * rate, least)
+        bandwidth = real.at_least(self.constant * sample.spacing.spread * rate, least)
         return _fit_at(sample, kernel, in_range(on_lattice(kernel, bandwidth, sample.step)))
 
 
@@ -200,7 +199,7 @@ class GineNickl(Stored, Rule):
         grid, scale = [for_each_sample(level) for level in table], self._scale_of(sample)
         path = kernel_path(sample, kernel, [in_range(h * scale) for h in grid])
         # Remark 5.
-        finest = xp.at_least(xp.take(path.statistics, last_level(path.statistics)), 0.0)
+        finest = real.at_least(real.at_level(path.statistics, last_level(path.statistics)), 0.0)
         n, ell = sample.sizes.effective, for_each_sample(np.array(ells))
         terms = paper_terms(grid, n, ell, self.bound or finest, kernel, scale)
         selection = select(path, terms.thresholds())._replace(paper=terms)
@@ -209,7 +208,7 @@ class GineNickl(Stored, Rule):
     def _unsuited_units(self, kernel: Kernel, sample: Prepared, fit: Fit) -> Truth:
         spread, scale = sample.spacing.spread, self._scale_of(sample)
         least, most = (usual * scale for usual in _USUAL_SPREADS)
-        close_pairs = xp.divide(sample.sizes.pairs * fit.bandwidth * TYPICAL_THETA, spread)
+        close_pairs = real.divide(sample.sizes.pairs * fit.bandwidth * TYPICAL_THETA, spread)
         too_narrow = (spread > most) & (2 * kernel.squared_norm > _NOTABLE_NOISE**2 * close_pairs)
         widest = _WIDEST_SPREADS * matching_width(kernel) * spread
         too_wide = (spread < least) & (fit.bandwidth > widest)

@@ -30,7 +30,7 @@ from intsq._results.interval import (
     LimitsAt,
     interval,
 )
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.docstrings import inherits_attributes, shares_parameters
 from intsq._support.frozen import built_on_use
 from intsq._support.storage import public
@@ -171,12 +171,12 @@ def estimate_result(
 ) -> EstimateResult:
     """`excludes` says whether the fit left the point masses out."""
     sizes, (_, _, diagnostics) = fit.sizes, context
-    freedom = xp.at_most(sizes.effective, xp.at_least(sizes.clusters, 2.0)) - 1
+    freedom = real.at_most(sizes.effective, real.at_least(sizes.clusters, 2.0)) - 1
     return EstimateResult._from(
         fit,
         context,
         extrapolated=fit.bias.extrapolated(fit.estimate.value),
-        excluded=xp.integers(diagnostics.in_point_masses * excludes, 0),
+        excluded=real.integers(diagnostics.in_point_masses * excludes, 0),
         kernel=names_at(fit.kernel, kernels),
         variant=variant,
         _interval=IntervalTerms(

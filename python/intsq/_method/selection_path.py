@@ -8,9 +8,8 @@ import numpy as np
 from intsq._method.lepski import Selection, rejected
 from intsq._method.thresholds import Thresholds
 from intsq._results.base import IntervalResult
-from intsq._results.indexing import Indexed, part_at
-from intsq._support import real as xp
-from intsq._support.frozen import built_on_use
+from intsq._support import real
+from intsq._support.frozen import Indexed, built_on_use, part_at
 from intsq._support.storage import public
 from intsq._support.types import Booleans, Floats, Levels, Real, Whole
 
@@ -72,7 +71,7 @@ class SelectionPath(Indexed):
         with np.errstate(all="ignore"):
             for level in range(shape[-1]):
                 limits = self._thresholds.against_finer(level)
-                table[..., level, level + 1 :] = xp.stack(limits, shape[:-1])
+                table[..., level, level + 1 :] = real.as_table(limits, shape[:-1])
         return np.where(np.isnan(self.statistics)[..., None, :], np.nan, table)
 
     @property
@@ -87,16 +86,16 @@ class SelectionPath(Indexed):
 
 def selection_path(selection: Selection) -> SelectionPath:
     shape = np.shape(selection.level)
-    statistics = xp.stack(selection.path.statistics, shape)
+    statistics = real.as_table(selection.path.statistics, shape)
 
     def table(levels: Levels) -> Floats:
-        return np.where(np.isnan(statistics), np.nan, xp.stack(levels, shape))
+        return np.where(np.isnan(statistics), np.nan, real.as_table(levels, shape))
 
     paper = selection.paper
     return SelectionPath._of(
         bandwidths=table(selection.path.bandwidths),
         statistics=statistics,
-        selected=xp.integers(selection.level, -1),
+        selected=real.integers(selection.level, -1),
         _thresholds=selection.thresholds,
         sigma=paper and table(paper.sigma),
         d=paper and table(paper.d),

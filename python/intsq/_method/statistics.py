@@ -9,12 +9,13 @@ import math
 from functools import cache
 from typing import NamedTuple
 
-from intsq._data.sample.clusters import PairSums
+from intsq._core import Samples
+from intsq._data.sample.clusters import Clusters
 from intsq._data.sample.prepared import Prepared
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import JACKKNIFE_WEIGHT, SHEPPARD_WEIGHT, build_kernel
 from intsq._method.grid import HALVINGS, HalvingGrid
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.types import Levels, Real
 
 #: The kernels that the default rule may end on. A result's kernel is an index into these.
@@ -43,28 +44,28 @@ def kernel_path(sample: Prepared, kernel: Kernel, bandwidths: Levels) -> Path:
     return Path(bandwidths, [mean / h for mean, h in zip(means, bandwidths, strict=True)])
 
 
-def base_pair_means(samples: PairSums, grid: HalvingGrid) -> Levels:
+def base_pair_means(samples: Samples | Clusters, grid: HalvingGrid) -> Levels:
     """The base kernel's mean over pairs, h·T(h), at each bandwidth and at half the last."""
-    if not xp.any(grid.smooth):
+    if not real.any(grid.smooth):
         return samples.ladder(grid.top, grid.levels + 1)
-    plain = samples.ladder(xp.where(grid.smooth, math.nan, grid.top), grid.levels + 1)
+    plain = samples.ladder(real.where(grid.smooth, math.nan, grid.top), grid.levels + 1)
     bandwidths = [
-        xp.where(grid.smooth & (level <= grid.levels), HALVINGS[level] * grid.top, math.nan)
+        real.where(grid.smooth & (level <= grid.levels), HALVINGS[level] * grid.top, math.nan)
         for level in range(len(plain))
     ]
     smooth = samples.pair_means(build_kernel("spline").core, bandwidths)
-    return [xp.where(grid.smooth, *both) for both in zip(smooth, plain, strict=True)]
+    return [real.where(grid.smooth, *both) for both in zip(smooth, plain, strict=True)]
 
 
 def default_path(grid: HalvingGrid, pair_means: Levels) -> Path:
     """The statistics of the default rule's own kernels, from `base_pair_means`."""
     path = _extrapolated(JACKKNIFE_WEIGHT, grid.top, pair_means)
-    if not xp.any(grid.smooth):
+    if not real.any(grid.smooth):
         return path
     at_floor = _extrapolated(SHEPPARD_WEIGHT, grid.top, pair_means).statistics
-    floor = xp.where(grid.smooth, grid.floor_level, math.inf)
+    floor = real.where(grid.smooth, grid.floor_level, math.inf)
     statistics = [
-        xp.where(floor == k, at_floor[k], value) for k, value in enumerate(path.statistics)
+        real.where(floor == k, at_floor[k], value) for k, value in enumerate(path.statistics)
     ]
     return Path(path.bandwidths, statistics)
 
@@ -82,8 +83,8 @@ def _extrapolated(weight: float, bandwidth: Real, pair_means: Levels) -> Path:
 
 def default_kernel_at(grid: HalvingGrid, level: Real) -> Real:
     """The index in `DEFAULT_KERNELS` of the kernel behind each sample's statistic at this level."""
-    return xp.where(
+    return real.where(
         grid.smooth,
-        xp.where(level == grid.floor_level, SPLINE_SHEPPARD, SPLINE_JACKKNIFE),
+        real.where(level == grid.floor_level, SPLINE_SHEPPARD, SPLINE_JACKKNIFE),
         JACKKNIFE,
     )

@@ -8,7 +8,7 @@ from intsq._data.sample.prepared import Prepared
 from intsq._kernels.base import Kernel
 from intsq._method.grid import MOST_LEVELS, HalvingGrid
 from intsq._method.statistics import JACKKNIFE, SPLINE_JACKKNIFE, base_pair_means, default_kernel
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.types import Levels, Real
 
 #: d(g) of the default rule at each level: d² = 4 + 3·log(h₀/2g). Smaller constants let rare
@@ -65,9 +65,10 @@ def paper_terms(
     """
     m = 12**2 * kernel.squared_norm * (bound * scale)
     d = [
-        xp.where(h < ell / n, xp.sqrt(2 * m * xp.log(grid[0] / h)), 1 / xp.sqrt(ell)) for h in grid
+        real.where(h < ell / n, real.sqrt(2 * m * real.log(grid[0] / h)), 1 / real.sqrt(ell))
+        for h in grid
     ]
-    return PaperTerms([1 / (n * xp.sqrt(h)) / scale for h in grid], d, bound)
+    return PaperTerms([1 / (n * real.sqrt(h)) / scale for h in grid], d, bound)
 
 
 def pair_noise(bandwidths: Levels, pair_means: Levels, pairs: Real) -> Levels:
@@ -75,9 +76,9 @@ def pair_noise(bandwidths: Levels, pair_means: Levels, pairs: Real) -> Levels:
 
     Times a factor from `difference_norms`, this is d(g) standard deviations of T(h) − T(g).
     """
-    per_pair = xp.divide(2.0, pairs)
+    per_pair = real.divide(2.0, pairs)
     return [
-        xp.sqrt(pair_means[k] * per_pair) * _DEVIATIONS[k] / g for k, g in enumerate(bandwidths)
+        real.sqrt(pair_means[k] * per_pair) * _DEVIATIONS[k] / g for k, g in enumerate(bandwidths)
     ]
 
 
@@ -93,10 +94,10 @@ def difference_norms(kernel: Kernel) -> list[float]:
 def default_factors(grid: HalvingGrid, levels: int) -> Levels:
     """`difference_norms` of each sample's own kernel."""
     plain = difference_norms(default_kernel(JACKKNIFE))[:levels]
-    if not xp.any(grid.smooth):
+    if not real.any(grid.smooth):
         return plain
     smooth = difference_norms(default_kernel(SPLINE_JACKKNIFE))
-    return [xp.where(grid.smooth, *both) for both in zip(smooth, plain, strict=False)]
+    return [real.where(grid.smooth, *both) for both in zip(smooth, plain, strict=False)]
 
 
 def noise_pair_means(sample: Prepared, grid: HalvingGrid, pair_means: Levels) -> Levels:
@@ -107,8 +108,8 @@ def noise_pair_means(sample: Prepared, grid: HalvingGrid, pair_means: Levels) ->
     that lie close act as one heavy row, and multiply the noise by their number.
     """
     noisy = plain = pair_means if sample.clusters is None else base_pair_means(sample.samples, grid)
-    if xp.any(sample.sizes.effective < sample.sizes.observations):
-        noisy = [*map(xp.at_least, plain, base_pair_means(sample.samples.squared(), grid))]
+    if real.any(sample.sizes.effective < sample.sizes.observations):
+        noisy = [*map(real.at_least, plain, base_pair_means(sample.samples.squared(), grid))]
     return noisy if sample.clusters is None else inflated(sample, plain, pair_means, noisy)
 
 
@@ -128,7 +129,7 @@ def fall_allowance(pair_means: Levels, bandwidths: Levels, at_zero: float) -> Le
     """
     allowance, expected = [], pair_means[0]
     for level, bandwidth in enumerate(bandwidths, 1):
-        expected = xp.at_least(0.5 * expected, pair_means[level])
+        expected = real.at_least(0.5 * expected, pair_means[level])
         allowance.append((expected - pair_means[level]) * at_zero / bandwidth)
     return allowance
 

@@ -11,12 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from intsq._data.inputs.layout import Layout
 from intsq._data.sample.diagnostics import Diagnostics
 from intsq._results.flags import Flags, flags_of
-from intsq._results.indexing import Indexed, place_in
 from intsq._results.interval import ConfidenceInterval, PointEstimate
 from intsq._results.numeric import Numeric
 from intsq._results.table import as_html, as_text
-from intsq._support import real as xp
-from intsq._support.frozen import built_on_use, text
+from intsq._support import real
+from intsq._support.frozen import Indexed, built_on_use, place_in, text
 from intsq._support.types import Labels, Real, Whole
 
 _Name = TypeVar("_Name")
@@ -44,7 +43,7 @@ def names_at(index: Real, names: Sequence[_Name]) -> _Name | NDArray[np.object_]
     """The name at each sample's index; None for a sample that has no answer."""
     if isinstance(index, float):
         return names[int(index)] if index == index else None
-    return np.array((*names, None), object).take(np.asarray(xp.integers(index, -1)))
+    return np.array((*names, None), object).take(np.asarray(real.integers(index, -1)))
 
 
 class Result(Indexed):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from intsq._data.sample.diagnostics import Diagnostics
-from intsq._results.indexing import Indexed
 from intsq._results.notices import reasons
+from intsq._support.frozen import Indexed
 from intsq._support.storage import public
 from intsq._support.types import Labels, Truth
 

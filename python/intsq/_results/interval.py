@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from intsq._data.inputs import options
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.storage import format_of, public, stamp
 from intsq._support.types import Real, State
 
@@ -59,11 +59,11 @@ LimitsAt: TypeAlias = Callable[[PointEstimate, float], ConfidenceInterval]
 
 def hull(first: ConfidenceInterval, second: ConfidenceInterval) -> ConfidenceInterval:
     """The least interval that holds both."""
-    low, high = xp.at_most(first.low, second.low), xp.at_least(first.high, second.high)
+    low, high = real.at_most(first.low, second.low), real.at_least(first.high, second.high)
     return ConfidenceInterval(low, high)
 
 
-_known_quantile = lru_cache(maxsize=1024)(partial(xp.elementary, "student_quantile"))
+_known_quantile = lru_cache(maxsize=1024)(partial(real.elementary, "student_quantile"))
 
 
 def quantile(tail: float, freedom: Real = math.inf) -> Real:
@@ -71,7 +71,7 @@ def quantile(tail: float, freedom: Real = math.inf) -> Real:
     if isinstance(freedom, float):
         return _known_quantile(tail, freedom)
     distinct, which = np.unique(freedom, return_inverse=True)
-    quantiles = np.asarray(xp.elementary("student_quantile", tail, distinct))
+    quantiles = np.asarray(real.elementary("student_quantile", tail, distinct))
     return quantiles[which].reshape(freedom.shape)
 
 
@@ -103,7 +103,7 @@ def interval(
         with np.errstate(all="ignore"):
             low, high = limits(estimate, tail)
     if side == "less":
-        low = xp.where(xp.isnan(high), math.nan, least)
+        low = real.where(real.isnan(high), math.nan, least)
     elif side == "greater":
-        high = xp.where(xp.isnan(low), math.nan, math.inf)
-    return ConfidenceInterval(xp.at_least(low, least), xp.at_least(high, least))
+        high = real.where(real.isnan(low), math.nan, math.inf)
+    return ConfidenceInterval(real.at_least(low, least), real.at_least(high, least))

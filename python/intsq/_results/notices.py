@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from intsq._data.inputs.layout import Layout
 from intsq._data.sample.diagnostics import NO_DIAGNOSTICS, Diagnostics
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.messages import one_message
 from intsq._support.types import Truth
 from intsq._support.warnings import (
@@ -43,7 +43,7 @@ class Notice(NamedTuple):
 
 
 def _unless(raised: Truth, graver: Truth) -> Truth:
-    return raised & xp.logical_not(graver)
+    return raised & real.logical_not(graver)
 
 
 NOTICES = (
@@ -149,7 +149,7 @@ NOTICES = (
 def warn_of(diagnostics: Diagnostics, layout: Layout, point_masses: PointMasses) -> None:
     if diagnostics is NO_DIAGNOSTICS:
         return
-    raised = [notice for notice in NOTICES if xp.any(notice.raised(diagnostics))]
+    raised = [notice for notice in NOTICES if real.any(notice.raised(diagnostics))]
     for category in dict.fromkeys(notice.category for notice in raised):
         own = [notice for notice in raised if notice.category is category]
         parts = [_explained(notice, diagnostics, layout, point_masses) for notice in own]

@@ -1,13 +1,24 @@
-"""Completes docstrings, so that each shared option and field is described once."""
+"""Keeps `help()` complete and readable, with each shared option and field described once."""
 
 import inspect
 import re
 from collections.abc import Callable
 from typing import TypeVar
 
-from intsq._support.signatures import plain_signature
-
 _Function = TypeVar("_Function", bound=Callable[..., object])
+
+
+def plain_signature(function: _Function) -> _Function:
+    """Shows the parameters without their annotations, which expand to thousands of characters.
+
+    The docstring gives the types in words, and type checkers and `get_type_hints` still see them.
+    """
+    signature = inspect.signature(function)
+    plain = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    function.__dict__["__signature__"] = inspect.Signature(plain)
+    return function
+
+
 _Class = TypeVar("_Class", bound=type)
 
 #: An entry is a `name : type` line and the indented lines below it.

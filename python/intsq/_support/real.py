@@ -125,7 +125,7 @@ def nanmax(value: Real) -> float:
     return value if value > 0 else 0.0
 
 
-def take(values: Levels, level: Real) -> Real:
+def at_level(values: Levels, level: Real) -> Real:
     """Each sample's value at its own level; NaN if the level is."""
     if isinstance(level, float):
         return values[int(level)] if level == level else math.nan
@@ -135,7 +135,7 @@ def take(values: Levels, level: Real) -> Real:
     return taken
 
 
-def stack(values: Levels, shape: tuple[int, ...]) -> Floats:
+def as_table(values: Levels, shape: tuple[int, ...]) -> Floats:
     """One array, for samples of this shape, with the levels along its last axis."""
     table = np.empty((*shape, len(values)))
     for level, value in enumerate(values):

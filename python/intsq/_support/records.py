@@ -182,7 +182,7 @@ class Contrast(NamedTuple):
     influence: Real
 
 
-class Units(NamedTuple):
+class ClusteredRows(NamedTuple):
     """Dependent rows, none missing."""
 
     rows: Rows

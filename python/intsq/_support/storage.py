@@ -10,7 +10,7 @@ import typing
 from collections.abc import Callable, Iterable, Mapping
 from typing import NoReturn, TypeVar
 
-from intsq._support.signatures import plain_signature
+from intsq._support.docstrings import plain_signature
 from intsq._support.types import State
 
 FORMAT = 5

@@ -15,7 +15,7 @@ Examples
 True
 """
 
-from intsq._support.signatures import plain_signature as _plain_signature
+from intsq._support.docstrings import plain_signature as _plain_signature
 from intsq.reference._applications import (
     haar_estimate,
     haar_statistic,

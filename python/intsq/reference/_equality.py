@@ -15,7 +15,7 @@ _Pair = tuple[ArrayLike | None, ArrayLike | None]
 
 
 class _Points(NamedTuple):
-    """The rows of both samples. A law stands as points that have no noise, and are in no unit."""
+    """The rows of both samples. A law stands as points that have no noise and no cluster."""
 
     #: A row for each sample, of weights that add up to 1, and of their squares.
     masses: Floats
@@ -26,8 +26,8 @@ class _Points(NamedTuple):
     bins: Floats
     #: The squares to allow for, which in a tail may be more.
     allowed: Floats
-    #: Whether each unit has each point; None for independent rows.
-    units: Floats | None
+    #: Whether each cluster has each point; None for independent rows.
+    clusters: Floats | None
 
 
 def two_sample_pvalue(
@@ -154,11 +154,11 @@ def _points(
                 if wanted > max(has, 1):
                     least = null[tail].sum() * mass.max() * (1 - has / wanted)
                     more[tail.argmax()] += max(least - held, 0)
-    units = None
+    clusters = None
     if labels is not None:
-        units = np.zeros((len(np.unique(labels)), len(null)))
-        units[:, : len(labels)] = np.unique(labels)[:, None] == labels
-    return _Points(masses, squares, null, places, bins, allowed, units)
+        clusters = np.zeros((len(np.unique(labels)), len(null)))
+        clusters[:, : len(labels)] = np.unique(labels)[:, None] == labels
+    return _Points(masses, squares, null, places, bins, allowed, clusters)
 
 
 def _indicators(keys: Floats) -> Floats:
@@ -174,12 +174,12 @@ def _combined(points: _Points, halvings: int, least: float, stretches: Floats | 
         _windows(points, np.floor(points.bins / 2 ** (halvings - level)), least / 2**level)
         for level in range(min(halvings, 9) + 1)
     ]
-    if points.units is None:
+    if points.clusters is None:
         smooth = [_smooth(points, basis[:, :count]) for count in (1, 2, 4)]
         local = [_local(points, *level) for level in levels]
     else:
         scatter = np.sum(
-            (points.units @ (np.subtract(*points.masses)[:, None] * basis)) ** 2, axis=0
+            (points.clusters @ (np.subtract(*points.masses)[:, None] * basis)) ** 2, axis=0
         )
         smooth = [
             _by_signs(points, (basis / np.sqrt(scatter))[:, :k], stretches) for k in (1, 2, 4)
@@ -196,7 +196,9 @@ def _combined(points: _Points, halvings: int, least: float, stretches: Floats | 
     total = shares @ (1 / np.tan(np.pi * np.clip(smooth + local, 1e-300, 0.9)))
     pvalue = min(1.15 * math.atan2(1, total) / math.pi, 1.0)
 
-    paired = points.units is not None and (points.units @ points.masses.T > 0).all(axis=1).any()
+    paired = (
+        points.clusters is not None and (points.clusters @ points.masses.T > 0).all(axis=1).any()
+    )
     if pvalue >= 0.1 or variances[1] == 0 or paired:
         return pvalue
     counts = np.c_[points.masses @ ranges, [1, 1]] / variances[:, None]
@@ -317,13 +319,13 @@ def _local(points: _Points, bins: Floats, features: Floats, _: Floats) -> float:
 
 
 def _by_signs(points: _Points, features: Floats, stretches: Floats | None) -> float:
-    assert points.units is not None
+    assert points.clusters is not None
     (a, b, _, _), signed = _sizes(points), np.subtract(*points.masses)
     centred = features - points.null @ features
     if np.allclose(centred, 0):
         return 1.0
-    vectors = points.units @ (signed[:, None] * centred)
-    products, shares = vectors @ vectors.T, points.units @ points.masses.T
+    vectors = points.clusters @ (signed[:, None] * centred)
+    products, shares = vectors @ vectors.T, points.clusters @ points.masses.T
     squares, count = np.diag(products), len(vectors)
     apart = 1 - np.eye(count)
     if stretches is not None:

@@ -18,15 +18,12 @@ use std::ops::Range;
 use statrs::function::gamma::digamma;
 
 use crate::method::hoeffding::to_rows;
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::passes::{SCAN, scans};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, SCAN, memory, scans};
 use crate::sample::Sample;
-use pieces::Piece;
-use values::{Totals, Values};
+use pieces::SupportPiece;
+use values::{KeptRows, Totals};
 pub use windows::Extent;
-use windows::Windows;
+use windows::Neighbourhoods;
 
 /// A squared standard normal variable, cut off here to bound an edge's share, has this mean.
 const CLIP: f64 = 4.;
@@ -61,9 +58,9 @@ impl EntropyWindows {
 
 /// The entropy and the parts of its variance. They are NaN for fewer than two distinct values.
 pub fn windows(sample: &Sample, extent: Extent, executor: &Executor) -> Result<EntropyWindows> {
-    match Values::plain(sample) {
+    match KeptRows::plain(sample) {
         Some(values) => means(sample, &values, extent, &mut [], executor),
-        None => means(sample, &Values::merged(sample)?, extent, &mut [], executor),
+        None => means(sample, &KeptRows::merged(sample)?, extent, &mut [], executor),
     }
 }
 
@@ -76,11 +73,11 @@ pub fn terms(
     executor: &Executor,
 ) -> Result<()> {
     let mut terms = memory::zeros(sample.len() + 1)?;
-    if let Some(values) = Values::plain(sample) {
+    if let Some(values) = KeptRows::plain(sample) {
         means(sample, &values, extent, &mut terms, executor)?;
         return to_rows(sample, rows, false, out, |entry| terms[entry], executor);
     }
-    let values = Values::merged(sample)?;
+    let values = KeptRows::merged(sample)?;
     means(sample, &values, extent, &mut terms, executor)?;
     let place = |entry: usize| values.x.partition_point(|value| *value < sample.values()[entry]);
     to_rows(sample, rows, false, out, |entry| terms[place(entry)], executor)
@@ -89,7 +86,7 @@ pub fn terms(
 /// Averages over all windows. Each distinct value's term goes into `terms`, unless that is empty.
 fn means<const PLAIN: bool>(
     sample: &Sample,
-    values: &Values<PLAIN>,
+    values: &KeptRows<PLAIN>,
     extent: Extent,
     terms: &mut [f64],
     executor: &Executor,
@@ -99,7 +96,7 @@ fn means<const PLAIN: bool>(
         return Ok(EntropyWindows::UNKNOWN);
     }
     let weighted = sample.unequal_weights().is_some();
-    let windows = Windows::new(values, extent, weighted, executor)?;
+    let windows = Neighbourhoods::new(values, extent, weighted, executor)?;
     let pieces = pieces::find(values, extent, executor)?;
 
     // The correction for copies needs the terms, even if the caller does not.
@@ -197,8 +194,8 @@ impl Moments {
 
 /// The sums over the windows about these `centres`, with widths measured in this `unit`.
 fn sums<const PLAIN: bool>(
-    windows: &Windows<PLAIN>,
-    pieces: &[Piece],
+    windows: &Neighbourhoods<PLAIN>,
+    pieces: &[SupportPiece],
     centres: Range<usize>,
     unit: f64,
     evenness: f64,
@@ -249,8 +246,8 @@ fn log_gamma_bias(shape: f64) -> f64 {
 /// Ratios of whole numbers, or two units in one column, look like copies. But their distinct values
 /// are more evenly spread than random ones, which shows in how little adjacent windows differ.
 fn absent_noise<const PLAIN: bool>(
-    windows: &Windows<PLAIN>,
-    pieces: &[Piece],
+    windows: &Neighbourhoods<PLAIN>,
+    pieces: &[SupportPiece],
     terms: &[f64],
 ) -> f64 {
     let mut contrasts = Contrasts::default();
@@ -293,7 +290,7 @@ struct Contrasts {
     mass: f64,
     /// Σ w·(the first window's noise).
     noise: f64,
-    /// The number k of independent pairs. Windows overlap, and each pair is met from both sides.
+    /// The number k of independent pairs. Neighbourhoods overlap, and each pair is met from both sides.
     independent: f64,
 }
 

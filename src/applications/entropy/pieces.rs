@@ -1,11 +1,8 @@
 //! Cuts a sample at the gaps in its support, which no window may cross.
 
 use super::Extent;
-use super::values::Values;
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::passes::scans;
-use crate::runtime::threads::Executor;
+use super::values::KeptRows;
+use crate::runtime::{Executor, Result, memory, scans};
 
 /// A gap is judged against this many values on each side. Few serve short pieces, and many short gaps.
 const SIDES: [usize; 4] = [2, 5, 12, 32];
@@ -29,7 +26,7 @@ const STEP_GROWTH: f64 = 1.8;
 
 /// The values from `first` to `last`, and how far their cells reach beyond those two.
 #[derive(Clone, Copy)]
-pub struct Piece {
+pub struct SupportPiece {
     pub first: usize,
     pub last: usize,
     pub below: f64,
@@ -80,7 +77,7 @@ fn least_surprise(rows: f64, bar: Bar, inflation: f64) -> f64 {
 
 /// Judges the gaps of a sample against one bar.
 struct GapTest<'a, const PLAIN: bool> {
-    values: &'a Values<'a, PLAIN>,
+    values: &'a KeptRows<'a, PLAIN>,
     x: &'a [f64],
     step: f64,
     surprise: f64,
@@ -132,7 +129,7 @@ impl<const PLAIN: bool> GapTest<'_, PLAIN> {
 
 /// The gaps that pass the bar, in order.
 fn cuts<const PLAIN: bool>(
-    values: &Values<PLAIN>,
+    values: &KeptRows<PLAIN>,
     extent: Extent,
     bar: Bar,
     executor: &Executor,
@@ -172,10 +169,10 @@ fn merge_repeats(cuts: &mut Vec<Cut>) {
 
 /// The pieces of a sample of at least two values, in order.
 pub fn find<const PLAIN: bool>(
-    values: &Values<PLAIN>,
+    values: &KeptRows<PLAIN>,
     extent: Extent,
     executor: &Executor,
-) -> Result<Vec<Piece>> {
+) -> Result<Vec<SupportPiece>> {
     let has_gaps = !cuts(values, extent, FIRST, executor)?.is_empty();
     let all_cuts = if has_gaps { cuts(values, extent, FURTHER, executor)? } else { Vec::new() };
 
@@ -185,13 +182,13 @@ pub fn find<const PLAIN: bool>(
     let mut below = values.half_gap(0);
     for Cut { gap, edge_below, edge_above } in all_cuts {
         let above = values.half_gap(if edge_below { gap - 1 } else { gap });
-        memory::push(&mut pieces, Piece { first, last: gap, below, above })?;
+        memory::push(&mut pieces, SupportPiece { first, last: gap, below, above })?;
         first = gap + 1;
         below = values.half_gap(if edge_above { gap + 1 } else { gap });
     }
     let last = values.x.len() - 1;
     let above = values.half_gap(last - 1);
-    memory::push(&mut pieces, Piece { first, last, below, above })?;
+    memory::push(&mut pieces, SupportPiece { first, last, below, above })?;
     Ok(pieces)
 }
 
@@ -205,7 +202,7 @@ mod tests {
         let values: Vec<_> = values.flat_map(|value| vec![value; count]).collect();
         let extent = Extent { count: 5., step, spread: 1., copied: false, inflation: 1. };
         let pieces =
-            find(&Values::merged(&sorted(&values)).unwrap(), extent, &Executor::brief()).unwrap();
+            find(&KeptRows::merged(&sorted(&values)).unwrap(), extent, &Executor::brief()).unwrap();
         pieces.iter().map(|piece| piece.last).collect()
     }
 

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::runtime::error::Result;
-use crate::runtime::memory;
+use crate::runtime::{Result, memory};
 use crate::sample::Sample;
 
 /// Rows are left out if even all rows, were they so light, would hold under this share of the mass
@@ -26,7 +25,7 @@ struct WeightsBefore {
 }
 
 /// With `PLAIN`, the compiler knows that each value is one row of weight 1.
-pub struct Values<'a, const PLAIN: bool> {
+pub struct KeptRows<'a, const PLAIN: bool> {
     pub x: Cow<'a, [f64]>,
     /// The rows before each value, and then all rows.
     rows: Vec<f64>,
@@ -36,7 +35,7 @@ pub struct Values<'a, const PLAIN: bool> {
     least: f64,
 }
 
-impl<'a> Values<'a, true> {
+impl<'a> KeptRows<'a, true> {
     /// `None` if the sample has weights or ties.
     pub fn plain(sample: &'a Sample) -> Option<Self> {
         let x = sample.values();
@@ -45,7 +44,7 @@ impl<'a> Values<'a, true> {
     }
 }
 
-impl Values<'_, false> {
+impl KeptRows<'_, false> {
     /// Merges equal values, and leaves out the rows that are too light to matter.
     pub fn merged(sample: &Sample) -> Result<Self> {
         let sums = sample.weight_sums();
@@ -81,7 +80,7 @@ fn least_weight(effective_size: f64, rows: f64) -> f64 {
     NEGLIGIBLE * effective_size.sqrt() / rows
 }
 
-impl<const PLAIN: bool> Values<'_, PLAIN> {
+impl<const PLAIN: bool> KeptRows<'_, PLAIN> {
     /// Over the values from `low` to `high`, both included.
     #[inline(always)]
     pub fn totals(&self, low: usize, high: usize) -> Totals {

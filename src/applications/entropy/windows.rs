@@ -3,10 +3,9 @@
 //! Each value has a cell, which reaches half way to its neighbours. A window is a run of cells or,
 //! where the values were rounded, a whole number of steps.
 
-use super::pieces::Piece;
-use super::values::{Totals, Values};
-use crate::runtime::error::Result;
-use crate::runtime::threads::Executor;
+use super::pieces::SupportPiece;
+use super::values::{KeptRows, Totals};
+use crate::runtime::{Executor, Result};
 use crate::ties::lattice;
 
 /// A window counts as whole steps if it is this close to them, which allows for rounding errors.
@@ -34,7 +33,7 @@ pub struct Extent {
     pub inflation: f64,
 }
 
-pub struct Window {
+pub struct Neighbourhood {
     pub width: f64,
     pub rows: f64,
     /// The width over the rows is close to a gamma variable of this shape.
@@ -67,8 +66,8 @@ struct CellPoint {
     share_below: f64,
 }
 
-pub struct Windows<'a, const PLAIN: bool> {
-    pub values: &'a Values<'a, PLAIN>,
+pub struct Neighbourhoods<'a, const PLAIN: bool> {
+    pub values: &'a KeptRows<'a, PLAIN>,
     x: &'a [f64],
     extent: Extent,
     /// The rows in a window.
@@ -81,9 +80,9 @@ pub struct Windows<'a, const PLAIN: bool> {
     weight_count: f64,
 }
 
-impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
+impl<'a, const PLAIN: bool> Neighbourhoods<'a, PLAIN> {
     pub fn new(
-        values: &'a Values<PLAIN>,
+        values: &'a KeptRows<PLAIN>,
         extent: Extent,
         weighted: bool,
         executor: &Executor,
@@ -102,7 +101,7 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
 
     /// How far the cells of the values from `low` to `high` reach below and above them.
     #[inline(always)]
-    fn reach(&self, low: usize, high: usize, piece: &Piece) -> Reach {
+    fn reach(&self, low: usize, high: usize, piece: &SupportPiece) -> Reach {
         Reach {
             below: if low == piece.first { piece.below } else { self.values.half_gap(low - 1) },
             above: if high == piece.last { piece.above } else { self.values.half_gap(high) },
@@ -113,7 +112,7 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
     ///
     /// A window that grew until it was full would stop at frequent values, and overstate f.
     #[inline(always)]
-    fn radius(&self, centre: usize, count: f64, piece: &Piece) -> usize {
+    fn radius(&self, centre: usize, count: f64, piece: &SupportPiece) -> usize {
         if PLAIN {
             return (count / 2.) as usize;
         }
@@ -126,7 +125,7 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
 
     /// The window about the value at `centre`, which lies in this piece.
     #[inline(always)]
-    pub fn about(&self, centre: usize, piece: &Piece) -> Window {
+    pub fn about(&self, centre: usize, piece: &SupportPiece) -> Neighbourhood {
         // Near an end the density may be far from flat, so a window takes only half the room.
         let room = (centre - piece.first).min(piece.last - centre);
         let radius = self.radius(centre, self.count, piece).min(room / 2);
@@ -145,12 +144,12 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
         let saving = |k: usize| 0.25 / self.values.at(k).rows;
         let saved_variance = if room == 0 { 0. } else { saving(low) + saving(high) };
         let shape = gamma_shape(rows, rows - saved_variance);
-        Window { width, rows, shape, low, high, in_steps: None }
+        Neighbourhood { width, rows, shape, low, high, in_steps: None }
     }
 
     /// A window of whole steps holds the same share of any pattern of heaps, wherever it lies.
     /// `None` if the neighbours' own window, of `wanted` steps, is wider than there is room for.
-    fn in_steps(&self, centre: usize, piece: &Piece, wanted: f64) -> Option<Window> {
+    fn in_steps(&self, centre: usize, piece: &SupportPiece, wanted: f64) -> Option<Neighbourhood> {
         let step = self.extent.step;
         let room = Reach {
             below: self.x[centre] - self.x[piece.first] + piece.below,
@@ -167,7 +166,7 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
         let start = self.cell_at(centre, -below, piece);
         let end = self.cell_at(centre, width - below, piece);
         let totals = self.totals_between(&start, &end, centre);
-        Some(Window {
+        Some(Neighbourhood {
             width,
             rows: totals.rows,
             shape: totals.rows,
@@ -198,7 +197,7 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
     }
 
     /// Locates the point at `offset` from the value at `centre`.
-    fn cell_at(&self, centre: usize, offset: f64, piece: &Piece) -> CellPoint {
+    fn cell_at(&self, centre: usize, offset: f64, piece: &SupportPiece) -> CellPoint {
         let distance_past = |value: f64| offset - (value - self.x[centre]);
         let values = &self.x[piece.first..piece.last];
         let next = piece.first + values.partition_point(|&value| distance_past(value) > 0.);
@@ -212,7 +211,12 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
 
     /// The mean weight of the rows about this one, which include at least those in its window.
     #[inline(always)]
-    pub fn mean_weight(&self, centre: usize, piece: &Piece, window: &Window) -> MeanWeight {
+    pub fn mean_weight(
+        &self,
+        centre: usize,
+        piece: &SupportPiece,
+        window: &Neighbourhood,
+    ) -> MeanWeight {
         if PLAIN || self.weight_count == 0. {
             return MeanWeight { weight: 1., noise: 0. };
         }
@@ -228,7 +232,7 @@ impl<'a, const PLAIN: bool> Windows<'a, PLAIN> {
 
     /// The variance of a window's −log f: 1/shape from its rows, and the noise of their mean weight.
     #[inline(always)]
-    pub fn term_noise(&self, centre: usize, piece: &Piece, window: &Window) -> f64 {
+    pub fn term_noise(&self, centre: usize, piece: &SupportPiece, window: &Neighbourhood) -> f64 {
         1. / window.shape + self.mean_weight(centre, piece, window).noise
     }
 }
@@ -257,7 +261,7 @@ fn noise_of_mean(Totals { rows, mass, squares }: Totals) -> f64 {
 
 /// count/(1 − scatter/Σw²): the rows whose weights have an effective size of about `count`.
 fn rows_for_weights<const PLAIN: bool>(
-    values: &Values<PLAIN>,
+    values: &KeptRows<PLAIN>,
     count: f64,
     executor: &Executor,
 ) -> Result<f64> {
@@ -270,7 +274,7 @@ fn rows_for_weights<const PLAIN: bool>(
 ///
 /// The second part is von Neumann's estimate from successive differences. Together they measure what
 /// neighbours do not have in common. The rest is a function of the value, and needs no averaging.
-fn weight_scatter<const PLAIN: bool>(values: &Values<PLAIN>, executor: &Executor) -> Result<f64> {
+fn weight_scatter<const PLAIN: bool>(values: &KeptRows<PLAIN>, executor: &Executor) -> Result<f64> {
     let len = values.x.len();
     let [scatter] = executor.totals(len, |k| {
         let here = values.at(k);

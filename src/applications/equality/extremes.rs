@@ -35,7 +35,7 @@ fn run<'a>(all: &Groups, inwards: impl Iterator<Item = &'a Group>, side: usize) 
         if weight.mass[1 - side] > 0. || share + weight.mass[side] > LONGEST_RUN + NUDGE {
             break;
         }
-        (rows, share) = (rows + weight.units, share + weight.mass[side]);
+        (rows, share) = (rows + weight.observations, share + weight.mass[side]);
         (low, high) = (low.min(*from), high.max(*to));
     }
     let chance = chance_of_run(rows, all.squares[side].recip(), all.pooled_square().recip());

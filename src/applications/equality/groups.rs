@@ -57,8 +57,8 @@ impl Groups {
             groups,
             squares: total.square,
             against_law: sides.len() == 1,
-            inequality: inequality(effective, total.units),
-            merged: total.units < total.rows,
+            inequality: inequality(effective, total.observations),
+            merged: total.observations < total.rows,
             halvings,
             least_window,
         }

@@ -1,8 +1,7 @@
 //! The histograms that a result's plot draws.
 
 use super::side::Side;
-use crate::runtime::error::Result;
-use crate::runtime::memory;
+use crate::runtime::{Result, memory};
 use crate::sample::quantiles::Ranked;
 
 /// A histogram leaves out this share at each end, and what lies this many quartile ranges further.

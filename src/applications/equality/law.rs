@@ -6,8 +6,7 @@ use super::probes::{Cdf, Span, Table};
 use super::region::Region;
 use super::side::Side;
 use super::values::{Value, Weight};
-use crate::runtime::error::Result;
-use crate::runtime::memory;
+use crate::runtime::{Result, memory};
 
 /// Windows halve at most this often from half of the probability.
 const MOST_HALVINGS: usize = 11;
@@ -80,7 +79,7 @@ impl Bins {
     }
 }
 
-/// With `copies`, a distinct value is one unit and a point of the law, unless the law has an atom there.
+/// With `copies`, a distinct value is one observation and a point of the law, unless the law has an atom there.
 pub fn bin(side: Side, table: &Table, cdf: &Cdf, copies: bool) -> Result<Binned> {
     let (halvings, tails) = (halvings(side.size().recip(), MOST_HALVINGS), side.tails());
     let mut bins = Bins::new(4 << halvings)?;
@@ -91,7 +90,7 @@ pub fn bin(side: Side, table: &Table, cdf: &Cdf, copies: bool) -> Result<Binned>
     table.for_each(|Value { value, mut weight }| {
         let mut cell = cdf.cell(k);
         if copies && cell.length() * (table.values.len() as f64) < ATOM {
-            weight = weight.as_one_unit();
+            weight = weight.as_one_observation();
             cell = Span { low: cdf.at_values[k], high: cdf.at_values[k] };
         }
         let place = bins.add(value, &weight, cell);

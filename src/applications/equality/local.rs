@@ -7,7 +7,7 @@
 
 use super::algebra::{Tridiagonal, dot, times};
 use super::groups::{Group, Groups, merge_by, merge_equal, places_by};
-use super::signs::Units;
+use super::signs::Clusters;
 use super::tails::{RandomLabels, Statistic, Tail, WORTH_CHECKING};
 
 /// Dependent rows are compared on at most one more than this many windows, which must hold this share of the pool.
@@ -226,7 +226,7 @@ impl Windows {
     }
 
     /// `None` where the windows are too many.
-    pub fn for_units(&self, all: &Groups, units: &Units) -> Option<Statistic> {
+    pub fn for_clusters(&self, all: &Groups, clusters: &Clusters) -> Option<Statistic> {
         let (mut probabilities, mut starts) = (Vec::new(), Vec::new());
         for at in 0..self.bins.len() {
             let [before, after] = self.probabilities(at);
@@ -253,7 +253,7 @@ impl Windows {
         }
         let features = places_by(&all.groups, |group| group.bin >> self.shift);
         let features: Vec<_> = features.map(|at| [0, 1].map(|k| windows[starts[at] + k])).collect();
-        Some(units.statistic(all, &features, count, all.against_law))
+        Some(clusters.statistic(all, &features, count, all.against_law))
     }
 }
 

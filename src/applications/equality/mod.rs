@@ -1,6 +1,6 @@
 //! The test that two samples, or a sample and a law, have one distribution.
 //!
-//! It is a pure function of a table of `values`, their weights, and the `units` that are independent.
+//! It is a pure function of a table of `values`, their weights, and the `clusters` that are independent.
 //! The table goes onto `groups`, by `pool` for two samples and by `law` for one. Polynomials in the
 //! ranks then find `smooth` differences, and windows of many widths find `local` ones. `tails` joins
 //! their p-values, `extremes` adds a few rows that lie far out, and `region` says where the difference lies. `docs/method.md` has the formulas.
@@ -21,7 +21,7 @@ mod smooth;
 mod tails;
 mod values;
 
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use coarsening::Coarsening;
 use extremes::Outliers;
 use groups::Groups;
@@ -29,8 +29,8 @@ use local::Windows;
 use probes::{Cdf, Table};
 use region::{MOST_REGIONS, Region};
 use side::{Side, has_copies};
+use signs::Clusters;
 pub use signs::Labelled;
-use signs::Units;
 use smooth::{DEGREES, Smooth};
 pub use tails::Statistic;
 use tails::{Tail, WORTH_CHECKING};
@@ -87,28 +87,32 @@ struct Verdict {
     statistics: Vec<Statistic>,
 }
 
-/// From the widest windows down, for as long as they are not too many for the `units`.
-fn window_statistics(all: &Groups, units: Option<&Units>) -> Vec<Statistic> {
+/// From the widest windows down, for as long as they are not too many for the `clusters`.
+fn window_statistics(all: &Groups, clusters: Option<&Clusters>) -> Vec<Statistic> {
     let mut statistics = Vec::new();
     Windows::at_each_width(all, |windows| {
-        statistics.push(match units {
-            Some(units) => windows.for_units(all, units),
+        statistics.push(match clusters {
+            Some(clusters) => windows.for_clusters(all, clusters),
             None => Some(windows.for_rows(all)),
         })
     });
     statistics.into_iter().rev().map_while(|statistic| statistic).collect()
 }
 
-fn verdict(all: &Groups, smooth: &Smooth, units: Option<&Units>) -> Verdict {
-    let tests = units.map_or_else(|| smooth.for_rows(all), |units| smooth.for_units(all, units));
-    let statistics = window_statistics(all, units);
+fn verdict(all: &Groups, smooth: &Smooth, clusters: Option<&Clusters>) -> Verdict {
+    let tests = clusters
+        .map_or_else(|| smooth.for_rows(all), |clusters| smooth.for_clusters(all, clusters));
+    let statistics = window_statistics(all, clusters);
     let local: Vec<_> =
         statistics.iter().take(pool::MOST_HALVINGS + 1).map(|statistic| statistic.tail).collect();
     // Half of a law's probability is so wide a window that it only repeats the polynomials.
     let tested = &local[usize::from(all.against_law && local.len() > 1)..];
     let weighted = tested.iter().map(|&tail| (LOCAL_WEIGHT / tested.len() as f64, tail));
     let mut pvalue = tails::combined(SMOOTH_WEIGHTS.into_iter().zip(tests.tails).chain(weighted));
-    if pvalue < WORTH_CHECKING && !all.against_law && units.is_none_or(|units| !units.paired) {
+    if pvalue < WORTH_CHECKING
+        && !all.against_law
+        && clusters.is_none_or(|clusters| !clusters.paired)
+    {
         pvalue = pvalue.max(tails::table_probability(&smooth.ranges, all.squares)).min(1.);
     }
     let strength = |tails: &[Tail]| tails.iter().map(|tail| tail.strength).fold(0., f64::max);
@@ -120,12 +124,12 @@ fn verdict(all: &Groups, smooth: &Smooth, units: Option<&Units>) -> Verdict {
     Verdict { pvalue, kind, halvings, design_effect: tests.design_effect, statistics }
 }
 
-fn test(all: &Groups, units: Option<Units>) -> Equality {
+fn test(all: &Groups, clusters: Option<Clusters>) -> Equality {
     let smooth = Smooth::new(all);
     let Verdict { mut pvalue, kind, halvings, design_effect, statistics } =
-        verdict(all, &smooth, units.as_ref());
-    if units.is_some() && all.merged {
-        // Copies of one row may lie in several units, which then depend on one another.
+        verdict(all, &smooth, clusters.as_ref());
+    if clusters.is_some() && all.merged {
+        // Copies of one row may lie in several clusters, which then depend on one another.
         pvalue = pvalue.max(verdict(all, &smooth, None).pvalue);
     }
     let most = if pvalue < WORTH_CHECKING { MOST_REGIONS } else { 1 };
@@ -141,7 +145,7 @@ fn test(all: &Groups, units: Option<Units>) -> Equality {
     }
 }
 
-/// Runs `test` with copies as one unit if the samples have any, and then also without.
+/// Runs `test` with copies as one observation if the samples have any, and then also without.
 fn with_copies_read(sides: &[Side], test: impl Fn(bool) -> Result<Equality>) -> Result<Equality> {
     if !has_copies(sides) {
         return test(false);
@@ -161,11 +165,12 @@ pub fn two_samples(
         let all = pool::group(&sides, spread, coarsening, copies)?;
         let group_of =
             |value| all.groups.partition_point(|group| group.low <= value).saturating_sub(1);
-        let units = rows.map(|rows| Units::new(&rows, &all, coarsening, group_of)).transpose()?;
+        let clusters =
+            rows.map(|rows| Clusters::new(&rows, &all, coarsening, group_of)).transpose()?;
         let unweighted = sides.iter().all(|side| side.sample.unequal_weights().is_none());
         // Copies act as weights too, once they are many.
-        let exchangeable = units.is_none() && unweighted && all.inequality < 1.;
-        let equality = test(&all, units);
+        let exchangeable = clusters.is_none() && unweighted && all.inequality < 1.;
+        let equality = test(&all, clusters);
         Ok(if exchangeable {
             equality.with_outliers(extremes::least_likely(&all))
         } else {
@@ -180,8 +185,8 @@ pub fn with_law(side: Side, table: &Table, cdf: &Cdf, rows: Option<Labelled>) ->
     with_copies_read(&[side], |copies| {
         let binned = law::bin(side, table, cdf, copies)?;
         let (all, group_of) = (&binned.groups, |value| binned.group_of(table.read(value)));
-        let units = rows.map(|rows| Units::new(&[rows], all, table.coarsening, group_of));
-        let mut equality = test(all, units.transpose()?).with_outliers(outlier);
+        let clusters = rows.map(|rows| Clusters::new(&[rows], all, table.coarsening, group_of));
+        let mut equality = test(all, clusters.transpose()?).with_outliers(outlier);
         equality.explains_ties = cdf.explains_ties();
         // Each statistic leaves out the share 1/n of pairs that are a row with itself. Copies can
         // leave less than two independent rows, and then no pair to be unbiased on.

@@ -4,8 +4,7 @@ use super::coarsening::Coarsening;
 use super::groups::{Group, Groups, NUDGE, halvings, rank_range};
 use super::side::{Side, Tails};
 use super::values::{Value, Values};
-use crate::runtime::error::Result;
-use crate::runtime::memory;
+use crate::runtime::{Result, memory};
 
 /// The windows halve at most this often from the spread.
 pub const MOST_HALVINGS: usize = 9;
@@ -83,7 +82,7 @@ fn shared_tails(sides: &[Side; 2]) -> Tails {
     }
 }
 
-/// With `copies`, a distinct value is one unit.
+/// With `copies`, a distinct value is one observation.
 pub fn group(
     sides: &[Side; 2],
     spread: f64,
@@ -114,7 +113,7 @@ pub fn group(
         let plain = sides.iter().all(Side::is_plain);
         while let Some(mut value) = values.next() {
             if copies {
-                value.weight = value.weight.as_one_unit();
+                value.weight = value.weight.as_one_observation();
             }
             if pool.add(value)? && plain {
                 pool.add_rest_of_bin(&value, &mut values, n + m)?;

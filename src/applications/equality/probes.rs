@@ -8,8 +8,7 @@ use std::borrow::Cow;
 use super::coarsening::Coarsening;
 use super::side::Side;
 use super::values::{Value, Values, for_each_exact};
-use crate::runtime::error::{Result, require};
-use crate::runtime::memory;
+use crate::runtime::{Result, memory, require};
 
 /// A value with no neighbour within this share of the spread is checked for lying in a gap of the law.
 const ISOLATED: f64 = 0.1;

@@ -1,6 +1,6 @@
 //! One sample as the test takes it: its rows, and the little that is read from its ties.
 
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use crate::sample::Sample;
 use crate::sample::quantiles::Ranked;
 use crate::ties::Recording;
@@ -27,9 +27,9 @@ pub fn has_copies(sides: &[Side]) -> bool {
         && sides.iter().any(|side| side.recording.repeats)
 }
 
-/// From 0 to 1: how far the weights of `units` rows differ, given their `effective` number.
-pub fn inequality(effective: f64, units: f64) -> f64 {
-    ((1. - effective / units) / UNEQUAL_LOSS).clamp(0., 1.)
+/// From 0 to 1: how far the weights of `observations` rows differ, given their `effective` number.
+pub fn inequality(effective: f64, observations: f64) -> f64 {
+    ((1. - effective / observations) / UNEQUAL_LOSS).clamp(0., 1.)
 }
 
 /// The values up to `low`, and those from `high` on, are each taken as one. NaN if none are.

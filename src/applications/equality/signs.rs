@@ -1,7 +1,7 @@
-//! The test for rows in clusters or in stretches of a series, which are its independent units.
+//! The test for rows in independent clusters. The stretches of a series count as such.
 //!
-//! Each unit u has a vector a_u: its rows' centred features, weighted, and negative in the second
-//! sample. With G_uv = a_u·a_v, the statistic is the sum of G_uv over u ≠ v. Under the null the units
+//! Each cluster u has a vector a_u: its rows' centred features, weighted, and negative in the second
+//! sample. With G_uv = a_u·a_v, the statistic is the sum of G_uv over u ≠ v. Under the null the clusters
 //! could as well have other signs, as in the wild bootstrap (Wu, 1986). That gives the statistic the
 //! variance 2·tr G² and the third cumulant 8·tr G³, for G with its diagonal set to zero.
 
@@ -11,19 +11,18 @@ use super::algebra::{Sparse, Traces, dot, sparse_dot, traces};
 use super::coarsening::Coarsening;
 use super::groups::Groups;
 use super::tails::{Statistic, Tail};
-use crate::runtime::error::{Result, require};
-use crate::runtime::memory;
+use crate::runtime::{Result, memory, require};
 use crate::sample::Rows;
 
-/// Up to this many units, their products are cheaper than their covariance.
-const FEW_UNITS: usize = 100;
+/// Up to this many clusters, their products are cheaper than their covariance.
+const FEW_CLUSTERS: usize = 100;
 
-/// A sample's rows in any order, none missing, with the number of each one's unit.
+/// A sample's rows in any order, none missing, with the number of each one's cluster.
 #[derive(Clone, Copy)]
 pub struct Labelled<'a> {
     pub rows: Rows<'a>,
-    pub units: &'a [u32],
-    /// Whether the units are stretches of a series, each of which depends a little on the next.
+    pub clusters: &'a [u32],
+    /// Whether the clusters are stretches of a series, each of which depends a little on the next.
     pub serial: bool,
 }
 
@@ -31,30 +30,30 @@ pub struct Labelled<'a> {
 type Features<const N: usize> = [[(usize, f64); N]];
 
 #[derive(Default)]
-pub struct Units {
-    /// Each unit's signed weight in the groups that it has rows in, and where it ends among those.
+pub struct Clusters {
+    /// Each cluster's signed weight in the groups that it has rows in, and where it ends among those.
     weights: Vec<(usize, f64)>,
     ends: Vec<usize>,
-    /// The units that follow on from the one before. Those two are not paired.
+    /// The clusters that follow on from the one before. Those two are not paired.
     neighbours: Vec<usize>,
-    /// The sum of the squares of the units' signed weights.
+    /// The sum of the squares of the clusters' signed weights.
     imbalance: f64,
-    /// Each sample's sum of the squares of its units' weights.
+    /// Each sample's sum of the squares of its clusters' weights.
     squares: [f64; 2],
-    /// What centring on the pool takes from the units' squared lengths, as a factor to restore it.
+    /// What centring on the pool takes from the clusters' squared lengths, as a factor to restore it.
     correction: f64,
-    /// Whether some unit has rows in both samples.
+    /// Whether some cluster has rows in both samples.
     pub paired: bool,
 }
 
-/// Sums over units u ≠ v of G_uv, the products of their vectors.
+/// Sums over clusters u ≠ v of G_uv, the products of their vectors.
 struct Moments {
     value: f64,
     variance: f64,
     cumulant: f64,
-    /// How many units there are in effect, by their lengths.
+    /// How many clusters there are in effect, by their lengths.
     count: f64,
-    /// The sum of the squares of each unit's product with the total.
+    /// The sum of the squares of each cluster's product with the total.
     influence: f64,
 }
 
@@ -73,8 +72,8 @@ impl Sums {
     }
 }
 
-/// One sample's rows in the order of their units.
-struct ByUnit<'a> {
+/// One sample's rows in the order of their clusters.
+struct ByCluster<'a> {
     labelled: &'a Labelled<'a>,
     order: std::iter::Peekable<std::vec::IntoIter<u32>>,
     /// Weights are taken over the largest, so that their total cannot overflow.
@@ -82,15 +81,15 @@ struct ByUnit<'a> {
     total: f64,
 }
 
-impl<'a> ByUnit<'a> {
+impl<'a> ByCluster<'a> {
     fn new(labelled: &'a Labelled) -> Result<Self> {
-        let Labelled { rows, units, .. } = labelled;
-        require(u32::try_from(units.len()).is_ok(), "a dependent sample has under 2^32 rows")?;
-        let mut order = memory::collect(0..units.len() as u32)?;
-        order.sort_unstable_by_key(|&row| (units[row as usize], row));
+        let Labelled { rows, clusters, .. } = labelled;
+        require(u32::try_from(clusters.len()).is_ok(), "a dependent sample has under 2^32 rows")?;
+        let mut order = memory::collect(0..clusters.len() as u32)?;
+        order.sort_unstable_by_key(|&row| (clusters[row as usize], row));
         let largest = rows.weights.map_or(1., |all| all.iter().copied().fold(0., f64::max));
         let unscaled = Self { labelled, order: order.into_iter().peekable(), largest, total: 1. };
-        Ok(Self { total: (0..units.len()).map(|row| unscaled.mass(row)).sum(), ..unscaled })
+        Ok(Self { total: (0..clusters.len()).map(|row| unscaled.mass(row)).sum(), ..unscaled })
     }
 
     fn mass(&self, row: usize) -> f64 {
@@ -99,17 +98,17 @@ impl<'a> ByUnit<'a> {
         weight * rows.counts.map_or(1., |all| all[row]) / self.total
     }
 
-    fn next_unit(&mut self) -> Option<u32> {
-        self.order.peek().map(|&row| self.labelled.units[row as usize])
+    fn next_cluster(&mut self) -> Option<u32> {
+        self.order.peek().map(|&row| self.labelled.clusters[row as usize])
     }
 
-    fn next_row_of(&mut self, unit: u32) -> Option<usize> {
-        let units = self.labelled.units;
-        self.order.next_if(|&row| units[row as usize] == unit).map(|row| row as usize)
+    fn next_row_of(&mut self, cluster: u32) -> Option<usize> {
+        let clusters = self.labelled.clusters;
+        self.order.next_if(|&row| clusters[row as usize] == cluster).map(|row| row as usize)
     }
 }
 
-impl Units {
+impl Clusters {
     /// `group_of` gives the group of a value, once that has been coarsened.
     pub fn new(
         sides: &[Labelled],
@@ -117,18 +116,18 @@ impl Units {
         coarsening: Option<Coarsening>,
         group_of: impl Fn(f64) -> usize,
     ) -> Result<Self> {
-        let mut samples = sides.iter().map(ByUnit::new).collect::<Result<Vec<_>>>()?;
-        let mut units = Self::default();
+        let mut samples = sides.iter().map(ByCluster::new).collect::<Result<Vec<_>>>()?;
+        let mut clusters = Self::default();
         let (mut in_groups, mut last) = (Sparse::new(all.groups.len()), None);
-        // The sum of the squares of the units' shares of the pool.
+        // The sum of the squares of the clusters' shares of the pool.
         let mut pooled_squares = 0.;
-        while let Some(unit) = samples.iter_mut().filter_map(ByUnit::next_unit).min() {
-            if sides[0].serial && last.replace(unit) == Some(unit.wrapping_sub(1)) {
-                units.neighbours.push(units.ends.len());
+        while let Some(cluster) = samples.iter_mut().filter_map(ByCluster::next_cluster).min() {
+            if sides[0].serial && last.replace(cluster) == Some(cluster.wrapping_sub(1)) {
+                clusters.neighbours.push(clusters.ends.len());
             }
             let mut masses = [0.; 2];
             for (side, sample) in samples.iter_mut().enumerate() {
-                while let Some(row) = sample.next_row_of(unit) {
+                while let Some(row) = sample.next_row_of(cluster) {
                     let (value, mass) = (sides[side].rows.values[row], sample.mass(row));
                     let signed = if side == 0 { mass } else { -mass };
                     match coarsening.map(|coarsening| coarsening.split(value)) {
@@ -142,22 +141,22 @@ impl Units {
                 }
             }
             let ([x, y], [a, b]) = (masses, all.squares);
-            units.imbalance += (x - y).powi(2);
-            units.squares = [units.squares[0] + x * x, units.squares[1] + y * y];
-            units.paired |= x > 0. && y > 0.;
+            clusters.imbalance += (x - y).powi(2);
+            clusters.squares = [clusters.squares[0] + x * x, clusters.squares[1] + y * y];
+            clusters.paired |= x > 0. && y > 0.;
             pooled_squares += ((x * b + y * a) / (a + b)).powi(2);
-            memory::extend(&mut units.weights, &in_groups.entries)?;
-            memory::push(&mut units.ends, units.weights.len())?;
+            memory::extend(&mut clusters.weights, &in_groups.entries)?;
+            memory::push(&mut clusters.ends, clusters.weights.len())?;
             in_groups.clear();
         }
-        // Centring on the pool shortens each vector by the unit's own share of that pool.
-        let unpaired_share = units.imbalance / (units.squares[0] + units.squares[1]);
+        // Centring on the pool shortens each vector by the cluster's own share of that pool.
+        let unpaired_share = clusters.imbalance / (clusters.squares[0] + clusters.squares[1]);
         let lost = if all.against_law { 0. } else { unpaired_share * pooled_squares };
-        let neighbours_each = 2. * units.neighbours.len() as f64 / units.ends.len() as f64;
-        Ok(Self { correction: (1. + neighbours_each * lost) / (1. - lost), ..units })
+        let neighbours_each = 2. * clusters.neighbours.len() as f64 / clusters.ends.len() as f64;
+        Ok(Self { correction: (1. + neighbours_each * lost) / (1. - lost), ..clusters })
     }
 
-    /// Gives each unit's signed weight, and its uncentred vector.
+    /// Gives each cluster's signed weight, and its uncentred vector.
     fn visit<const N: usize>(
         &self,
         features: &Features<N>,
@@ -176,7 +175,7 @@ impl Units {
         }
     }
 
-    /// For features whose mean is zero: the difference in each, and its variance between units.
+    /// For features whose mean is zero: the difference in each, and its variance between clusters.
     pub fn scatter<const N: usize>(&self, features: &Features<N>) -> ([f64; N], [f64; N]) {
         let (mut differences, mut variances) = ([0.; N], [0.; N]);
         self.visit(features, N, |_, vector| {
@@ -196,7 +195,7 @@ impl Units {
         total: &[f64],
     ) -> Vec<Moments> {
         let d = total.len();
-        if self.ends.len() > FEW_UNITS && self.neighbours.is_empty() {
+        if self.ends.len() > FEW_CLUSTERS && self.neighbours.is_empty() {
             return centres
                 .iter()
                 .map(|centre| self.by_covariance(features, centre, total))
@@ -231,7 +230,7 @@ impl Units {
         centres.iter().map(by_products).collect()
     }
 
-    /// The same from the vectors' covariance, which does not grow with the number of units.
+    /// The same from the vectors' covariance, which does not grow with the number of clusters.
     fn by_covariance<const N: usize>(
         &self,
         features: &Features<N>,
@@ -255,7 +254,7 @@ impl Units {
         let on_centre: Vec<_> = rows.iter().map(|row| dot(row, centre)).collect();
         let (centre_square, centre_on_total) = (dot(centre, centre), dot(centre, total));
         let centre_form = dot(centre, &on_centre);
-        // What the products of units with themselves add to the traces of C = Σ a·a′.
+        // What the products of clusters with themselves add to the traces of C = Σ a·a′.
         let (mut sums, mut diagonal) = (Sums::default(), Traces::default());
         self.visit(features, d, |net, vector| {
             // |a|² and a′Ca, for a = vector − net·centre.
@@ -350,11 +349,11 @@ mod tests {
         let weights = vec![(0, 0.5), (1, 0.2), (2, 0.3), (0, -0.1), (1, -0.6), (2, -0.3)];
         let imbalance = 0.7f64.powi(2) + 0.2f64.powi(2) + 0.6f64.powi(2) + 0.3f64.powi(2);
         let ends = vec![2, 4, 5, 6];
-        let units = Units { weights, ends, imbalance, correction: 1., ..Default::default() };
+        let clusters = Clusters { weights, ends, imbalance, correction: 1., ..Default::default() };
         let features = [[(0, 1.)], [(1, 2.)], [(0, -1.)]];
         let (centre, total) = ([0.1, 0.4], [0.4, -0.8]);
-        let by_products = &units.moments(&features, &[&centre], &total)[0];
-        let by_covariance = units.by_covariance(&features, &centre, &total);
+        let by_products = &clusters.moments(&features, &[&centre], &total)[0];
+        let by_covariance = clusters.by_covariance(&features, &centre, &total);
         let all = |m: &Moments| [m.value, m.variance, m.cumulant, m.count, m.influence];
         assert!(
             all(by_products).iter().zip(all(&by_covariance)).all(|(a, b)| (a - b).abs() < 1e-12)

@@ -4,7 +4,7 @@
 //! z₁² + … + z_d² is referred to χ² on d degrees of freedom.
 
 use super::groups::{Group, Groups, by_rank, merge_by, places_by};
-use super::signs::Units;
+use super::signs::Clusters;
 use super::tails::{RandomLabels, Tail, WORTH_CHECKING};
 use crate::method::laws::normal_quantile;
 
@@ -154,20 +154,21 @@ impl Smooth {
         z
     }
 
-    /// Each polynomial is scaled by its scatter between the units, and then tested by their signs.
-    pub fn for_units(&self, all: &Groups, units: &Units) -> SmoothTests {
+    /// Each polynomial is scaled by its scatter between the clusters, and then tested by their signs.
+    pub fn for_clusters(&self, all: &Groups, clusters: &Clusters) -> SmoothTests {
         let features = |scales: Vector, count: usize| -> Vec<_> {
             let feature = |place: usize, k| self.basis[place][k] * scales[k] * f64::from(k < count);
             let row = |place| std::array::from_fn::<_, DEGREES, _>(|k| (k, feature(place, k)));
             places_by(&all.groups, by_rank()).map(row).collect()
         };
-        let (differences, variances) = units.scatter(&features([1.; DEGREES], DEGREES));
+        let (differences, variances) = clusters.scatter(&features([1.; DEGREES], DEGREES));
         // Rounding errors alone give identical pairs some scatter.
         let scale = |k: usize| Some(variances[k]).filter(|v| *v > DEPENDENT * all.variance());
         let scales: Vector = std::array::from_fn(|k| scale(k).map_or(0., |v| v.sqrt().recip()));
         SmoothTests {
-            tails: TESTED
-                .map(|count| units.statistic(all, &features(scales, count), DEGREES, false).tail),
+            tails: TESTED.map(|count| {
+                clusters.statistic(all, &features(scales, count), DEGREES, false).tail
+            }),
             strongest: strongest(std::array::from_fn(|k| differences[k] * scales[k])),
             design_effect: variances.iter().fold(0., |most, v| v.max(most)) / all.variance(),
         }

@@ -25,7 +25,7 @@ pub struct Tail {
     pub strength: f64,
 }
 
-/// A quadratic form without each unit's pair with itself, which has the mean zero under the null.
+/// A quadratic form without each row's or cluster's pair with itself, which has the mean zero under the null.
 #[derive(Clone, Copy)]
 pub struct Statistic {
     pub value: f64,

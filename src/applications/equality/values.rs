@@ -15,9 +15,9 @@ pub struct Weight {
     /// The sums of the weights' squares, and of their fourth powers in both samples.
     pub square: [f64; 2],
     pub fourth: f64,
-    /// The number of rows, and of the independent units that they make.
+    /// The number of rows, and of the independent observations that they make.
     pub rows: f64,
-    pub units: f64,
+    pub observations: f64,
 }
 
 impl Weight {
@@ -29,7 +29,7 @@ impl Weight {
         }
         self.fourth += share * other.fourth;
         self.rows += share * other.rows;
-        self.units += share * other.units;
+        self.observations += share * other.observations;
     }
 
     /// Adds an entry of the sample on this `side`, whose weights add up to 1 once scaled.
@@ -40,7 +40,7 @@ impl Weight {
         self.square[side] += square * entry.count;
         self.fourth += square * square * entry.count;
         self.rows += entry.count;
-        self.units += entry.count;
+        self.observations += entry.count;
     }
 
     pub fn difference(&self) -> f64 {
@@ -51,14 +51,14 @@ impl Weight {
         self.square[0] + self.square[1]
     }
 
-    /// The same with all the rows as one unit, if only one sample has them. Two independent samples
+    /// The same with all the rows as one observation, if only one sample has them. Two independent samples
     /// share no copy, so a value that is in both is an atom of their law.
-    pub fn as_one_unit(self) -> Self {
+    pub fn as_one_observation(self) -> Self {
         if self.rows <= 1. || self.mass.iter().all(|mass| *mass > 0.) {
             return self;
         }
         let square = self.mass.map(|mass| mass * mass);
-        Self { square, fourth: (square[0] + square[1]).powi(2), units: 1., ..self }
+        Self { square, fourth: (square[0] + square[1]).powi(2), observations: 1., ..self }
     }
 }
 
@@ -123,7 +123,7 @@ impl<'a> Values<'a> {
         let sums = |power: i32| [0, 1].map(|k| counts[k] as f64 * self.scales[k].powi(power));
         let rows = (counts[0] + counts[1]) as f64;
         let fourth = sums(4).iter().sum();
-        let weight = Weight { mass: sums(1), square: sums(2), fourth, rows, units: rows };
+        let weight = Weight { mass: sums(1), square: sums(2), fourth, rows, observations: rows };
         Value { value: last(0).max(last(1)), weight }
     }
 
@@ -172,11 +172,12 @@ mod tests {
     }
 
     #[test]
-    fn copies_are_one_unit_unless_the_other_sample_has_the_value() {
+    fn copies_are_one_observation_unless_the_other_sample_has_the_value() {
         let (x, y) = (sorted(&[1., 1., 2., 2.]), sorted(&[2., 3.]));
         let sides = [as_they_are(&x), as_they_are(&y)];
-        let squares: Vec<_> =
-            Values::new(&sides, 1.).map(|value| value.weight.as_one_unit().square[0]).collect();
+        let squares: Vec<_> = Values::new(&sides, 1.)
+            .map(|value| value.weight.as_one_observation().square[0])
+            .collect();
         assert_eq!(squares, [0.25, 0.125, 0.]);
     }
 }

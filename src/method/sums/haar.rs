@@ -3,11 +3,8 @@
 //! Two neighbours share their cell down to some level, and no further. That level gives the sums at
 //! all of them.
 
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::passes::{SCAN, scans};
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, SCAN, memory, scans};
 use crate::sample::Sample;
 
 /// Up to this, the number of a cell fits an integer.

@@ -11,11 +11,9 @@ pub use smooth::gaussian::Gaussian;
 
 use std::borrow::Cow;
 
-use crate::runtime::error::Result;
 use crate::runtime::memory::{extend, zeros};
-use crate::runtime::passes::PADDING;
 use crate::runtime::simd::{Isa, Vector};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, PADDING, Result};
 use crate::sample::{Blocks, Sample};
 
 /// The bandwidths whose reciprocals and small multiples are still normal numbers.

@@ -1,8 +1,8 @@
 //! Assigns values to ordered buckets of about equal size, from a draw of the sample.
 
 use super::slots;
-use crate::runtime::error::{CHANGED, Result, require};
 use crate::runtime::simd::vectorized;
+use crate::runtime::{CHANGED, Result, require};
 
 const LEVELS: usize = 8;
 pub const BUCKETS: usize = 1 << LEVELS;

@@ -3,7 +3,7 @@
 //! Each item's place goes into the low bits of a coarse key, and the keys are sorted as doubles.
 
 use super::{Item, slots};
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use crate::runtime::memory::{self, Scratch};
 
 /// Keys keep at least half of their bits for the value.

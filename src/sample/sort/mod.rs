@@ -10,11 +10,9 @@ mod slots;
 use std::mem::MaybeUninit;
 use std::slice::IterMut;
 
-use crate::runtime::error::Result;
 use crate::runtime::memory::{collect, split_mut, with_capacity, zeros};
-use crate::runtime::passes::SCAN;
 use crate::runtime::simd::vectorized;
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, SCAN};
 use buckets::{BUCKETS, Buckets};
 
 /// Samples up to this size stay in cache without buckets.

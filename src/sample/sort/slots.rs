@@ -2,7 +2,7 @@
 
 use pulp::bytemuck::cast_slice_mut;
 
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use crate::runtime::memory::Scratch;
 use crate::runtime::simd::{Isa, LANES, vectorized};
 

@@ -6,8 +6,7 @@ The formulas are under "The distances" in docs/method.md. The constants are empi
 import math
 from typing import NamedTuple
 
-from intsq._applications.comparison.overlap import overlap
-from intsq._applications.comparison.pair import Pair, pair_of
+from intsq._applications.comparison.pair import Pair, overlap, pair_of
 from intsq._applications.comparison.variance import DistanceVariance, distance_variance
 from intsq._core import CERTAIN, DOUBTFUL, compare, draw_histograms
 from intsq._data.sample.prepared import Prepared
@@ -28,7 +27,7 @@ from intsq._method.thresholds import (
     tie_allowance,
 )
 from intsq._results.interval import ConfidenceInterval, PointEstimate, hull, quantile
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.records import Equality, Region
 from intsq._support.types import Levels, Real, Truth
 
@@ -94,13 +93,13 @@ def fit_distance(first: Prepared, second: Prepared, resolution: float | None) ->
     grid = _grid(pair)
     selection = _select(pair, grid, as_recorded=resolution == 0)
     level = selection.level
-    bandwidth = xp.take(selection.path.bandwidths, level)
+    bandwidth = real.at_level(selection.path.bandwidths, level)
     kernel = default_kernel_at(grid, level)
     variance = distance_variance(pair, kernel, bandwidth)
     constant = (first.sizes.extent == 0) | (second.sizes.extent == 0)
     estimate, terms = estimate_at(selection, variance, bandwidth, constant)
     identical = pair.pooled.sizes.extent == 0
-    if xp.any(identical):
+    if real.any(identical):
         estimate, terms = _zero_where(identical, estimate, terms)
 
     x, y = first.for_the_test(), second.for_the_test()
@@ -126,7 +125,7 @@ def _zero_where(
     """Two samples of one constant do not differ at all."""
 
     def zeroed(value: Real) -> Real:
-        return xp.where(identical, 0.0, value)
+        return real.where(identical, 0.0, value)
 
     undersmoothed = PointEstimate(*map(zeroed, terms.undersmoothed))
     terms = DistanceTerms(zeroed(terms.null_error), undersmoothed, zeroed(terms.variance_slope))
@@ -138,21 +137,21 @@ def estimate_at(
 ) -> DistanceEstimate:
     """From the variance of `unit` times the distance, at the level selected."""
     statistics, level = selection.path.statistics, selection.level
-    value = xp.take(statistics, level)
-    error = xp.sqrt(xp.at_least(variance.total, variance.degenerate)) / unit
-    null_error = xp.sqrt(variance.degenerate)
+    value = real.at_level(statistics, level)
+    error = real.sqrt(real.at_least(variance.total, variance.degenerate)) / unit
+    null_error = real.sqrt(variance.degenerate)
     slope = _variance_slope(variance, value * unit, null_error)
 
     finer_level = _undersmoothed_level(selection)
-    finer_value = xp.take(statistics, finer_level)
+    finer_value = real.at_level(statistics, finer_level)
     # The degenerate variance is in proportion to 1/h, so it doubles with each level.
-    finer_error = null_error * xp.exp2((finer_level - level) / 2) / unit
+    finer_error = null_error * real.exp2((finer_level - level) / 2) / unit
 
     # A constant sample is one point mass, at an infinite distance from any density.
     estimate = PointEstimate(
-        xp.where(constant, math.inf, value), xp.where(constant, math.inf, error)
+        real.where(constant, math.inf, value), real.where(constant, math.inf, error)
     )
-    undersmoothed = PointEstimate(xp.where(constant, math.inf, finer_value), finer_error)
+    undersmoothed = PointEstimate(real.where(constant, math.inf, finer_value), finer_error)
     return DistanceEstimate(estimate, DistanceTerms(null_error / unit, undersmoothed, slope / unit))
 
 
@@ -162,18 +161,18 @@ def _variance_slope(variance: DistanceVariance, distance: Real, null_error: Real
     That is a weighted mean of the observed ratio (Var − e₀²)/d and its typical value. Near d = 0
     the ratio is all noise, and the typical value takes over.
     """
-    linear = xp.at_least(variance.total - variance.degenerate, 0.0)
-    weight = xp.at_least(distance, 0.0) + null_error
-    slope = xp.divide(linear + variance.typical_slope * null_error, weight)
-    return xp.where(weight == 0, variance.typical_slope, slope)
+    linear = real.at_least(variance.total - variance.degenerate, 0.0)
+    weight = real.at_least(distance, 0.0) + null_error
+    slope = real.divide(linear + variance.typical_slope * null_error, weight)
+    return real.where(weight == 0, variance.typical_slope, slope)
 
 
 def _undersmoothed_level(selection: Selection) -> Real:
     """A level with far less bias, for the interval. It is ĥ's own if there is no sign of any."""
     statistics = selection.path.statistics
     strict = first_accepted(statistics, selection.thresholds, _STRICT)
-    below = xp.at_most(strict + _UNDERSMOOTHING_LEVELS, last_level(statistics))
-    return xp.where(strict > 0, below, selection.level)
+    below = real.at_most(strict + _UNDERSMOOTHING_LEVELS, last_level(statistics))
+    return real.where(strict > 0, below, selection.level)
 
 
 def _grid(pair: Pair) -> HalvingGrid:
@@ -181,7 +180,7 @@ def _grid(pair: Pair) -> HalvingGrid:
     n, m = pair.effective_sizes
     # Rows that the samples share would pull the pool's own close gap down to nothing.
     first, second = pair.first.spacing.close_gap, pair.second.spacing.close_gap
-    close_gap = xp.where(xp.isnan(first), second, xp.at_most(first, second)) / 2
+    close_gap = real.where(real.isnan(first), second, real.at_most(first, second)) / 2
     spread = _NARROWING * pair.pooled.spacing.spread
     spacing = pair.pooled.spacing._replace(spread=spread, close_gap=close_gap)
     return halving_grid(spacing, pair.pooled.ties, 2 * n * m / (n + m))
@@ -211,7 +210,7 @@ def _null_variances(pair: Pair, grid: HalvingGrid, pair_means: list[Levels]) -> 
     ]
     # A small sample has too few close pairs to measure its own noise; the pool gives it a floor.
     return [
-        pair.null_variance(xp.at_least(first, pooled), xp.at_least(second, pooled), pooled)
+        pair.null_variance(real.at_least(first, pooled), real.at_least(second, pooled), pooled)
         for pooled, first, second in zip(*noise_means, strict=True)
     ]
 
@@ -233,14 +232,14 @@ def _shared_rows(pair: Pair, grid: HalvingGrid, distances: Levels, variances: Le
     every tie between the samples is such a row.
     """
     # If h times the distance is d·h − c, its value at h less twice its value at h/2 is c.
-    missing = xp.take(distances, grid.levels - 1) - 2 * xp.take(distances, grid.levels)
-    deviations = xp.divide(missing, xp.sqrt(xp.take(variances, grid.levels)))
-    credence = xp.ramp(deviations, DOUBTFUL, CERTAIN)
-    shared = xp.where(credence > 0, credence * missing, 0.0)
+    missing = real.at_level(distances, grid.levels - 1) - 2 * real.at_level(distances, grid.levels)
+    deviations = real.divide(missing, real.sqrt(real.at_level(variances, grid.levels)))
+    credence = real.ramp(deviations, DOUBTFUL, CERTAIN)
+    shared = real.where(credence > 0, credence * missing, 0.0)
     unrounded = (pair.pooled.step == 0) & (pair.pooled.spacing.suspect > 0)
-    if not xp.any(unrounded):
+    if not real.any(unrounded):
         return shared
-    return xp.where(unrounded, xp.at_least(_ties_between(pair), shared), shared)
+    return real.where(unrounded, real.at_least(_ties_between(pair), shared), shared)
 
 
 def _ties_between(pair: Pair) -> Real:
@@ -260,8 +259,8 @@ def distance_limits(
     low, high = hull(about_selected, about_undersmoothed)
 
     # The interval must not exclude zero where the test accepts it.
-    low = xp.where(terms.pvalue > 2 * tail, xp.at_most(low, 0.0), low)
-    return ConfidenceInterval(low, xp.where(terms.unbounded, math.inf, high))
+    low = real.where(terms.pvalue > 2 * tail, real.at_most(low, 0.0), low)
+    return ConfidenceInterval(low, real.where(terms.unbounded, math.inf, high))
 
 
 def _wilson_limits(centre: PointEstimate, slope: Real, z: Real) -> ConfidenceInterval:
@@ -271,10 +270,10 @@ def _wilson_limits(centre: PointEstimate, slope: Real, z: Real) -> ConfidenceInt
     A negative c counts as zero under the root and in the upper limit, so the interval is not empty.
     """
     shift = z * z * slope / 2
-    clipped = xp.at_least(centre.value, 0.0)
+    clipped = real.at_least(centre.value, 0.0)
     # Two roots and `hypot` keep the squares from overflowing.
-    of_slope = xp.sqrt(2 * shift) * xp.sqrt(clipped + shift / 2)
-    margin = xp.sign(z) * xp.hypot(z * centre.error, of_slope)
-    low = xp.where(centre.value == math.inf, math.inf, centre.value + shift - margin)
-    high = xp.where(low == math.inf, low, clipped + shift + margin)
+    of_slope = real.sqrt(2 * shift) * real.sqrt(clipped + shift / 2)
+    margin = real.sign(z) * real.hypot(z * centre.error, of_slope)
+    low = real.where(centre.value == math.inf, math.inf, centre.value + shift - margin)
+    high = real.where(low == math.inf, low, clipped + shift + margin)
     return ConfidenceInterval(low, high)

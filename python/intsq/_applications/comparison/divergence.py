@@ -15,7 +15,7 @@ from intsq._method.grid import HALVINGS
 from intsq._method.lepski import Selection, last_level, select
 from intsq._method.statistics import Path
 from intsq._method.thresholds import Thresholds, pair_noise
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.records import Equality, Region, Statistic
 from intsq._support.types import Levels, Real
 
@@ -39,12 +39,12 @@ def fit_divergence(sample: Prepared, cdf: Cdf, stated: float) -> DistanceFit:
     selection = _select(windows)
     level = selection.level
     variance = DistanceVariance(
-        degenerate=xp.at_least(xp.take(windows.null_variances, level), 0.0),
-        total=xp.take(windows.variances, level),
+        degenerate=real.at_least(real.at_level(windows.null_variances, level), 0.0),
+        total=real.at_level(windows.variances, level),
         typical_slope=_typical_slope(size),
     )
     explained = equality.explains_ties > 0
-    constant = (sample.sizes.extent == 0) & xp.logical_not(explained)
+    constant = (sample.sizes.extent == 0) & real.logical_not(explained)
     estimate, terms = estimate_at(selection, variance, 1.0, constant)
 
     # Windows of probability w can show a divergence of at most 1/w. So a path that is still rising
@@ -53,7 +53,7 @@ def fit_divergence(sample: Prepared, cdf: Cdf, stated: float) -> DistanceFit:
     return DistanceFit(
         estimate=estimate,
         terms=terms._replace(unbounded=saturated),
-        bandwidth=xp.take(windows.path.bandwidths, level),
+        bandwidth=real.at_level(windows.path.bandwidths, level),
         effective_size=size,
         selection=selection,
         equality=equality,
@@ -86,17 +86,17 @@ def _compare(
 def _candidate_windows(divergence: Statistic, size: Real) -> _Windows:
     """The core's widths ½, ¼, …, from about n^(−1/3)/2 on, which is the rate of θ's widest."""
     last = last_level(divergence.value)
-    first = xp.at_most(xp.floor(xp.floor_log2(size) / 3), last)
+    first = real.at_most(real.floor(real.floor_log2(size) / 3), last)
     narrowest = last - first
     levels = [
-        xp.where(first + k <= last, first + k, math.nan)
-        for k in range(int(xp.nanmax(narrowest)) + 1)
+        real.where(first + k <= last, first + k, math.nan)
+        for k in range(int(real.nanmax(narrowest)) + 1)
     ]
 
     def at_levels(column: Levels) -> Levels:
-        return [xp.take(column, level) for level in levels]
+        return [real.at_level(column, level) for level in levels]
 
-    widths = [xp.exp2(-1 - level) for level in levels]
+    widths = [real.exp2(-1 - level) for level in levels]
     return _Windows(
         path=Path(widths, at_levels(divergence.value)),
         null_variances=at_levels(divergence.null_variance),
@@ -125,7 +125,7 @@ def _falls(divergences: Levels) -> Levels:
     Splitting a cell can only raise the true divergence. So a fall is no reason for a narrower
     width: it comes from chance, or from rounded values whose own cells are nearly as wide.
     """
-    peaks = accumulate(divergences, xp.at_least)
+    peaks = accumulate(divergences, real.at_least)
     return [peak - divergence for peak, divergence in zip(peaks, divergences, strict=True)]
 
 

@@ -1,10 +1,14 @@
 """Two samples and their pool. Sums between the two are those of the pool, less each one's own."""
 
+import math
 from typing import NamedTuple
 
 from intsq._core import pool
 from intsq._data.sample.prepared import Prepared
-from intsq._support import real as xp
+from intsq._method.fit import kernels_in_use
+from intsq._method.lepski import Selection
+from intsq._method.statistics import default_kernels
+from intsq._support import real
 from intsq._support.records import Ties
 from intsq._support.types import Real
 
@@ -45,8 +49,8 @@ class Pair(NamedTuple):
 
         By Hoeffding's decomposition it is 2·first/(n(n − 1)) + 2·second/(m(m − 1)) + 4·cross/(nm).
         """
-        within_first = xp.divide(2 * first, self.first.sizes.pairs)
-        within_second = xp.divide(2 * second, self.second.sizes.pairs)
+        within_first = real.divide(2 * first, self.first.sizes.pairs)
+        within_second = real.divide(2 * second, self.second.sizes.pairs)
         return within_first + within_second + 4 * cross / self.cross_pairs
 
 
@@ -55,9 +59,44 @@ def pair_of(first: Prepared, second: Prepared) -> Pair:
     samples = pool(first.samples, second.samples)
     ties = first.ties or second.ties
     if first.ties and second.ties:
-        ties = Ties(*map(xp.at_least, first.ties, second.ties))
+        ties = Ties(*map(real.at_least, first.ties, second.ties))
     pooled = Prepared(samples, samples.sizes(), first.observed + second.observed, ties)
     if first.clusters and second.clusters:
         clusters = first.clusters.pool(second.clusters, samples)
         pooled = pooled._replace(sizes=clusters.sizes, clusters=clusters)
     return Pair(pooled, first, second)
+
+
+def morisita_horn(distance: Real, squares: Real) -> Real:
+    """2∫fg/(∫f² + ∫g²) = 1 − ∫(f − g)²/(∫f² + ∫g²), cut to [0, 1].
+
+    It is the index of Morisita (1959) and Horn (1966), with densities for the shares of species.
+    """
+    return real.where(
+        distance <= 0, 1.0, 1 - real.divide(distance, real.at_least(squares, distance))
+    )
+
+
+def overlap(pair: Pair, kernel: Real, selection: Selection, squares: Real) -> Real:
+    """At the distance's own kernel and bandwidth h. `squares` is h·(∫f² + ∫g²) for the pair.
+
+    That lacks any point masses. And a sample of very few values may have a step, and so an h, in
+    which the whole of the other one is lost. The sums are then taken again, within either's spread.
+    """
+    bandwidth, distance = (real.at_level(levels, selection.level) for levels in selection.path)
+    index, ties = morisita_horn(distance * bandwidth, squares), pair.pooled.ties
+    if ties is not None and real.any(anew := (ties.excluded > 0) | (ties.coarse > 0)):
+        sides = pair.first, pair.second
+        for side in sides:
+            bandwidth = real.where(
+                ties.coarse > 0, real.at_most(bandwidth, side.spacing.spread), bandwidth
+            )
+        whole = pair_of(*(side.with_samples(side.with_masses or side.samples) for side in sides))
+        for function, users in kernels_in_use(default_kernels(), kernel):
+            at = real.where(users & anew, bandwidth, math.nan)
+            means = [part.samples.pair_means(function.core, [at])[0] for part in whole]
+            again = morisita_horn(whole.distance(*means), means[1] + means[2])
+            index = real.where(users & anew, again, index)
+    # Two constant samples have no spread to give a bandwidth.
+    constant = (pair.first.sizes.extent == 0) & (pair.second.sizes.extent == 0)
+    return real.where(constant, 1.0 * (pair.pooled.sizes.extent == 0), index)

@@ -14,10 +14,10 @@ from intsq._applications.comparison.picture import Names, Picture, draw
 from intsq._data.inputs.layout import Layout
 from intsq._method.selection_path import SelectedResult
 from intsq._results.base import Context, names_at
-from intsq._results.indexing import part_at
 from intsq._results.interval import INTERVAL_OPTIONS, Alternative, ConfidenceInterval, interval
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.docstrings import inherits_attributes, shares_parameters
+from intsq._support.frozen import part_at
 from intsq._support.messages import shown
 from intsq._support.storage import public
 from intsq._support.types import Labels, Real
@@ -132,8 +132,8 @@ class DistanceResult(SelectedResult):
 
 
 def _picture(fit: DistanceFit, layout: Layout, names: Names) -> Picture:
-    edges, first, second = (xp.stack(levels, layout.shape) for levels in fit.histograms)
-    low, high, excesses = (xp.stack(levels, layout.shape) for levels in fit.region)
+    edges, first, second = (real.as_table(levels, layout.shape) for levels in fit.histograms)
+    low, high, excesses = (real.as_table(levels, layout.shape) for levels in fit.region)
     quantity: str | Labels = names.quantity
     if layout.columns is not None:
         columns = layout.columns if layout.labels is None else layout.columns[:, None]

@@ -3,7 +3,7 @@
 from intsq._applications.comparison.distance import DistanceFit
 from intsq._data.sample.diagnostics import Diagnostics
 from intsq._data.sample.prepared import Prepared
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.types import Truth
 
 #: A warning is given where taking rows for copies moves the p-value across this level.
@@ -28,23 +28,23 @@ def diagnose_comparison(
     `stated` is the caller's rounding step, or zero. The test allows for any step within that one.
     """
     equality = fit.equality
-    unexplained = xp.logical_not(fit.explains_ties)
+    unexplained = real.logical_not(fit.explains_ties)
     copies_decide = (equality.rows_pvalue < _DECISIVE_LEVEL) & (equality.pvalue >= _DECISIVE_LEVEL)
-    window = samples[0].spacing.spread * xp.exp2(-equality.halvings)
+    window = samples[0].spacing.spread * real.exp2(-equality.halvings)
     region, step = fit.region.high[0] - fit.region.low[0], diagnostics.step
     in_one_tooth = (region <= _REGION_STEPS * step) | (window <= _WINDOW_STEPS * step)
     rounding_decides = (equality.pvalue < _ALARM_LEVEL) & (equality.kind >= _TAILS) & in_one_tooth
-    if xp.any(rounding_decides):
+    if real.any(rounding_decides):
         unallowed = _lack_a_common_lattice(samples) & (step > (1 + _SAME_STEP) * stated)
         rounding_decides = rounding_decides & unexplained & unallowed
-    if not xp.any(copies_decide | rounding_decides | fit.explains_ties):
+    if not real.any(copies_decide | rounding_decides | fit.explains_ties):
         return diagnostics
     return diagnostics._replace(
         copies_decide=copies_decide,
         rounding_decides=rounding_decides,
         repeats=diagnostics.repeats | copies_decide,
-        in_point_masses=xp.where(unexplained, diagnostics.in_point_masses, 0.0),
-        top_share=xp.where(unexplained, diagnostics.top_share, 0.0),
+        in_point_masses=real.where(unexplained, diagnostics.in_point_masses, 0.0),
+        top_share=real.where(unexplained, diagnostics.top_share, 0.0),
         heavy_mass=diagnostics.heavy_mass & unexplained,
         coarse=diagnostics.coarse & unexplained,
         few_values=diagnostics.few_values & unexplained,
@@ -57,5 +57,8 @@ def _lack_a_common_lattice(samples: tuple[Prepared, ...]) -> Truth:
     lattices = [0.0 if sample.ties is None else sample.ties.lattice for sample in samples]
     for sample, lattice in zip(samples, lattices, strict=True):
         lacking = lacking | (sample.step > (1 + _SAME_STEP) * lattice)
-    coarser, finer = xp.at_least(lattices[0], lattices[-1]), xp.at_most(lattices[0], lattices[-1])
+    coarser, finer = (
+        real.at_least(lattices[0], lattices[-1]),
+        real.at_most(lattices[0], lattices[-1]),
+    )
     return lacking | ((finer > 0) & (coarser > (1 + _SAME_STEP) * finer))

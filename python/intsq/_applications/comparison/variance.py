@@ -9,9 +9,9 @@ from intsq import _core
 from intsq._applications.comparison.pair import Pair
 from intsq._core import Kernel as CoreKernel
 from intsq._data.sample.clusters import Clusters, Totals
+from intsq._method.fit import kernels_in_use
 from intsq._method.statistics import default_kernels
-from intsq._method.variance import kernels_in_use
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.records import Contrast
 from intsq._support.types import Floats, Integers, Real
 
@@ -46,15 +46,15 @@ def distance_variance(pair: Pair, index: Real, bandwidth: Real) -> DistanceVaria
     """`index` says which of the default kernels each pair of samples has."""
     contrast = _contrast_by_kernel(pair, index, bandwidth)
     degenerate = pair.null_variance(
-        xp.at_least(contrast.first_pi2_variance, 0.0),
-        xp.at_least(contrast.second_pi2_variance, 0.0),
-        xp.at_least(contrast.cross_pi2_variance, 0.0),
+        real.at_least(contrast.first_pi2_variance, 0.0),
+        real.at_least(contrast.second_pi2_variance, 0.0),
+        real.at_least(contrast.cross_pi2_variance, 0.0),
     )
     # Like any jackknife, the spread of the influences counts the degenerate part twice.
     total = contrast.influence - degenerate
     if pair.pooled.clusters is not None:
         # Dependence raises that part, and under f = g it is all that the influences hold.
-        degenerate = xp.at_least(degenerate, contrast.influence / 2)
+        degenerate = real.at_least(degenerate, contrast.influence / 2)
     squares = contrast.first_mean + contrast.second_mean
     return DistanceVariance(degenerate, total, _typical_slope(pair, contrast), squares)
 
@@ -66,16 +66,16 @@ def _typical_slope(pair: Pair, contrast: Contrast) -> Real:
     about ∫δ²f, which is ∫δ² times ∫f² if δ lies where f has its typical height.
     """
     n, m = pair.effective_sizes
-    return 4 * xp.at_least(contrast.first_mean / n + contrast.second_mean / m, 0.0)
+    return 4 * real.at_least(contrast.first_mean / n + contrast.second_mean / m, 0.0)
 
 
 def _contrast_by_kernel(pair: Pair, index: Real, bandwidth: Real) -> Contrast:
     """One pass for each kernel in use. A bandwidth of NaN skips the samples that have another."""
     merged = Contrast(*[math.nan] * len(Contrast._fields))
     for kernel, users in kernels_in_use(default_kernels(), index):
-        contrast = _contrast(pair, kernel.core, xp.where(users, bandwidth, math.nan))
+        contrast = _contrast(pair, kernel.core, real.where(users, bandwidth, math.nan))
         fields = zip(contrast, merged, strict=True)
-        merged = Contrast(*(xp.where(users, new, old) for new, old in fields))
+        merged = Contrast(*(real.where(users, new, old) for new, old in fields))
     return merged
 
 

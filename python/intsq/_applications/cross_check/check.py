@@ -12,8 +12,8 @@ from intsq._applications.cross_check.conventions import Convention, candidates, 
 from intsq._applications.cross_check.report import CrossCheckFailure, CrossCheckReport
 from intsq._data.inputs import options
 from intsq._kernels.catalogue import NAMED
+from intsq._support.docstrings import plain_signature
 from intsq._support.messages import clipped, shown
-from intsq._support.signatures import plain_signature
 from intsq._support.types import LEAST_BANDWIDTH, Floats
 
 #: A convention is recognised within this typical error, as of binning. Two kernels differ more.

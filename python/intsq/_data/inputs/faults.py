@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intsq._core import LEAST_EFFECTIVE_SIZE, Samples
-from intsq._data.inputs.column import EXACT_INTEGERS
-from intsq._data.inputs.doubles import count_between
+from intsq._data.inputs.column import EXACT_INTEGERS, count_between
 from intsq._data.inputs.layout import Layout
 from intsq._data.inputs.weights import LOG_WEIGHTS
 from intsq._data.sample.dependence import effective_clusters

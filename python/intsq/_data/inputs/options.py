@@ -5,11 +5,15 @@ import math
 import numbers
 import sys
 from collections.abc import Collection
+from functools import cache
 from typing import Literal, TypeAlias, cast
 
 import numpy as np
 
 from intsq._data.inputs.wrappers import require_one_unit, split_mask, unit_of
+from intsq._kernels.base import Kernel
+from intsq._kernels.catalogue import MOST_DERIVATIVE, NAMED, KernelLike, build_kernel
+from intsq._kernels.custom import PiecewisePolynomial
 from intsq._support.messages import shown
 from intsq._support.types import LEAST_BANDWIDTH, MOST_BANDWIDTH, Floats
 
@@ -108,3 +112,22 @@ def dependent(dependence: object, clusters: object) -> bool:
             "dependence within a label, such as that of one subject's series"
         )
     return True
+
+
+Variant: TypeAlias = Literal["plain", "convolved", "bickel-ritov"]
+
+
+def find_kernel(kernel: KernelLike, variant: str = "plain", derivative: int = 0) -> Kernel:
+    """Checks each plain choice once. Others may not be hashable."""
+    plain = type(kernel) is str and type(variant) is str and type(derivative) is int
+    return (_known if plain else _checked)(kernel, variant, derivative)
+
+
+def _checked(kernel: KernelLike, variant: str, derivative: int) -> Kernel:
+    if not isinstance(kernel, PiecewisePolynomial):
+        one_of("kernel, unless it is a PiecewisePolynomial,", kernel, NAMED)
+    one_of("variant", variant, ("plain", "convolved", "bickel-ritov"))
+    return build_kernel(kernel, variant, integer("derivative", derivative, 0, MOST_DERIVATIVE))
+
+
+_known = cache(_checked)

@@ -6,7 +6,7 @@ is the delete-a-cluster jackknife. See "Clusters" in docs/method.md.
 Below, m is the mass of a cluster, which without weights is its number of rows, and n = Σm.
 """
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from intsq._core import Kernel as CoreKernel
 from intsq._core import Samples
 from intsq._data.sample.row_table import ClusterLayout, Table, bounds_at
 from intsq._kernels.catalogue import build_kernel
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.records import ClusterPart, ClusterRows, Moments, SampleSizes
 from intsq._support.types import LEAST_BANDWIDTH, Bounds, Floats, Integers, Levels, Real
 
@@ -23,16 +23,6 @@ from intsq._support.types import LEAST_BANDWIDTH, Bounds, Floats, Integers, Leve
 _LEAST_REMAINING = 1e-3
 #: Two sums that differ by less than this share are equal but for rounding error.
 _ROUNDING = 1e-9
-
-
-class PairSums(Protocol):
-    """What a fit asks of a sample. `Samples` answers for all pairs, and `Clusters` for some."""
-
-    def pair_means(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
-    def quarter_octaves(self, kernel: CoreKernel, bandwidths: Levels) -> Levels: ...
-    def ladder(self, top: Real, levels: Real) -> Levels: ...
-    def cell_means(self, widths: Levels, shift: Real) -> Levels: ...
-    def moments(self, kernel: CoreKernel, bandwidth: Real) -> Moments: ...
 
 
 class Totals(NamedTuple):
@@ -114,7 +104,7 @@ class Clusters:
         """
         diagonal = self.samples.sizes().effective
         (tied,) = self._within([LEAST_BANDWIDTH], build_kernel("triangular").core)
-        return xp.where(tied < (1 - _ROUNDING) * diagonal, diagonal - tied, 0.0)
+        return real.where(tied < (1 - _ROUNDING) * diagonal, diagonal - tied, 0.0)
 
     def _sizes_between(self) -> SampleSizes:
         """The sizes for the pairs between clusters, which weigh n² − Σm² less those of copies."""
@@ -185,7 +175,7 @@ class Clusters:
         all_pairs = self.samples.sizes()
         diagonal = at_zero * (all_pairs.effective - self.crossing)
         return [
-            xp.divide(mean * all_pairs.pair_weight + diagonal - inside, self.sizes.pair_weight)
+            real.divide(mean * all_pairs.pair_weight + diagonal - inside, self.sizes.pair_weight)
             for mean, inside in zip(means, within, strict=True)
         ]
 
@@ -202,12 +192,12 @@ class Clusters:
         # Adding 0·mean makes the bandwidth NaN at the levels that a sample does not have.
         bandwidths = [top * 0.5**level + 0.0 * mean for level, mean in enumerate(means)]
         between = self._between(means, self._within(bandwidths), 1.0)
-        return [xp.at_least(mean, 0.0) for mean in between]
+        return [real.at_least(mean, 0.0) for mean in between]
 
     def cell_means(self, widths: Levels, shift: Real) -> Levels:
         means = self.samples.cell_means(widths, shift)
         between = self._between(means, self._within(widths, shift=shift), 1.0)
-        return [xp.at_least(mean, 0.0) for mean in between]
+        return [real.at_least(mean, 0.0) for mean in between]
 
     def kernel_sums(self, kernel: CoreKernel, bandwidth: Real) -> ClusterSums:
         """Pairs of copies that lie in two clusters are shared out in proportion to the masses."""
@@ -225,7 +215,7 @@ class Clusters:
     def mean_over(self, totals: Totals) -> PairMean:
         """The mean over those pairs, and how far each cluster pulls it."""
         pairs = self.by_sample(totals.pairs)
-        mean = xp.divide(self.by_sample(totals.terms), pairs)
+        mean = real.divide(self.by_sample(totals.terms), pairs)
         deviations = totals.terms - self.for_clusters(mean) * totals.pairs
         return PairMean(mean, deviations / self.for_clusters(pairs))
 
@@ -270,11 +260,11 @@ class Clusters:
         sums = self.kernel_sums(kernel, bandwidth)
         mean, influences = self.mean_over(sums.with_others)
 
-        pi1_term = 4 * xp.at_least(sums.independent.pi1_variance, 0.0) / sizes.singles
-        pi2_term = xp.divide(2 * xp.at_least(sums.independent.pi2_variance, 0.0), sizes.pairs)
+        pi1_term = 4 * real.at_least(sums.independent.pi1_variance, 0.0) / sizes.singles
+        pi2_term = real.divide(2 * real.at_least(sums.independent.pi2_variance, 0.0), sizes.pairs)
         jackknife = self.jackknife(influences) + self.of_copies(pi1_term + 2 * pi2_term)
 
-        quadratic = xp.at_most(jackknife / 2, pi2_term)
+        quadratic = real.at_most(jackknife / 2, pi2_term)
         linear = jackknife - 2 * quadratic
         return Moments(mean, linear * sizes.singles / 4, quadratic * sizes.pairs / 2)
 
@@ -302,7 +292,7 @@ class Clusters:
     def _row_masses(self) -> Floats | None:
         """On the core's scale. None if all are 1."""
         relative = self._part.masses
-        if relative is None and not xp.any(self._scale != 1):
+        if relative is None and not real.any(self._scale != 1):
             return None
         scales = np.broadcast_to(self.for_clusters(self._scale), len(self.masses))
         masses = np.repeat(scales, self.layout.sizes)

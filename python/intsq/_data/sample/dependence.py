@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,17 +19,6 @@ _LEAST_CLUSTERS = 3.5
 _NOTABLE_TIME, _NOTABLE_EVIDENCE = 2.0, 3.5
 #: unless the column is sorted, with under this share of its steps going the other way.
 _SORTED_TURNS = 0.02
-
-
-class DependentSamples(NamedTuple):
-    samples: list[Prepared]
-    #: Whether any of them is a series that is too short for its correlation time.
-    too_short: Truth
-
-
-class _DependentSample(NamedTuple):
-    sample: Prepared
-    too_short: Truth
 
 
 def order_matters(samples: Iterable[Prepared]) -> Truth:
@@ -57,17 +45,16 @@ def effective_clusters(samples: Samples) -> Real:
     return kish_size(total, squares)
 
 
-def with_dependence(samples: Iterable[Prepared]) -> DependentSamples:
-    """One sample or two, in clusters.
+def with_dependence(samples: Iterable[Prepared]) -> tuple[list[Prepared], Truth]:
+    """One sample or two, in clusters; and whether any is too short for its correlation time.
 
     Two series share no stretch. Two samples share a cluster if they share its label.
     """
     sides = [_in_clusters(sample, 2 * MOST_STRETCHES * k) for k, sample in enumerate(samples)]
-    too_short = sides[0].too_short | sides[-1].too_short
-    return DependentSamples([side.sample for side in sides], too_short)
+    return [sample for sample, _ in sides], sides[0][1] | sides[-1][1]
 
 
-def _in_clusters(sample: Prepared, first_stretch: int) -> _DependentSample:
+def _in_clusters(sample: Prepared, first_stretch: int) -> tuple[Prepared, Truth]:
     """In the clusters that the rows came with or, if there are none, as a series."""
     recorded = sample.recorded or sample.samples
     table, count = present_rows(recorded)
@@ -75,27 +62,27 @@ def _in_clusters(sample: Prepared, first_stretch: int) -> _DependentSample:
     too_short: Truth = False
     if serial:
         table, too_short = in_stretches(recorded, table, count, first_stretch)
-    units = table.as_rows(count)._replace(clusters=table.cluster, serial=serial)
+    clustered = table.as_rows(count)._replace(clusters=table.cluster, serial=serial)
 
     # Without ties there are no copies, so none can lie in two clusters.
     crossing: Real | None = 0.0
     if sample.ties is not None:
-        table = _with_ties_treated(table, units, sample, recorded)
+        table = _with_ties_treated(table, clustered, sample, recorded)
         crossing = None
     clusters = Clusters.of_table(sample.samples, table, count, crossing)
 
     too_short = too_short | (serial & (clusters.sizes.clusters < _LEAST_CLUSTERS))
-    sample = sample._replace(sizes=clusters.sizes, clusters=clusters, units=units)
-    return _DependentSample(sample, too_short)
+    sample = sample._replace(sizes=clusters.sizes, clusters=clusters, clustered=clustered)
+    return sample, too_short
 
 
-def _with_ties_treated(table: Table, units: Rows, sample: Prepared, recorded: Samples) -> Table:
+def _with_ties_treated(table: Table, clustered: Rows, sample: Prepared, recorded: Samples) -> Table:
     """The rows as the prepared sample has them, with merged values and without point masses.
 
     The sums within clusters are taken off that sample's sums, so they must be of the same rows.
     """
     whole = sample.with_masses or sample.samples
-    values, kept_shares = treat_rows(whole, units.values, units.bounds)
+    values, kept_shares = treat_rows(whole, clustered.values, clustered.bounds)
     table = table._replace(values=values)
     if not sample.with_masses:
         return table

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from intsq._core import coarse_values
 from intsq._data.sample.prepared import Prepared
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.records import Coarse
 from intsq._support.types import Real, Truth
 
@@ -53,11 +53,11 @@ def fine_detail(
     """
     quartiles = sample.spacing.interquartile_range
     fine = scale < _FINE_SHARE * quartiles
-    if not xp.any(fine):
+    if not real.any(fine):
         return NO_DETAIL
-    nats, error = fall(coarse_values(sample.samples, xp.where(fine, scale, math.nan)))
+    nats, error = fall(coarse_values(sample.samples, real.where(fine, scale, math.nan)))
     found = (nats > _NOTABLE_FALL) & (nats > _NOTABLE_ERRORS * error)
-    if not xp.any(found):
+    if not real.any(found):
         return NO_DETAIL
-    resolution = xp.where(found, smoothing_share * quartiles, math.nan)
+    resolution = real.where(found, smoothing_share * quartiles, math.nan)
     return FineDetail(found, scale, estimate, smoothed(resolution), resolution)

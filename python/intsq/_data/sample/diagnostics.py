@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from intsq._data.sample.detail import NO_DETAIL, FineDetail
 from intsq._data.sample.prepared import Prepared
-from intsq._support import real as xp
+from intsq._support import real
 from intsq._support.types import Real, Truth
 
 #: Point masses are named once they hold this share of a sample.
@@ -58,7 +58,7 @@ def tie_diagnostics(sample: Prepared) -> Diagnostics:
     if ties is None:
         return NO_DIAGNOSTICS
     constant = sample.sizes.extent == 0
-    excluded = xp.where(constant, sample.observed, ties.excluded)
+    excluded = real.where(constant, sample.observed, ties.excluded)
     return Diagnostics(
         step=ties.step,
         repeats=ties.copied > 0,
@@ -67,7 +67,7 @@ def tie_diagnostics(sample: Prepared) -> Diagnostics:
         coarse=ties.coarse > 0,
         few_values=ties.few_values > 0,
         top_value=ties.top_value + sample.samples.rows.origin(),
-        top_share=xp.where(constant, 1.0, ties.top_count / sample.observed),
+        top_share=real.where(constant, 1.0, ties.top_count / sample.observed),
     )
 
 
@@ -75,12 +75,12 @@ def either(first: Diagnostics, second: Diagnostics) -> Diagnostics:
     """For two samples together. The value named is from the one whose ties are graver."""
     ranks = [2.0 * x.heavy_mass + x.coarse + x.top_share for x in (first, second)]
     return Diagnostics(
-        step=xp.at_least(first.step, second.step),
+        step=real.at_least(first.step, second.step),
         repeats=first.repeats | second.repeats,
         in_point_masses=first.in_point_masses + second.in_point_masses,
         heavy_mass=first.heavy_mass | second.heavy_mass,
         coarse=first.coarse | second.coarse,
         few_values=first.few_values | second.few_values,
-        top_value=xp.where(ranks[0] >= ranks[1], first.top_value, second.top_value),
-        top_share=xp.where(ranks[0] >= ranks[1], first.top_share, second.top_share),
+        top_value=real.where(ranks[0] >= ranks[1], first.top_value, second.top_value),
+        top_share=real.where(ranks[0] >= ranks[1], first.top_share, second.top_share),
     )

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from intsq._core import Samples, examine_ties
-from intsq._data.sample.clusters import Clusters, PairSums
+from intsq._data.sample.clusters import Clusters
 from intsq._kernels.catalogue import build_kernel
-from intsq._support import real as xp
-from intsq._support.records import Rows, SampleSizes, Spacing, Ties, Units
+from intsq._support import real
+from intsq._support.records import ClusteredRows, Rows, SampleSizes, Spacing, Ties
 from intsq._support.types import LEAST_BANDWIDTH, Real
 
 
@@ -27,7 +27,7 @@ class Prepared(NamedTuple):
     #: The observations as they came, where ties have changed them.
     recorded: Samples | None = None
     #: Those of them that are not missing, each in its cluster. None if they are independent.
-    units: Rows | None = None
+    clustered: Rows | None = None
     clusters: Clusters | None = None
 
     @property
@@ -35,7 +35,7 @@ class Prepared(NamedTuple):
         return self.samples.spacing()
 
     @property
-    def pairs(self) -> PairSums:
+    def pairs(self) -> Samples | Clusters:
         """The sums over the pairs of rows that are independent."""
         return self.clusters or self.samples
 
@@ -44,18 +44,18 @@ class Prepared(NamedTuple):
         """The rounding step; zero if there is none."""
         return 0.0 if self.ties is None else self.ties.step
 
-    def for_the_test(self) -> tuple[Samples, Units | None]:
+    def for_the_test(self) -> tuple[Samples, ClusteredRows | None]:
         """The rows as they came. Dependent ones come again, each in its cluster."""
-        rows = self.units
-        units = rows and Units(rows, np.asarray(rows.clusters, np.uint32), rows.serial)
-        return self.recorded or self.samples, units
+        rows = self.clustered
+        clustered = rows and ClusteredRows(rows, np.asarray(rows.clusters, np.uint32), rows.serial)
+        return self.recorded or self.samples, clustered
 
     def cluster_inflation(self, every: Real, between: Real) -> Real:
         """How many rows of its own cluster lie near a row, itself included.
 
         It takes the means of a kernel of height 1 over all pairs, and over those between clusters.
         """
-        return 1 + (self.sizes.effective - 1) * xp.at_least(every - between, 0.0)
+        return 1 + (self.sizes.effective - 1) * real.at_least(every - between, 0.0)
 
     def tied_share(self) -> Real:
         return self.pairs.pair_means(build_kernel("triangular").core, [LEAST_BANDWIDTH])[0]
@@ -72,11 +72,11 @@ class Prepared(NamedTuple):
 
 def prepare(samples: Samples, sizes: SampleSizes, resolution: float | None) -> Prepared:
     """`resolution` states the rounding step. None finds it, and 0 takes ties as they are."""
-    if resolution == 0 or (resolution is None and not xp.any(samples.spacing().suspect > 0.0)):
+    if resolution == 0 or (resolution is None and not real.any(samples.spacing().suspect > 0.0)):
         return Prepared(samples, sizes, sizes.observations)
     kept, whole, ties = examine_ties(samples, resolution or 0.0)
-    any_ties = ties.step + ties.rounded + xp.abs(ties.copied) + ties.doubtful + ties.excluded
-    if not xp.any((any_ties > 0) | (sizes.extent == 0)):
+    any_ties = ties.step + ties.rounded + real.abs(ties.copied) + ties.doubtful + ties.excluded
+    if not real.any((any_ties > 0) | (sizes.extent == 0)):
         return Prepared(samples, sizes, sizes.observations)
-    masses = whole if xp.any(ties.excluded) else None
+    masses = whole if real.any(ties.excluded) else None
     return Prepared(kept, kept.sizes(), sizes.observations, ties, masses, samples)

@@ -8,7 +8,7 @@ from intsq._data.inputs import options
 from intsq._data.inputs.wrappers import unit_of, unwrapped
 from intsq._data.tally.pieces import PIECE, finite_values, is_on_dask, pieces
 from intsq._data.tally.summary import NO_CELLS, Tally, bounded, cells_of, count_cells, merged
-from intsq._support.signatures import plain_signature
+from intsq._support.docstrings import plain_signature
 from intsq._support.types import Floats
 
 #: On Dask, a task adds up this many tallies.

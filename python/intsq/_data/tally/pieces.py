@@ -7,9 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from intsq._data.inputs.column import Column
+from intsq._data.inputs.column import Column, to_rows
 from intsq._data.inputs.containers import read_column
-from intsq._data.inputs.doubles import to_rows
 from intsq._data.inputs.frames import frame_columns, is_pandas
 from intsq._data.inputs.wrappers import unwrapped
 from intsq._data.tally.summary import Tally

@@ -7,7 +7,7 @@ use super::corners::Corners;
 use super::prefix::{MOST_COLUMNS, Prefixes};
 use super::stretches::{Stretch, Stretches};
 use crate::method::sums::Masses;
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use crate::runtime::simd::{Isa, LANES};
 
 /// Shorter stretches do not repay the table.

@@ -9,11 +9,9 @@ use std::sync::LazyLock;
 use super::Polynomial;
 use super::prefix::{MOST_COLUMNS, Prefixes, rough_totals};
 use crate::method::sums::Masses;
-use crate::runtime::error::Result;
 use crate::runtime::memory::Scratch;
-use crate::runtime::passes::sums_by_level;
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, sums_by_level};
 use crate::sample::Sample;
 
 const TASK_ROWS: usize = 3 << 9;

@@ -18,11 +18,9 @@ mod wide;
 use std::ops::Range;
 
 use super::{Masses, row_parts};
-use crate::runtime::error::{Result, require};
-use crate::runtime::passes::pairwise_sum;
 use crate::runtime::simd::{LANES, vectorized};
-use crate::runtime::threads::Executor;
-use band::{Band, Side};
+use crate::runtime::{Executor, Result, pairwise_sum, require};
+use band::{Band, Direction};
 use dense::Dense;
 use expansion::{Expansion, square};
 use wide::Wide;
@@ -197,11 +195,11 @@ impl Polynomial {
         let mut total = 0.;
         for piece in &self.pieces {
             let band = |side| Band::new(points, rows.clone(), piece, side, h);
-            let right = band(Side::Right);
+            let right = band(Direction::Right);
             total += vectorized!(isa => right.sweep::<_, N, M, ROWS>(isa, out, executor))?;
             if ROWS {
                 // This side sums no squares, and so needs fewer powers.
-                let left = band(Side::Left);
+                let left = band(Direction::Left);
                 vectorized!(isa => left.sweep::<_, N, N, ROWS>(isa, out, executor))?;
             }
         }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::method::sums::Masses;
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use crate::runtime::memory::Scratch;
 use crate::runtime::simd::{Isa, LANES, LOOKUP, Vector, vectorized};
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::prefix::rough_totals;
 use crate::method::sums::Masses;
-use crate::runtime::error::Result;
+use crate::runtime::Result;
 use crate::runtime::simd::LANES;
 
 /// Weighted rows must count for this many.

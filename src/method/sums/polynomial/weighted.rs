@@ -9,9 +9,8 @@ use std::ops::Range;
 use super::Piece;
 use super::band::farthest;
 use super::expansion::Expansion;
-use crate::runtime::error::Result;
 use crate::runtime::memory::{self, Scratch};
-use crate::runtime::passes::sum_of;
+use crate::runtime::{Result, sum_of};
 
 /// Columns in a stack before its sums are formed afresh, which bounds the growth of rounding errors.
 const SETTLE: usize = 1024;

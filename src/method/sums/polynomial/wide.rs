@@ -10,10 +10,8 @@ use super::corners::{Corner, Corners, Terms};
 use super::prefix::Prefixes;
 use super::stretches::{Stretch, Stretches};
 use crate::method::sums::Masses;
-use crate::runtime::error::Result;
-use crate::runtime::passes::by_halves;
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, by_halves};
 
 /// Columns in one table, which stays in the cache.
 const TABLE: usize = 1 << 10;

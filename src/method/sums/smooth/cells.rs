@@ -8,11 +8,8 @@ use std::ops::Range;
 use super::blocks::{BLOCK, Frame};
 use super::chebyshev::{AtNodes, Interpolant, NODES, TABLES};
 use crate::method::sums::Masses;
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::passes::{pairwise_sum, sum_of};
 use crate::runtime::simd::{Isa, LANES, Vector, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, memory, pairwise_sum, sum_of};
 use crate::sample::leading;
 
 /// Points of a dense cell in one task.

@@ -9,11 +9,9 @@ use super::cells::{Cells, Points, Potentials};
 use super::octaves::Octaves;
 use super::waves::{Part, Summed, Waves};
 use crate::method::sums::Masses;
-use crate::runtime::error::{Result, require};
 use crate::runtime::memory::{Scratch, split_mut, zeros};
-use crate::runtime::passes::pairwise_sum;
 use crate::runtime::simd::{Isa, LANES, Vector, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, pairwise_sum, require};
 use crate::sample::Sample;
 
 const TASK_CELLS: usize = 32;

@@ -8,11 +8,8 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::passes::scans;
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, memory, scans};
 use crate::sample::Sample;
 
 const PER_OCTAVE: usize = 4;

@@ -9,10 +9,8 @@ use std::ops::Range;
 use super::cells::{Cells, Points, Positions, Potentials};
 use super::chebyshev::{AtNodes, Interpolant, Moments, NODES};
 use crate::method::sums::{Masses, row_parts};
-use crate::runtime::error::Result;
-use crate::runtime::memory;
 use crate::runtime::simd::{Isa, LANES, Vector, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, memory};
 
 /// The width of a dense cell, in bandwidths.
 const CELL_WIDTH: f64 = 4.;

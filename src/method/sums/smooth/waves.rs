@@ -8,11 +8,8 @@ use std::ops::Range;
 
 use super::blocks::{BLOCK, Batches, VECTORS};
 use crate::method::sums::Masses;
-use crate::runtime::error::Result;
-use crate::runtime::memory;
-use crate::runtime::passes::SCAN;
 use crate::runtime::simd::{Isa, vectorized};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result, SCAN, memory};
 use crate::sample::leading;
 
 /// A stretch is this many reaches long. A period adds one for its neighbours, and one to spare.

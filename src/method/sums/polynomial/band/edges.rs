@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Band, Side};
+use super::{Band, Direction};
 use crate::runtime::simd::{Isa, LANES};
 
 /// A tile's columns, its own rows apart.
@@ -38,7 +38,7 @@ impl<'a> Edges<'a> {
         // The central piece ends at the tile itself, which needs no search.
         let central = band.piece.start == 0.;
         match band.side {
-            Side::Right => {
+            Direction::Right => {
                 if !central {
                     self.low = advance(isa, x, self.low, next_row, band.low);
                 }
@@ -50,7 +50,7 @@ impl<'a> Edges<'a> {
                     inner: beyond(every)..beyond(first_high),
                 }
             }
-            Side::Left => {
+            Direction::Left => {
                 self.low = advance(isa, x, self.low, next_row, band.low);
                 if !central {
                     self.high = advance(isa, x, self.high, next_row, band.high);

@@ -14,9 +14,8 @@ use std::ops::Range;
 
 use super::Piece;
 use crate::method::sums::Masses;
-use crate::runtime::error::Result;
 use crate::runtime::simd::{Isa, LANES};
-use crate::runtime::threads::Executor;
+use crate::runtime::{Executor, Result};
 use edges::{Columns, Edges};
 use tile::Tile;
 use window::Window;
@@ -28,7 +27,7 @@ const LEAST_WINDOW: usize = 12;
 const SETTLE: usize = 1024;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Side {
+pub enum Direction {
     Left,
     Right,
 }
@@ -38,7 +37,7 @@ pub struct Band<'a> {
     points: Masses<'a>,
     rows: Range<usize>,
     piece: &'a Piece,
-    side: Side,
+    side: Direction,
     low: f64,
     high: f64,
     /// The piece's variable is `(anchor − signed distance) * scale`.
@@ -60,15 +59,15 @@ impl<'a> Band<'a> {
         points: Masses<'a>,
         rows: Range<usize>,
         piece: &'a Piece,
-        side: Side,
+        side: Direction,
         h: f64,
     ) -> Self {
         // The central piece includes ties; there the index decides the side.
         let near = if piece.start == 0. { -h } else { farthest(piece.start, h) };
         let far = farthest(piece.end, h);
         let (low, high, sign) = match side {
-            Side::Right => (near, far, 1.),
-            Side::Left => ((-far).next_down(), (-near).next_down(), -1.),
+            Direction::Right => (near, far, 1.),
+            Direction::Left => ((-far).next_down(), (-near).next_down(), -1.),
         };
         let (anchor, scale) = (sign * piece.anchor * h, sign / h);
         let drift = (piece.end - piece.start) * h / 2.;
@@ -85,7 +84,7 @@ impl<'a> Band<'a> {
         out: &mut [f64],
         executor: &Executor,
     ) -> Result<f64> {
-        let (x, right) = (self.points.sample.padded(), self.side == Side::Right);
+        let (x, right) = (self.points.sample.padded(), self.side == Direction::Right);
         let coefficients = std::array::from_fn(|degree| self.piece.coefficients[degree]);
         let (mut edges, mut window) = (Edges::new(self), Window::<S, M>::new(isa, self));
         let (mut total, mut recent) = (0., isa.splat(0.));
