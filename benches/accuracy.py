@@ -1,6 +1,6 @@
 """Error and coverage by density and size, beside the estimators that people use today.
 
-python benches/accuracy.py [table ...]
+python -m benches.accuracy [table ...]
 """
 
 import math

@@ -1,6 +1,6 @@
 """The applications beside what people use today.
 
-python benches/applications.py [table ...]
+python -m benches.applications [table ...]
 """
 
 import sys

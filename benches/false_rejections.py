@@ -1,6 +1,6 @@
 """How often the tests reject a true null, for each kind of data and each way of drawing it.
 
-python benches/false_rejections.py [samples in a cell]
+python -m benches.false_rejections [samples in a cell]
 """
 
 import sys

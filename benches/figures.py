@@ -1,6 +1,6 @@
 """Draws the manual's pictures: `result.plot()`, and those that its pages' code saves.
 
-python benches/figures.py
+python -m benches.figures
 """
 
 import os

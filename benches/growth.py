@@ -1,6 +1,6 @@
 """How time and memory grow with n, and what starting up costs. Needs Linux.
 
-python benches/growth.py
+python -m benches.growth
 """
 
 import numpy as np

@@ -1,6 +1,6 @@
 """Time and peak memory for a sample that is tallied through Dask, and never held whole.
 
-python benches/larger_than_memory.py
+python -m benches.larger_than_memory
 """
 
 import multiprocessing

@@ -1,6 +1,6 @@
 """Every public function's time, beside the peer that a user would pick, in one run.
 
-python benches/speed.py
+python -m benches.speed
 """
 
 import os

@@ -1,6 +1,6 @@
 """Theorems 1 and 2 by simulation: the rate below smoothness ¼, and the variance above it.
 
-python benches/theorems.py
+python -m benches.theorems
 """
 
 import math

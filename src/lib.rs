@@ -5,7 +5,6 @@
 //! | module | job |
 //! |---|---|
 //! | `bindings` | All that knows of Python |
-//! | `block` | Many samples at once, and a task on each |
 //! | `applications` | Two samples, the test of equality, entropy and tallies |
 //! | `dependence` | Clusters and series |
 //! | `ties` | Rounding, copies and point masses |
@@ -15,7 +14,6 @@
 
 mod applications;
 mod bindings;
-mod block;
 mod dependence;
 mod method;
 mod runtime;
@@ -26,17 +24,14 @@ mod ties;
 mod _core {
     #[pymodule_export]
     use crate::bindings::{
-        clusters::{within_clusters, within_each_cluster},
+        applications::{count_cells, entropy_terms, entropy_windows},
         comparison::{compare, compare_with_law, contrast, draw_histograms, pool, probes},
-        elementary::elementary,
-        entropy::{entropy_terms, entropy_windows},
+        dependence::{serial_dependence, within_clusters, within_each_cluster},
         force_vector_path,
-        kernel::Kernel,
+        method::{Kernel, coarse_values, elementary, lost_at_edges, row_terms},
         order_by_code,
         samples::Samples,
-        summaries::{coarse_values, lost_at_edges, row_terms, scales},
-        tally::count_cells,
-        ties::{examine_ties, serial_dependence, treat_rows},
+        ties::{examine_ties, treat_rows},
         vector_paths,
     };
     use crate::{sample::spacing, ties::evidence};

@@ -38,7 +38,7 @@ export QEMU_LD_PREFIX="$home/guest/aarch64-conda-linux-gnu/sysroot"
 exec qemu-aarch64 -0 "\$0" "$home/guest/bin/python$version" "\$@"
 SCRIPT
 chmod +x "$home/python"
-[ $# -gt 0 ] || set -- tests/test_vectors.py tests/test_storage.py
+[ $# -gt 0 ] || set -- tests/reference/test_vectors.py tests/compat/test_pickles.py
 "$home/python" -m pytest -q "$@"
 mkdir -p dist/portable
 cp "$home"/wheel/*.whl dist/portable

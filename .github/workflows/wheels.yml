@@ -36,6 +36,9 @@ jobs:
         os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15-intel, macos-15, windows-2025, windows-11-arm]
         # The first gives the abi3 wheel for 3.10 and later. Free-threaded Python needs its own.
         python: ["3.12", "3.14t"]
+        exclude:
+          # Its setup has failed there (actions/partner-runner-images#154), which would block a release.
+          - { os: windows-11-arm, python: "3.14t" }
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v6

@@ -1,4 +1,16 @@
-"""The integrated square of a density, θ = ∫f², from a sample: start with `estimate`."""
+"""The integrated square of a density, θ = ∫f², from a sample: start with `estimate`.
+
+Each of the private parts imports only those below it:
+
+    _applications   Entropies, bandwidths, derivatives, the tests and the lower bound
+    _method         The paper: T_n(h), the grid, d(h), Lepski's rule and the intervals
+    _compat         Opens the pickles of earlier releases
+    _driver         The one way from a call's options to its result
+    _results        What results share: fields, flags and warnings
+    _data           From a caller's container to sorted samples with their ties treated
+    _kernels        The kernels and their constants
+    _support        Types, records and formulas' arithmetic; `_core` is the Rust part
+"""
 
 from intsq import (
     _compat,  # noqa: F401

@@ -46,6 +46,7 @@ class Samples:
         """With each weight squared. A sample whose weights are equal gives NaN for every sum."""
     def sizes(self) -> records.SampleSizes: ...
     def spacing(self) -> records.Spacing: ...
+    def standard_deviation(self) -> Real: ...
     def pair_means(self, kernel: Kernel, bandwidths: Levels) -> Levels: ...
     def quarter_octaves(self, kernel: Kernel, bandwidths: Levels) -> Levels:
         """The same for a Gaussian's derivative, at bandwidths that fall by 2^(1/4); far faster."""
@@ -59,28 +60,25 @@ def coarse_values(samples: Samples, scale: Real) -> records.Coarse:
     """For the samples whose `scale` is not NaN."""
 
 def lost_at_edges(samples: Samples, step: Real) -> Real: ...
-def scales(samples: Samples) -> records.Scales: ...
 def row_terms(
-    samples: Samples, kernel: Kernel, bandwidth: Real, values: Floats, bounds: Bounds, centred: bool
+    samples: Samples, kernel: Kernel, bandwidth: Real, rows: records.Rows, centred: bool
 ) -> tuple[records.Moments, Floats]:
-    """At each of the samples' `values`, the kernel's sum over all rows or, if `centred`, its π₁."""
+    """At each of the samples' `rows`, the kernel's sum over all rows or, if `centred`, its π₁."""
 
 def examine_ties(samples: Samples, least_step: float) -> tuple[Samples, Samples, records.Ties]:
     """The samples to sum, and the same with their point masses."""
 
-def treat_rows(whole: Samples, values: Floats, bounds: Bounds) -> tuple[Floats, Floats]:
+def treat_rows(whole: Samples, rows: records.Rows) -> tuple[Floats, Floats]:
     """The value that each row counts as in those `whole` samples, and the share that is kept."""
 
 def serial_dependence(
-    samples: Samples, values: Floats, bounds: Bounds, glance: bool
+    samples: Samples, rows: records.Rows, glance: bool
 ) -> records.SerialDependence:
     """A `glance` costs next to nothing: it takes the middle rows, less any that repeat the last."""
 
 def entropy_windows(samples: Samples, extent: records.Extent) -> records.EntropyWindows: ...
-def entropy_terms(
-    samples: Samples, extent: records.Extent, values: Floats, bounds: Bounds
-) -> Floats:
-    """At each of the samples' values, its term in `entropy_windows`, but for a constant."""
+def entropy_terms(samples: Samples, extent: records.Extent, rows: records.Rows) -> Floats:
+    """At each of the samples' `rows`, its term in `entropy_windows`, but for a constant."""
 
 def within_clusters(
     samples: Samples,

@@ -3,17 +3,15 @@
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use super::Vector;
-use super::kernel::Kernel;
+use super::method::Kernel;
 use super::records::{List, Real, Tuple, record};
-use super::rows::{Bounds, Column, Rows, ranges};
-use super::samples::Samples;
+use super::rows::{Array, Bounds, Floats, GivenRows, ranges};
+use super::samples::{Member, Samples};
 use crate::applications::distance::{self, Contrast};
 use crate::applications::equality::probes::{Cdf, Table};
 use crate::applications::equality::region::Region;
 use crate::applications::equality::side::Side;
 use crate::applications::equality::{self, Equality, Labelled, Statistic, histograms};
-use crate::block;
 use crate::runtime::{memory, require};
 
 /// The test goes over a sample about this many times.
@@ -34,7 +32,7 @@ record!(Statistic { value, null_variance, variance });
 /// Dependent rows, none missing, with the number of each one's cluster.
 #[derive(FromPyObject)]
 struct ClusteredRows<'py> {
-    rows: Rows<'py>,
+    rows: GivenRows<'py>,
     numbers: PyReadonlyArray1<'py, u32>,
     serial: bool,
 }
@@ -49,7 +47,7 @@ impl Tested<'_> {
     }
 
     fn sides(&self) -> PyResult<Vec<Side<'_>>> {
-        Ok(memory::collect(self.samples().all.0.iter().map(|sample| Side {
+        Ok(memory::collect(self.samples().all.iter().map(|sample| Side {
             sample: sample.compact(),
             recording: sample.recording.get().copied().unwrap_or_default(),
         }))?)
@@ -58,9 +56,9 @@ impl Tested<'_> {
     /// Each sample's rows with their clusters, if they are dependent.
     fn labelled(&self) -> PyResult<Option<Vec<Labelled<'_>>>> {
         let Some(clusters) = &self.1 else { return Ok(None) };
-        let ((rows, ranges), numbers) = (clusters.rows.borrow()?, clusters.numbers.as_slice()?);
+        let (rows, ranges) = clusters.rows.for_each_of(self.samples().shape.count)?;
+        let numbers = clusters.numbers.as_slice()?;
         require(numbers.len() == rows.values.len(), "a cluster for each value")?;
-        require(ranges.len() == self.samples().shape.count, "a range for each sample")?;
         Ok(Some(memory::collect(ranges.into_iter().map(|range| Labelled {
             rows: rows.part(range.clone()),
             clusters: &numbers[range],
@@ -86,9 +84,8 @@ fn outcome<'py>(py: Python<'py>, samples: &Samples, tests: &[Equality]) -> PyRes
 #[pyfunction]
 pub fn pool(py: Python, first: &Samples, second: &Samples) -> PyResult<Samples> {
     require(first.shape.count == second.shape.count, "a counterpart for each sample")?;
-    let pools = first.run(py, 2, |all, executor| {
-        let pairs = all.0.iter().zip(&second.all.0);
-        block::Block::from_each(pairs, executor, |(x, y)| distance::pool(x, y, executor))
+    let pools = first.each(py, 2, |x, k, executor| {
+        distance::pool(x, &second.all[k], executor).map(Member::untreated)
     })?;
     Ok(first.with(py, pools))
 }
@@ -104,11 +101,8 @@ pub fn contrast<'py>(
 ) -> PyResult<Tuple<'py>> {
     let counts = [first, second].map(|part| part.shape.count);
     require(counts == [pooled.shape.count; 2], "two parts for each sample")?;
-    let bandwidths = pooled.shape.read_one(&bandwidth)?;
-    let contrasts = pooled.run(py, 2, |all, executor| {
-        all.at_bandwidths(&bandwidths, executor, |pool, k, h| {
-            distance::contrast(&kernel.0, [&first.all.0[k], &second.all.0[k], pool], h, executor)
-        })
+    let contrasts = pooled.at_bandwidths(py, &[bandwidth], |pool, k, h, executor| {
+        distance::contrast(&kernel.0, [&first.all[k], &second.all[k], pool], h, executor)
     })?;
     pooled.shape.record(py, &contrasts)
 }
@@ -125,13 +119,11 @@ pub fn compare<'py>(
     require(xs.len() == ys.len(), "a counterpart for each sample")?;
     let (spreads, rows) =
         (samples.shape.read_one(&spread)?, first.labelled()?.zip(second.labelled()?));
-    let tests = samples.run(py, PASSES, |all, executor| {
-        all.each(executor, |_, k| {
-            let rows = rows.as_ref().map(|(x, y)| [x[k], y[k]]);
-            let test = equality::two_samples([xs[k], ys[k]], rows, spreads[k], stated)?;
-            // Only against a law do the statistics estimate anything.
-            Ok(Equality { statistics: Vec::new(), ..test })
-        })
+    let tests = samples.each(py, PASSES, |_, k, _| {
+        let rows = rows.as_ref().map(|(x, y)| [x[k], y[k]]);
+        let test = equality::two_samples([xs[k], ys[k]], rows, spreads[k], stated)?;
+        // Only against a law do the statistics estimate anything.
+        Ok(Equality { statistics: Vec::new(), ..test })
     })?;
     outcome(py, samples, &tests)
 }
@@ -142,14 +134,12 @@ pub fn probes<'py>(
     py: Python<'py>,
     tested: Tested,
     stated: f64,
-) -> PyResult<(Vector<'py, f64>, Vector<'py, i64>)> {
+) -> PyResult<(Array<'py, f64>, Array<'py, i64>)> {
     let sides = tested.sides()?;
-    let parts = tested.samples().run(py, 1, |all, executor| {
-        all.each(executor, |sample, k| {
-            let table = Table::new(sides[k], sample.spacing(executor)?.spread, stated)?;
-            let probes = table.probes()?;
-            Ok((table.values, probes))
-        })
+    let parts = tested.samples().each(py, 1, |sample, k, executor| {
+        let table = Table::new(sides[k], sample.spacing(executor)?.spread, stated)?;
+        let probes = table.probes()?;
+        Ok((table.values, probes))
     })?;
     let in_order = parts
         .iter()
@@ -168,20 +158,18 @@ pub fn compare_with_law<'py>(
     py: Python<'py>,
     tested: Tested,
     stated: f64,
-    cdf: Column,
+    cdf: Floats,
     parts: Bounds,
 ) -> PyResult<Outcome<'py>> {
     let (sides, rows, cdf) = (tested.sides()?, tested.labelled()?, cdf.as_slice()?);
     let parts = ranges(Some(&parts), cdf.len())?;
     require(parts.len() == 2 * sides.len(), "two parts for each sample")?;
     let (at_values, at_probes) = parts.split_at(sides.len());
-    let tests = tested.samples().run(py, PASSES, |all, executor| {
-        all.each(executor, |sample, k| {
-            let table = Table::new(sides[k], sample.spacing(executor)?.spread, stated)?;
-            let law = Cdf::new(&table, &cdf[at_values[k].clone()], &cdf[at_probes[k].clone()])?;
-            let rows = rows.as_ref().map(|all| all[k]);
-            equality::with_law(sides[k], &table, &law, rows)
-        })
+    let tests = tested.samples().each(py, PASSES, |sample, k, executor| {
+        let table = Table::new(sides[k], sample.spacing(executor)?.spread, stated)?;
+        let law = Cdf::new(&table, &cdf[at_values[k].clone()], &cdf[at_probes[k].clone()])?;
+        let rows = rows.as_ref().map(|all| all[k]);
+        equality::with_law(sides[k], &table, &law, rows)
     })?;
     outcome(py, tested.samples(), &tests)
 }
@@ -193,14 +181,10 @@ pub fn draw_histograms<'py>(py: Python<'py>, tested: Vec<Tested>) -> PyResult<Ve
     let alike = sides.iter().all(|each| each.len() == sides[0].len());
     require(!sides.is_empty() && alike, "a counterpart for each sample")?;
     let samples = tested[0].samples();
-    let drawn = samples.run(py, 1, |all, executor| {
-        all.each(executor, |_, k| {
-            histograms::of(&sides.iter().map(|all| all[k]).collect::<Vec<_>>())
-        })
+    let drawn = samples.each(py, 1, |_, k, _| {
+        histograms::of(&sides.iter().map(|all| all[k]).collect::<Vec<_>>())
     })?;
     let longest = drawn.iter().map(|columns| columns[0].len()).fold(1, usize::max);
-    let entry =
-        |column: usize, edge: usize, k: usize| *drawn[k][column].get(edge).unwrap_or(&f64::NAN);
-    let list = |column| samples.shape.levels(py, longest, |edge, k| entry(column, edge, k));
+    let list = |column: usize| samples.shape.padded(py, longest, |k| &drawn[k][column]);
     (0..=sides.len()).map(list).collect()
 }

@@ -1,22 +1,20 @@
 //! The Python bindings: borrow arrays, release the interpreter, map errors.
 //!
-//! Each feature has a file here. `python/intsq/_core.pyi` says what the arguments mean.
+//! `python/intsq/_core.pyi` says what the arguments mean. Most files here are named for the module
+//! that they bind. `rows` and `records` are what goes in and what comes out.
 
-pub mod clusters;
+pub mod applications;
 pub mod comparison;
-pub mod elementary;
-pub mod entropy;
-pub mod kernel;
+pub mod dependence;
+pub mod method;
 mod records;
 mod rows;
 pub mod samples;
-pub mod summaries;
-pub mod tally;
 pub mod ties;
 
 use std::sync::OnceLock;
 
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
@@ -24,8 +22,7 @@ use crate::runtime::simd;
 use crate::runtime::threads::{self, Executor};
 use crate::runtime::{self, Error};
 use crate::sample::grouping;
-
-type Vector<'py, T> = Bound<'py, PyArray1<T>>;
+use rows::Array;
 
 /// Jobs this small end sooner than another thread could take over the interpreter.
 const BRIEF_WORK: usize = 256;
@@ -69,7 +66,7 @@ pub fn order_by_code<'py>(
     py: Python<'py>,
     codes: PyReadonlyArray1<i64>,
     groups: usize,
-) -> PyResult<(Vector<'py, i64>, Vector<'py, i64>)> {
+) -> PyResult<(Array<'py, i64>, Array<'py, i64>)> {
     let codes = codes.as_slice()?;
     let (order, bounds) = py.detach(|| grouping::order_by_code(codes, groups))?;
     Ok((order.into_pyarray(py), bounds.into_pyarray(py)))

@@ -119,13 +119,13 @@ impl Shape {
     }
 
     /// From each sample's values by level. It is NaN at the levels that a sample lacks.
-    pub fn padded<'py>(
+    pub fn padded<'a, 'py>(
         &self,
         py: Python<'py>,
         levels: usize,
-        of: &[Vec<f64>],
+        of: impl Fn(usize) -> &'a [f64],
     ) -> PyResult<List<'py>> {
-        self.levels(py, levels, |level, place| of[place].get(level).copied().unwrap_or(f64::NAN))
+        self.levels(py, levels, |level, place| of(place).get(level).copied().unwrap_or(f64::NAN))
     }
 
     /// From a record for each sample.

@@ -15,7 +15,7 @@ const TASK_ROWS: usize = 1 << 13;
 type Column<'a> = Cow<'a, [f64]>;
 
 /// A block's rows in the order of their samples, and then of their clusters.
-pub struct Part<'a> {
+pub struct Ordered<'a> {
     /// Their weights are masses.
     pub rows: Rows<'a>,
     /// Where each cluster starts among the rows; then the end.
@@ -24,7 +24,7 @@ pub struct Part<'a> {
 
 pub struct WithinClusters<'a> {
     /// A pool has a part for each of its two sides, which spares a copy of their rows.
-    pub parts: Vec<Part<'a>>,
+    pub parts: Vec<Ordered<'a>>,
     /// Where each sample starts among the clusters; then the end.
     pub firsts: &'a [i64],
 }
@@ -41,7 +41,7 @@ impl WithinClusters<'_> {
     /// A cluster's values, and their masses unless all are 1.
     fn rows(&self, cluster: usize) -> Result<(Column<'_>, Option<Column<'_>>)> {
         let all = (self.parts.iter())
-            .map(|Part { rows, edges }| {
+            .map(|Ordered { rows, edges }| {
                 rows.part(edges[cluster] as usize..edges[cluster + 1] as usize)
             })
             .filter(|rows| !rows.values.is_empty());
@@ -113,7 +113,7 @@ impl WithinClusters<'_> {
         let ascend = |cuts: &[i64], end: usize| {
             cuts.is_sorted() && cuts.first() == Some(&0) && cuts.last() == Some(&(end as i64))
         };
-        let fits = |Part { rows, edges }: &Part| {
+        let fits = |Ordered { rows, edges }: &Ordered| {
             ascend(edges, rows.values.len()) && ascend(self.firsts, edges.len() - 1)
         };
         require(

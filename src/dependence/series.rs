@@ -73,13 +73,13 @@ pub fn examine(sample: &Sample, values: &[f64], look: Look) -> Result<SerialDepe
     let first_rows = (values.len() / (2 * LEAST_BLOCKS as usize)).clamp(2, FIRST_ROWS);
     let mut room = Scratch::new(3 * values.len().div_ceil(first_rows))?;
     let (blocks, _) = room.as_chunks_mut::<3>();
-    let tally = vectorized!(isa => score(isa, values, standard, look, first_rows, blocks));
+    let pass = vectorized!(isa => score(isa, values, standard, look, first_rows, blocks));
 
-    let reading = read_doubling_blocks(blocks, &tally);
+    let reading = read_doubling_blocks(blocks, &pass);
     Ok(SerialDependence {
         time: reading.time,
         evidence: reading.evidence,
-        turns: tally.turns(),
+        turns: pass.turns(),
         duration: reading.duration.max(reading.time),
     })
 }
@@ -119,32 +119,32 @@ impl Standard {
 
 /// The number of some rows, and the sums of their scores and of the scores' magnitudes.
 #[derive(Clone, Copy)]
-struct Sums {
+struct ScoreSums {
     rows: f64,
     scores: f64,
     magnitudes: f64,
 }
 
-/// The `Sums` of neighbouring rows. Scratch memory holds plain numbers only, so this is an array.
-type Block = [f64; 3];
+/// The `ScoreSums` of neighbouring rows. Scratch memory holds plain numbers only, so this is an array.
+type Batch = [f64; 3];
 
-impl From<Block> for Sums {
+impl From<Batch> for ScoreSums {
     #[inline(always)]
-    fn from([rows, scores, magnitudes]: Block) -> Self {
+    fn from([rows, scores, magnitudes]: Batch) -> Self {
         Self { rows, scores, magnitudes }
     }
 }
 
 /// What one pass over the rows gives, apart from its blocks.
-struct Tally {
+struct Pass {
     rises: usize,
     falls: usize,
-    totals: Sums,
+    totals: ScoreSums,
     /// The sum of the squared scores, which is also that of the squared magnitudes.
     squares: f64,
 }
 
-impl Tally {
+impl Pass {
     /// min(rises, falls)/(rises + falls).
     fn turns(&self) -> f64 {
         self.rises.min(self.falls) as f64 / (self.rises + self.falls) as f64
@@ -159,8 +159,8 @@ fn score<S: Isa>(
     standard: Standard,
     look: Look,
     first_rows: usize,
-    blocks: &mut [Block],
-) -> Tally {
+    blocks: &mut [Batch],
+) -> Pass {
     let mut rises = 0;
     let mut falls = 0;
     let mut squares = isa.splat(0.);
@@ -196,12 +196,12 @@ fn score<S: Isa>(
         }
         sum_into_blocks(&terms, first_rows, blocks);
     }
-    let totals = Sums::from([totals[0].sum(), totals[1].sum(), totals[2].sum()]);
-    Tally { rises, falls, totals, squares: squares.sum() }
+    let totals = ScoreSums::from([totals[0].sum(), totals[1].sum(), totals[2].sum()]);
+    Pass { rises, falls, totals, squares: squares.sum() }
 }
 
 #[inline(always)]
-fn sum_into_blocks(terms: &[[f64; RUN]; 3], first_rows: usize, blocks: &mut [Block]) {
+fn sum_into_blocks(terms: &[[f64; RUN]; 3], first_rows: usize, blocks: &mut [Batch]) {
     for (field, terms) in terms.iter().enumerate() {
         for (block, start) in blocks.iter_mut().zip((0..).step_by(first_rows)) {
             // A sum of fixed length can be unrolled, so a shorter block is padded with zeros.
@@ -211,8 +211,8 @@ fn sum_into_blocks(terms: &[[f64; RUN]; 3], first_rows: usize, blocks: &mut [Blo
     }
 }
 
-/// What the blocks of one length show. Block j has rⱼ rows, which differ where rows were passed over.
-struct Batches {
+/// What the blocks of one length show. Batch j has rⱼ rows, which differ where rows were passed over.
+struct BatchMeans {
     /// Σr²/Σr, the length of a typical row's block.
     rows: f64,
     /// (Σr)²/Σr², Kish's effective number of blocks.
@@ -221,15 +221,15 @@ struct Batches {
     time: f64,
 }
 
-impl Batches {
-    fn of(blocks: &[Block], tally: &Tally) -> Self {
-        let totals = tally.totals;
+impl BatchMeans {
+    fn of(blocks: &[Batch], pass: &Pass) -> Self {
+        let totals = pass.totals;
         let mean_score = totals.scores / totals.rows;
         let mean_magnitude = totals.magnitudes / totals.rows;
         let mut squared_rows = 0.;
         let mut score_scatter = 0.;
         let mut magnitude_scatter = 0.;
-        for block in blocks.iter().copied().map(Sums::from) {
+        for block in blocks.iter().copied().map(ScoreSums::from) {
             let score_residual = block.scores - mean_score * block.rows;
             let magnitude_residual = block.magnitudes - mean_magnitude * block.rows;
             squared_rows += block.rows * block.rows;
@@ -237,9 +237,9 @@ impl Batches {
             magnitude_scatter += magnitude_residual * magnitude_residual;
         }
         let count = totals.rows * totals.rows / squared_rows;
-        let of_level = variance_ratio(score_scatter, mean_score, totals.scores, tally.squares);
+        let of_level = variance_ratio(score_scatter, mean_score, totals.scores, pass.squares);
         let of_volatility =
-            variance_ratio(magnitude_scatter, mean_magnitude, totals.magnitudes, tally.squares);
+            variance_ratio(magnitude_scatter, mean_magnitude, totals.magnitudes, pass.squares);
         // The factor count/(count − 1) is Bessel's correction.
         let time = (of_level.max(of_volatility) * count / (count - 1.)).max(1.);
         Self { rows: squared_rows / totals.rows, count, time }
@@ -262,7 +262,7 @@ fn variance_ratio(block_scatter: f64, mean: f64, total: f64, squares: f64) -> f6
 }
 
 /// What the blocks have shown so far, as they double. The first three are as in `SerialDependence`.
-struct Reading {
+struct TimeSoFar {
     time: f64,
     evidence: f64,
     duration: f64,
@@ -273,7 +273,7 @@ struct Reading {
     time_at_quarter: f64,
 }
 
-impl Reading {
+impl TimeSoFar {
     const INDEPENDENT: Self = Self {
         time: 1.,
         evidence: 0.,
@@ -284,7 +284,7 @@ impl Reading {
     };
 
     /// Takes in blocks of twice the last length.
-    fn update(&mut self, batches: &Batches) {
+    fn update(&mut self, batches: &BatchMeans) {
         if !self.settled || self.is_overruled_by(batches) {
             if self.is_still_growing(batches) {
                 self.duration = batches.rows;
@@ -297,12 +297,12 @@ impl Reading {
         self.time_at_half = batches.time;
     }
 
-    fn is_overruled_by(&self, batches: &Batches) -> bool {
+    fn is_overruled_by(&self, batches: &BatchMeans) -> bool {
         batches.time > self.time && batches.deviations(batches.time / self.time) > UNSETTLED
     }
 
     /// The time grows with the blocks until they outlast the dependence.
-    fn is_still_growing(&self, batches: &Batches) -> bool {
+    fn is_still_growing(&self, batches: &BatchMeans) -> bool {
         let least_growth = GROWTH.max(DOUBTFUL / batches.count.sqrt());
         let grows_now = batches.time / self.time - 1. > least_growth;
         let grew_before = self.time_at_half / self.time_at_quarter - 1. > GROWTH;
@@ -311,10 +311,10 @@ impl Reading {
 }
 
 /// Reads the blocks at each length, until too few are left.
-fn read_doubling_blocks(mut blocks: &mut [Block], tally: &Tally) -> Reading {
-    let mut reading = Reading::INDEPENDENT;
+fn read_doubling_blocks(mut blocks: &mut [Batch], pass: &Pass) -> TimeSoFar {
+    let mut reading = TimeSoFar::INDEPENDENT;
     loop {
-        let batches = Batches::of(blocks, tally);
+        let batches = BatchMeans::of(blocks, pass);
         if batches.count.is_nan() || batches.count < LEAST_BLOCKS {
             return reading;
         }
@@ -324,7 +324,7 @@ fn read_doubling_blocks(mut blocks: &mut [Block], tally: &Tally) -> Reading {
 }
 
 /// Adds up neighbouring blocks in place. An odd one at the end stays as it is.
-fn join_pairs(blocks: &mut [Block]) -> &mut [Block] {
+fn join_pairs(blocks: &mut [Batch]) -> &mut [Batch] {
     let pairs = blocks.len().div_ceil(2);
     for pair in 0..pairs {
         let first = blocks[2 * pair];

@@ -15,7 +15,7 @@ use std::sync::{Arc, OnceLock};
 use crate::runtime::simd::{LANES, vectorized};
 use crate::runtime::{CHANGED, Executor, PADDING, Result, SCAN, memory, require};
 use crate::sample::sort::{count_not_finite, ordered, sorted};
-use weights::Column;
+use weights::Amounts;
 pub use weights::{Entry, WeightSums, Weights};
 
 /// Values that come this often are summed faster as counts; this many probes rule most samples out.
@@ -124,7 +124,7 @@ impl Sample {
     /// From entries in ascending order. Only the ratios of their weights matter.
     pub fn from_entries(entries: impl Iterator<Item = Entry>, most: usize) -> Result<Self> {
         let mut values = memory::with_capacity(most + PADDING)?;
-        let [mut weights, mut counts] = [most + PADDING; 2].map(Column::with_capacity);
+        let [mut weights, mut counts] = [most + PADDING; 2].map(Amounts::with_capacity);
         for entry in entries.take(most) {
             values.push(entry.value);
             weights.push(entry.weight)?;

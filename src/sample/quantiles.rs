@@ -8,18 +8,6 @@ const MOST_BLOCKS: usize = 1 << 12;
 /// `window_lengths` gives this odd number of them; more hardly steady their mean or median.
 pub const WINDOWS: usize = 31;
 
-pub struct Scales {
-    pub standard_deviation: f64,
-    pub interquartile_range: f64,
-}
-
-pub fn scales(sample: &Sample, executor: &Executor) -> Result<Scales> {
-    Ok(Scales {
-        standard_deviation: standard_deviation(sample, executor)?,
-        interquartile_range: Ranked::new(sample)?.interquartile_range(),
-    })
-}
-
 /// The sample as `len` observations of equal weight, in order. Counts are as good as repeats.
 pub struct Ranked<'a> {
     values: &'a [f64],
@@ -93,7 +81,7 @@ impl<'a> Ranked<'a> {
 }
 
 /// The standard deviation, with n − 1 in the denominator; scaled, so that no square overflows.
-fn standard_deviation(sample: &Sample, executor: &Executor) -> Result<f64> {
+pub fn standard_deviation(sample: &Sample, executor: &Executor) -> Result<f64> {
     let (x, n) = (sample.values(), sample.weight_sums().effective);
     let [first, .., last] = *x else {
         return Ok(f64::NAN);

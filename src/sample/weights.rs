@@ -22,13 +22,13 @@ impl Entry {
 }
 
 /// Weights or counts as they are collected. They take no memory while they are all 1.
-pub struct Column {
+pub struct Amounts {
     room: usize,
     ones: usize,
     pub values: Option<Vec<f64>>,
 }
 
-impl Column {
+impl Amounts {
     pub fn with_capacity(room: usize) -> Self {
         Self { room, ones: 0, values: None }
     }

@@ -20,7 +20,7 @@ pub struct Distinct {
 
 /// What one task found in its part of the values.
 #[derive(Default)]
-struct Part {
+struct Findings {
     len: usize,
     observations: f64,
     ties: f64,
@@ -125,8 +125,8 @@ fn merge_equal(
     items: impl Iterator<Item = (f64, f64)>,
     values: &mut [f64],
     counts: &mut [f64],
-) -> Part {
-    let mut part = Part::default();
+) -> Findings {
+    let mut part = Findings::default();
     let mut last_value = f64::NAN;
     let mut last_count = 0.;
     for (value, count) in items.filter(|(_, count)| *count > 0.) {

@@ -1,4 +1,4 @@
-//! Reads from a sample how it was recorded: its ties here, and the order of its rows in `serial`.
+//! Reads from a sample's ties how it was recorded.
 //!
 //! A smooth kernel that is wide enough undoes rounding. No bandwidth undoes copied rows or point
 //! masses: copies become weights, and point masses are left out. `docs/ties.md` gives the reasoning.
@@ -29,9 +29,8 @@ use crate::sample::Sample;
 use crate::sample::spacing::{self, Spacing};
 pub use copies::Causes;
 use distinct::Distinct;
-use reading::Reading;
 pub use reading::Recording;
-use treatment::{Changes, Cut, Treated};
+use treatment::{Changes, Treated};
 
 #[derive(Clone, Copy, Default)]
 pub struct Ties {
@@ -62,7 +61,7 @@ impl Ties {
     }
 
     /// For a sample that has no point mass.
-    fn of(distinct: &Distinct, Reading { causes, recording }: Reading) -> Self {
+    fn of(distinct: &Distinct, causes: Causes, recording: Recording) -> Self {
         Self {
             causes,
             top_value: distinct.values[distinct.most_frequent],
@@ -91,7 +90,8 @@ impl Ties {
 pub struct Treatment {
     /// Whether values that were meant to be equal have been merged.
     merged: bool,
-    cuts: Vec<Cut>,
+    /// What becomes of the rows at each point mass.
+    cuts: Vec<TreatedRow>,
 }
 
 /// The value that a row counts as, and the share of it that is kept.
@@ -109,8 +109,7 @@ impl Treatment {
                 whole.values()[whole.values().partition_point(|x| *x <= value).saturating_sub(1)];
         }
         let next = self.cuts.get(self.cuts.partition_point(|cut| cut.value < value));
-        let cut = next.filter(|cut| cut.value == value);
-        TreatedRow { value, kept: cut.map_or(1., |cut| cut.kept) }
+        next.copied().filter(|cut| cut.value == value).unwrap_or(TreatedRow { value, kept: 1. })
     }
 }
 
@@ -164,7 +163,7 @@ pub fn examine_ties(
     };
     // Clumped values may become ties once they are merged.
     if let Some(reading) = negligible(&distinct, least_step).filter(|_| !spacing.clumped) {
-        return untouched(Ties::of(&distinct, reading));
+        return untouched(reading);
     }
     let Merged { distinct, any: merged, noise } = merge_noise(distinct, &spacing, executor)?;
     if distinct.len() < 2 || !(distinct.ties > 0. || spacing.even) {
@@ -199,7 +198,7 @@ pub fn examine_ties(
         top_value: if all.values[top].abs() <= noise { 0. } else { all.values[top] },
         top_count: all.counts[top],
         excluded: point_masses::rows_in(masses),
-        ..Ties::of(all, reading)
+        ..reading
     };
     let causes = ties.causes;
 

@@ -4,7 +4,7 @@ use super::copies::{self, Causes, FEW_VALUES, MANY_ROWS, NEGLIGIBLE_COPIES};
 use super::curve;
 use super::distinct::Distinct;
 use super::point_masses::LEAST_COUNT;
-use super::{lattice, step};
+use super::{Ties, lattice, step};
 use crate::runtime::{Executor, Result};
 use crate::sample::spacing::Spacing;
 
@@ -27,19 +27,13 @@ pub struct Recording {
     pub repeats: bool,
 }
 
-/// The causes of some values' ties, and what a test is told of them.
-pub struct Reading {
-    pub causes: Causes,
-    pub recording: Recording,
-}
-
 /// `least_step` is the step that the caller stated, or zero. The data may show a coarser one.
 pub fn read(
     distinct: &Distinct,
     spacing: &Spacing,
     least_step: f64,
     executor: &Executor,
-) -> Result<Reading> {
+) -> Result<Ties> {
     let n = distinct.observations;
     let ties = distinct.ties / n;
     let share_of_pairs = |for_each_row: f64| for_each_row / (n - 1.);
@@ -83,7 +77,7 @@ pub fn read(
     {
         recording.lattice = lattice::least_gap(distinct);
     }
-    Ok(Reading { causes, recording })
+    Ok(Ties::of(distinct, causes, recording))
 }
 
 /// About twice the interquartile range. On a `lattice` it is δ·2ᵏ, where the spline sums exactly.
@@ -109,15 +103,13 @@ fn recording(distinct: &Distinct, causes: &Causes, has_step: bool) -> Recording 
 
 /// For a large sample whose ties are too few to move an estimate, whatever caused them. Single
 /// precision leaves such ties, and its curve would double the time. They stay in the sum, in doubt.
-pub fn if_negligible(distinct: &Distinct) -> Option<Reading> {
+pub fn if_negligible(distinct: &Distinct) -> Option<Ties> {
     let (n, top) = (distinct.observations, distinct.most_frequent);
     let few = n > MANY_ROWS && distinct.ties < NEGLIGIBLE_COPIES * n;
     (few && distinct.counts[top] < LEAST_COUNT).then(|| {
         let share = distinct.ties / (n * (n - 1.));
         let (origin, repeats) = (distinct.values[top], distinct.ties > 0.);
-        Reading {
-            causes: Causes { rounded: share, doubtful: share, ..Default::default() },
-            recording: Recording { origin, repeats, ..Default::default() },
-        }
+        let causes = Causes { rounded: share, doubtful: share, ..Default::default() };
+        Ties::of(distinct, causes, Recording { origin, repeats, ..Default::default() })
     })
 }

@@ -80,7 +80,7 @@ fn recurring(distinct: &Distinct, rough: f64, lattice: f64) -> Result<Option<f64
     }
     let mut tall = memory::collect(distinct.items().filter(|(_, count)| *count > 1.))?;
     if tall.len() > TALLEST {
-        tall.select_nth_unstable_by(TALLEST, |a, b| b.1.total_cmp(&a.1));
+        tall.select_nth_unstable_by(TALLEST, |a, b| b.1.total_cmp(&a.1).then(a.0.total_cmp(&b.0)));
         tall.truncate(TALLEST);
     }
     let pairs = tall.iter().flat_map(|a| tall.iter().map(move |b| (b.0 - a.0, a.1 * b.1)));

@@ -1,5 +1,6 @@
 //! Builds the sample to sum, with copies as weights and point masses cut down.
 
+use super::TreatedRow;
 use super::distinct::Distinct;
 use super::point_masses::PointMass;
 use crate::runtime::{Executor, Result};
@@ -11,16 +12,9 @@ pub struct Changes {
     pub masses: Vec<PointMass>,
 }
 
-/// A point mass, and the share of its rows that is kept.
-#[derive(Clone, Copy)]
-pub struct Cut {
-    pub value: f64,
-    pub kept: f64,
-}
-
 impl Changes {
-    pub fn cuts(&self) -> Vec<Cut> {
-        let cut = |place: usize| Cut {
+    pub fn cuts(&self) -> Vec<TreatedRow> {
+        let cut = |place: usize| TreatedRow {
             value: self.distinct.values[place],
             kept: self.left(place) / self.distinct.counts[place],
         };

@@ -10,6 +10,7 @@ from strategies import smooth_samples
 from simulations.known_densities import DENSITIES
 
 
+@pytest.mark.filterwarnings("ignore::intsq.FineDetailWarning")
 @given(smooth_samples(4), st.floats(0.1, 5))
 def test_haar_estimate_matches_the_reference(x, constant):
     assert intsq.haar_estimate(x, constant=constant).estimate == pytest.approx(

@@ -52,6 +52,9 @@ def objects():
         intsq.estimate(np.random.default_rng(0).gamma(0.7, size=30_000)),
         intsq.shannon_entropy(x, clusters=np.arange(40) // 4),
         intsq.tally(x.round(1)),
+        intsq.estimate(x, bandwidth=intsq.GineNickl(delta=0.9, scale="spread")),
+        intsq.l2_distance(x[:20], x[20:] + 1, groups=(None, ["a", "b"] * 10)),
+        intsq.wilcoxon_scale(x.reshape(20, 2), fitted=1),
     ]
 
 

@@ -179,3 +179,11 @@ def test_known_smoothness_follows_theorem_1(alpha, rng):
         [intsq.estimate(rng.normal(size=n), bandwidth=rule).bandwidth for n in sizes]
     )
     np.testing.assert_allclose(bandwidths, 1.349 * sizes ** (-2 / (4 * alpha + 1)), rtol=0.12)
+
+
+def test_without_a_close_pair_the_upper_limit_is_that_of_a_poisson_count_of_zero():
+    with pytest.warns(intsq.BandwidthWarning, match="not positive"):
+        result = intsq.estimate(np.arange(20.0) ** 1.5, bandwidth=0.1, kernel="box", resolution=0)
+    # A pair lies within h with the probability 2·h·θ.
+    expected_pairs = 20 * 19 / 2 * 2 * 0.1 * result.confidence_interval(0.95).high
+    assert np.exp(-expected_pairs) == pytest.approx(0.025)

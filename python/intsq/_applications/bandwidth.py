@@ -11,7 +11,6 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from intsq import _core
 from intsq._applications.derivatives import PILOT_STEPS, finest_signal, finest_significant_level
 from intsq._data.inputs import options
 from intsq._data.inputs.faults import Needs
@@ -26,13 +25,14 @@ from intsq._support.types import Real
 METHODS = ("sheather-jones", "sheather-jones-direct", "wand-jones", "adaptive")
 #: A Gaussian estimate from rounded data shows the lattice as ripples below this many steps.
 _LEAST_STEPS = 0.6
-#: The adaptive method reads ∫(f″)² where its sum is this many times its diagonal.
+#: The adaptive method reads ∫(f″)² at the finest level where sum ≥ `_ADAPTIVE_DIAGONALS`·diagonal.
 _ADAPTIVE_DIAGONALS = 3.0
-#: Two octaves finer the noise is far less, so this many show a peak that holds few rows.
+#: A level with sum ≥ `_PEAK_DIAGONALS`·diagonal is taken instead if it is `_PEAK_LEVELS` finer. The
+#: noise is far less two octaves down, so a smaller sum there shows a peak that holds few rows.
 _PEAK_DIAGONALS, _PEAK_LEVELS = 1.2, 8
-#: Copies of a typical row. Up to the first they hardly move R's formula, which is then kept as it
-#: is. From the second they count in full as weights.
-_COPIES = 0.3, 0.6
+#: With c copies of a typical row, R's formula is kept as it is for c ≤ `_FEW_COPIES`, which hardly
+#: move it. For c ≥ `_MANY_COPIES` they count in full as weights, and in between the two are mixed.
+_FEW_COPIES, _MANY_COPIES = 0.3, 0.6
 _BRACKET_STEP = math.log(1.5)
 _TOLERANCE = 1e-11
 _MOST_STEPS = 200
@@ -105,7 +105,7 @@ def plug_in_bandwidth(sample: Prepared, method: str) -> Real:
     if method == "adaptive":
         return real.at_least(_adaptive(sample), _LEAST_STEPS * sample.step)
     copied = 0.0 if sample.ties is None else sample.ties.copied * sample.observed
-    share, bandwidth = real.ramp(copied, *_COPIES), 0 * sample.observed
+    share, bandwidth = real.ramp(copied, _FEW_COPIES, _MANY_COPIES), 0 * sample.observed
     for part, form in ((1 - share, sample.as_recorded), (share, sample.with_point_masses)):
         if real.any(part > 0):
             bandwidth = bandwidth + real.where(part > 0, part * _by_formula(form(), method), 0.0)
@@ -130,8 +130,8 @@ def _adaptive(sample: Prepared) -> Real:
 
 
 def _by_formula(sample: Prepared, method: str) -> Real:
-    n, scales = sample.sizes.effective, _core.scales(sample.samples)
-    deviation, quartiles = scales.standard_deviation, scales.interquartile_range
+    n, quartiles = sample.sizes.effective, sample.spacing.interquartile_range
+    deviation = sample.samples.standard_deviation()
     scale = real.where(quartiles > 0, real.at_most(deviation, quartiles / 1.349), deviation)
 
     def roughness(derivative: int, g: Real) -> Real:

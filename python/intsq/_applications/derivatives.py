@@ -47,15 +47,13 @@ _WIDEST, _LEVELS = 2.0, 45
 SHRINKING = [2 ** (-level / 4) for level in range(_LEVELS)]
 #: The level of one spread, which serves where nothing stands out.
 _FALLBACK = 4.0
-#: The sum must be this many times its diagonal, or this times n^(7/(4k + 9)) if that is more. The
-#: power gives the bandwidth that suits a smooth density and a kernel of fourth order.
+#: A level counts if sum ≥ D·diagonal, for D = max(`_LEAST_DIAGONALS`, `_DIAGONALS`·n^(7/(4k + 9))).
+#: The power gives the bandwidth that suits a smooth density and a kernel of fourth order.
 _LEAST_DIAGONALS, _DIAGONALS = 6.0, 0.3
-#: Up to this order the sum is steady at this share of those diagonals too, if that leaves this
-#: many. That finer bandwidth is taken if its sum shows this many diagonals more than the usual one
-#: predicts, as narrow modes make it.
+#: For k ≤ `_STEADY_ORDER` the sum is still steady at D′ = max(`_LEAST_FINER`, `_FINER_SHARE`·D).
+#: That level is taken if T′ > (1 + `_FINER_EXCESS`/D′)·T, as narrow modes make it.
 _STEADY_ORDER, _FINER_SHARE, _LEAST_FINER, _FINER_EXCESS = 1, 1 / 3, 4.0, 2.4
-#: For the interval, the correction is taken this much larger, since few densities are as smooth as
-#: a normal one; and smoothing is taken to leave at least this share of the variance to the density.
+#: The constants of `_remaining_bias`. Few densities are as smooth as a normal one.
 _ROUGHER, _LEAST_VARIANCE = 1.2, 0.4
 #: Leaves room for the interval within the range of doubles.
 _LARGEST = 1e300
@@ -249,7 +247,12 @@ def fit_derivative(sample: Prepared, order: int) -> DerivativeFit:
 
 
 def _remaining_bias(plain: Real, corrected: Real, order: int) -> Real:
-    """The truth over the estimate, were f a normal density that needs this much correction."""
+    """The truth over the estimate, were f a normal density that needs this much correction.
+
+    The density's share of the smoothed variance is then
+    v = max(`_LEAST_VARIANCE`, 1 − `_ROUGHER`·(corrected/plain − 1)/(k + ½)),
+    and the truth is plain/v^(k + ½).
+    """
     exponent = order + 0.5
     density_variance = 1 - _ROUGHER * (real.divide(corrected, plain) - 1) / exponent
     truth = plain * real.power(real.at_least(density_variance, _LEAST_VARIANCE), -exponent)

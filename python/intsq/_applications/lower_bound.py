@@ -175,12 +175,12 @@ def _scan(means_at: Callable[[int], KernelMeans], design: Design) -> float:
     return float(2.0 ** (octave + 1 + (np.argmin(rejected) - 1) / len(_GRID)))
 
 
-class _Fit(NamedTuple):
+class _Bound(NamedTuple):
     bound: Real
     tied: Truth
 
 
-def _fit(prepared: Prepared, tail: float) -> _Fit:
+def _fit(prepared: Prepared, tail: float) -> _Bound:
     sample = prepared.as_recorded()
     tied = prepared.ties is not None and prepared.ties.top_count > 1
     # Leaving bandwidths out can only lower W, so this floor may depend on the data.
@@ -203,10 +203,10 @@ def _fit(prepared: Prepared, tail: float) -> _Fit:
     with np.errstate(all="ignore"):
         sizes = np.ravel(sample.sizes.observations)
         bounds = [_scan(partial(means_of, k), designs(int(n))) for k, n in enumerate(sizes)]
-    return _Fit((bounds[0] if isinstance(unit, float) else np.array(bounds)) / unit, tied)
+    return _Bound((bounds[0] if isinstance(unit, float) else np.array(bounds)) / unit, tied)
 
 
-def _result(fit: _Fit, context: Context, rounded_itself: bool) -> Real:
+def _result(fit: _Bound, context: Context, rounded_itself: bool) -> Real:
     """A tally that has rounded has ties of its own making, and warns where they hide anything."""
     if real.any(fit.tied) and not rounded_itself:
         warn(

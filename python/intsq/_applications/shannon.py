@@ -1,6 +1,6 @@
 """Shannon's entropy, as the mean of −log f over the sample, with f from each value's neighbours.
 
-This is a spacing estimator in the manner of Vasicek (1976). `src/entropy` sums over the windows.
+This is a spacing estimator in the manner of Vasicek (1976). The core sums over the windows.
 "Shannon entropy" in docs/method.md gives the method in brief.
 """
 
@@ -76,12 +76,12 @@ def fit_shannon(sample: Prepared, per_nat: float) -> ShannonFit:
     # Gaps beyond the range of doubles leave no answer.
     finite = real.abs(entropy.value) + entropy.variance < math.inf
     value = real.where(finite, entropy.value, math.nan)
-    independent_units = real.at_most(n, real.at_least(sample.sizes.clusters, 2.0))
+    independent = real.at_most(n, real.at_least(sample.sizes.clusters, 2.0))
     return ShannonFit(
         estimate=PointEstimate(per_nat * value, per_nat * real.sqrt(entropy.variance)),
         bandwidth=width,
         effective_size=n,
-        degrees_of_freedom=independent_units - 1,
+        degrees_of_freedom=independent - 1,
         window_rows=extent.rows,
     )
 
@@ -92,16 +92,16 @@ def _window_extent(sample: Prepared) -> Extent:
     I rows of one cluster that share a window tell no more than one. So a window must hold I times
     as many rows as suit n/I independent ones, and I·(n/I)^(1/3) = I^(2/3)·n^(1/3).
     """
-    n = sample.sizes.effective
+    n, spread = sample.sizes.effective, sample.spacing.spread
     rows = 2 * real.rint(_NEIGHBOURS * real.cbrt(n)) + 1
     copied = sample.ties.copied if sample.ties else 0.0
     if not sample.clusters:
-        return Extent(rows, sample.step, copied)
+        return Extent(rows, spread, sample.step, copied)
     # TYPICAL_THETA over the spread is the density at a typical row, were it normal.
-    typical_width = rows / n * sample.spacing.spread / TYPICAL_THETA
+    typical_width = rows / n * spread / TYPICAL_THETA
     inflation = _inflation(sample, typical_width)
     neighbours = real.rint(rows / 2 * real.power(inflation, 2 / 3) - 0.5)
-    return Extent(2 * neighbours + 1, sample.step, copied, inflation)
+    return Extent(2 * neighbours + 1, spread, sample.step, copied, inflation)
 
 
 def _spacing_variance(windows: EntropyWindows, n: Real) -> Real:
@@ -141,7 +141,7 @@ def _entropy_in_clusters(
     n = sample.sizes.effective
     bias = _cluster_bias(_inflation(sample, width), windows, extent)
 
-    terms = entropy_terms(sample.samples, extent, *clusters.rows)
+    terms = entropy_terms(sample.samples, extent, clusters.rows)
     mean_by_rows = windows.variance / n
     mean_by_clusters = clusters.variance_of_mean(clusters.totals(terms))
     mean_by_clusters = mean_by_clusters + clusters.of_copies(mean_by_rows)
@@ -177,7 +177,7 @@ def _diagnose(
         return coarse.entropy - fit.estimate.value / per_nat, fit.estimate.error / per_nat
 
     def smoothed(resolution: Real) -> Real:
-        extent = Extent(fit.window_rows, resolution, 0.0)
+        extent = Extent(fit.window_rows, sample.spacing.spread, resolution, 0.0)
         return per_nat * entropy_windows(sample.samples, extent).mean
 
     detail = fine_detail(

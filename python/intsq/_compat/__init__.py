@@ -1,8 +1,4 @@
-"""Opens the pickles of earlier releases.
-
-migrations        from each format to the next
-former_interval   the interval that results from the first three keep
-"""
+"""Opens the pickles of earlier releases by `migrations`. Some keep their `former_interval`."""
 
 import sys
 

@@ -1,1 +1,1 @@
-"""Kernels: their exact algebra, their constants and their names."""
+"""The `catalogue` names the `polynomial` and `smooth` kernels. A caller may add a `custom` one."""

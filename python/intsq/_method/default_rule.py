@@ -4,6 +4,7 @@ import math
 
 from intsq._data.sample.prepared import Prepared
 from intsq._kernels.base import Kernel
+from intsq._kernels.catalogue import build_kernel
 from intsq._method.bias import centre_shift, credible_level, finer_mean
 from intsq._method.fit import Fit, Rule, fit_selection
 from intsq._method.grid import (
@@ -15,9 +16,7 @@ from intsq._method.grid import (
 )
 from intsq._method.lepski import select
 from intsq._method.statistics import (
-    JACKKNIFE,
     base_pair_means,
-    default_kernel,
     default_kernel_at,
     default_kernels,
     default_path,
@@ -48,7 +47,7 @@ def fit_by_default(sample: Prepared) -> Fit:
     thresholds = Thresholds(
         pair_noise(path.bandwidths, noisy, sample.sizes.pairs),
         default_factors(grid, len(path.bandwidths)),
-        tie_allowance(sample, pair_means, path.bandwidths, default_kernel(JACKKNIFE)),
+        tie_allowance(sample, pair_means, path.bandwidths, build_kernel("jackknife")),
     )
     selection = select(path, thresholds)
     fit = fit_selection(

@@ -7,9 +7,10 @@ from intsq._data.sample.detail import FineDetail, fine_detail
 from intsq._data.sample.diagnostics import Diagnostics, tie_diagnostics
 from intsq._data.sample.prepared import Prepared, prepare
 from intsq._kernels.base import Kernel
+from intsq._kernels.catalogue import build_kernel
 from intsq._method.fit import Fit, Rule
 from intsq._method.grid import LEAST_STEPS
-from intsq._method.statistics import SPLINE_SHEPPARD, default_kernel, kernel_path
+from intsq._method.statistics import kernel_path
 from intsq._results.interval import PointEstimate
 from intsq._support import real
 from intsq._support.records import Coarse
@@ -33,7 +34,7 @@ def theta_detail(sample: Prepared, estimate: PointEstimate, bandwidth: Real) -> 
 
     def smoothed(resolution: Real) -> Real:
         """The default rule's statistic at the narrowest bandwidth that this resolution allows."""
-        path = kernel_path(sample, default_kernel(SPLINE_SHEPPARD), [LEAST_STEPS * resolution])
+        path = kernel_path(sample, build_kernel("spline-sheppard"), [LEAST_STEPS * resolution])
         return path.statistics[0]
 
     return fine_detail(sample, estimate.value, bandwidth, fall, smoothed, _SMOOTHING_SHARE)

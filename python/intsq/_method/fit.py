@@ -2,9 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import ClassVar, NamedTuple
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
+from intsq._core import Kernel as CoreKernel
 from intsq._data.inputs.faults import FOR_A_VARIANCE, Needs
 from intsq._data.sample.prepared import Prepared
 from intsq._kernels.base import Kernel
@@ -17,28 +19,26 @@ from intsq._support import real
 from intsq._support.records import Moments, SampleSizes
 from intsq._support.types import Real, Truth
 
+_Record = TypeVar("_Record")
 #: A variance under this share of (T/n)² is rounding error.
 _VANISHING = 1e-12
 
 
-def kernels_in_use(kernels: Sequence[Kernel], index: Real) -> list[tuple[Kernel, Truth]]:
-    """Each kernel that some sample has, with the samples that have it."""
-    return [(kernel, index == k) for k, kernel in enumerate(kernels) if real.any(index == k)]
+def with_own_kernel(
+    measure: Callable[[CoreKernel, Real], _Record], kernels: Sequence[Kernel], index: Real, h: Real
+) -> _Record:
+    """What `measure` gives for each sample, with the kernel at its `index` and its bandwidth h.
 
-
-def moments_at(
-    sample: Prepared, kernels: Sequence[Kernel], index: Real, bandwidth: Real
-) -> Moments:
-    """The moments of each sample with its own kernel."""
+    Each kernel in use takes a pass, in which a bandwidth of NaN skips the other samples.
+    """
     if isinstance(index, float):
-        return sample.pairs.moments(kernels[int(index)].core, bandwidth)
-    moments = Moments(math.nan, math.nan, math.nan)
-    for kernel, users in kernels_in_use(kernels, index):
-        with_kernel = sample.pairs.moments(kernel.core, real.where(users, bandwidth, math.nan))
-        moments = Moments(
-            *(real.where(users, *both) for both in zip(with_kernel, moments, strict=True))
-        )
-    return moments
+        return measure(kernels[int(index)].core, h)
+    merged: Any = measure(kernels[0].core, real.where(index == 0, h, math.nan))
+    for k, kernel in enumerate(kernels):
+        if k and real.any(users := index == k):
+            own: Any = measure(kernel.core, real.where(users, h, math.nan))
+            merged = merged._make(map(partial(real.where, users), own, merged))
+    return cast(_Record, merged)
 
 
 def clipped_variance(moments: Moments, sizes: SampleSizes, kernel: Kernel) -> Variance:
@@ -85,7 +85,7 @@ def fit_selection(
     replaced = real.any(value <= 0.0) and len(kernels) > TRIANGULAR
     if replaced:
         kernel = real.where(value <= 0, TRIANGULAR, kernel)
-    moments = moments_at(sample, kernels, kernel, bandwidth)
+    moments = with_own_kernel(sample.pairs.moments, kernels, kernel, bandwidth)
     if replaced:
         value = real.where(value <= 0, moments.mean / bandwidth, value)
     variance = clipped_variance(moments, sample.sizes, kernels[0])

@@ -308,8 +308,7 @@ def hoeffding(
         moments, projections = [], []
         if per_observation:
             for h in levels:
-                values, bounds = sample.samples.rows.values, sample.samples.rows.bounds
-                at_h, centred = _core.row_terms(sample.samples, core, h, values, bounds, True)
+                at_h, centred = _core.row_terms(sample.samples, core, h, sample.samples.rows, True)
                 with np.errstate(all="ignore"):
                     pi1 = per_bandwidth(centred, h, 2 * derivative + 1)
                 projections.append(PerRow(np.asarray(pi1)))

@@ -57,20 +57,12 @@ class HalvingGrid(NamedTuple):
     floor_level: Real
 
 
-def _first_widths(size: Real) -> tuple[Real, Real]:
-    return real.divide(_FIRST_SPREADS, real.cbrt(size)), real.divide(
-        _WIDEST_SPREADS * real.log(size), size
-    )
-
-
-_known_first_widths = lru_cache(maxsize=1024)(_first_widths)
-
-
 def halving_grid(
     spacing: Spacing, ties: Ties | None, size: Real, least_steps: float = LEAST_STEPS
 ) -> HalvingGrid:
     """From an h₀ that suits `size` observations down to where few untied pairs remain."""
-    usual, widest = _known_first_widths(size) if isinstance(size, float) else _first_widths(size)
+    usual = real.divide(_FIRST_SPREADS, real.cbrt(size))
+    widest = real.divide(_WIDEST_SPREADS * real.log(size), size)
     top = spacing.spread * real.at_most(usual, widest)
     smooth: Truth = False
     floor_level: Real = math.inf

@@ -9,14 +9,14 @@ from intsq._method.lepski import Selection, rejected
 from intsq._method.thresholds import Thresholds
 from intsq._results.base import IntervalResult
 from intsq._support import real
-from intsq._support.frozen import Indexed, built_on_use, part_at
+from intsq._support.frozen import Frozen, built_on_use, part_at
 from intsq._support.storage import public
 from intsq._support.types import Booleans, Floats, Levels, Real, Whole
 
 
 @public
 @dataclass(frozen=True, repr=False, eq=False)
-class SelectionPath(Indexed):
+class SelectionPath(Frozen):
     """The bandwidths that were tried, largest first, and what Lepski's rule saw at each.
 
     In a batch the bandwidths are the last axis, and shorter paths are padded with NaN. A bandwidth

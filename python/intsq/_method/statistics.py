@@ -24,11 +24,6 @@ JACKKNIFE, SPLINE_JACKKNIFE, SPLINE_SHEPPARD, TRIANGULAR = 0.0, 1.0, 2.0, 3.0
 
 
 @cache
-def default_kernel(index: float) -> Kernel:
-    return build_kernel(DEFAULT_KERNELS[int(index)])
-
-
-@cache
 def default_kernels() -> list[Kernel]:
     return [build_kernel(name) for name in DEFAULT_KERNELS]
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from intsq._data.sample.prepared import Prepared
 from intsq._kernels.base import Kernel
+from intsq._kernels.catalogue import build_kernel
 from intsq._method.grid import MOST_LEVELS, HalvingGrid
-from intsq._method.statistics import JACKKNIFE, SPLINE_JACKKNIFE, base_pair_means, default_kernel
+from intsq._method.statistics import base_pair_means
 from intsq._support import real
 from intsq._support.types import Levels, Real
 
@@ -93,10 +94,10 @@ def difference_norms(kernel: Kernel) -> list[float]:
 
 def default_factors(grid: HalvingGrid, levels: int) -> Levels:
     """`difference_norms` of each sample's own kernel."""
-    plain = difference_norms(default_kernel(JACKKNIFE))[:levels]
+    plain = difference_norms(build_kernel("jackknife"))[:levels]
     if not real.any(grid.smooth):
         return plain
-    smooth = difference_norms(default_kernel(SPLINE_JACKKNIFE))
+    smooth = difference_norms(build_kernel("spline-jackknife"))
     return [real.where(grid.smooth, *both) for both in zip(smooth, plain, strict=False)]
 
 

@@ -15,7 +15,7 @@ from intsq._results.interval import ConfidenceInterval, PointEstimate
 from intsq._results.numeric import Numeric
 from intsq._results.table import as_html, as_text
 from intsq._support import real
-from intsq._support.frozen import Indexed, built_on_use, place_in, text
+from intsq._support.frozen import Frozen, built_on_use, place_in, text
 from intsq._support.types import Labels, Real, Whole
 
 _Name = TypeVar("_Name")
@@ -46,7 +46,7 @@ def names_at(index: Real, names: Sequence[_Name]) -> _Name | NDArray[np.object_]
     return np.array((*names, None), object).take(np.asarray(real.integers(index, -1)))
 
 
-class Result(Indexed):
+class Result(Frozen):
     """A result with one value of each of `_columns` for each sample.
 
     Attributes

@@ -6,7 +6,7 @@ import numpy as np
 
 from intsq._data.sample.diagnostics import Diagnostics
 from intsq._results.notices import reasons
-from intsq._support.frozen import Indexed
+from intsq._support.frozen import Frozen
 from intsq._support.storage import public
 from intsq._support.types import Labels, Truth
 
@@ -24,7 +24,7 @@ _SENTENCES = {
 
 @public
 @dataclass(frozen=True, repr=False, eq=False)
-class Flags(Indexed):
+class Flags(Frozen):
     """What was found in the data. A result prints a sentence for each flag that is raised.
 
     Attributes

@@ -47,6 +47,11 @@ class Frozen(Stored):
                 value.setflags(write=False)
         self.__dict__.update(fields)
 
+    def _at(self, place: tuple[int, ...], **given: object) -> Any:
+        """One sample of a batch. The `given` fields are not taken from this one."""
+        names = (field.name for field in dataclasses.fields(self) if field.name not in given)
+        return self._of(**{name: part_at(getattr(self, name), place) for name in names}, **given)
+
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
@@ -103,13 +108,4 @@ def part_at(value: Any, place: tuple[int, ...]) -> Any:
         return part.item() if isinstance(part, np.generic) else part
     if isinstance(value, list | tuple):
         return getattr(value, "_make", type(value))(part_at(item, place) for item in value)
-    return value._at(place) if isinstance(value, Indexed) else value
-
-
-class Indexed(Frozen):
-    """A batch, or a part of one, from which a sample can be taken."""
-
-    def _at(self, place: tuple[int, ...], **given: object) -> Any:
-        """The `given` fields are not taken from this one."""
-        names = (field.name for field in dataclasses.fields(self) if field.name not in given)
-        return self._of(**{name: part_at(getattr(self, name), place) for name in names}, **given)
+    return value._at(place) if isinstance(value, Frozen) else value

@@ -28,6 +28,11 @@ class Rows(NamedTuple):
     #: Whether those are the stretches of a series, in order.
     serial: bool = False
 
+    @property
+    def samples(self) -> int | None:
+        """The number of samples in a block; None for a single sample."""
+        return None if self.bounds is None else len(self.bounds[0])
+
     def select(self, chosen: Booleans) -> "Rows":
         """Some of a block's samples."""
         bounds = self.bounds and (self.bounds[0][chosen], self.bounds[1][chosen])
@@ -80,7 +85,7 @@ class Moments(NamedTuple):
 
 
 class Ties(NamedTuple):
-    """How a sample was recorded; all zero if it has no ties. `src/recording` finds these."""
+    """How a sample was recorded; all zero if it has no ties. `src/ties` finds these."""
 
     #: The step to which the values were rounded.
     step: Real
@@ -122,11 +127,6 @@ class Coarse(NamedTuple):
     entropy: Real
 
 
-class Scales(NamedTuple):
-    standard_deviation: Real
-    interquartile_range: Real
-
-
 class ClusterPart(NamedTuple):
     """A block's rows in the order of their samples, and then of their clusters."""
 
@@ -148,7 +148,8 @@ class Extent(NamedTuple):
 
     #: The rows in a window.
     rows: Real
-    #: As in `Ties`.
+    #: As in `Spacing`, and the next two as in `Ties`.
+    spread: Real
     step: Real
     copied: Real
     #: How many rows lie close together by their dependence. They leave longer gaps by chance.

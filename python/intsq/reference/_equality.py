@@ -82,7 +82,8 @@ def fit_pvalue(
     serial: bool = False,
 ) -> float:
     """That of `goodness_of_fit`, for a continuous law. `serial` is as for two samples."""
-    u = clean_sample(cdf(clean_sample(x, 4)), 4)
+    x = clean_sample(x, 4)
+    u = clean_sample(cdf(x), 4)
     own = _normalised(weights, u)
     halvings = _halvings(float(own @ own), 11)
     count = 2 ** (halvings + 2)
@@ -93,9 +94,10 @@ def fit_pvalue(
     masses = np.array([np.r_[own, np.zeros(count)], np.r_[0 * own, np.full(count, 1 / count)]])
     labels = None if clusters is None else np.asarray(clusters)
     points = _points(masses, masses[1], bins, bins, labels, len(u))
-    outlier = 2 * min(
-        max(u.min(), 1e-16) / own[u.argmin()], max(1 - u.max(), 1e-16) / own[u.argmax()]
-    )
+    # The end values could have come from as far inwards as half of the least gap.
+    reach = np.diff(np.sort(x)).min() / 2
+    low, high = np.asarray(cdf(np.array([x.min() + reach, x.max() - reach])))
+    outlier = 2 * min(max(low, 1e-16) / own[x.argmin()], max(1 - high, 1e-16) / own[x.argmax()])
     return min(_combined(points, halvings, 0.25, labels if serial else None), float(outlier) / 0.01)
 
 

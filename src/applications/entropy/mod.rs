@@ -110,7 +110,7 @@ fn means<const PLAIN: bool>(
         Ok(sums(&windows, &pieces, centres, unit, sample.evenness, out))
     })?;
     let all = values.all();
-    let moments = Moments::averaged(&parts, all.mass);
+    let moments = TermSums::averaged(&parts, all.mass);
 
     // Noise of relative variance v biases a logarithm by v/2.
     let overcorrection =
@@ -146,7 +146,7 @@ fn total_correction(all: Totals, distinct_values: usize, pieces: usize) -> f64 {
 
 /// Sums over rows of weight w, whose windows have the term t and the noise v; or those over Σw.
 #[derive(Default)]
-struct Moments {
+struct TermSums {
     /// Σ w·t.
     mean: f64,
     /// Σ w²·t.
@@ -161,7 +161,7 @@ struct Moments {
     window_mass: f64,
 }
 
-impl Moments {
+impl TermSums {
     /// Adds the rows at one value.
     #[inline(always)]
     fn add(&mut self, at_value: Totals, term: f64, noise: f64, window_mass: f64) {
@@ -200,9 +200,9 @@ fn sums<const PLAIN: bool>(
     unit: f64,
     evenness: f64,
     out: &mut [f64],
-) -> Moments {
+) -> TermSums {
     let total_mass = windows.values.all().mass;
-    let mut moments = Moments::default();
+    let mut moments = TermSums::default();
     let mut piece_index = pieces.partition_point(|piece| piece.last < centres.start);
     // A window mostly has the shape of the one before, so the digamma function is seldom needed.
     let mut shape = f64::NAN;

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use crate::runtime::{Result, memory};
 use crate::sample::Sample;
 
-/// Rows are left out if even all rows, were they so light, would hold under this share of the mass
-/// over √n. That moves the entropy by a small share of its error.
+/// A row is left out if rows·weight < `NEGLIGIBLE`·√n, where the weights add up to the effective
+/// size n. Such rows hold under `NEGLIGIBLE`/√n of the mass, which is small beside the entropy's error.
 const NEGLIGIBLE: f64 = 0.01;
 
 /// The number of some rows, and the sums of their weights and of the squares of those.

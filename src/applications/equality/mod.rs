@@ -1,9 +1,10 @@
 //! The test that two samples, or a sample and a law, have one distribution.
 //!
-//! It is a pure function of a table of `values`, their weights, and the `clusters` that are independent.
-//! The table goes onto `groups`, by `pool` for two samples and by `law` for one. Polynomials in the
-//! ranks then find `smooth` differences, and windows of many widths find `local` ones. `tails` joins
-//! their p-values, `extremes` adds a few rows that lie far out, and `region` says where the difference lies. `docs/method.md` has the formulas.
+//! It is a pure function of a table of `values` and their weights. The table goes onto `groups`, by
+//! `pool` for two samples and by `law` for one. Polynomials in the ranks then find `smooth`
+//! differences, and windows of many widths find `local` ones; rows in clusters are tested by their
+//! `signs`. `tails` joins the p-values, `extremes` adds a few rows that lie far out, and `region`
+//! says where the difference lies. `docs/method.md` has the formulas.
 
 mod algebra;
 mod coarsening;
@@ -50,6 +51,7 @@ const TAILS: u8 = DEGREES as u8 - 1;
 const LOCAL: u8 = DEGREES as u8;
 
 /// The outcome of the test.
+#[derive(Default)]
 pub struct Equality {
     pub pvalue: f64,
     /// The p-value had no rows been taken for copies.
@@ -60,6 +62,8 @@ pub struct Equality {
     pub halvings: u8,
     /// Whether a law jumps at the most frequent value, and so accounts for its ties.
     pub explains_ties: bool,
+    /// The largest factor by which dependence changes a variance.
+    pub design_effect: f64,
     /// The strongest first.
     pub regions: Vec<Region>,
     /// The windows' statistics, from the widest down.
@@ -79,14 +83,6 @@ impl Equality {
     }
 }
 
-struct Verdict {
-    pvalue: f64,
-    kind: u8,
-    halvings: u8,
-    design_effect: f64,
-    statistics: Vec<Statistic>,
-}
-
 /// From the widest windows down, for as long as they are not too many for the `clusters`.
 fn window_statistics(all: &Groups, clusters: Option<&Clusters>) -> Vec<Statistic> {
     let mut statistics = Vec::new();
@@ -99,7 +95,8 @@ fn window_statistics(all: &Groups, clusters: Option<&Clusters>) -> Vec<Statistic
     statistics.into_iter().rev().map_while(|statistic| statistic).collect()
 }
 
-fn verdict(all: &Groups, smooth: &Smooth, clusters: Option<&Clusters>) -> Verdict {
+/// The outcome without its regions.
+fn verdict(all: &Groups, smooth: &Smooth, clusters: Option<&Clusters>) -> Equality {
     let tests = clusters
         .map_or_else(|| smooth.for_rows(all), |clusters| smooth.for_clusters(all, clusters));
     let statistics = window_statistics(all, clusters);
@@ -121,28 +118,21 @@ fn verdict(all: &Groups, smooth: &Smooth, clusters: Option<&Clusters>) -> Verdic
     let kind = if is_local { LOCAL } else { tests.strongest as u8 };
     let halvings =
         local.iter().position(|tail| tail.strength >= strength(&local)).unwrap_or(0) as u8;
-    Verdict { pvalue, kind, halvings, design_effect: tests.design_effect, statistics }
+    let design_effect = tests.design_effect;
+    Equality { pvalue, kind, halvings, design_effect, statistics, ..Default::default() }
 }
 
 fn test(all: &Groups, clusters: Option<Clusters>) -> Equality {
     let smooth = Smooth::new(all);
-    let Verdict { mut pvalue, kind, halvings, design_effect, statistics } =
-        verdict(all, &smooth, clusters.as_ref());
+    let equality = verdict(all, &smooth, clusters.as_ref());
+    let mut pvalue = equality.pvalue;
     if clusters.is_some() && all.merged {
         // Copies of one row may lie in several clusters, which then depend on one another.
         pvalue = pvalue.max(verdict(all, &smooth, None).pvalue);
     }
     let most = if pvalue < WORTH_CHECKING { MOST_REGIONS } else { 1 };
-    let regions = region::strongest(all, design_effect, most);
-    Equality {
-        pvalue,
-        rows_pvalue: pvalue,
-        kind,
-        halvings,
-        explains_ties: false,
-        regions,
-        statistics,
-    }
+    let regions = region::strongest(all, equality.design_effect, most);
+    Equality { pvalue, rows_pvalue: pvalue, regions, ..equality }
 }
 
 /// Runs `test` with copies as one observation if the samples have any, and then also without.

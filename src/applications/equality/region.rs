@@ -26,7 +26,7 @@ pub struct Region {
 
 /// Sums over a range of groups.
 #[derive(Clone, Copy, Default)]
-struct Totals {
+struct RangeSums {
     null: f64,
     difference: f64,
     squares: f64,
@@ -35,15 +35,15 @@ struct Totals {
 struct Scan<'a> {
     all: &'a Groups,
     /// The totals before each group, and then those of all.
-    before: Vec<Totals>,
+    before: Vec<RangeSums>,
     design_effect: f64,
 }
 
 impl Scan<'_> {
     #[inline(always)]
-    fn totals(&self, range: &Range<usize>) -> Totals {
+    fn totals(&self, range: &Range<usize>) -> RangeSums {
         let (start, end) = (self.before[range.start], self.before[range.end]);
-        Totals {
+        RangeSums {
             null: end.null - start.null,
             difference: end.difference - start.difference,
             squares: end.squares - start.squares,
@@ -52,7 +52,7 @@ impl Scan<'_> {
 
     /// That of the difference. Bernstein's term allows for the long tail of a small count.
     #[inline(always)]
-    fn variance(&self, totals: Totals) -> f64 {
+    fn variance(&self, totals: RangeSums) -> f64 {
         let pooled = self.all.variance() * totals.null;
         let by_weights = self.all.inequality * (totals.squares - pooled).max(0.);
         let bernstein = totals.difference * ((self.all.squares[0] - self.all.squares[1]) / 3.);
@@ -98,14 +98,14 @@ impl Scan<'_> {
 
 /// The range with the strongest evidence, then up to `most − 1` others that stand out from chance.
 pub fn strongest(all: &Groups, design_effect: f64, most: usize) -> Vec<Region> {
-    let mut sums = Totals::default();
+    let mut sums = RangeSums::default();
     let running = all.groups.iter().map(|group| {
         sums.null += group.null;
         sums.difference += group.weight.difference();
         sums.squares += group.weight.both_squares();
         sums
     });
-    let before = [Totals::default()].into_iter().chain(running).collect();
+    let before = [RangeSums::default()].into_iter().chain(running).collect();
     let scan = Scan { all, before, design_effect };
     let mut ranges = vec![scan.best(-1e9, &[]).unwrap_or(0..all.groups.len())];
     while ranges.len() < most

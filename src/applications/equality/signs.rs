@@ -46,8 +46,8 @@ pub struct Clusters {
     pub paired: bool,
 }
 
-/// Sums over clusters u ≠ v of G_uv, the products of their vectors.
-struct Moments {
+/// Lengths over clusters u ≠ v of G_uv, the products of their vectors.
+struct Products {
     value: f64,
     variance: f64,
     cumulant: f64,
@@ -58,13 +58,13 @@ struct Moments {
 }
 
 #[derive(Default)]
-struct Sums {
+struct Lengths {
     lengths: f64,
     squares: f64,
     influence: f64,
 }
 
-impl Sums {
+impl Lengths {
     fn add(&mut self, squared_length: f64, on_total: f64) {
         self.lengths += squared_length.sqrt();
         self.squares += squared_length;
@@ -193,7 +193,7 @@ impl Clusters {
         features: &Features<N>,
         centres: &[&[f64]],
         total: &[f64],
-    ) -> Vec<Moments> {
+    ) -> Vec<Products> {
         let d = total.len();
         if self.ends.len() > FEW_CLUSTERS && self.neighbours.is_empty() {
             return centres
@@ -211,7 +211,7 @@ impl Clusters {
             for (vector, net) in vectors.chunks_mut(d).zip(&nets) {
                 vector.iter_mut().zip(*centre).for_each(|(entry, centre)| *entry -= net * centre);
             }
-            let (mut products, mut sums) = (vec![0.; count * count], Sums::default());
+            let (mut products, mut sums) = (vec![0.; count * count], Lengths::default());
             for (u, vector) in vectors.chunks(d).enumerate() {
                 for (v, other) in vectors.chunks(d).take(u).enumerate() {
                     products[u * count + v] = dot(vector, other);
@@ -225,7 +225,7 @@ impl Clusters {
                     + take(&mut products[(u - 1) * count + u]);
             }
             let moments = self.moments_from(sums, total, traces(&products, count));
-            Moments { value: moments.value - left_out, ..moments }
+            Products { value: moments.value - left_out, ..moments }
         };
         centres.iter().map(by_products).collect()
     }
@@ -236,7 +236,7 @@ impl Clusters {
         features: &Features<N>,
         centre: &[f64],
         total: &[f64],
-    ) -> Moments {
+    ) -> Products {
         let d = centre.len();
         // Vectors stay sparse, and their covariance is centred afterwards.
         let (mut covariance, mut by_net) = (vec![0.; d * d], vec![0.; d]);
@@ -255,7 +255,7 @@ impl Clusters {
         let (centre_square, centre_on_total) = (dot(centre, centre), dot(centre, total));
         let centre_form = dot(centre, &on_centre);
         // What the products of clusters with themselves add to the traces of C = Σ a·a′.
-        let (mut sums, mut diagonal) = (Sums::default(), Traces::default());
+        let (mut sums, mut diagonal) = (Lengths::default(), Traces::default());
         self.visit(features, d, |net, vector| {
             // |a|² and a′Ca, for a = vector − net·centre.
             let square: f64 = vector.iter().map(|(_, value)| value * value).sum();
@@ -272,8 +272,8 @@ impl Clusters {
         self.moments_from(sums, total, Traces { square, cube: whole.cube - diagonal.cube })
     }
 
-    fn moments_from(&self, sums: Sums, total: &[f64], traces: Traces) -> Moments {
-        Moments {
+    fn moments_from(&self, sums: Lengths, total: &[f64], traces: Traces) -> Products {
+        Products {
             value: dot(total, total) - self.correction * sums.squares,
             variance: 2. * traces.square,
             cumulant: 8. * traces.cube,
@@ -323,7 +323,7 @@ impl Clusters {
         }
         let centres = [&null[..], &first];
         let moments = self.moments(features, &centres[..1 + usize::from(estimate)], &total);
-        let Moments { value, variance, cumulant, count, .. } = moments[0];
+        let Products { value, variance, cumulant, count, .. } = moments[0];
         let skewness = cumulant / variance.powf(1.5);
         let shrunk = value * self.scatter_ratio(all, features, &null, &total).min(1.);
         // All signs could agree by chance.
@@ -331,7 +331,7 @@ impl Clusters {
         // Features that are the same for all rows leave only rounding errors.
         let tail = if dot(&null, &null) < (1. - 1e-10) * square { tail } else { Tail::NONE };
         let mut statistic = Statistic { value, null_variance: variance, variance, tail };
-        if let Some(&Moments { variance, influence, .. }) = moments.get(1) {
+        if let Some(&Products { variance, influence, .. }) = moments.get(1) {
             let widened = (1. - self.imbalance).powi(-2);
             statistic.null_variance = variance * widened;
             statistic.variance = (4. * influence - variance) * widened;
@@ -354,7 +354,7 @@ mod tests {
         let (centre, total) = ([0.1, 0.4], [0.4, -0.8]);
         let by_products = &clusters.moments(&features, &[&centre], &total)[0];
         let by_covariance = clusters.by_covariance(&features, &centre, &total);
-        let all = |m: &Moments| [m.value, m.variance, m.cumulant, m.count, m.influence];
+        let all = |m: &Products| [m.value, m.variance, m.cumulant, m.count, m.influence];
         assert!(
             all(by_products).iter().zip(all(&by_covariance)).all(|(a, b)| (a - b).abs() < 1e-12)
         );

@@ -21,12 +21,12 @@ const DEPENDENT: f64 = 1e-9;
 /// exponent corrects χ²/2 only where it falls short by more than this.
 const SLACK: f64 = 0.5;
 
-type Vector = [f64; DEGREES];
+type ByDegree = [f64; DEGREES];
 
 pub struct Smooth {
     pub ranges: Vec<Group>,
     /// Each range's polynomials, of which ties may leave only the first `degrees`.
-    basis: Vec<Vector>,
+    basis: Vec<ByDegree>,
     degrees: usize,
 }
 
@@ -38,7 +38,7 @@ pub struct SmoothTests {
     pub design_effect: f64,
 }
 
-fn strongest(z: Vector) -> usize {
+fn strongest(z: ByDegree) -> usize {
     (0..DEGREES).fold(0, |best, k| if z[k].abs() > z[best].abs() { k } else { best })
 }
 
@@ -58,7 +58,7 @@ fn normal_scores(ranges: &[Group], all: &Groups) -> Vec<f64> {
 ///
 /// They come from Stieltjes' recurrence, b_{k+1}·P_{k+1} = (s − a_k)·P_k − b_k·P_{k−1}, where
 /// a_k = E s·P_k², and b_{k+1} gives P_{k+1} the norm 1.
-fn orthonormal_polynomials(ranges: &[Group], scores: &[f64]) -> (Vec<Vector>, usize) {
+fn orthonormal_polynomials(ranges: &[Group], scores: &[f64]) -> (Vec<ByDegree>, usize) {
     let mean = |term: &dyn Fn(usize) -> f64| -> f64 {
         ranges.iter().enumerate().map(|(at, range)| range.null * term(at)).sum()
     };
@@ -94,7 +94,7 @@ impl Smooth {
         Self { ranges, basis, degrees }
     }
 
-    fn rows(&self) -> impl Iterator<Item = (&Group, &Vector)> {
+    fn rows(&self) -> impl Iterator<Item = (&Group, &ByDegree)> {
         self.ranges.iter().zip(&self.basis)
     }
 
@@ -108,13 +108,13 @@ impl Smooth {
         let weighted = if all.inequality > 0. { self.by_own_scatter(all, differences) } else { z };
         let tails = TESTED.map(|count| {
             let count = count.min(self.degrees);
-            let half = |z: &Vector| z[..count].iter().map(|z| z * z).sum::<f64>() / 2.;
+            let half = |z: &ByDegree| z[..count].iter().map(|z| z * z).sum::<f64>() / 2.;
             let tail = |half: f64| Tail::gamma(count as f64 / 2., half);
             let least = half(&z).min(half(&weighted));
             if count == 0 || tail(least).pvalue >= WORTH_CHECKING {
                 return if count == 0 { Tail::NONE } else { tail(least) };
             }
-            let along = |row: &Vector| (0..count).map(|k| row[k] * differences[k]).sum::<f64>();
+            let along = |row: &ByDegree| (0..count).map(|k| row[k] * differences[k]).sum::<f64>();
             let scores: Vec<_> = self.rows().map(|(range, row)| (range.null, along(row))).collect();
             // Chernoff's exponent, the largest t·S − log E exp(t·S), takes the place of χ²/2. Like χ²,
             // it is corrected for drawing from a finite pool without replacement.
@@ -127,7 +127,7 @@ impl Smooth {
     /// Weights may depend on the value, so the samples' own scatter stands in for the pool's, in
     /// proportion to `inequality`: 0 for equal weights, and 1 once they cost a tenth of the size.
     /// Gives uncorrelated z-scores, from the lowest degree up.
-    fn by_own_scatter(&self, all: &Groups, mut differences: Vector) -> Vector {
+    fn by_own_scatter(&self, all: &Groups, mut differences: ByDegree) -> ByDegree {
         let mut covariance = [[0.; DEGREES]; DEGREES];
         for (range, row) in self.rows() {
             let (pooled, [x, y]) = (all.variance() * range.null, range.weight.square);
@@ -156,7 +156,7 @@ impl Smooth {
 
     /// Each polynomial is scaled by its scatter between the clusters, and then tested by their signs.
     pub fn for_clusters(&self, all: &Groups, clusters: &Clusters) -> SmoothTests {
-        let features = |scales: Vector, count: usize| -> Vec<_> {
+        let features = |scales: ByDegree, count: usize| -> Vec<_> {
             let feature = |place: usize, k| self.basis[place][k] * scales[k] * f64::from(k < count);
             let row = |place| std::array::from_fn::<_, DEGREES, _>(|k| (k, feature(place, k)));
             places_by(&all.groups, by_rank()).map(row).collect()
@@ -164,7 +164,7 @@ impl Smooth {
         let (differences, variances) = clusters.scatter(&features([1.; DEGREES], DEGREES));
         // Rounding errors alone give identical pairs some scatter.
         let scale = |k: usize| Some(variances[k]).filter(|v| *v > DEPENDENT * all.variance());
-        let scales: Vector = std::array::from_fn(|k| scale(k).map_or(0., |v| v.sqrt().recip()));
+        let scales: ByDegree = std::array::from_fn(|k| scale(k).map_or(0., |v| v.sqrt().recip()));
         SmoothTests {
             tails: TESTED.map(|count| {
                 clusters.statistic(all, &features(scales, count), DEGREES, false).tail

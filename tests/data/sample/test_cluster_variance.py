@@ -35,7 +35,7 @@ def test_variance_with_clusters_matches_the_reference(bandwidth, share, weighted
 def test_correlation_time_matches_the_reference(name, rng):
     for n in (10, 20, 50, 64, 333, 1000, 5001, 20_000):
         x = SERIES[name](rng, n)
-        measured = serial_dependence(Samples(Rows(x), None), x, None, glance=False)
+        measured = serial_dependence(Samples(Rows(x), None), Rows(x), glance=False)
         assert measured.time == pytest.approx(reference.correlation_time(x))
 
 

@@ -32,7 +32,8 @@ def test_statistic_is_exact_however_unequal_the_weights(kernel, case, seed, orde
     terms = reference.pair_terms(x, h, kernel=kernel)
     pairs = np.outer(w, w) * (1 - np.eye(len(x)))
     # The second part is the reference's own rounding near a kernel's roots.
-    rounding = 3e-14 * ((terms != 0) | (kernel == "sinc")) / h + 1e-300
+    at_the_edge = np.isclose(np.abs(x[:, None] - x) / h, 1, rtol=1e-3)
+    rounding = 3e-14 * ((terms != 0) | at_the_edge | (kernel == "sinc")) / h + 1e-300
     limit = np.average(1e-10 * np.abs(terms) + rounding, weights=pairs)
     found = intsq.u_statistic(x, h, kernel=kernel, weights=w)
     assert abs(found - np.average(terms, weights=pairs)) <= limit

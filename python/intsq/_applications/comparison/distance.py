@@ -10,12 +10,11 @@ from intsq._applications.comparison.pair import Pair, overlap, pair_of
 from intsq._applications.comparison.variance import DistanceVariance, distance_variance
 from intsq._core import CERTAIN, DOUBTFUL, compare, draw_histograms
 from intsq._data.sample.prepared import Prepared
+from intsq._kernels.catalogue import build_kernel
 from intsq._method.grid import HalvingGrid, halving_grid
 from intsq._method.lepski import Selection, first_accepted, last_level, select
 from intsq._method.statistics import (
-    JACKKNIFE,
     base_pair_means,
-    default_kernel,
     default_kernel_at,
     default_path,
 )
@@ -217,7 +216,7 @@ def _null_variances(pair: Pair, grid: HalvingGrid, pair_means: list[Levels]) -> 
 
 def _tie_allowance(pair: Pair, pair_means: list[Levels], bandwidths: Levels) -> Levels:
     """What ties could add to the distance, which is the sum of what they could add to each θ."""
-    kernel = default_kernel(JACKKNIFE)
+    kernel = build_kernel("jackknife")
     _, first_means, second_means = pair_means
     first = tie_allowance(pair.first, first_means, bandwidths, kernel)
     second = tie_allowance(pair.second, second_means, bandwidths, kernel)

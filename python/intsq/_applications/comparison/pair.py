@@ -1,11 +1,12 @@
 """Two samples and their pool. Sums between the two are those of the pool, less each one's own."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
-from intsq._core import pool
+from intsq._core import Kernel, pool
 from intsq._data.sample.prepared import Prepared
-from intsq._method.fit import kernels_in_use
+from intsq._method.fit import with_own_kernel
 from intsq._method.lepski import Selection
 from intsq._method.statistics import default_kernels
 from intsq._support import real
@@ -77,6 +78,16 @@ def morisita_horn(distance: Real, squares: Real) -> Real:
     )
 
 
+class _OverlapSums(NamedTuple):
+    distance: Real
+    squares: Real
+
+
+def _overlap_sums(pair: Pair, kernel: Kernel, bandwidth: Real) -> _OverlapSums:
+    pooled, first, second = (part.samples.pair_means(kernel, [bandwidth])[0] for part in pair)
+    return _OverlapSums(pair.distance(pooled, first, second), first + second)
+
+
 def overlap(pair: Pair, kernel: Real, selection: Selection, squares: Real) -> Real:
     """At the distance's own kernel and bandwidth h. `squares` is h·(∫f² + ∫g²) for the pair.
 
@@ -92,11 +103,9 @@ def overlap(pair: Pair, kernel: Real, selection: Selection, squares: Real) -> Re
                 ties.coarse > 0, real.at_most(bandwidth, side.spacing.spread), bandwidth
             )
         whole = pair_of(*(side.with_samples(side.with_masses or side.samples) for side in sides))
-        for function, users in kernels_in_use(default_kernels(), kernel):
-            at = real.where(users & anew, bandwidth, math.nan)
-            means = [part.samples.pair_means(function.core, [at])[0] for part in whole]
-            again = morisita_horn(whole.distance(*means), means[1] + means[2])
-            index = real.where(users & anew, again, index)
+        at = real.where(anew, bandwidth, math.nan)
+        sums = with_own_kernel(partial(_overlap_sums, whole), default_kernels(), kernel, at)
+        index = real.where(anew, morisita_horn(*sums), index)
     # Two constant samples have no spread to give a bandwidth.
     constant = (pair.first.sizes.extent == 0) & (pair.second.sizes.extent == 0)
     return real.where(constant, 1.0 * (pair.pooled.sizes.extent == 0), index)

@@ -1,6 +1,7 @@
 """The variance of the estimated distance. See "The distances" in docs/method.md."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from intsq import _core
 from intsq._applications.comparison.pair import Pair
 from intsq._core import Kernel as CoreKernel
 from intsq._data.sample.clusters import Clusters, Totals
-from intsq._method.fit import kernels_in_use
+from intsq._method.fit import with_own_kernel
 from intsq._method.statistics import default_kernels
 from intsq._support import real
 from intsq._support.records import Contrast
@@ -44,7 +45,7 @@ class _Side(NamedTuple):
 
 def distance_variance(pair: Pair, index: Real, bandwidth: Real) -> DistanceVariance:
     """`index` says which of the default kernels each pair of samples has."""
-    contrast = _contrast_by_kernel(pair, index, bandwidth)
+    contrast = with_own_kernel(partial(_contrast, pair), default_kernels(), index, bandwidth)
     degenerate = pair.null_variance(
         real.at_least(contrast.first_pi2_variance, 0.0),
         real.at_least(contrast.second_pi2_variance, 0.0),
@@ -67,16 +68,6 @@ def _typical_slope(pair: Pair, contrast: Contrast) -> Real:
     """
     n, m = pair.effective_sizes
     return 4 * real.at_least(contrast.first_mean / n + contrast.second_mean / m, 0.0)
-
-
-def _contrast_by_kernel(pair: Pair, index: Real, bandwidth: Real) -> Contrast:
-    """One pass for each kernel in use. A bandwidth of NaN skips the samples that have another."""
-    merged = Contrast(*[math.nan] * len(Contrast._fields))
-    for kernel, users in kernels_in_use(default_kernels(), index):
-        contrast = _contrast(pair, kernel.core, real.where(users, bandwidth, math.nan))
-        fields = zip(contrast, merged, strict=True)
-        merged = Contrast(*(real.where(users, new, old) for new, old in fields))
-    return merged
 
 
 def _contrast(pair: Pair, kernel: CoreKernel, bandwidth: Real) -> Contrast:
@@ -113,7 +104,7 @@ def _cluster_jackknife(
 
 def _side(pool: Clusters, clusters: Clusters, kernel: CoreKernel, bandwidth: Real) -> _Side:
     sums = clusters.kernel_sums(kernel, bandwidth)
-    _, row_sums = _core.row_terms(pool.samples, kernel, bandwidth, *clusters.rows, False)
+    _, row_sums = _core.row_terms(pool.samples, kernel, bandwidth, clusters.rows, False)
     return _Side(
         clusters=clusters,
         places=pool.places_of(clusters),

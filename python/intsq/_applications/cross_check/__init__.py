@@ -1,1 +1,1 @@
-"""`cross_check`: finds the convention that an implementation follows, and tries to break it."""
+"""`check` finds a function's among the `conventions`, tries hard `cases`, and gives a `report`."""

@@ -5,7 +5,6 @@ import math
 import numbers
 import sys
 from collections.abc import Collection
-from functools import cache
 from typing import Literal, TypeAlias, cast
 
 import numpy as np
@@ -118,16 +117,7 @@ Variant: TypeAlias = Literal["plain", "convolved", "bickel-ritov"]
 
 
 def find_kernel(kernel: KernelLike, variant: str = "plain", derivative: int = 0) -> Kernel:
-    """Checks each plain choice once. Others may not be hashable."""
-    plain = type(kernel) is str and type(variant) is str and type(derivative) is int
-    return (_known if plain else _checked)(kernel, variant, derivative)
-
-
-def _checked(kernel: KernelLike, variant: str, derivative: int) -> Kernel:
     if not isinstance(kernel, PiecewisePolynomial):
         one_of("kernel, unless it is a PiecewisePolynomial,", kernel, NAMED)
     one_of("variant", variant, ("plain", "convolved", "bickel-ritov"))
     return build_kernel(kernel, variant, integer("derivative", derivative, 0, MOST_DERIVATIVE))
-
-
-_known = cache(_checked)

@@ -45,7 +45,7 @@ def pooled_layout(
     if not shape and groups is None and clusters is None:
         return _LonePair(first, second)
     sides = [
-        _Side(given, column.values.shape, length)
+        _Input(given, column.values.shape, length)
         for given, column, length in zip((x, y), columns, lengths, strict=True)
     ]
     pooled_clusters, _ = _pooled_labels(clusters, sides, axis, "clusters")
@@ -70,7 +70,7 @@ def baseline_side(groups: Any) -> int | None:
     return whole.index(True) if sum(whole) == 1 else None
 
 
-class _Side(NamedTuple):
+class _Input(NamedTuple):
     """One input as the caller gave it, its shape, and the observations in each of its samples."""
 
     given: Any
@@ -166,7 +166,7 @@ def one_each(option: str, given: Any) -> tuple[Any, Any]:
 
 
 def _pooled_labels(
-    labels: Any, sides: list[_Side], axis: Axis, name: str
+    labels: Any, sides: list[_Input], axis: Axis, name: str
 ) -> tuple[Any, tuple[str, ...]]:
     """The labels of both inputs, end to end; and the names of their key columns, if any."""
     if labels is None:

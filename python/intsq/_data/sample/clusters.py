@@ -13,11 +13,11 @@ import numpy as np
 from intsq import _core
 from intsq._core import Kernel as CoreKernel
 from intsq._core import Samples
-from intsq._data.sample.row_table import ClusterLayout, Table, bounds_at
+from intsq._data.sample.row_table import KEY_STRIDE, ClusterLayout, Table, end_to_end
 from intsq._kernels.catalogue import build_kernel
 from intsq._support import real
-from intsq._support.records import ClusterPart, ClusterRows, Moments, SampleSizes
-from intsq._support.types import LEAST_BANDWIDTH, Bounds, Floats, Integers, Levels, Real
+from intsq._support.records import ClusterPart, ClusterRows, Moments, Rows, SampleSizes
+from intsq._support.types import LEAST_BANDWIDTH, Floats, Integers, Levels, Real
 
 #: Leaving out one of two clusters would leave no pairs at all.
 _LEAST_REMAINING = 1e-3
@@ -54,14 +54,6 @@ class PairMean(NamedTuple):
     influences: Floats
 
 
-class _SharedKeys(NamedTuple):
-    """Ascending keys sample·stride + number, equal where two sides have the same cluster."""
-
-    stride: int
-    first: Integers
-    second: Integers
-
-
 def kish_size(total: Real, squares: Real) -> Real:
     """Kish's effective size (Σm)²/Σm², from the sum of some masses and that of their squares."""
     return total * total / squares
@@ -73,7 +65,6 @@ class Clusters:
     def __init__(
         self,
         samples: Samples,
-        count: int | None,
         layout: ClusterLayout,
         parts: list[ClusterPart],
         unscaled: Floats,
@@ -84,7 +75,7 @@ class Clusters:
         `crossing` is the weight of the pairs of copies that lie in two clusters, if it is known.
         """
         self.samples = samples
-        self.count = count
+        self.count = count = samples.rows.samples
         self.layout = layout
         self._owner = layout.sample
         firsts = np.searchsorted(layout.sample, np.arange((1 if count is None else count) + 1))
@@ -118,15 +109,13 @@ class Clusters:
         )
 
     @classmethod
-    def of_table(
-        cls, samples: Samples, table: Table, count: int | None, crossing: Real | None
-    ) -> "Clusters":
+    def of_table(cls, samples: Samples, table: Table, crossing: Real | None) -> "Clusters":
         """The table has the samples' rows, with masses in proportion to theirs."""
         layout = table.clusters()
         masses = layout.row_masses(table)
         edges = np.append(layout.starts, len(table.values))
         part = ClusterPart(layout.in_order(table.values), masses, edges)
-        return cls(samples, count, layout, [part], layout.cluster_masses(masses), crossing)
+        return cls(samples, layout, [part], layout.cluster_masses(masses), crossing)
 
     @property
     def _part(self) -> ClusterPart:
@@ -135,10 +124,9 @@ class Clusters:
         return part
 
     @property
-    def rows(self) -> tuple[Floats, Bounds]:
+    def rows(self) -> Rows:
         """The values in the clusters' order, and where each sample lies among them."""
-        edges = None if self.count is None else self._part.edges[self._rows.firsts]
-        return self._part.values, bounds_at(edges)
+        return end_to_end(self._part.values, self._part.edges[self._rows.firsts], self.count)
 
     def by_sample(self, of_clusters: Floats) -> Real:
         """Each sample's sum over its clusters."""
@@ -201,7 +189,7 @@ class Clusters:
 
     def kernel_sums(self, kernel: CoreKernel, bandwidth: Real) -> ClusterSums:
         """Pairs of copies that lie in two clusters are shared out in proportion to the masses."""
-        independent, row_sums = _core.row_terms(self.samples, kernel, bandwidth, *self.rows, False)
+        independent, row_sums = _core.row_terms(self.samples, kernel, bandwidth, self.rows, False)
         with_all = self.totals(row_sums)
         within = self.within_each(kernel, bandwidth)
         size = self.sizes.effective
@@ -270,18 +258,17 @@ class Clusters:
 
     def pool(self, others: "Clusters", pooled: Samples) -> "Clusters":
         """A cluster may have rows in both, as paired measurements do."""
-        keys = self._keys_with(others)
-        union = np.union1d(keys.first, keys.second)
+        union = np.union1d(self.layout.keys, others.layout.keys)
         masses = np.zeros(len(union))
         parts = []
-        for side, side_keys in ((self, keys.first), (others, keys.second)):
-            places = np.searchsorted(union, side_keys)
+        for side in (self, others):
+            places = np.searchsorted(union, side.layout.keys)
             masses[places] += side.masses
             parts.append(side._part_of_pool(places, len(union)))
         edges = parts[0].edges + parts[1].edges
-        sample, number = np.divmod(union, keys.stride)
+        sample, number = np.divmod(union, KEY_STRIDE)
         layout = ClusterLayout(sample, number, None, edges[:-1], np.diff(edges))
-        return Clusters(pooled, self.count, layout, parts, masses, self.crossing + others.crossing)
+        return Clusters(pooled, layout, parts, masses, self.crossing + others.crossing)
 
     def _part_of_pool(self, places: Integers, clusters: int) -> ClusterPart:
         """These rows, at these places among a pool's clusters. They leave the other ones empty."""
@@ -300,11 +287,4 @@ class Clusters:
 
     def places_of(self, side: "Clusters") -> Integers:
         """Which of this pool's clusters each of a side's is."""
-        keys = self._keys_with(side)
-        return np.asarray(np.searchsorted(keys.first, keys.second))
-
-    def _keys_with(self, others: "Clusters") -> _SharedKeys:
-        layouts = self.layout, others.layout
-        stride = max(int(layout.number.max(initial=0)) for layout in layouts) + 1
-        first, second = (layout.sample * stride + layout.number for layout in layouts)
-        return _SharedKeys(stride, first, second)
+        return np.asarray(np.searchsorted(self.layout.keys, side.layout.keys))

@@ -25,8 +25,7 @@ def order_matters(samples: Iterable[Prepared]) -> Truth:
     """Whether the order of any of these shows a dependence that the caller should allow for."""
     matters: Truth = False
     for sample in samples:
-        rows = sample.samples.rows
-        order = serial_dependence(sample.samples, rows.values, rows.bounds, glance=True)
+        order = serial_dependence(sample.samples, sample.samples.rows, glance=True)
         notable = (order.time > _NOTABLE_TIME) & (order.evidence > _NOTABLE_EVIDENCE)
         unsorted = order.turns > _SORTED_TURNS
         matters = matters | (notable & unsorted)
@@ -37,7 +36,7 @@ def effective_clusters(samples: Samples) -> Real:
     """For a block, Kish's effective number of clusters. Infinite if the rows have none."""
     if samples.rows.clusters is None:
         return math.inf
-    table, count = present_rows(samples)
+    table, count = present_rows(samples), samples.rows.samples
     layout = table.clusters()
     masses = layout.cluster_masses(layout.row_masses(table))
     total = np.asarray(np.bincount(layout.sample, masses, count or 0), np.float64)
@@ -57,32 +56,32 @@ def with_dependence(samples: Iterable[Prepared]) -> tuple[list[Prepared], Truth]
 def _in_clusters(sample: Prepared, first_stretch: int) -> tuple[Prepared, Truth]:
     """In the clusters that the rows came with or, if there are none, as a series."""
     recorded = sample.recorded or sample.samples
-    table, count = present_rows(recorded)
+    table = present_rows(recorded)
     serial = recorded.rows.clusters is None
     too_short: Truth = False
     if serial:
-        table, too_short = in_stretches(recorded, table, count, first_stretch)
-    clustered = table.as_rows(count)._replace(clusters=table.cluster, serial=serial)
+        table, too_short = in_stretches(recorded, table, first_stretch)
+    clustered = table.as_rows(recorded.rows.samples)._replace(serial=serial)
 
     # Without ties there are no copies, so none can lie in two clusters.
     crossing: Real | None = 0.0
     if sample.ties is not None:
-        table = _with_ties_treated(table, clustered, sample, recorded)
+        table = _with_ties_treated(table, clustered, sample)
         crossing = None
-    clusters = Clusters.of_table(sample.samples, table, count, crossing)
+    clusters = Clusters.of_table(sample.samples, table, crossing)
 
     too_short = too_short | (serial & (clusters.sizes.clusters < _LEAST_CLUSTERS))
     sample = sample._replace(sizes=clusters.sizes, clusters=clusters, clustered=clustered)
     return sample, too_short
 
 
-def _with_ties_treated(table: Table, clustered: Rows, sample: Prepared, recorded: Samples) -> Table:
+def _with_ties_treated(table: Table, clustered: Rows, sample: Prepared) -> Table:
     """The rows as the prepared sample has them, with merged values and without point masses.
 
     The sums within clusters are taken off that sample's sums, so they must be of the same rows.
     """
     whole = sample.with_masses or sample.samples
-    values, kept_shares = treat_rows(whole, clustered.values, clustered.bounds)
+    values, kept_shares = treat_rows(whole, clustered)
     table = table._replace(values=values)
     if not sample.with_masses:
         return table

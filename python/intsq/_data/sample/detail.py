@@ -2,7 +2,7 @@
 
 Jitter, blurred heaps and noisy zeros cannot be told from a density with very narrow peaks. All of
 them make an answer differ from the one that wide windows of the sorted sample give. The constants
-were tried on the laws and recordings of `tests/sample/test_storage_formats.py`.
+were tried on the laws and recordings of `tests/data/sample/test_number_formats.py`.
 """
 
 import math

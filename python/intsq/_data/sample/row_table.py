@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 from intsq._core import Samples
 from intsq._data.grouping import group_by
 from intsq._support.records import Rows
-from intsq._support.types import Booleans, Bounds, Floats, Integers
+from intsq._support.types import Booleans, Floats, Integers
 
 #: A number for each row, in as few bytes as will do.
 Numbers: TypeAlias = NDArray[np.signedinteger]
+#: A sample has fewer clusters than this.
+KEY_STRIDE = 2**32
 
 
 class ClusterLayout(NamedTuple):
@@ -24,6 +26,11 @@ class ClusterLayout(NamedTuple):
     #: Where each cluster starts in that order, and its number of rows.
     starts: Integers
     sizes: Integers
+
+    @property
+    def keys(self) -> Integers:
+        """They ascend, and are equal where two tables have the same cluster."""
+        return self.sample * KEY_STRIDE + self.number
 
     def in_order(self, of_rows: Floats) -> Floats:
         return of_rows if self.order is None else of_rows[self.order]
@@ -74,35 +81,24 @@ class Table(NamedTuple):
 
     def as_rows(self, count: int | None) -> Rows:
         """For a table in the order of its `count` samples; None is a single sample."""
-        edges = None if count is None else np.searchsorted(self.sample, np.arange(count + 1))
-        return Rows(self.values, self.weights, self.counts, bounds_at(edges))
+        edges = np.searchsorted(self.sample, np.arange((count or 0) + 1))
+        rows = end_to_end(self.values, edges, count)
+        return rows._replace(weights=self.weights, counts=self.counts, clusters=self.cluster)
 
 
-class PresentRows(NamedTuple):
-    table: Table
-    #: The number of samples in a block; None for a single sample.
-    sample_count: int | None
+def end_to_end(values: Floats, edges: Numbers, count: int | None) -> Rows:
+    """The values of `count` samples, which start at these edges; None is a single sample."""
+    starts, ends = edges[:-1].astype(np.int64), edges[1:].astype(np.int64)
+    return Rows(values, bounds=None if count is None else (starts, ends))
 
 
-def bounds_at(edges: Numbers | None) -> Bounds:
-    """The starts and ends of samples that lie end to end."""
-    return None if edges is None else (edges[:-1].astype(np.int64), edges[1:].astype(np.int64))
-
-
-def repeated(numbers: Numbers, times: Integers) -> Numbers:
-    """`np.repeat` for numbers from −1 up, in as few bytes as will do."""
-    narrowest_type = np.min_scalar_type(-1 - int(numbers.max(initial=0)))
-    return np.repeat(numbers.astype(narrowest_type), times)
-
-
-def present_rows(samples: Samples) -> PresentRows:
+def present_rows(samples: Samples) -> Table:
     """The rows that are not missing, in their order."""
     rows = samples.rows
     clusters = np.zeros(len(rows.values), np.int8) if rows.clusters is None else rows.clusters
     table = Table(owners(samples), clusters, rows.values, rows.weights, rows.counts)
     present = (table.sample >= 0) & (rows.values == rows.values)
-    count = None if rows.bounds is None else len(rows.bounds[0])
-    return PresentRows(table if present.all() else table.take(present), count)
+    return table if present.all() else table.take(present)
 
 
 def owners(samples: Samples) -> Numbers:
@@ -113,4 +109,5 @@ def owners(samples: Samples) -> Numbers:
     # The bounds cut the rows into runs, which lie by turns outside a sample and inside one.
     lengths = np.diff(np.column_stack(rows.bounds).ravel(), prepend=0, append=len(rows.values))
     places = np.arange(len(lengths), dtype=np.int64)
-    return repeated(np.where(places % 2, places // 2, -1), lengths)
+    narrowest = np.min_scalar_type(-1 - len(lengths) // 2)
+    return np.repeat(np.where(places % 2, places // 2, -1).astype(narrowest), lengths)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from intsq._core import DOUBTFUL, Samples, serial_dependence
-from intsq._data.sample.row_table import Table, bounds_at
-from intsq._support.types import Floats, Integers, Truth
+from intsq._data.sample.row_table import Table, end_to_end
+from intsq._support.records import SerialDependence
+from intsq._support.types import Floats, Integers, Real, Truth
 
 #: A series has at most this many stretches, which costs 4% in width and outlasts slow volatility,
 MOST_STRETCHES = 32
@@ -45,23 +46,17 @@ class _Timeline(NamedTuple):
         return np.diff(self.time_edges)
 
 
-class _Dependence(NamedTuple):
-    #: For how many steps of time the dependence lasts.
-    duration: Floats
-    #: By how many standard deviations it exceeds what independent rows would show.
-    evidence: Floats
-
-
-def in_stretches(samples: Samples, table: Table, count: int | None, first: int) -> Stretches:
+def in_stretches(samples: Samples, table: Table, first: int) -> Stretches:
     """Gives each row the number of its stretch, counted from `first`.
 
     A row with a count is that many consecutive rows, and may be cut in two.
     """
+    count = samples.rows.samples
     timeline = _timeline(table, count)
     lengths = timeline.lengths
-    duration, evidence = _dependence(samples, table, count, timeline)
-    too_short = (lengths < _LEAST_TIMES * duration) & (evidence > DOUBTFUL)
-    cuts = _stretch_ends(timeline, _number_of_stretches(lengths, duration))
+    found = _dependence(samples, table, timeline)
+    too_short = (lengths < _LEAST_TIMES * found.duration) & (found.evidence > DOUBTFUL)
+    cuts = _stretch_ends(timeline, _number_of_stretches(lengths, found.duration))
     table = _labelled(table, timeline, cuts, first)
     return Stretches(table, bool(too_short[0]) if count is None else too_short)
 
@@ -77,7 +72,7 @@ def _timeline(table: Table, count: int | None) -> _Timeline:
     return _Timeline(row_edges, np.r_[0, row_ends][row_edges], row_ends)
 
 
-def _number_of_stretches(lengths: Integers, duration: Floats) -> Integers:
+def _number_of_stretches(lengths: Integers, duration: Real) -> Integers:
     """⌊n/(1 + 8·(D − 1))⌋ for the duration D, kept between 10 and 32.
 
     Independent rows have D = 1, and need no more than one row for a stretch.
@@ -110,10 +105,8 @@ def _labelled(table: Table, timeline: _Timeline, cuts: Integers, first: int) -> 
     )
 
 
-def _dependence(
-    samples: Samples, table: Table, count: int | None, timeline: _Timeline
-) -> _Dependence:
-    """`src/recording/serial.rs` measures it.
+def _dependence(samples: Samples, table: Table, timeline: _Timeline) -> SerialDependence:
+    """With its duration in steps of time.
 
     Long runs of one value are sampled at even steps, the same whether they come as counts or rows.
     """
@@ -123,9 +116,8 @@ def _dependence(
         taken = _divide_up(timeline.lengths, steps)
         edges = np.r_[0, np.cumsum(taken)]
         values = values[_rows_at_steps(timeline, steps, edges)]
-    thinned = serial_dependence(samples, values, bounds_at(None if count is None else edges), False)
-    duration = 1 + steps * (np.atleast_1d(thinned.duration) - 1)
-    return _Dependence(duration, np.atleast_1d(thinned.evidence))
+    thinned = serial_dependence(samples, end_to_end(values, edges, samples.rows.samples), False)
+    return thinned._replace(duration=1 + steps * (thinned.duration - 1))
 
 
 def _number_of_runs(table: Table, timeline: _Timeline) -> Integers:

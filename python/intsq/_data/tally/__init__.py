@@ -1,1 +1,1 @@
-"""Tallies: samples in bounded memory."""
+"""Tallies: `build` counts `pieces` into a `summary`, which calls then `use`."""

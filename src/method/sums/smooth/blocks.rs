@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::chebyshev::{AtNodes, Moments, NODES, TABLES};
+use super::chebyshev::{AtNodes, NODES, TABLES, Transform};
 use crate::method::sums::Masses;
 use crate::runtime::simd::{Isa, LANES, Vector, vectorized};
 use crate::sample::Blocks;
@@ -35,9 +35,9 @@ impl Frame {
 
     /// The weights at this frame's nodes that stand in for `rows`, which lie within it.
     pub fn node_weights(self, points: Masses, rows: Range<usize>) -> AtNodes {
-        let mut batches = Batches { points, rows, origin: self.low, widest: f64::INFINITY };
+        let mut batches = RowVectors { points, rows, origin: self.low, widest: f64::INFINITY };
         vectorized!(isa => {
-            let mut moments = Moments::new(isa);
+            let mut moments = Transform::new(isa);
             while let Some([mut places, masses]) = batches.next(isa) {
                 for place in &mut places {
                     *place = self.coordinates(isa, *place);
@@ -50,14 +50,14 @@ impl Frame {
 }
 
 /// Some rows, a few vectors at a time. Nodes stand in for each whole block up to the `widest`.
-pub struct Batches<'a> {
+pub struct RowVectors<'a> {
     pub points: Masses<'a>,
     pub rows: Range<usize>,
     pub origin: f64,
     pub widest: f64,
 }
 
-impl Batches<'_> {
+impl RowVectors<'_> {
     /// Distances from the origin, and masses. Both are zero in the lanes that are left over.
     #[inline(always)]
     pub fn next<S: Isa>(&mut self, isa: S) -> Option<[[Vector<S>; VECTORS]; 2]> {

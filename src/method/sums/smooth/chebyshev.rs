@@ -41,9 +41,9 @@ fn combine(rows: &[AtNodes; NODES], factors: &AtNodes) -> AtNodes {
 }
 
 /// Weighted points on their way to becoming weights at the nodes.
-pub struct Moments<S: Isa>([Vector<S>; NODES]);
+pub struct Transform<S: Isa>([Vector<S>; NODES]);
 
-impl<S: Isa> Moments<S> {
+impl<S: Isa> Transform<S> {
     #[inline(always)]
     pub fn new(isa: S) -> Self {
         Self([isa.splat(0.); NODES])

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::cells::{Cells, Points, Potentials};
 use super::octaves::Octaves;
-use super::waves::{Part, Summed, Waves};
+use super::waves::{Run, Summed, Waves};
 use crate::method::sums::Masses;
 use crate::runtime::memory::{Scratch, split_mut, zeros};
 use crate::runtime::simd::{Isa, LANES, Vector, vectorized};
@@ -155,10 +155,10 @@ impl Scaled<'_> {
         let parts = waves.parts(self.points.sample.values(), self.h)?;
         let tasks = executor.map(parts.chunks(TASK_PARTS), |parts| {
             parts.iter().try_fold([0.; 3], |[total, size, squares], part| match part {
-                Part::Sparse { rows, end } => {
+                Run::Sparse { rows, end } => {
                     Ok([total + self.close_pairs(rows, *end)?, size, squares])
                 }
-                Part::Crowded { rows, around } => {
+                Run::Crowded { rows, around } => {
                     let Summed { terms, bells, mass } =
                         waves.sum(self.points, rows, around, self.h, at_zero, executor)?;
                     Ok([total + terms, size + bells, squares + mass * mass])

@@ -7,7 +7,7 @@ use std::f64::consts::{FRAC_1_PI, TAU};
 use std::ops::Range;
 
 use super::cells::{Cells, Points, Positions, Potentials};
-use super::chebyshev::{AtNodes, Interpolant, Moments, NODES};
+use super::chebyshev::{AtNodes, Interpolant, NODES, Transform};
 use crate::method::sums::{Masses, row_parts};
 use crate::runtime::simd::{Isa, LANES, Vector, vectorized};
 use crate::runtime::{Executor, Result, memory};
@@ -32,13 +32,13 @@ const SERIES: [f64; 8] = {
 type Field = [AtNodes; CHARGES];
 
 /// Consecutive cells: a leaf of one, with its points, or two groups, with Chebyshev nodes.
-struct Group {
+struct Branch {
     cells: Range<usize>,
     width: f64,
     /// For a leaf, the charges of a unit weight at each point; otherwise those at the nodes.
     charges: Field,
     /// Empty for a leaf.
-    children: Vec<Group>,
+    children: Vec<Branch>,
 }
 
 struct Tree<'a> {
@@ -71,11 +71,11 @@ fn phase(base: f64, offset: f64, h: f64) -> (f64, f64) {
 }
 
 impl Tree<'_> {
-    fn group(&self, cells: Range<usize>) -> Result<Group> {
+    fn group(&self, cells: Range<usize>) -> Result<Branch> {
         let (base, offset) = self.cells.high(cells.end - 1);
         let width = (base - self.cells.low(cells.start) + offset).max(f64::MIN_POSITIVE);
         let mut group =
-            Group { cells: cells.clone(), width, charges: Field::default(), children: Vec::new() };
+            Branch { cells: cells.clone(), width, charges: Field::default(), children: Vec::new() };
         if cells.len() == 1 {
             let Points { positions, len, .. } = self.cells.points(cells.start);
             for k in 0..len {
@@ -93,7 +93,7 @@ impl Tree<'_> {
         group.children = memory::collect(halves)?;
         let sources = [0, 1].map(|k| self.sources(&group.children[k]));
         vectorized!(isa => for charge in 0..self.active {
-            let mut moments = Moments::new(isa);
+            let mut moments = Transform::new(isa);
             for (positions, charges) in &sources {
                 for at in (0..NODES).step_by(LANES) {
                     moments.add([self.coordinates(isa, &group, positions, at)], [isa.load(&charges[charge], at)]);
@@ -104,7 +104,7 @@ impl Tree<'_> {
         Ok(group)
     }
 
-    fn sources(&self, group: &Group) -> (Positions, Field) {
+    fn sources(&self, group: &Branch) -> (Positions, Field) {
         if group.children.is_empty() {
             let Points { positions, weights, .. } = self.cells.points(group.cells.start);
             (positions, group.charges.map(|unit| std::array::from_fn(|k| unit[k] * weights[k])))
@@ -117,18 +117,18 @@ impl Tree<'_> {
     fn coordinates<S: Isa>(
         &self,
         isa: S,
-        group: &Group,
+        group: &Branch,
         positions: &Positions,
         at: usize,
     ) -> Vector<S> {
         positions.minus(isa, at, self.cells.low(group.cells.start), 0.) / group.width * 2. - 1.
     }
 
-    fn separated(&self, a: &Group, b: &Group) -> bool {
+    fn separated(&self, a: &Branch, b: &Branch) -> bool {
         let (left, right) = if a.cells.start < b.cells.start { (a, b) } else { (b, a) };
         // A leaf's points are exact, so it needs no distance.
         let needed =
-            |group: &Group| if group.children.is_empty() { 0. } else { SEPARATION * group.width };
+            |group: &Branch| if group.children.is_empty() { 0. } else { SEPARATION * group.width };
         left.cells.end <= right.cells.start
             && self.cells.gap(left.cells.end - 1, right.cells.start) > needed(a).max(needed(b))
     }
@@ -136,8 +136,8 @@ impl Tree<'_> {
     /// Completes `target`'s field with `pending`, the groups that its ancestors found too near.
     fn descend(
         &self,
-        target: &Group,
-        mut pending: Vec<&Group>,
+        target: &Branch,
+        mut pending: Vec<&Branch>,
         mut field: Field,
         rows: &mut [f64],
     ) -> Result<f64> {
@@ -167,7 +167,7 @@ impl Tree<'_> {
         Ok(totals[0] + totals[1])
     }
 
-    fn handed_down(&self, parent: &Group, field: &Field, child: &Group) -> Field {
+    fn handed_down(&self, parent: &Branch, field: &Field, child: &Branch) -> Field {
         let mut inherited = Field::default();
         // A group too wide for a double is separated from nothing, so it has no field.
         if parent.width.is_finite() {
@@ -184,7 +184,7 @@ impl Tree<'_> {
 
     fn finish(
         &self,
-        leaf: &Group,
+        leaf: &Branch,
         field: &Field,
         mut potentials: Potentials,
         rows: &mut [f64],
@@ -204,7 +204,7 @@ impl Tree<'_> {
     }
 
     #[inline(always)]
-    fn add_far<S: Isa>(&self, isa: S, targets: &Positions, source: &Group, field: &mut Field) {
+    fn add_far<S: Isa>(&self, isa: S, targets: &Positions, source: &Branch, field: &mut Field) {
         let (sources, charges) = self.sources(source);
         for at in (0..NODES).step_by(LANES) {
             let mut sums = [isa.splat(0.); CHARGES];
@@ -225,9 +225,9 @@ impl Tree<'_> {
     fn add_near<S: Isa>(
         &self,
         isa: S,
-        target: &Group,
+        target: &Branch,
         targets: &Positions,
-        source: &Group,
+        source: &Branch,
         potentials: &mut Potentials,
     ) {
         let Points { positions, weights, len } = self.cells.points(source.cells.start);

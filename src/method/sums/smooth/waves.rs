@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::blocks::{BLOCK, Batches, VECTORS};
+use super::blocks::{BLOCK, RowVectors, VECTORS};
 use crate::method::sums::Masses;
 use crate::runtime::simd::{Isa, vectorized};
 use crate::runtime::{Executor, Result, SCAN, memory};
@@ -31,7 +31,7 @@ pub struct Waves {
 }
 
 /// Rows whose pairs with later rows are summed together.
-pub enum Part {
+pub enum Run {
     /// A stretch, and with it the rows whose pairs with it count here.
     Crowded { rows: Range<usize>, around: Range<usize> },
     /// Only the pairs that end before `end` count here.
@@ -63,7 +63,7 @@ impl Waves {
     }
 
     /// Cuts the rows into crowded stretches, and the sparse runs between them.
-    pub fn parts(&self, x: &[f64], h: f64) -> Result<Vec<Part>> {
+    pub fn parts(&self, x: &[f64], h: f64) -> Result<Vec<Run>> {
         let (reach, length) = (self.reach * h, LENGTH * self.reach * h);
         let within = |row: usize, distance: f64| {
             row + leading(&x[row..], |value| value - x[row] <= distance)
@@ -76,7 +76,7 @@ impl Waves {
                 let end = within(start, length);
                 let first = run + x[run..start].partition_point(|value| x[start] - value > reach);
                 let around = first..within(end - 1, reach);
-                memory::push(&mut parts, Part::Crowded { rows: start..end, around })?;
+                memory::push(&mut parts, Run::Crowded { rows: start..end, around })?;
                 (start, run) = (end, end);
             } else {
                 // A run takes in all the neighbours of the stretch before it.
@@ -85,7 +85,7 @@ impl Waves {
                 for first in (start..end).step_by(SPARSE_ROWS) {
                     memory::push(
                         &mut parts,
-                        Part::Sparse { rows: first..end.min(first + SPARSE_ROWS), end },
+                        Run::Sparse { rows: first..end.min(first + SPARSE_ROWS), end },
                     )?;
                 }
                 start = end;
@@ -135,7 +135,7 @@ impl Waves {
         executor: &Executor,
     ) -> Result<()> {
         let add = |rows: Range<usize>, spectrum: &mut [[f64; 2]]| {
-            let batches = Batches { points, rows, origin, widest: self.widest_block * h };
+            let batches = RowVectors { points, rows, origin, widest: self.widest_block * h };
             let frequency = TAU / ((LENGTH + 2.) * self.reach) / h;
             vectorized!(isa => add_harmonics(isa, batches, frequency, spectrum));
         };
@@ -160,7 +160,12 @@ impl Waves {
 }
 
 #[inline(always)]
-fn add_harmonics<S: Isa>(isa: S, mut batches: Batches, frequency: f64, spectrum: &mut [[f64; 2]]) {
+fn add_harmonics<S: Isa>(
+    isa: S,
+    mut batches: RowVectors,
+    frequency: f64,
+    spectrum: &mut [[f64; 2]],
+) {
     let mut sums = vec![[isa.splat(0.); 2]; spectrum.len()];
     while let Some([distances, masses]) = batches.next(isa) {
         // Cosines and sines follow one recurrence.

@@ -1,20 +1,23 @@
-//! Sums over the pairs of rows within clusters.
+//! Sums over the pairs of rows within clusters, and what the order of the rows shows.
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use super::kernel::Kernel;
-use super::records::{List, Real};
-use super::rows::{Column, Integers, borrowed};
+use super::compute;
+use super::method::Kernel;
+use super::records::{List, Real, Tuple, record};
+use super::rows::{Array, Floats, GivenRows, Integers, borrowed};
 use super::samples::Samples;
-use super::{Vector, compute};
-use crate::dependence::clusters::{Part, Summand, WithinClusters};
+use crate::dependence::clusters::{Ordered, Summand, WithinClusters};
+use crate::dependence::series::{self, Look, SerialDependence};
 use crate::runtime::require;
+
+record!(SerialDependence { time, evidence, turns, duration });
 
 #[derive(FromPyObject)]
 pub struct ClusterPart<'py> {
-    values: Column<'py>,
-    masses: Option<Column<'py>>,
+    values: Floats<'py>,
+    masses: Option<Floats<'py>>,
     edges: Integers<'py>,
 }
 
@@ -30,7 +33,7 @@ impl ClusterRows<'_> {
         require(firsts.len() == samples.shape.count + 1, "clusters for each sample")?;
         let parts = self.parts.iter().map(|part| {
             let rows = borrowed(&part.values, part.masses.as_ref(), None)?;
-            Ok(Part { rows, edges: part.edges.as_slice()? })
+            Ok(Ordered { rows, edges: part.edges.as_slice()? })
         });
         Ok(WithinClusters { parts: parts.collect::<PyResult<_>>()?, firsts })
     }
@@ -66,10 +69,24 @@ pub fn within_each_cluster<'py>(
     rows: ClusterRows,
     kernel: &Kernel,
     bandwidth: Real,
-) -> PyResult<Vector<'py, f64>> {
+) -> PyResult<Array<'py, f64>> {
     let (clusters, bandwidths) = (rows.borrow(samples)?, samples.shape.read_one(&bandwidth)?);
     let sums = compute(py, samples.workers, clusters.len(), |executor| {
         clusters.each(&kernel.0, &bandwidths, executor)
     })?;
     Ok(sums.into_pyarray(py))
+}
+
+#[pyfunction]
+pub fn serial_dependence<'py>(
+    py: Python<'py>,
+    samples: &Samples,
+    rows: GivenRows,
+    glance: bool,
+) -> PyResult<Tuple<'py>> {
+    let (rows, ranges) = rows.for_each_of(samples.shape.count)?;
+    let look = if glance { Look::Glance } else { Look::Whole };
+    let dependence =
+        samples.each(py, 1, |x, k, _| series::examine(x, &rows.values[ranges[k].clone()], look))?;
+    samples.shape.record(py, &dependence)
 }
