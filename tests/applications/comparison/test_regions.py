@@ -111,3 +111,10 @@ def test_a_long_legend_is_clear_of_the_axes_and_within_the_figure(rng):
     assert not box.overlaps(ax.get_window_extent())
     assert figure.bbox.contains(*box.min)
     assert figure.bbox.contains(*box.max)
+
+
+def test_one_far_row_of_a_small_sample_does_not_take_the_region_from_a_shift(rng):
+    low, high = intsq.l2_distance(
+        rng.normal(0.5, 1, (50, 100)), rng.normal(size=20_000), axis=-1
+    ).region
+    assert np.mean(high - low > 0.3) > 0.9

@@ -5,7 +5,7 @@ import numpy as np
 import plain_reading
 import pytest
 from checks import coverage
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from intsq._core import Samples, examine_ties
 from intsq._support.records import Rows
@@ -32,6 +32,8 @@ RECORDINGS = {
 
 
 @given(seeds, st.integers(40, 1200), st.floats(-9, -0.7), st.sampled_from(list(RECORDINGS)))
+@example(278, 1000, -4.0, "heaped").via("the ripple decides the copies")
+@example(126, 994, -4.0, "rescaled").via("equally tall values compete")
 def test_the_core_reads_ties_as_its_plain_twin_does(seed, n, log_step, recording):
     rng = np.random.default_rng(seed)
     x = RECORDINGS[recording](rng, rng.normal(size=n), 2.0**log_step)
