@@ -65,8 +65,10 @@ def row_terms(
 ) -> tuple[records.Moments, Floats]:
     """At each of the samples' `rows`, the kernel's sum over all rows or, if `centred`, its π₁."""
 
-def examine_ties(samples: Samples, least_step: float) -> tuple[Samples, Samples, records.Ties]:
-    """The samples to sum, and the same with their point masses."""
+def examine_ties(
+    samples: Samples, least_step: float
+) -> tuple[Samples | None, Samples | None, records.Ties]:
+    """The samples to sum, and the same with their point masses; None if nothing differs."""
 
 def treat_rows(whole: Samples, rows: records.Rows) -> tuple[Floats, Floats]:
     """The value that each row counts as in those `whole` samples, and the share that is kept."""

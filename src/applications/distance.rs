@@ -2,8 +2,9 @@
 
 use crate::method::hoeffding::{Moments, decompose};
 use crate::method::sums::{Kernel, RowSums};
+use crate::runtime::simd::vectorized;
 use crate::runtime::{Executor, PADDING, Result, SCAN, memory, scans};
-use crate::sample::{Entry, Sample};
+use crate::sample::{Entry, Sample, count_below};
 
 /// Both samples as one, in which each weighs as much as its effective size.
 pub fn pool(first: &Sample, second: &Sample, executor: &Executor) -> Result<Sample> {
@@ -69,6 +70,7 @@ struct Scatter {
 }
 
 impl Scatter {
+    #[inline(always)]
     fn add(&mut self, entry: Entry, value: f64) {
         self.by_mass += entry.mass() * value;
         self.by_square += entry.square() * value;
@@ -97,17 +99,6 @@ pub struct Contrast {
     pub influence: f64,
 }
 
-/// The first place from `place` on whose value is not below `limit`.
-#[inline(always)]
-fn advance(padded: &[f64], mut place: usize, limit: f64) -> usize {
-    // Four at a time spare a branch for each value.
-    let below = |place: usize| padded[place..place + 4].iter().filter(|x| **x < limit).count();
-    while below(place) == 4 {
-        place += 4;
-    }
-    place + below(place)
-}
-
 /// A row's sum towards the other sample is its sum in the pool, less that in its own sample.
 fn side(
     kernel: &Kernel,
@@ -123,20 +114,22 @@ fn side(
     let whole = |of: &Sample, sums: &RowSums, k: usize| sums.sums[k] + of.entry(k).weight * at_zero;
     let per_other = other.weight_sums().effective.recip();
     let parts = executor.map(scans(sample.len()), |entries| {
-        let [mut influence, mut towards_other] = [Scatter::default(); 2];
-        let first = sample.values()[entries.start];
-        let mut place = pool.padded().partition_point(|&value| value < first);
-        let (plain, per_row) = (sample.weights.is_none(), sample.others(entries.start).recip());
-        for k in entries {
-            let entry = sample.entry(k);
-            place = advance(pool.padded(), place, entry.value);
-            let across = (whole(pool, pooled, place) - whole(sample, &rows, k)) * per_other;
-            let within =
-                if plain { rows.sums[k] * per_row } else { rows.sums[k] / sample.others(k) };
-            influence.add(entry, within - across);
-            towards_other.add(entry, across - moments.mean);
-        }
-        Ok((influence, towards_other))
+        vectorized!(_isa => {
+            let [mut influence, mut towards_other] = [Scatter::default(); 2];
+            let first = sample.values()[entries.start];
+            let mut place = pool.padded().partition_point(|&value| value < first);
+            let (plain, per_row) = (sample.weights.is_none(), sample.others(entries.start).recip());
+            for k in entries {
+                let entry = sample.entry(k);
+                place += count_below(&pool.padded()[place..], entry.value);
+                let across = (whole(pool, pooled, place) - whole(sample, &rows, k)) * per_other;
+                let within =
+                    if plain { rows.sums[k] * per_row } else { rows.sums[k] / sample.others(k) };
+                influence.add(entry, within - across);
+                towards_other.add(entry, across - moments.mean);
+            }
+            Ok((influence, towards_other))
+        })
     })?;
     let size = sample.weight_sums().effective;
     Ok(SampleTerms {

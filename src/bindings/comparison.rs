@@ -12,7 +12,7 @@ use crate::applications::equality::probes::{Cdf, Table};
 use crate::applications::equality::region::Region;
 use crate::applications::equality::side::Side;
 use crate::applications::equality::{self, Equality, Labelled, Statistic, histograms};
-use crate::runtime::{memory, require};
+use crate::runtime::{Executor, Result, memory, require};
 
 /// The test goes over a sample about this many times.
 const PASSES: usize = 8;
@@ -41,16 +41,14 @@ struct ClusteredRows<'py> {
 #[derive(FromPyObject)]
 pub struct Tested<'py>(Bound<'py, Samples>, Option<ClusteredRows<'py>>);
 
+fn side<'a>(sample: &'a Member, executor: &Executor) -> Result<Side<'a>> {
+    let recording = sample.recording.get().copied().unwrap_or_default();
+    Ok(Side { sample: sample.compact(), spacing: sample.spacing(executor)?, recording })
+}
+
 impl Tested<'_> {
     fn samples(&self) -> &Samples {
         self.0.get()
-    }
-
-    fn sides(&self) -> PyResult<Vec<Side<'_>>> {
-        Ok(memory::collect(self.samples().all.iter().map(|sample| Side {
-            sample: sample.compact(),
-            recording: sample.recording.get().copied().unwrap_or_default(),
-        }))?)
     }
 
     /// Each sample's rows with their clusters, if they are dependent.
@@ -115,13 +113,14 @@ pub fn compare<'py>(
     spread: Real,
     stated: f64,
 ) -> PyResult<Outcome<'py>> {
-    let (samples, xs, ys) = (first.samples(), first.sides()?, second.sides()?);
-    require(xs.len() == ys.len(), "a counterpart for each sample")?;
+    let (samples, others) = (first.samples(), second.samples());
+    require(samples.shape.count == others.shape.count, "a counterpart for each sample")?;
     let (spreads, rows) =
         (samples.shape.read_one(&spread)?, first.labelled()?.zip(second.labelled()?));
-    let tests = samples.each(py, PASSES, |_, k, _| {
+    let tests = samples.each(py, PASSES, |sample, k, executor| {
+        let sides = [side(sample, executor)?, side(&others.all[k], executor)?];
         let rows = rows.as_ref().map(|(x, y)| [x[k], y[k]]);
-        let test = equality::two_samples([xs[k], ys[k]], rows, spreads[k], stated)?;
+        let test = equality::two_samples(sides, rows, spreads[k], stated)?;
         // Only against a law do the statistics estimate anything.
         Ok(Equality { statistics: Vec::new(), ..test })
     })?;
@@ -135,9 +134,8 @@ pub fn probes<'py>(
     tested: Tested,
     stated: f64,
 ) -> PyResult<(Array<'py, f64>, Array<'py, i64>)> {
-    let sides = tested.sides()?;
-    let parts = tested.samples().each(py, 1, |sample, k, executor| {
-        let table = Table::new(sides[k], sample.spacing(executor)?.spread, stated)?;
+    let parts = tested.samples().each(py, 1, |sample, _, executor| {
+        let table = Table::new(side(sample, executor)?, stated)?;
         let probes = table.probes()?;
         Ok((table.values, probes))
     })?;
@@ -161,15 +159,15 @@ pub fn compare_with_law<'py>(
     cdf: Floats,
     parts: Bounds,
 ) -> PyResult<Outcome<'py>> {
-    let (sides, rows, cdf) = (tested.sides()?, tested.labelled()?, cdf.as_slice()?);
+    let (count, rows, cdf) = (tested.samples().shape.count, tested.labelled()?, cdf.as_slice()?);
     let parts = ranges(Some(&parts), cdf.len())?;
-    require(parts.len() == 2 * sides.len(), "two parts for each sample")?;
-    let (at_values, at_probes) = parts.split_at(sides.len());
+    require(parts.len() == 2 * count, "two parts for each sample")?;
+    let (at_values, at_probes) = parts.split_at(count);
     let tests = tested.samples().each(py, PASSES, |sample, k, executor| {
-        let table = Table::new(sides[k], sample.spacing(executor)?.spread, stated)?;
+        let table = Table::new(side(sample, executor)?, stated)?;
         let law = Cdf::new(&table, &cdf[at_values[k].clone()], &cdf[at_probes[k].clone()])?;
         let rows = rows.as_ref().map(|all| all[k]);
-        equality::with_law(sides[k], &table, &law, rows)
+        equality::with_law(&table, &law, rows)
     })?;
     outcome(py, tested.samples(), &tests)
 }
@@ -177,14 +175,14 @@ pub fn compare_with_law<'py>(
 /// For one side or two: the common edges, and then each side's share up to each edge.
 #[pyfunction]
 pub fn draw_histograms<'py>(py: Python<'py>, tested: Vec<Tested>) -> PyResult<Vec<List<'py>>> {
-    let sides = tested.iter().map(Tested::sides).collect::<PyResult<Vec<_>>>()?;
-    let alike = sides.iter().all(|each| each.len() == sides[0].len());
-    require(!sides.is_empty() && alike, "a counterpart for each sample")?;
-    let samples = tested[0].samples();
-    let drawn = samples.each(py, 1, |_, k, _| {
-        histograms::of(&sides.iter().map(|all| all[k]).collect::<Vec<_>>())
+    let all: Vec<_> = tested.iter().map(Tested::samples).collect();
+    let alike = all.iter().all(|each| each.shape.count == all[0].shape.count);
+    require(!all.is_empty() && alike, "a counterpart for each sample")?;
+    let drawn = all[0].each(py, 1, |_, k, executor| {
+        let sides = all.iter().map(|samples| side(&samples.all[k], executor));
+        histograms::of(&sides.collect::<Result<Vec<_>>>()?)
     })?;
     let longest = drawn.iter().map(|columns| columns[0].len()).fold(1, usize::max);
-    let list = |column: usize| samples.shape.padded(py, longest, |k| &drawn[k][column]);
-    (0..=sides.len()).map(list).collect()
+    let list = |column: usize| all[0].shape.padded(py, longest, |k| &drawn[k][column]);
+    (0..=all.len()).map(list).collect()
 }

@@ -107,11 +107,11 @@ impl Samples {
     }
 
     /// Runs `task` on each sample and its place.
-    pub fn each<T: Send>(
-        &self,
+    pub fn each<'a, T: Send>(
+        &'a self,
         py: Python,
         passes: usize,
-        task: impl Fn(&Arc<Member>, usize, &Executor) -> Result<T> + Sync,
+        task: impl Fn(&'a Member, usize, &Executor) -> Result<T> + Sync,
     ) -> PyResult<Vec<T>> {
         self.run(py, passes, 0..self.all.len(), |place, executor| {
             task(&self.all[place], place, executor)

@@ -28,19 +28,23 @@ pub fn examine_ties<'py>(
     py: Python<'py>,
     samples: &Samples,
     least_step: f64,
-) -> PyResult<(Samples, Samples, Tuple<'py>)> {
+) -> PyResult<(Option<Samples>, Option<Samples>, Tuple<'py>)> {
     let examined = samples.each(py, 1, |given, _, executor| {
         let Examined { ties, kept, whole, treatment } =
             ties::examine_ties(given, given.spacing(executor)?, least_step, executor)?;
-        let treated = |sample| Member::new(sample, treatment.clone());
         given.recording.get_or_init(|| ties.recording);
-        let kept = kept.map_or_else(|| given.clone(), treated);
-        Ok((whole.map_or_else(|| kept.clone(), treated), kept, ties))
+        let treated = |sample| Member::new(sample, treatment.clone());
+        Ok(([kept, whole].map(|sample| sample.map(treated)), ties))
     })?;
-    let whole = memory::collect(examined.iter().map(|each| each.0.clone()))?;
-    let kept = memory::collect(examined.iter().map(|each| each.1.clone()))?;
-    let ties = memory::collect(examined.iter().map(|each| each.2))?;
-    Ok((samples.with(py, kept), samples.with(py, whole), samples.shape.record(py, &ties)?))
+    let version = |k: usize| -> PyResult<_> {
+        let latest = (examined.iter().zip(&samples.all)).map(|((treated, _), given)| {
+            treated[..=k].iter().flatten().last().unwrap_or(given).clone()
+        });
+        let differs = examined.iter().any(|(treated, _)| treated[k].is_some());
+        Ok(differs.then(|| memory::collect(latest)).transpose()?.map(|all| samples.with(py, all)))
+    };
+    let ties = memory::collect(examined.iter().map(|(_, ties)| *ties))?;
+    Ok((version(0)?, version(1)?, samples.shape.record(py, &ties)?))
 }
 
 /// For the `whole` samples of `examine_ties`: the value that each row counts as, and its kept share.

@@ -3,8 +3,8 @@
 use crate::method::sums::{Kernel, RowSums};
 use crate::runtime::simd::{Isa, LANES, vectorized};
 use crate::runtime::{CHANGED, Executor, Result, SCAN, require};
-use crate::sample::Sample;
 use crate::sample::sort::ordered;
+use crate::sample::{Sample, count_below};
 
 /// The sum of `(value − centre)`, or of its square.
 fn centred_sum<const SQUARED: bool>(
@@ -102,19 +102,6 @@ const PARTS: usize = 6;
 const LEAST_PART: usize = 1 << 16;
 /// One task looks up the entries of this many rows.
 const LOOKUPS: usize = 1 << 13;
-
-/// How many of the ascending values are below `limit`. Blocks spare a branch for each value.
-fn count_below(values: &[f64], limit: f64) -> usize {
-    let mut count = 0;
-    for block in values.as_chunks::<LANES>().0 {
-        let below = block.iter().filter(|value| **value < limit).count();
-        count += below;
-        if below < LANES {
-            break;
-        }
-    }
-    count
-}
 
 /// Gives each finite value of `input` the `term` of the first entry that has it. With `one_each`, the
 /// entries are the rows themselves, and weighted rows of one value get their own.

@@ -39,11 +39,6 @@ pub fn pairwise_sum(terms: &[f64]) -> f64 {
     sum_of(terms.len(), |k| terms[k])
 }
 
-/// For each level, the sum over the tasks' `parts`, which each have a term for every level.
-pub fn sums_by_level(parts: &[Vec<f64>], levels: usize) -> Vec<f64> {
-    (0..levels).map(|level| sum_of(parts.len(), |part| parts[part][level])).collect()
-}
-
 impl Executor<'_> {
     /// Several sums over the entries from 0 to `len`, in one pass.
     pub fn totals<const N: usize>(

@@ -17,6 +17,8 @@ use crate::runtime::memory;
 /// Jobs that visit fewer values than this end sooner than threads can wake.
 const THREADED_WORK: usize = 1 << 15;
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// A serial `map` checks at most this often, since reading the clock costs as much as a small task.
+const MOST_CHECKS: usize = 256;
 const POOLS_KEPT: usize = 4;
 /// More threads than this are started only if the machine has the cores.
 const OVERSUBSCRIPTION_LIMIT: usize = 64;
@@ -131,16 +133,26 @@ impl Executor<'_> {
         if self.stopped.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 
-    /// The sum of `task` over the items, added in the items' order.
-    pub fn sum<T: Send>(
+    /// Applies `task` to every item, and joins the results in the items' order.
+    pub fn reduce<T: Send, R: Send>(
         &self,
         mut items: impl ExactSizeIterator<Item = T>,
+        task: impl Fn(T) -> Result<R> + Sync,
+        join: impl FnMut(R, R) -> R,
+    ) -> Result<Option<R>> {
+        // A small sample is one item, and needs no list of results.
+        if items.len() <= 1 {
+            return items.next().map(task).transpose();
+        }
+        Ok(self.map(items, task)?.into_iter().reduce(join))
+    }
+
+    pub fn sum<T: Send>(
+        &self,
+        items: impl ExactSizeIterator<Item = T>,
         task: impl Fn(T) -> Result<f64> + Sync,
     ) -> Result<f64> {
-        if items.len() <= 1 {
-            return items.next().map_or(Ok(0.), task);
-        }
-        Ok(self.map(items, task)?.iter().sum())
+        Ok(self.reduce(items, task, |sum, term| sum + term)?.unwrap_or(0.))
     }
 
     /// Applies `task` to every item, and returns the results in the items' order.
@@ -154,8 +166,10 @@ impl Executor<'_> {
         let lone = items.size_hint().1 == Some(1);
         if lone || !self.threaded {
             let mut results = memory::with_capacity(items.size_hint().0)?;
-            for item in items {
-                memory::push(&mut results, if lone { task(item) } else { checked(item) }?)?;
+            let stride = items.size_hint().0 / MOST_CHECKS + 1;
+            for (k, item) in items.enumerate() {
+                let result = if lone || k % stride > 0 { task(item) } else { checked(item) };
+                memory::push(&mut results, result?)?;
             }
             return Ok(results);
         }

@@ -10,7 +10,7 @@ pub mod testing;
 mod weights;
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use crate::runtime::simd::{LANES, vectorized};
 use crate::runtime::{CHANGED, Executor, PADDING, Result, SCAN, memory, require};
@@ -25,7 +25,7 @@ const PROBES: usize = 16;
 /// Finite values in ascending order, with a count of the others that came with them.
 pub struct Sample {
     /// The values, then infinities, at which searches stop.
-    padded: Arc<Vec<f64>>,
+    padded: Vec<f64>,
     /// `None` if each value is one observation, and all count alike.
     pub weights: Option<Weights>,
     /// From 0 to 1: how far a mean over pairs takes in each observation's pair with itself, as
@@ -62,6 +62,20 @@ pub fn leading(values: &[f64], holds: impl Fn(f64) -> bool) -> usize {
         bound *= 2;
     }
     bound / 2 + values[bound / 2..bound.min(values.len())].partition_point(|&value| holds(value))
+}
+
+/// How many of the ascending values are below `limit`. Blocks spare a branch for each value.
+#[inline(always)]
+pub fn count_below(values: &[f64], limit: f64) -> usize {
+    let mut count = 0;
+    for block in values.as_chunks::<LANES>().0 {
+        let below = block.iter().filter(|value| **value < limit).count();
+        count += below;
+        if below < LANES {
+            break;
+        }
+    }
+    count
 }
 
 impl Sample {
@@ -116,7 +130,10 @@ impl Sample {
     /// With each weight squared; empty if the weights are equal.
     pub fn squared(&self, executor: &Executor) -> Result<Self> {
         match self.unequal_weights() {
-            Some(weights) => Ok(Self::sharing(self.padded.clone(), weights.squared(executor)?)),
+            Some(weights) => Self::of(
+                executor.column(self.len(), |k| self.padded[k])?,
+                weights.squared(executor)?,
+            ),
             None => Self::of(Vec::new(), None),
         }
     }
@@ -136,11 +153,7 @@ impl Sample {
     /// From values in ascending order.
     pub fn of(mut padded: Vec<f64>, weights: Option<Weights>) -> Result<Self> {
         memory::extend(&mut padded, &[f64::INFINITY; PADDING])?;
-        Ok(Self::sharing(Arc::new(padded), weights))
-    }
-
-    fn sharing(padded: Arc<Vec<f64>>, weights: Option<Weights>) -> Self {
-        Self {
+        Ok(Self {
             padded,
             weights,
             evenness: 0.,
@@ -148,7 +161,7 @@ impl Sample {
             infinities: 0,
             blocks: Blocks::default(),
             counted: OnceLock::new(),
-        }
+        })
     }
 
     #[inline(always)]

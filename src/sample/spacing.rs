@@ -1,7 +1,10 @@
 //! How widely and how closely the values lie, and whether their ties need reading at all.
 
+use std::ops::Range;
+
+use crate::runtime::memory::Scratch;
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::{Executor, Result, SCAN};
+use crate::runtime::{Executor, Result, scans};
 use crate::sample::Sample;
 use crate::sample::quantiles::{Ranked, WINDOWS};
 
@@ -9,6 +12,10 @@ use crate::sample::quantiles::{Ranked, WINDOWS};
 pub const TYPICAL_THETA: f64 = 0.38;
 /// The finest bandwidth holds about this many untied pairs. Fewer would be all noise.
 const CLOSE_PAIRS: f64 = 30.;
+/// The list of small gaps is cut down when it is this long, and searched whole when it is this short.
+const MOST_LISTED: usize = 4 * CLOSE_PAIRS as usize;
+const SHORT_LIST: usize = 3 * LANES;
+const ROOM: usize = MOST_LISTED + LANES;
 /// 1/f is measured on stretches of the sample. One of this many times √n observations is short,
 /// yet precise.
 const STRETCH_ROOTS: f64 = 2.;
@@ -37,6 +44,8 @@ pub struct Spacing {
     pub least_gap: f64,
     /// The distance within which `CLOSE_PAIRS` untied pairs lie.
     pub close_gap: f64,
+    /// Whether some value has several observations.
+    pub tied: bool,
     /// Whether the smallest gaps are more alike than chance would make them.
     pub even: bool,
     /// Whether they are far smaller than chance would make them, or no more than rounding errors.
@@ -48,18 +57,16 @@ pub struct Spacing {
 pub fn measure(sample: &Sample, executor: &Executor) -> Result<Spacing> {
     let (ranked, sums) = (Ranked::new(sample)?, sample.weight_sums());
     let rank = (CLOSE_PAIRS.min(sums.observations / 2.) as usize).max(1);
-    let (repeats, mut gaps) = smallest_gaps(sample, rank, executor)?;
-    let (listed, distinct) = (gaps.len(), sample.len() - repeats);
+    let scan = |part| vectorized!(isa => Gaps::scan(isa, sample.padded(), part, rank));
+    let all = scans(sample.len().saturating_sub(1));
+    let gaps =
+        executor.reduce(all, scan, |a, b| a.joined(&b, rank))?.map_or_else(Gaps::none, Ok)?;
+    let (repeats, listed, distinct) = (gaps.zeros, gaps.len, sample.len() - gaps.zeros);
     // A gap between repeated values is that of many pairs.
     let rank = (rank as f64 * distinct as f64 / sums.observations).ceil() as usize;
-    let (rank, mut lower) = (rank.min(listed), f64::NAN);
-    let (mut gap, lower_rank) = (f64::NAN, rank.div_ceil(4));
-    let smallest = gaps.iter().copied().fold(f64::INFINITY, f64::min);
-    if listed > 0 {
-        gaps.extend([0.; LANES]);
-        lower = vectorized!(isa => select(isa, &mut gaps.clone(), listed, lower_rank));
-        gap = vectorized!(isa => select(isa, &mut gaps, listed, rank));
-    }
+    let (rank, lower_rank) = (rank.min(listed), rank.min(listed).div_ceil(4));
+    let smallest = gaps.list[..listed].iter().copied().fold(f64::INFINITY, f64::min);
+    let [lower, gap] = [lower_rank, rank].map(|rank| select(&gaps.list[..listed], rank));
     let interquartile_range = ranked.interquartile_range();
     let local = QUARTILES_PER_WIDTH * local_width(&ranked, distinct);
     let spread = if local > 0. { interquartile_range.min(local) } else { interquartile_range };
@@ -80,15 +87,17 @@ pub fn measure(sample: &Sample, executor: &Executor) -> Result<Spacing> {
     let noisy = listed > 0
         && (smallest <= f64::EPSILON * magnitude(last / 4, last * 3 / 4)
             || spread <= RELATIVE_ERROR * magnitude(inward, last - inward));
+    let tied = repeats > 0 || sums.within_entries > 0.;
     Ok(Spacing {
         spread,
         interquartile_range,
         least_gap: smallest,
         // With unequal weights, it takes more pairs to count as much.
         close_gap: gap * (n / sums.effective).max(1.).powi(2),
+        tied,
         even,
         clumped: clumped || noisy,
-        suspect: repeats > 0 || sums.within_entries > 0. || even || clumped || noisy,
+        suspect: tied || even || clumped || noisy,
     })
 }
 
@@ -108,80 +117,92 @@ fn local_width(ranked: &Ranked, distinct: usize) -> f64 {
     let past_repeats = STRETCH_VALUES * n as f64 / distinct as f64;
     let wanted = (STRETCH_ROOTS * n.isqrt() as f64).max(STRETCH_ROWS).max(past_repeats);
     let stretch = (wanted as usize).min(n / 2);
-    let mut lengths = [0.; WINDOWS + 2 * LANES];
-    lengths[..WINDOWS].copy_from_slice(&ranked.window_lengths(stretch));
-    let median = vectorized!(isa => select(isa, &mut lengths, WINDOWS, WINDOWS.div_ceil(2)));
+    let median = select(&ranked.window_lengths(stretch), WINDOWS.div_ceil(2));
     median * (n as f64 / stretch as f64)
 }
 
-/// The number of zero gaps between neighbours, and others that include the `rank` smallest.
-fn smallest_gaps(sample: &Sample, rank: usize, executor: &Executor) -> Result<(usize, Vec<f64>)> {
-    let gaps = sample.len().saturating_sub(1);
-    let mut parts = executor.map((0..gaps).step_by(SCAN), |start| {
-        let x = &sample.padded()[start..];
-        Ok(vectorized!(isa => scan_gaps(isa, x, SCAN.min(gaps - start), rank)))
-    })?;
-    let (mut zeros, mut smallest) = parts.pop().unwrap_or_default();
-    for (more_zeros, more) in parts {
-        zeros += more_zeros;
-        smallest.extend(more);
-        smallest.sort_unstable_by(f64::total_cmp);
-        smallest.truncate(rank);
-    }
-    Ok((zeros, smallest))
+/// The number of zero gaps between some neighbours, and `len` other gaps that include the smallest.
+struct Gaps {
+    zeros: usize,
+    list: Scratch,
+    len: usize,
 }
 
-/// The `rank`-th smallest (from 1) of the first `len` values, which it overwrites.
+impl Gaps {
+    fn none() -> Result<Self> {
+        Ok(Self { zeros: 0, list: Scratch::new(ROOM)?, len: 0 })
+    }
+
+    /// Of the gaps that start at these `places`, it lists at least the `rank` smallest.
+    #[inline(always)]
+    fn scan<S: Isa>(isa: S, x: &[f64], places: Range<usize>, rank: usize) -> Result<Self> {
+        let (mut all, mut limit) = (Self::none()?, f64::INFINITY);
+        for at in places.clone().step_by(LANES) {
+            let (gaps, real) = (isa.load(x, at + 1) - isa.load(x, at), isa.first(places.end - at));
+            all.zeros += gaps.le(isa.splat(0.)).and(real).count();
+            let small = isa.splat(0.).lt(gaps).and(gaps.le(isa.splat(limit))).and(real);
+            all.len = gaps.append(small, &mut all.list, all.len);
+            if all.len >= MOST_LISTED {
+                limit = all.keep(rank).next_down();
+            }
+        }
+        Ok(all)
+    }
+
+    /// Keeps only the `rank` smallest, and gives the last of those.
+    fn keep(&mut self, rank: usize) -> f64 {
+        let listed = std::mem::replace(&mut self.len, rank);
+        *self.list[..listed].select_nth_unstable_by_key(rank - 1, |gap| gap.to_bits()).1
+    }
+
+    fn joined(mut self, other: &Self, rank: usize) -> Self {
+        for &gap in &other.list[..other.len] {
+            (self.list[self.len], self.len) = (gap, self.len + 1);
+            if self.len >= MOST_LISTED {
+                self.keep(rank);
+            }
+        }
+        Self { zeros: self.zeros + other.zeros, ..self }
+    }
+}
+
+/// The `rank`-th smallest, from 1, of up to `MOST_LISTED` lengths. NaN if there are none.
 ///
 /// A quickselect by vectors: on short lists, the library's one spends its time on branches.
-#[inline(always)]
-fn select<S: Isa>(isa: S, list: &mut [f64], mut len: usize, mut rank: usize) -> f64 {
-    loop {
-        let pivot = list[len / 2];
-        let (mut below, mut above, middle) = (0, 0, isa.splat(pivot));
+fn select(lengths: &[f64], mut rank: usize) -> f64 {
+    let (mut list, mut len) = ([0.; ROOM], lengths.len());
+    list[..len].copy_from_slice(lengths);
+    vectorized!(isa => {
+        while len > SHORT_LIST {
+            let (mut below, mut above, pivot) = (0, 0, isa.splat(list[len / 2]));
+            for at in (0..len).step_by(LANES) {
+                let (values, real) = (isa.load(&list, at), isa.first(len - at));
+                below += values.lt(pivot).and(real).count();
+                above += pivot.lt(values).and(real).count();
+            }
+            if below < rank && rank <= len - above {
+                return list[len / 2];
+            }
+            let (mut kept, sign) = (0, if rank <= below { 1. } else { -1. });
+            for at in (0..len).step_by(LANES) {
+                let values = isa.load(&list, at);
+                let chosen = (values * sign).lt(pivot * sign).and(isa.first(len - at));
+                kept = values.append(chosen, &mut list, kept);
+            }
+            (rank, len) = (if rank <= below { rank } else { rank - (len - above) }, kept);
+        }
+        // It is the largest value that has fewer than `rank` others below it.
+        let mut largest = isa.splat(if len == 0 { f64::NAN } else { 0. });
         for at in (0..len).step_by(LANES) {
-            let (values, real) = (isa.load(list, at), isa.first(len - at));
-            below += values.lt(middle).and(real).count();
-            above += middle.lt(values).and(real).count();
+            let (values, mut below) = (isa.load(&list, at), isa.splat(0.));
+            for &other in &list[..len] {
+                below += isa.splat(1.).only(isa.splat(other).lt(values));
+            }
+            let early = below.lt(isa.splat(rank as f64)).and(isa.first(len - at));
+            largest = largest.max(values.only(early));
         }
-        if below < rank && rank <= len - above {
-            return pivot;
-        }
-        let (mut kept, sign) = (0, if rank <= below { 1. } else { -1. });
-        for at in (0..len).step_by(LANES) {
-            let values = isa.load(list, at);
-            kept = values.append(
-                (values * sign).lt(middle * sign).and(isa.first(len - at)),
-                list,
-                kept,
-            );
-        }
-        (rank, len) = (if rank <= below { rank } else { rank - (len - above) }, kept);
-    }
-}
-
-/// Counts the zeros among the first `count` gaps, and lists others that include the `rank` smallest.
-#[inline(always)]
-fn scan_gaps<S: Isa>(isa: S, x: &[f64], count: usize, rank: usize) -> (usize, Vec<f64>) {
-    let room = 4 * rank;
-    let (mut list, mut len) = (vec![0.; room + LANES], 0);
-    let (mut zeros, mut limit) = (0, f64::INFINITY);
-    for at in (0..count).step_by(LANES) {
-        let (gaps, real) = (isa.load(x, at + 1) - isa.load(x, at), isa.first(count - at));
-        zeros += gaps.le(isa.splat(0.)).and(real).count();
-        len = gaps.append(
-            isa.splat(0.).lt(gaps).and(gaps.le(isa.splat(limit))).and(real),
-            &mut list,
-            len,
-        );
-        if len >= room {
-            limit =
-                list[..len].select_nth_unstable_by_key(rank - 1, |gap| gap.to_bits()).1.next_down();
-            len = rank;
-        }
-    }
-    list.truncate(len);
-    (zeros, list)
+        largest.to_array().into_iter().fold(f64::NAN, f64::max)
+    })
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use crate::method::laws::normal_quantile;
 use crate::method::sums::Kernel;
 use crate::runtime::Result;
 use crate::runtime::threads::{self, Executor};
-use crate::sample::{Rows, Sample};
+use crate::sample::{Rows, Sample, spacing};
 
 /// Relative to the sum of the terms' absolute values; it allows for the double loop's own rounding.
 const TOLERANCE: f64 = 2e-11;
@@ -46,7 +46,8 @@ pub fn on_threads<T: Send>(workers: usize, job: impl FnOnce(&Executor) -> Result
 
 /// A sample for the test of equality, with nothing read from its ties.
 pub fn as_they_are(sample: &Sample) -> Side<'_> {
-    Side { sample, recording: Default::default() }
+    let spacing = spacing::measure(sample, &Executor::brief()).expect("a small sample");
+    Side { sample, spacing, recording: Default::default() }
 }
 
 pub fn sorted(values: &[f64]) -> Sample {

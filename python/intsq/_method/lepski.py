@@ -18,6 +18,9 @@ class Selection(NamedTuple):
     #: Only Section 4's own rule has these.
     paper: PaperTerms | None = None
 
+    def joined_on_use(self) -> None:
+        """Few callers read a path, so a batch holds a function that joins it from its blocks."""
+
 
 def last_level(values: Levels) -> Real:
     """The last level that each sample has; zero if it has none."""

@@ -1,5 +1,6 @@
 """The record of a bandwidth selection."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,7 +85,8 @@ class SelectionPath(Frozen):
         return ~failed
 
 
-def selection_path(selection: Selection) -> SelectionPath:
+def selection_path(found: Selection | Callable[[], Selection]) -> SelectionPath:
+    selection = found() if callable(found) else found
     shape = np.shape(selection.level)
     statistics = real.as_table(selection.path.statistics, shape)
 

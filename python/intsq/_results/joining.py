@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import zip_longest
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -52,8 +53,11 @@ def join(parts: Sequence[_Record], usable: Sequence[Booleans], shape: tuple[int,
             return PerRow(np.concatenate([cast(PerRow, piece).values for piece in pieces]))
         if not isinstance(first, list | tuple):
             return quantity(pieces)
+        return partial(record, pieces) if hasattr(first, "joined_on_use") else record(pieces)
+
+    def record(pieces: Sequence[Any]) -> object:
         # A block with a shorter grid has NaN at the further levels.
-        fields = zip_longest(*cast(Sequence[Sequence[object]], pieces), fillvalue=math.nan)
-        return getattr(first, "_make", type(first))(map(joined, fields))
+        fields = zip_longest(*pieces, fillvalue=math.nan)
+        return getattr(pieces[0], "_make", type(pieces[0]))(map(joined, fields))
 
     return cast(_Record, joined(parts))

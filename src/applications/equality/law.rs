@@ -4,9 +4,9 @@ use super::extremes::Outliers;
 use super::groups::{Group, Groups, halvings, merge_equal};
 use super::probes::{Cdf, Span, Table};
 use super::region::Region;
-use super::side::Side;
 use super::values::{Value, Weight};
 use crate::runtime::{Result, memory};
+use crate::sample::leading;
 
 /// Windows halve at most this often from half of the probability.
 const MOST_HALVINGS: usize = 11;
@@ -80,7 +80,8 @@ impl Bins {
 }
 
 /// With `copies`, a distinct value is one observation and a point of the law, unless the law has an atom there.
-pub fn bin(side: Side, table: &Table, cdf: &Cdf, copies: bool) -> Result<Binned> {
+pub fn bin(table: &Table, cdf: &Cdf, copies: bool) -> Result<Binned> {
+    let (side, plain) = (table.side, table.side.is_plain() && !table.is_tied());
     let (halvings, tails) = (halvings(side.size().recip(), MOST_HALVINGS), side.tails());
     let mut bins = Bins::new(4 << halvings)?;
     let count = bins.groups.len();
@@ -96,7 +97,13 @@ pub fn bin(side: Side, table: &Table, cdf: &Cdf, copies: bool) -> Result<Binned>
         let place = bins.add(value, &weight, cell);
         first = if value <= tails.low { place } else { first };
         last = if value >= tails.high { place.min(last) } else { last };
-        k += 1;
+        // In a plain sample the rest of the bin's values weigh the same, and are added at once.
+        let ahead = &cdf.at_values[k + 1..];
+        let rest = if plain { leading(ahead, |at| bins.place(at) <= place) } else { 0 };
+        bins.groups[place].weight.add(&weight, rest as f64);
+        bins.groups[place].high = table.values[k + rest];
+        k += 1 + rest;
+        rest
     });
     bins.fill_to(1.);
     // The tails leave the middle quarter of the law apart, or a sample that lay there would fit.
@@ -159,7 +166,10 @@ pub fn least_likely(table: &Table, cdf: &Cdf) -> Outliers {
             }
             number += 1;
         }
-        k += 1;
+        let next_checked = table.checked.get(number).filter(|_| !table.is_tied());
+        let spared = next_checked.map_or(0, |next| next - k - 1);
+        k += 1 + spared;
+        spared
     });
     outlier
 }
@@ -170,12 +180,12 @@ mod tests {
     use crate::sample::testing::{as_they_are, sorted};
 
     /// Applies `task` to these values and this law.
-    fn against<T>(x: &[f64], law: fn(f64) -> f64, task: fn(Side, &Table, &Cdf) -> T) -> T {
+    fn against<T>(x: &[f64], law: fn(f64) -> f64, task: fn(&Table, &Cdf) -> T) -> T {
         let sample = sorted(x);
-        let table = Table::new(as_they_are(&sample), 1., 0.).unwrap();
+        let table = Table::new(as_they_are(&sample), 0.).unwrap();
         let at = |points: &[f64]| points.iter().map(|x| law(*x)).collect::<Vec<_>>();
         let (at_values, at_probes) = (at(&table.values), at(&table.probes().unwrap()));
-        task(as_they_are(&sample), &table, &Cdf::new(&table, &at_values, &at_probes).unwrap())
+        task(&table, &Cdf::new(&table, &at_values, &at_probes).unwrap())
     }
 
     fn uniform(x: f64) -> f64 {
@@ -185,14 +195,14 @@ mod tests {
     #[test]
     fn rounded_values_get_the_probabilities_of_their_cells() {
         let x = [0., 0., 1., 1., 2., 2., 3., 3., 4., 4.];
-        let all = against(&x, uniform, |side, table, cdf| bin(side, table, cdf, false).unwrap());
+        let all = against(&x, uniform, |table, cdf| bin(table, cdf, false).unwrap());
         let nulls = all.groups.groups.iter().map(|group| group.null).filter(|null| *null > 0.);
         assert_eq!(nulls.collect::<Vec<_>>(), [0.125, 0.25, 0.25, 0.25, 0.125]);
     }
 
     #[test]
     fn a_value_on_the_edge_of_the_support_is_possible_and_one_beyond_it_is_not() {
-        let pvalue = |first| against(&[first, 1., 2., 3.], uniform, |_, t, c| least_likely(t, c));
+        let pvalue = |first| against(&[first, 1., 2., 3.], uniform, least_likely);
         // The reach of 0 holds the probability 1/8, and the row has the weight 1/4.
         assert!((pvalue(0.).pvalue - 1.).abs() < 1e-9);
         assert!(pvalue(-2.).pvalue < 1e-14 && pvalue(-2.).region.low == -2.);

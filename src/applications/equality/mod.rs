@@ -170,10 +170,10 @@ pub fn two_samples(
 }
 
 /// The statistics of the result estimate the χ² divergence.
-pub fn with_law(side: Side, table: &Table, cdf: &Cdf, rows: Option<Labelled>) -> Result<Equality> {
+pub fn with_law(table: &Table, cdf: &Cdf, rows: Option<Labelled>) -> Result<Equality> {
     let outlier = law::least_likely(table, cdf);
-    with_copies_read(&[side], |copies| {
-        let binned = law::bin(side, table, cdf, copies)?;
+    with_copies_read(&[table.side], |copies| {
+        let binned = law::bin(table, cdf, copies)?;
         let (all, group_of) = (&binned.groups, |value| binned.group_of(table.read(value)));
         let clusters = rows.map(|rows| Clusters::new(&[rows], all, table.coarsening, group_of));
         let mut equality = test(all, clusters.transpose()?).with_outliers(outlier);

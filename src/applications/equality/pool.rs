@@ -11,6 +11,8 @@ pub const MOST_HALVINGS: usize = 9;
 /// Windows up to this many times as full as the spread suggests count in full, as in the L² distance.
 /// Fuller ones, such as point masses make, are scaled down, so that their noise hides nothing.
 const FULL_WINDOW: f64 = 2.;
+/// A run that ends a range of ranks is halved at most this often.
+const MOST_TRIES: usize = 8;
 
 /// A value opens a new group if its bin or its range of ranks is not that of the value before.
 struct Pool {
@@ -57,15 +59,21 @@ impl Pool {
         Ok(joins)
     }
 
-    /// For plain samples of `size` rows in all: adds the rest of the bin of the value just added,
-    /// unless a range of ranks ends in it. That spares a large sample most of its values.
+    /// For plain samples of `size` rows in all: adds the rest of the bin of the value just added, or
+    /// as long a part of it as ends no range of ranks. That spares a large sample most of its values.
     fn add_rest_of_bin(&mut self, added: &Value, values: &mut Values, size: f64) -> Result<()> {
-        let end = (self.bin(added.value) + 1) as f64;
-        let rest = values.count_ahead(|value| self.place(value) < end);
-        let rows = (rest[0] + rest[1]) as f64;
-        let start = self.below - added.weight.rows / size;
-        if rows > 0. && rank_range(start) == rank_range(self.below + rows / size) {
-            self.add(values.take_run(rest))?;
+        let (from, mut end) = (self.place(added.value), (self.bin(added.value) + 1) as f64);
+        let range = rank_range(self.below - added.weight.rows / size);
+        for _ in 0..MOST_TRIES {
+            let rest = values.count_ahead(|value| self.place(value) < end);
+            let rows = (rest[0] + rest[1]) as f64;
+            if rows == 0. {
+                break;
+            }
+            if range == rank_range(self.below + rows / size) {
+                return self.add(values.take_run(rest)).map(drop);
+            }
+            end = from.midpoint(end);
         }
         Ok(())
     }
@@ -110,7 +118,7 @@ pub fn group(
         });
         outcome?;
     } else {
-        let plain = sides.iter().all(Side::is_plain);
+        let plain = sides.iter().all(|side| side.is_plain());
         while let Some(mut value) = values.next() {
             if copies {
                 value.weight = value.weight.as_one_observation();

@@ -7,11 +7,13 @@ use std::borrow::Cow;
 
 use super::coarsening::Coarsening;
 use super::side::Side;
-use super::values::{Value, Values, for_each_exact};
+use super::values::{Value, Values, Weight};
 use crate::runtime::{Result, memory, require};
 
 /// A value with no neighbour within this share of the spread is checked for lying in a gap of the law.
 const ISOLATED: f64 = 0.1;
+/// Such values are looked for among this many at a time.
+const RUN: usize = 64;
 /// A law has an atom at a value if this share of the value's cell holds half of its probability.
 const ATOM_WIDTH: f64 = 0.01;
 /// Arithmetic may have moved a value by this share of the sample's range, as onto the end of a law.
@@ -37,7 +39,7 @@ impl Span {
 
 /// One sample's distinct values, rounded to the step that the caller stated, if any.
 pub struct Table<'a> {
-    side: Side<'a>,
+    pub side: Side<'a>,
     pub coarsening: Option<Coarsening>,
     /// How many of each value's last bits are rounded away.
     dropped_bits: u32,
@@ -62,8 +64,8 @@ fn bits_to_drop(x: &[f64]) -> u32 {
 }
 
 impl<'a> Table<'a> {
-    pub fn new(side: Side<'a>, spread: f64, stated: f64) -> Result<Self> {
-        let (x, sums) = (side.sample.values(), side.sample.weight_sums());
+    pub fn new(side: Side<'a>, stated: f64) -> Result<Self> {
+        let (x, spacing) = (side.sample.values(), side.spacing);
         require(!x.is_empty(), "a sample has values")?;
         let mut table = Self {
             side,
@@ -77,7 +79,7 @@ impl<'a> Table<'a> {
             checked: Vec::new(),
         };
         // An untied sample lends its own values.
-        if stated > 0. || sums.within_entries > 0. || !x.is_sorted_by(|a, b| a < b) {
+        if stated > 0. || spacing.tied {
             table.dropped_bits = if table.coarsening.is_none() { bits_to_drop(x) } else { 0 };
             table.list_distinct_values()?;
         }
@@ -88,12 +90,17 @@ impl<'a> Table<'a> {
             Some(coarsening) => coarsening.step,
             // A constant sample reaches no further than single precision could have moved it.
             None if last == 0 => (2. * f64::from(f32::EPSILON) * values[0].abs()).max(1e-300),
+            None if !table.is_tied() => spacing.least_gap.min(f64::MAX),
             None => (0..last).map(gap).fold(f64::MAX, f64::min),
         };
-        let is_checked = |&k: &usize| {
-            k == 0 || k == last || (gap(k - 1) > ISOLATED * spread && gap(k) > ISOLATED * spread)
-        };
-        let checked = memory::collect((0..=last).filter(is_checked))?;
+        // A range that is short as a whole has no isolated value, which spares most of a large sample.
+        let apart = ISOLATED * spacing.spread;
+        let starts =
+            (1..last).step_by(RUN).filter(|&k| values[last.min(k + RUN)] - values[k] > apart);
+        let inner = starts.flat_map(|k| k..last.min(k + RUN));
+        let isolated = inner.filter(|&k| gap(k - 1) > apart && gap(k) > apart);
+        let checked =
+            memory::collect([0].into_iter().chain(isolated).chain((last > 0).then_some(last)))?;
         Ok(Self { least_reach: least_gap / 2., checked, ..table })
     }
 
@@ -107,6 +114,7 @@ impl<'a> Table<'a> {
             }
             values.push(value);
             repeated.push(weight.rows > 1.);
+            0
         });
         (self.values, self.repeated, self.most_frequent) = (values.into(), repeated, most_frequent);
         require(!self.values.is_empty(), "a sample has values")
@@ -120,16 +128,25 @@ impl<'a> Table<'a> {
         if rounded.is_finite() { rounded } else { value }
     }
 
-    /// Gives each value with its weight, in order.
+    /// Gives each value with its weight, in order. Without ties, `visit` may ask to be spared some of
+    /// the values that follow, by returning their number.
     #[inline(always)]
-    pub fn for_each(&self, visit: impl FnMut(Value)) {
-        match self.coarsening {
-            Some(coarsening) => coarsening.apply(Values::new(&[self.side], 0.), visit),
-            None => for_each_exact(self.side, |value| self.read(value), visit),
+    pub fn for_each(&self, mut visit: impl FnMut(Value) -> usize) {
+        if let Some(coarsening) = self.coarsening {
+            return coarsening.apply(Values::new(&[self.side], 0.), |value| _ = visit(value));
+        }
+        let (sample, scale, mut next) = (self.side.sample, self.side.size().recip(), 0);
+        while let Some(value) = sample.values().get(next).map(|&value| self.read(value)) {
+            let mut weight = Weight::default();
+            while self.read(sample.padded()[next]) == value {
+                weight.add_entry(sample.entry(next), 0, scale);
+                next += 1;
+            }
+            next += visit(Value { value, weight });
         }
     }
 
-    fn is_tied(&self) -> bool {
+    pub fn is_tied(&self) -> bool {
         !self.repeated.is_empty()
     }
 
@@ -241,7 +258,7 @@ mod tests {
     #[test]
     fn a_repeated_value_reaches_its_midpoints_and_a_single_one_half_the_least_gap() {
         let sample = sorted(&[0., 0., 4., 5., 9., 9.]);
-        let table = Table::new(as_they_are(&sample), 5., 0.).unwrap();
+        let table = Table::new(as_they_are(&sample), 0.).unwrap();
         let cells = [0, 1, 2, 3].map(|k| [table.cell(k).low, table.cell(k).high]);
         assert_eq!(cells, [[-2., 2.], [3.5, 4.5], [4.5, 5.5], [7., 11.]]);
     }
@@ -249,7 +266,7 @@ mod tests {
     #[test]
     fn a_jump_a_rounding_error_from_its_value_is_in_the_cell() {
         let sample = sorted(&[0.1, 0.3, 0.3, 0.3, 0.5]);
-        let table = Table::new(as_they_are(&sample), 0.2, 0.).unwrap();
+        let table = Table::new(as_they_are(&sample), 0.).unwrap();
         let law = |points: &[f64]| points.iter().map(|x| f64::from(*x >= 0.1 * 3.)).collect();
         let [at_values, at_probes]: [Vec<_>; 2] =
             [law(&table.values), law(&table.probes().unwrap())];

@@ -3,6 +3,7 @@
 use crate::runtime::Result;
 use crate::sample::Sample;
 use crate::sample::quantiles::Ranked;
+use crate::sample::spacing::Spacing;
 use crate::ties::Recording;
 
 /// Weights count as unequal in full once they cost this share of the effective size.
@@ -18,6 +19,7 @@ const TALL_ROWS: f64 = 100.;
 #[derive(Clone, Copy)]
 pub struct Side<'a> {
     pub sample: &'a Sample,
+    pub spacing: Spacing,
     pub recording: Recording,
 }
 
@@ -52,7 +54,7 @@ impl Side<'_> {
 
     /// Whether each value is one row of weight 1, so that runs of them can be taken at once.
     pub fn is_plain(&self) -> bool {
-        self.sample.weights.is_none() && self.sample.values().is_sorted_by(|a, b| a < b)
+        self.sample.weights.is_none() && !self.spacing.tied
     }
 
     /// The effective number of rows that a tail must hold.
@@ -110,14 +112,14 @@ impl Side<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sample::testing::sorted;
+    use crate::sample::testing::{as_they_are, sorted};
 
     #[test]
     fn copies_need_a_repeat_and_no_rounding_in_either_sample() {
         let sample = &sorted(&[1., 2.]);
         let side = |discrete, repeats| Side {
-            sample,
             recording: Recording { discrete, repeats, ..Default::default() },
+            ..as_they_are(sample)
         };
         assert!(has_copies(&[side(false, true), side(false, false)]));
         assert!(!has_copies(&[side(false, true), side(true, true)]));

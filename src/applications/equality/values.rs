@@ -34,7 +34,7 @@ impl Weight {
 
     /// Adds an entry of the sample on this `side`, whose weights add up to 1 once scaled.
     #[inline(always)]
-    fn add_entry(&mut self, entry: Entry, side: usize, scale: f64) {
+    pub fn add_entry(&mut self, entry: Entry, side: usize, scale: f64) {
         let square = (entry.weight * scale).powi(2);
         self.mass[side] += entry.mass() * scale;
         self.square[side] += square * entry.count;
@@ -67,20 +67,6 @@ pub struct Value {
     /// For a run of values, the last.
     pub value: f64,
     pub weight: Weight,
-}
-
-/// Visits the ascending values of one sample, each as it is `read`. Only those that are equal are one.
-#[inline(always)]
-pub fn for_each_exact(side: Side, read: impl Fn(f64) -> f64, mut visit: impl FnMut(Value)) {
-    let (sample, scale, mut next) = (side.sample, side.size().recip(), 0);
-    while let Some(value) = sample.values().get(next).map(|&value| read(value)) {
-        let mut weight = Weight::default();
-        while read(sample.padded()[next]) == value {
-            weight.add_entry(sample.entry(next), 0, scale);
-            next += 1;
-        }
-        visit(Value { value, weight });
-    }
 }
 
 /// The ascending values of one sample or two.

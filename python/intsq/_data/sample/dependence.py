@@ -10,6 +10,7 @@ from intsq._data.sample.clusters import Clusters, kish_size
 from intsq._data.sample.prepared import Prepared
 from intsq._data.sample.row_table import Table, present_rows
 from intsq._data.sample.series import MOST_STRETCHES, in_stretches
+from intsq._support import real
 from intsq._support.records import Rows
 from intsq._support.types import Real, Truth
 
@@ -19,12 +20,16 @@ _LEAST_CLUSTERS = 3.5
 _NOTABLE_TIME, _NOTABLE_EVIDENCE = 2.0, 3.5
 #: unless the column is sorted, with under this share of its steps going the other way.
 _SORTED_TURNS = 0.02
+#: Fewer rows fill too few batches to reach that evidence, in whatever order they come.
+_LEAST_ROWS = 29
 
 
 def order_matters(samples: Iterable[Prepared]) -> Truth:
     """Whether the order of any of these shows a dependence that the caller should allow for."""
     matters: Truth = False
     for sample in samples:
+        if real.nanmax(sample.observed) < _LEAST_ROWS:
+            continue
         order = serial_dependence(sample.samples, sample.samples.rows, glance=True)
         notable = (order.time > _NOTABLE_TIME) & (order.evidence > _NOTABLE_EVIDENCE)
         unsorted = order.turns > _SORTED_TURNS

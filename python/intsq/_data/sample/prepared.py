@@ -78,5 +78,5 @@ def prepare(samples: Samples, sizes: SampleSizes, resolution: float | None) -> P
     any_ties = ties.step + ties.rounded + real.abs(ties.copied) + ties.doubtful + ties.excluded
     if not real.any((any_ties > 0) | (sizes.extent == 0)):
         return Prepared(samples, sizes, sizes.observations)
-    masses = whole if real.any(ties.excluded) else None
-    return Prepared(kept, kept.sizes(), sizes.observations, ties, masses, samples)
+    kept = kept or samples
+    return Prepared(kept, kept.sizes(), sizes.observations, ties, whole, samples)

@@ -11,7 +11,7 @@ use super::prefix::{MOST_COLUMNS, Prefixes, rough_totals};
 use crate::method::sums::Masses;
 use crate::runtime::memory::Scratch;
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::{Executor, Result, sums_by_level};
+use crate::runtime::{Executor, Result, sum_of};
 use crate::sample::Sample;
 
 const TASK_ROWS: usize = 3 << 9;
@@ -34,7 +34,7 @@ static TRIANGULAR: LazyLock<Polynomial> =
 /// They are over entries, each term times both masses.
 pub fn sums(sample: &Sample, top: f64, levels: usize, executor: &Executor) -> Result<Vec<f64>> {
     let points = Masses::from(sample);
-    let mut parts = executor.map(sample.tasks(TASK_ROWS, top), |rows| {
+    let task = |rows| {
         let mut sums = vec![0.; levels];
         if points.masses.is_some() {
             vectorized!(isa => all_levels::<_, true>(isa, points, rows, top, &mut sums, executor))?;
@@ -42,16 +42,17 @@ pub fn sums(sample: &Sample, top: f64, levels: usize, executor: &Executor) -> Re
             vectorized!(isa => all_levels::<_, false>(isa, points, rows, top, &mut sums, executor))?;
         }
         Ok(sums)
-    })?;
-    if parts.len() == 1 {
-        return Ok(parts.swap_remove(0));
+    };
+    if (1..=TASK_ROWS).contains(&sample.len()) {
+        return task(0..sample.len());
     }
-    Ok(sums_by_level(&parts, levels))
+    let parts = executor.map(sample.tasks(TASK_ROWS, top), task)?;
+    Ok((0..levels).map(|level| sum_of(parts.len(), |part| parts[part][level])).collect())
 }
 
 /// The same as means over pairs. There are none if a bandwidth is NaN or out of range.
 pub fn means(sample: &Sample, top: f64, levels: f64, executor: &Executor) -> Result<Vec<f64>> {
-    let in_range = [top, top / (levels - 1.).exp2()]
+    let in_range = [top, top * 0.5f64.powi(levels as i32 - 1)]
         .iter()
         .all(|h| crate::method::sums::BANDWIDTHS.contains(h));
     if !in_range || sample.len() == 0 {

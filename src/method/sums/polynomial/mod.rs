@@ -18,7 +18,7 @@ mod wide;
 use std::ops::Range;
 
 use super::{Masses, row_parts};
-use crate::runtime::simd::{LANES, vectorized};
+use crate::runtime::simd::{Isa, LANES, vectorized};
 use crate::runtime::{Executor, Result, pairwise_sum, require};
 use band::{Band, Direction};
 use dense::Dense;
@@ -32,6 +32,8 @@ const MOST_DENSE_COEFFICIENTS: usize = 7;
 const MOST_WIDE_COEFFICIENTS: usize = 4;
 /// With masses, up to this many neighbours on a side are summed faster pair by pair.
 const FEW_NEIGHBOURS: usize = 96;
+/// In a sample this small, finding the neighbours takes longer than summing every pair.
+const FEW_ROWS: usize = 40;
 
 /// The kernel where `start < |u| ≤ end`, as a polynomial in `anchor − |u|`.
 ///
@@ -136,6 +138,9 @@ impl Polynomial {
         out: &mut [f64],
         executor: &Executor,
     ) -> Result<f64> {
+        if ROWS && points.sample.len() <= FEW_ROWS {
+            return Ok(vectorized!(isa => self.every_pair::<_, N>(isa, points, h, out)));
+        }
         let otherwise =
             |rows, out: &mut _| self.widely::<N, M, ROWS>(points, rows, h, out, executor);
         if const { N > MOST_DENSE_COEFFICIENTS } {
@@ -151,6 +156,41 @@ impl Polynomial {
             }
         };
         dense.stretches.sum(points, rows, h, out, route, otherwise)
+    }
+
+    /// The row sums of a small sample, and the sum of their terms' squares, from the definition.
+    #[inline(always)]
+    fn every_pair<S: Isa, const N: usize>(
+        &self,
+        isa: S,
+        points: Masses,
+        h: f64,
+        out: &mut [f64],
+    ) -> f64 {
+        let (x, mut total) = (points.sample.values(), isa.splat(0.));
+        for start in (0..x.len()).step_by(LANES) {
+            let rows = isa.load(points.sample.padded(), start);
+            let [mut sums, mut squares] = [isa.splat(0.); 2];
+            for (column, &value) in x.iter().enumerate() {
+                let distance = (rows - value).max(isa.splat(value) - rows);
+                let (u, mut terms) = (distance / h, isa.splat(0.));
+                for Piece { end, anchor, coefficients, .. } in self.pieces.iter().rev() {
+                    let variable = (isa.splat(anchor * h) - distance) * h.recip();
+                    terms = u
+                        .le(isa.splat(*end))
+                        .select(variable.polynomial(&coefficients[..N]), terms);
+                }
+                if (start..start + LANES).contains(&column) {
+                    terms = terms.only(isa.all_but(column - start));
+                }
+                let weighted =
+                    if let Some(masses) = points.masses { terms * masses[column] } else { terms };
+                (sums, squares) = (sums + weighted, squares + weighted * terms);
+            }
+            sums.store(out, start);
+            total += squares * points.masses_from(isa, start);
+        }
+        total.sum()
     }
 
     /// Takes the wide route where it can, and the general one for the rows between.

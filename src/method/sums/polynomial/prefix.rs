@@ -164,7 +164,7 @@ impl<'a, const M: usize, const WEIGHTED: bool> Prefixes<'a, M, WEIGHTED> {
         last: f64,
     ) -> [Vector<S>; M] {
         let mut moments = [isa.splat(0.); M];
-        for (k, moment) in moments.iter_mut().enumerate().take(K).skip(1) {
+        for (k, moment) in (1..K).zip(&mut moments[1..]) {
             *moment = isa.splat(self.table[Self::part(k) * self.stride + *cursor]);
         }
         loop {

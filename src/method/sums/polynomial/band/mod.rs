@@ -85,16 +85,17 @@ impl<'a> Band<'a> {
         executor: &Executor,
     ) -> Result<f64> {
         let (x, right) = (self.points.sample.padded(), self.side == Direction::Right);
-        let coefficients = std::array::from_fn(|degree| self.piece.coefficients[degree]);
         let (mut edges, mut window) = (Edges::new(self), Window::<S, M>::new(isa, self));
         let (mut total, mut recent) = (0., isa.splat(0.));
         for (count, start) in self.rows.clone().step_by(LANES).enumerate() {
             let rows = start..(start + LANES).min(self.points.sample.len());
             let (first_row, last_row) = (x[start], x[rows.end - 1]);
             let Columns { outer, inner } = edges.next(isa, rows.clone());
-            let mut tile = Tile::<S, N, ROWS>::new(isa, self, coefficients, isa.load(x, start));
+            let mut tile = Tile::<S, N, ROWS>::new(isa, self, isa.load(x, start));
 
-            if right && last_row - first_row > self.low {
+            let gaps = isa.load(x, start + 1) - isa.load(x, start);
+            let any_close = gaps.le(isa.splat(self.high)).bits() != 0;
+            if right && any_close && last_row - first_row > self.low {
                 tile.add_own_pairs(rows.clone());
             }
             let own_squares = std::mem::replace(&mut tile.squares, isa.splat(0.));

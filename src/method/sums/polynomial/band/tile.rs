@@ -18,7 +18,8 @@ pub struct Tile<'a, S: Isa, const N: usize, const ROWS: bool> {
 
 impl<'a, S: Isa, const N: usize, const ROWS: bool> Tile<'a, S, N, ROWS> {
     #[inline(always)]
-    pub fn new(isa: S, band: &'a Band<'a>, coefficients: [f64; N], rows: Vector<S>) -> Self {
+    pub fn new(isa: S, band: &'a Band<'a>, rows: Vector<S>) -> Self {
+        let coefficients = *band.piece.coefficients.first_chunk().expect("the piece's size");
         Self { isa, band, coefficients, rows, sums: isa.splat(0.), squares: isa.splat(0.) }
     }
 
