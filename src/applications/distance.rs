@@ -1,10 +1,12 @@
 //! Two samples together: their pool, and the parts of the variance of the distance between them.
 
+use std::array::from_fn;
+
 use crate::method::hoeffding::{Moments, decompose};
-use crate::method::sums::{Kernel, RowSums};
-use crate::runtime::simd::vectorized;
-use crate::runtime::{Executor, PADDING, Result, SCAN, memory, scans};
-use crate::sample::{Entry, Sample, count_below};
+use crate::method::sums::{Kernel, Masses};
+use crate::runtime::simd::{Isa, LANES, LOOKUP, Vector, vectorized};
+use crate::runtime::{Executor, PADDING, Result, SCAN, by_halves, memory, scans};
+use crate::sample::Sample;
 
 /// Both samples as one, in which each weighs as much as its effective size.
 pub fn pool(first: &Sample, second: &Sample, executor: &Executor) -> Result<Sample> {
@@ -61,30 +63,10 @@ struct SampleTerms {
     towards_other: f64,
 }
 
-/// Sums over a sample that give the variance of values that lie about zero.
-#[derive(Clone, Copy, Default)]
-struct Scatter {
-    by_mass: f64,
-    by_square: f64,
-    squares: f64,
-}
-
-impl Scatter {
-    #[inline(always)]
-    fn add(&mut self, entry: Entry, value: f64) {
-        self.by_mass += entry.mass() * value;
-        self.by_square += entry.square() * value;
-        self.squares += entry.square() * value * value;
-    }
-
-    /// The variance of one value, from the parts of a sample of effective size `n`.
-    fn variance(parts: impl Iterator<Item = Self> + Clone, n: f64) -> f64 {
-        let total = |sum: fn(Self) -> f64| parts.clone().map(sum).sum::<f64>();
-        let mean = total(|part| part.by_mass) / n;
-        let squares =
-            total(|part| part.squares) - mean * (2. * total(|part| part.by_square) - mean * n);
-        squares.max(0.) / (n - 1.)
-    }
+/// Σ w²·(v − mean)²/(n − 1), from Σ w·v, Σ w²·v and Σ w²·v² for values v that lie about zero.
+fn variance([by_mass, by_square, squares]: [f64; 3], n: f64) -> f64 {
+    let mean = by_mass / n;
+    (squares - mean * (2. * by_square - mean * n)).max(0.) / (n - 1.)
 }
 
 /// The parts of the variance of the distance between two samples.
@@ -99,45 +81,68 @@ pub struct Contrast {
     pub influence: f64,
 }
 
+/// The `terms` of the pool's first entries with these eight values, which ascend to `last`.
+///
+/// `place` must not be beyond the first of those entries. It moves to the last.
+#[inline(always)]
+fn look_up<S: Isa>(
+    isa: S,
+    [pool, terms]: [&[f64]; 2],
+    place: &mut usize,
+    values: Vector<S>,
+    last: f64,
+) -> Vector<S> {
+    let (mut found, mut passed) = (isa.splat(0.), f64::NEG_INFINITY);
+    loop {
+        let window = pool[*place..].first_chunk().expect("padding");
+        let here = values.ranks_in(window).look_up(terms[*place..].first_chunk().expect("padding"));
+        (found, passed) = (isa.splat(passed).lt(values).select(here, found), window[LOOKUP - 1]);
+        if last <= passed {
+            *place += window.iter().filter(|value| **value < last).count();
+            return found;
+        }
+        *place += LOOKUP;
+    }
+}
+
 /// A row's sum towards the other sample is its sum in the pool, less that in its own sample.
+///
+/// The `pooled` sums take in each row's pair with itself, so that they depend on its value alone.
 fn side(
     kernel: &Kernel,
     h: f64,
     [sample, other, pool]: [&Sample; 3],
-    pooled: &RowSums,
+    pooled: &[f64],
     executor: &Executor,
 ) -> Result<SampleTerms> {
     let (sample, at_zero) = (sample.compact(), kernel.at_zero());
-    let rows = kernel.row_sums(sample, h, executor)?;
+    let mut rows = kernel.row_sums(sample, h, executor)?;
     let moments = decompose(sample, &rows, executor)?;
-    // With the observation itself, a row's sum depends on its value alone.
-    let whole = |of: &Sample, sums: &RowSums, k: usize| sums.sums[k] + of.entry(k).weight * at_zero;
-    let per_other = other.weight_sums().effective.recip();
-    let parts = executor.map(scans(sample.len()), |entries| {
-        vectorized!(_isa => {
-            let [mut influence, mut towards_other] = [Scatter::default(); 2];
-            let first = sample.values()[entries.start];
-            let mut place = pool.padded().partition_point(|&value| value < first);
-            let (plain, per_row) = (sample.weights.is_none(), sample.others(entries.start).recip());
-            for k in entries {
-                let entry = sample.entry(k);
-                place += count_below(&pool.padded()[place..], entry.value);
-                let across = (whole(pool, pooled, place) - whole(sample, &rows, k)) * per_other;
-                let within =
-                    if plain { rows.sums[k] * per_row } else { rows.sums[k] / sample.others(k) };
-                influence.add(entry, within - across);
-                towards_other.add(entry, across - moments.mean);
+    memory::extend(&mut rows.sums, &[0.; PADDING])?;
+    let (x, size) = (sample.padded(), sample.weight_sums().effective);
+    let parts = executor.map(scans(sample.len()), |entries| vectorized!(isa => {
+        let mut totals = [[isa.splat(0.); 3]; 2];
+        let mut place = pool.padded().partition_point(|&value| value < x[entries.start]);
+        for start in entries.clone().step_by(LANES) {
+            let (last, real) = (entries.end.min(start + LANES) - 1, isa.first(entries.end - start));
+            let (mut weight, mut others) = (isa.splat(1.), isa.splat(size - 1.));
+            if let Some(weights) = &sample.weights {
+                weight = isa.vector(from_fn(|lane| weights.at(last.min(start + lane)).0));
+                others = isa.vector(from_fn(|lane| weights.others(last.min(start + lane))));
             }
-            Ok((influence, towards_other))
-        })
-    })?;
-    let size = sample.weight_sums().effective;
-    Ok(SampleTerms {
-        moments,
-        squares: rows.squares,
-        influence: Scatter::variance(parts.iter().map(|part| part.0), size) / size,
-        towards_other: Scatter::variance(parts.iter().map(|part| part.1), size),
-    })
+            let (own, mass) = (isa.load(&rows.sums, start), Masses::from(sample).masses_from(isa, start));
+            let in_pool = look_up(isa, [pool.padded(), pooled], &mut place, isa.load(x, start), x[last]);
+            let across = (in_pool - (own + weight * at_zero)) / other.weight_sums().effective;
+            for (sums, value) in totals.iter_mut().zip([own / others - across, across - moments.mean]) {
+                let (value, square) = (value.only(real), mass * weight);
+                *sums = [sums[0] + mass * value, sums[1] + square * value, sums[2] + square * value * value];
+            }
+        }
+        Ok(totals.map(|sums| sums.map(Vector::sum)))
+    }))?;
+    let [influence, towards_other] =
+        [0, 1].map(|which| variance(by_halves(0..parts.len(), &|part| parts[part][which]), size));
+    Ok(SampleTerms { moments, squares: rows.squares, influence: influence / size, towards_other })
 }
 
 /// Hoeffding's decomposition for a statistic of two samples (Lehmann, 1951).
@@ -148,13 +153,15 @@ pub fn contrast(
     executor: &Executor,
 ) -> Result<Contrast> {
     let pool = pool.compact();
-    let pooled = kernel.row_sums(pool, h, executor)?;
-    let x = side(kernel, h, [first, second, pool], &pooled, executor)?;
-    let y = side(kernel, h, [second, first, pool], &pooled, executor)?;
+    let (mut pooled, at_zero) = (kernel.row_sums(pool, h, executor)?, kernel.at_zero());
+    let all = decompose(pool, &pooled, executor)?.mean * pool.weight_sums().total;
+    executor.update(&mut pooled.sums, |k, sum| sum + pool.entry(k).weight * at_zero)?;
+    memory::extend(&mut pooled.sums, &[0.; PADDING])?;
+    let x = side(kernel, h, [first, second, pool], &pooled.sums, executor)?;
+    let y = side(kernel, h, [second, first, pool], &pooled.sums, executor)?;
     let (n, m) = (first.weight_sums(), second.weight_sums());
     // A mean over the pairs between the samples, from sums over all pairs and over those within each.
     let between = |all: f64, x: f64, y: f64| (all - x - y) / (2. * n.effective * m.effective);
-    let all = decompose(pool, &pooled, executor)?.mean * pool.weight_sums().total;
     let mean = between(all, x.moments.mean * n.total, y.moments.mean * m.total);
     let square = between(pooled.squares, x.squares, y.squares);
     Ok(Contrast {

@@ -15,9 +15,8 @@ use crate::method::hoeffding::{self, Moments};
 use crate::method::sums::{self, BANDWIDTHS, haar, ladder};
 use crate::runtime::memory::{self, split_mut};
 use crate::runtime::{Error, Executor, Result, require};
-use crate::sample::sizes::SampleSizes;
 use crate::sample::spacing::{self, Spacing};
-use crate::sample::{Sample, quantiles};
+use crate::sample::{Sample, SampleSizes, quantiles};
 use crate::ties::{Recording, Treatment};
 
 const MOST_LEVELS: f64 = 2048.;
@@ -73,6 +72,8 @@ impl Deref for Member {
 pub struct Samples {
     pub all: Vec<Arc<Member>>,
     pub shape: Shape,
+    /// The entries of all the samples together.
+    entries: usize,
     #[pyo3(get)]
     pub workers: Option<usize>,
     /// The caller's rows that these were made from.
@@ -86,7 +87,9 @@ pub struct Samples {
 impl Samples {
     fn of(all: Vec<Arc<Member>>, single: bool, workers: Option<usize>, rows: Py<PyAny>) -> Self {
         let shape = Shape { count: all.len(), single };
-        Self { all, shape, workers, rows, sizes: PyOnceLock::new(), spacing: PyOnceLock::new() }
+        let entries = all.iter().map(|sample| sample.len()).sum();
+        let [sizes, spacing] = [const { PyOnceLock::new() }; 2];
+        Self { all, shape, entries, workers, rows, sizes, spacing }
     }
 
     /// Other samples that were made from these.
@@ -102,7 +105,7 @@ impl Samples {
         items: impl Iterator<Item = Item> + Send,
         task: impl Fn(Item, &Executor) -> Result<T> + Sync,
     ) -> PyResult<Vec<T>> {
-        let work = self.all.iter().map(|sample| sample.len()).sum::<usize>().saturating_mul(passes);
+        let work = self.entries.saturating_mul(passes);
         compute(py, self.workers, work, |executor| executor.map(items, |item| task(item, executor)))
     }
 

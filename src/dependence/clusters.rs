@@ -93,10 +93,7 @@ impl WithinClusters<'_> {
                 Summand::Cells(shifts) => {
                     haar::shares_in_cells(sample, top, levels, shifts[owner], executor)?
                 }
-                Summand::Ladder => {
-                    let sums = ladder::sums(sample, top, levels, executor)?;
-                    sums.into_iter().map(|sum| sample.pair_mean(sum, 1.)).collect()
-                }
+                Summand::Ladder => ladder::means(sample, top, levels as f64, executor)?,
             };
             means[..found.len()].copy_from_slice(&found);
         }

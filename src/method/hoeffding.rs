@@ -1,31 +1,10 @@
 //! Unbiased estimates of the variances in Hoeffding's decomposition, equation (2) of the paper.
 
 use crate::method::sums::{Kernel, RowSums};
-use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::{CHANGED, Executor, Result, SCAN, require};
+use crate::runtime::simd::LANES;
+use crate::runtime::{CHANGED, Executor, Result, SCAN, require, totals_about};
+use crate::sample::Sample;
 use crate::sample::sort::ordered;
-use crate::sample::{Sample, count_below};
-
-/// The sum of `(value − centre)`, or of its square.
-fn centred_sum<const SQUARED: bool>(
-    values: &[f64],
-    centre: f64,
-    executor: &Executor,
-) -> Result<f64> {
-    executor.sum(values.chunks(SCAN), |part| {
-        let (vectors, rest) = part.as_chunks::<LANES>();
-        let mut last = [centre; LANES];
-        last[..rest.len()].copy_from_slice(rest);
-        Ok(vectorized!(isa => {
-            let mut sum = isa.splat(0.);
-            for &vector in vectors.iter().chain([&last]) {
-                let deviation = isa.vector(vector) - centre;
-                sum += if SQUARED { deviation * deviation } else { deviation };
-            }
-            sum.sum()
-        }))
-    })
-}
 
 /// A variance needs four observations. The margin is for rounding in four nearly equal weights.
 pub const LEAST_EFFECTIVE_SIZE: f64 = 3.999;
@@ -49,12 +28,12 @@ pub struct Moments {
 pub fn decompose(sample: &Sample, rows: &RowSums, executor: &Executor) -> Result<Moments> {
     let (sizes, sums) = (sample.weight_sums(), &rows.sums);
     let total = match &sample.weights {
-        None => centred_sum::<false>(sums, 0., executor)?,
+        None => executor.sum(sums.chunks(SCAN), |part| Ok(totals_about(part, 0.).0))?,
         Some(weights) => executor.totals(sums.len(), |k| [weights.masses()[k] * sums[k]])?[0],
     };
-    let mean = total / sizes.total;
+    let (mean, centre) = (total / sizes.total, total / sizes.effective);
     let row_scatter = match &sample.weights {
-        None => centred_sum::<true>(sums, total / sizes.effective, executor)?,
+        None => executor.sum(sums.chunks(SCAN), |part| Ok(totals_about(part, centre).1))?,
         Some(weights) => executor.totals(sums.len(), |k| {
             [sample.entry(k).square() * (sums[k] - mean * weights.others(k)).powi(2)]
         })?[0],
@@ -102,6 +81,19 @@ const PARTS: usize = 6;
 const LEAST_PART: usize = 1 << 16;
 /// One task looks up the entries of this many rows.
 const LOOKUPS: usize = 1 << 13;
+
+/// How many of the ascending values are below `limit`. Blocks spare a branch for each value.
+fn count_below(values: &[f64], limit: f64) -> usize {
+    let mut count = 0;
+    for block in values.as_chunks::<LANES>().0 {
+        let below = block.iter().filter(|value| **value < limit).count();
+        count += below;
+        if below < LANES {
+            break;
+        }
+    }
+    count
+}
 
 /// Gives each finite value of `input` the `term` of the first entry that has it. With `one_each`, the
 /// entries are the rows themselves, and weighted rows of one value get their own.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::runtime::error::Result;
 use crate::runtime::memory;
-use crate::runtime::simd::LANES;
+use crate::runtime::simd::{Isa, LANES, vectorized};
 use crate::runtime::threads::Executor;
 
 /// Entries in one task of such a pass.
@@ -37,6 +37,21 @@ pub fn sum_of(len: usize, term: impl Fn(usize) -> f64) -> f64 {
 
 pub fn pairwise_sum(terms: &[f64]) -> f64 {
     sum_of(terms.len(), |k| terms[k])
+}
+
+/// The sum of some values' distances from the `centre`, and that of their squares.
+pub fn totals_about(values: &[f64], centre: f64) -> (f64, f64) {
+    let (vectors, rest) = values.as_chunks::<LANES>();
+    let mut last = [centre; LANES];
+    last[..rest.len()].copy_from_slice(rest);
+    vectorized!(isa => {
+        let (mut total, mut squares) = (isa.splat(0.), isa.splat(0.));
+        for &vector in vectors.iter().chain([&last]) {
+            let distance = isa.vector(vector) - centre;
+            (total, squares) = (total + distance, squares + distance * distance);
+        }
+        (total.sum(), squares.sum())
+    })
 }
 
 impl Executor<'_> {

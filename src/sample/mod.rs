@@ -1,8 +1,7 @@
-//! One sorted sample, with or without `weights`: its `sort`, `sizes`, `quantiles` and `spacing`.
+//! One sorted sample, with or without `weights`: its `sort`, `quantiles` and `spacing`.
 
 pub mod grouping;
 pub mod quantiles;
-pub mod sizes;
 pub mod sort;
 pub mod spacing;
 #[cfg(test)]
@@ -16,7 +15,7 @@ use crate::runtime::simd::{LANES, vectorized};
 use crate::runtime::{CHANGED, Executor, PADDING, Result, SCAN, memory, require};
 use crate::sample::sort::{count_not_finite, ordered, sorted};
 use weights::Amounts;
-pub use weights::{Entry, WeightSums, Weights};
+pub use weights::{Entry, SampleSizes, WeightSums, Weights};
 
 /// Values that come this often are summed faster as counts; this many probes rule most samples out.
 const REPEATS: usize = 6;
@@ -62,20 +61,6 @@ pub fn leading(values: &[f64], holds: impl Fn(f64) -> bool) -> usize {
         bound *= 2;
     }
     bound / 2 + values[bound / 2..bound.min(values.len())].partition_point(|&value| holds(value))
-}
-
-/// How many of the ascending values are below `limit`. Blocks spare a branch for each value.
-#[inline(always)]
-pub fn count_below(values: &[f64], limit: f64) -> usize {
-    let mut count = 0;
-    for block in values.as_chunks::<LANES>().0 {
-        let below = block.iter().filter(|value| **value < limit).count();
-        count += below;
-        if below < LANES {
-            break;
-        }
-    }
-    count
 }
 
 impl Sample {

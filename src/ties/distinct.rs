@@ -90,12 +90,6 @@ impl Distinct {
         Sample::of(copy(&self.values)?, Weights::new(None, counts, executor)?)
     }
 
-    /// The same without a copy.
-    pub fn into_sample(self, executor: &Executor) -> Result<Sample> {
-        let counts = (self.ties > 0.).then_some(self.counts);
-        Sample::of(self.values, Weights::new(None, counts, executor)?)
-    }
-
     /// The distance from value `k` to the next.
     pub fn gap(&self, k: usize) -> f64 {
         self.values[k + 1] - self.values[k]

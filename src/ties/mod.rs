@@ -208,15 +208,11 @@ pub fn examine_ties(
         return untouched(ties);
     }
     let treatment = Treatment { merged, cuts: changes.cuts() };
-    let Treated { kept, whole } = if surplus == 0. && sample.unequal_weights().is_none() {
-        Treated::as_counted(changes.distinct, without_masses, executor)?
-    } else {
-        let copies =
-            if causes.rounded == 0. { f64::INFINITY } else { copies::copies_for(surplus, rest) };
-        let evenness = (-surplus / rest.observations).clamp(0., 1.);
-        drop(without_masses);
-        Treated::rebuilt(sample, &changes, copies, evenness, executor)?
-    };
+    let copies =
+        if causes.rounded == 0. { f64::INFINITY } else { copies::copies_for(surplus, rest) };
+    let evenness = (-surplus / rest.observations).clamp(0., 1.);
+    drop(without_masses);
+    let Treated { kept, whole } = Treated::new(sample, &changes, copies, evenness, executor)?;
     if kept.weight_sums().effective < LEAST_EFFECTIVE_SIZE {
         return untouched(ties.left_in());
     }

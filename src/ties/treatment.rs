@@ -35,21 +35,8 @@ pub struct Treated {
 }
 
 impl Treated {
-    /// With no copies and equal weights, the distinct values with their counts are the samples.
-    pub fn as_counted(
-        all: Distinct,
-        without_masses: Option<Distinct>,
-        executor: &Executor,
-    ) -> Result<Self> {
-        let all = all.into_sample(executor)?;
-        Ok(match without_masses {
-            Some(rest) => Self { kept: rest.into_sample(executor)?, whole: Some(all) },
-            None => Self { kept: all, whole: None },
-        })
-    }
-
     /// In these, so many `copies` of a row make one observation.
-    pub fn rebuilt(
+    pub fn new(
         sample: &Sample,
         changes: &Changes,
         copies: f64,

@@ -73,18 +73,8 @@ class PolynomialKernel(Kernel):
         """
         knots = math.lcm(*{knot.denominator for knot, _, _ in self.jumps})
         jumps = math.lcm(*{jump.denominator for _, _, jump in self.jumps})
-        return (
-            knots,
-            jumps,
-            [
-                (
-                    t.numerator * (knots // t.denominator),
-                    order,
-                    a.numerator * (jumps // a.denominator),
-                )
-                for t, order, a in self.jumps
-            ],
-        )
+        whole = [(int(t * knots), order, int(a * jumps)) for t, order, a in self.jumps]
+        return knots, jumps, whole
 
     def _times(self, factor: Fraction | int) -> list[Jump]:
         return [(knot, order, factor * jump) for knot, order, jump in self.jumps]

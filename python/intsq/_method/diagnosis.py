@@ -41,10 +41,7 @@ def theta_detail(sample: Prepared, estimate: PointEstimate, bandwidth: Real) -> 
 
 
 def diagnose_theta(
-    diagnostics: Diagnostics,
-    fit: Fit,
-    sample: Prepared,
-    shown: Shown | None = None,
+    diagnostics: Diagnostics, fit: Fit, sample: Prepared, shown: Shown | None
 ) -> Diagnostics:
     value, error = fit.estimate
     drifting, not_positive = fit.bias.drifting(real.divide(error, value)), value <= 0

@@ -1,21 +1,13 @@
 """`estimate`."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
 from intsq._data.inputs import options
-from intsq._data.inputs.options import (
-    Axis,
-    DegeneratePolicy,
-    Dependence,
-    NanPolicy,
-    Variant,
-    find_kernel,
-)
+from intsq._data.inputs.options import Axis, DegeneratePolicy, Dependence, NanPolicy, Variant
 from intsq._data.inputs.wrappers import require_one_unit
 from intsq._data.tally.use import warn_of_narrow
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
@@ -31,6 +23,7 @@ from intsq._support.docstrings import shares_parameters
 from intsq._support.types import LEAST_BANDWIDTH, MOST_BANDWIDTH
 
 Bandwidth: TypeAlias = float | KnownSmoothness | GineNickl | None
+_Feature: TypeAlias = Feature[Fit, EstimateResult]
 
 
 @shares_parameters(SHARED_OPTIONS)
@@ -132,20 +125,18 @@ def estimate_theta(
     variant: Variant,
     given: Options,
     shown: Shown | None = None,
-    adapted: Callable[[Feature[Fit, EstimateResult]], Feature[Fit, EstimateResult]] = lambda same: (
-        same
-    ),
+    adapted: Callable[[_Feature], _Feature] = lambda same: same,
 ) -> EstimateResult:
     """An application may have the feature `adapted` before it runs."""
-    diagnose = diagnose_theta if shown is None else partial(diagnose_theta, shown=shown)
+    diagnose = partial(diagnose_theta, shown=shown)
     rule = _stated_rule(bandwidth, given)
     kernel = rule._kernel if kernel is None else kernel
     named = isinstance(kernel, str) and isinstance(variant, str)
     if bandwidth is None and named and kernel == "jackknife" and variant == "plain":
-        feature = _BY_DEFAULT if shown is None else replace(_BY_DEFAULT, diagnose=diagnose)
-        return run(adapted(feature), given, x)
+        result = partial(estimate_result, DEFAULT_KERNELS, variant, True)
+        return run(adapted(Feature(fit_by_default, result, diagnose=diagnose)), given, x)
     require_one_unit("x, bandwidth and resolution", x, bandwidth, given.resolution)
-    function = find_kernel(kernel, variant)
+    function = options.find_kernel(kernel, variant)
     result = partial(estimate_result, [kernel], variant, rule._treats_ties)
     feature = Feature(partial(rule._fit, function), result, rule._needs, diagnose=diagnose)
     if not rule._treats_ties:
@@ -173,10 +164,3 @@ def _stated_rule(bandwidth: Bandwidth, given: Options) -> Rule:
             "thresholds are for independent draws of equal weight; use the default rule"
         )
     return bandwidth
-
-
-_BY_DEFAULT = Feature(
-    fit_by_default,
-    partial(estimate_result, DEFAULT_KERNELS, "plain", True),
-    diagnose=diagnose_theta,
-)

@@ -118,15 +118,7 @@ class HoeffdingResult(Result):
     pi1: Floats | None
     _keys: tuple[str, ...] = ()
 
-    _columns = (
-        "statistic",
-        "pi1_variance",
-        "pi2_variance",
-        "variance",
-        "bandwidth",
-        "n",
-        "effective_size",
-    )
+    _columns = (*Decomposition._fields, "bandwidth", "n", "effective_size")
 
     def _at(self, place: tuple[int, ...], **given: object) -> Any:
         # These are shaped as the input, and not as the batch.

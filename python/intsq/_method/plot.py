@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from intsq._method.selection_path import SelectionPath
-from intsq._results.axes import axes_or_new
+from intsq._results.display import axes_or_new
 from intsq._support.types import Floats
 
 if TYPE_CHECKING:

@@ -1,5 +1,5 @@
 """What results share. They are frozen, picklable, printable, and free of the sample.
 
-A `base` result has an `interval` and `flags`, is `numeric`, and prints as a `table`. `notices` has
-the warnings, `joining` makes one batch of many blocks, and `axes` starts a plot.
+A `base` result has an `interval` and `flags`, is `numeric`, and has a `display`. `notices` has
+the warnings, and `joining` makes one batch of many blocks.
 """

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from intsq._data.inputs.layout import Layout
 from intsq._data.sample.diagnostics import Diagnostics
+from intsq._results.display import as_html, as_text
 from intsq._results.flags import Flags, flags_of
 from intsq._results.interval import ConfidenceInterval, PointEstimate
 from intsq._results.numeric import Numeric
-from intsq._results.table import as_html, as_text
 from intsq._support import real
 from intsq._support.frozen import Frozen, built_on_use, place_in, text
 from intsq._support.types import Labels, Real, Whole

@@ -54,7 +54,7 @@ impl<'a> From<&'a Sample> for Masses<'a> {
 impl Masses<'_> {
     /// The masses of eight rows.
     #[inline(always)]
-    fn masses_from<S: Isa>(&self, isa: S, row: usize) -> Vector<S> {
+    pub fn masses_from<S: Isa>(&self, isa: S, row: usize) -> Vector<S> {
         match self.masses {
             Some(masses) => isa.load(masses, row),
             None => isa.splat(1.),

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from intsq._results.axes import axes_or_new
+from intsq._results.display import axes_or_new
 from intsq._support.types import Floats, Labels, Real
 
 if TYPE_CHECKING:

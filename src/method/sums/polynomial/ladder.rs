@@ -7,11 +7,11 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use super::Polynomial;
-use super::prefix::{MOST_COLUMNS, Prefixes, rough_totals};
+use super::prefix::{MOST_COLUMNS, Prefixes};
 use crate::method::sums::Masses;
 use crate::runtime::memory::Scratch;
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::{Executor, Result, sum_of};
+use crate::runtime::{Executor, Result, sum_of, totals_about};
 use crate::sample::Sample;
 
 const TASK_ROWS: usize = 3 << 9;
@@ -227,8 +227,8 @@ fn wide_levels<S: Isa, const WEIGHTED: bool>(
     }
     // Each row's error is in proportion to its mass and to the largest entry of the table.
     let errors = points.masses.map_or(0., |masses| {
-        let own = rough_totals(&masses[rows.clone()]).1.max(f64::MIN_POSITIVE).sqrt();
-        own * rough_totals(&masses[rows.start..end]).0 * (1. - lowest)
+        let own = totals_about(&masses[rows.clone()], 0.).1.max(f64::MIN_POSITIVE).sqrt();
+        own * totals_about(&masses[rows.start..end], 0.).0 * (1. - lowest)
     });
     for (sum, (h, _, total)) in sums.iter_mut().zip(levels) {
         let accurate = !WEIGHTED || errors <= MOST_MAGNIFICATION * total.sum();

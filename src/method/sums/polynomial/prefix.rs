@@ -5,27 +5,12 @@ use std::ops::Range;
 use crate::method::sums::Masses;
 use crate::runtime::Result;
 use crate::runtime::memory::Scratch;
-use crate::runtime::simd::{Isa, LANES, LOOKUP, Vector, vectorized};
+use crate::runtime::simd::{Isa, LANES, LOOKUP, Vector};
 
 /// Longer stretches would leave the cache.
 pub const MOST_COLUMNS: usize = 1 << 17;
 /// For more powers than this, searching the table is faster than adding up a part of it.
 const MOST_CLIPPED: usize = 3;
-
-/// The sum of some masses, and that of their squares, to a few digits.
-pub fn rough_totals(masses: &[f64]) -> (f64, f64) {
-    let (vectors, rest) = masses.as_chunks::<LANES>();
-    let mut last = [0.; LANES];
-    last[..rest.len()].copy_from_slice(rest);
-    vectorized!(isa => {
-        let (mut total, mut squares) = (isa.splat(0.), isa.splat(0.));
-        for &vector in vectors.iter().chain([&last]) {
-            total += isa.vector(vector);
-            squares += isa.vector(vector) * isa.vector(vector);
-        }
-        (total.sum(), squares.sum())
-    })
-}
 
 /// Positions z = (x − origin) / h of some columns, and the sums of mass·zᵏ before each, for k < `M`.
 pub struct Prefixes<'a, const M: usize, const WEIGHTED: bool> {

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::prefix::rough_totals;
 use crate::method::sums::Masses;
-use crate::runtime::Result;
 use crate::runtime::simd::LANES;
+use crate::runtime::{Result, totals_about};
 
 /// Weighted rows must count for this many.
 const LEAST_EFFECTIVE: f64 = 12.;
@@ -24,12 +23,12 @@ impl Stretch {
     /// Whether the rows would still be dense if they counted only as their effective number.
     fn evenly_weighted(&self, points: Masses, bandwidths: f64) -> bool {
         points.masses.is_none_or(|masses| {
-            let (own, squares) = rough_totals(&masses[self.rows.clone()]);
+            let (own, squares) = totals_about(&masses[self.rows.clone()], 0.);
             let least = (LEAST_DENSITY * bandwidths).max(LEAST_EFFECTIVE);
             // A tall count, unlike a heavy weight, brings pairs of its own that outweigh its errors.
             let counted = points.sample.weights.as_ref().is_some_and(|weights| weights.equal);
             (counted || squares.is_normal() && own * own >= least * squares)
-                && rough_totals(&masses[self.columns.clone()]).0 <= MOST_EXCESS as f64 * own
+                && totals_about(&masses[self.columns.clone()], 0.).0 <= MOST_EXCESS as f64 * own
         })
     }
 }

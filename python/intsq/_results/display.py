@@ -1,9 +1,13 @@
-"""Prints a batch as a small table, with a row for each sample."""
+"""Where results are shown: a table with a row for each sample, or the axes of a plot."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from intsq._support.frozen import text
 from intsq._support.types import Labels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 #: A longer table shows only this many rows at each end.
 _ENDS = 5
@@ -35,3 +39,14 @@ def as_html(title: str, columns: Mapping[str, Labels], notes: list[str]) -> str:
     body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
     head = f"{tagged('caption', [title])}<thead><tr>{tagged('th', header)}</tr></thead>"
     return f"<table>{head}<tbody>{body}</tbody></table>{tagged('p', notes)}"
+
+
+def axes_or_new(ax: "Axes | None") -> "Axes":
+    """Matplotlib is imported only to draw."""
+    if ax is None:
+        try:
+            from matplotlib import pyplot
+        except ImportError as error:
+            raise ImportError("plot() needs Matplotlib: pip install matplotlib") from error
+        _, ax = pyplot.subplots(figsize=(6, 3.8), layout="constrained")
+    return ax
