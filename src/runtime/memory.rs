@@ -21,24 +21,18 @@ pub fn with_capacity<T>(len: usize) -> Result<Vec<T>> {
 }
 
 pub fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
-    items.try_reserve(1).map_err(|_| refused::<T>(2 * items.len()))?;
+    reserve(items, 1)?;
     items.push(item);
     Ok(())
 }
 
-/// Appends zeros.
-pub fn grow(items: &mut Vec<f64>, more: usize) -> Result<()> {
-    items.try_reserve(more).map_err(|_| refused::<f64>(items.len() + more))?;
-    items.resize(items.len() + more, 0.);
-    Ok(())
-}
-
 pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
-    items.try_reserve_exact(more).map_err(|_| refused::<T>(items.len() + more))
+    items.try_reserve(more).map_err(|_| refused::<T>(items.len() + more))
 }
 
+/// It takes no spare room, so that padding a long column does not double it.
 pub fn extend<T: Copy>(items: &mut Vec<T>, more: &[T]) -> Result<()> {
-    reserve(items, more.len())?;
+    items.try_reserve_exact(more.len()).map_err(|_| refused::<T>(items.len() + more.len()))?;
     items.extend_from_slice(more);
     Ok(())
 }

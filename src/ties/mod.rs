@@ -30,7 +30,7 @@ use crate::sample::spacing::{self, Spacing};
 pub use copies::Causes;
 use distinct::Distinct;
 pub use reading::Recording;
-use treatment::{Changes, Treated};
+use treatment::Changes;
 
 #[derive(Clone, Copy, Default)]
 pub struct Ties {
@@ -212,7 +212,13 @@ pub fn examine_ties(
         if causes.rounded == 0. { f64::INFINITY } else { copies::copies_for(surplus, rest) };
     let evenness = (-surplus / rest.observations).clamp(0., 1.);
     drop(without_masses);
-    let Treated { kept, whole } = Treated::new(sample, &changes, copies, evenness, executor)?;
+    let versions = if masses.is_empty() { &[false][..] } else { &[false, true] };
+    let mut rebuilt = executor.map(versions, |&with_masses| {
+        let mut rebuilt = treatment::rebuild(sample, &changes, copies, with_masses)?;
+        rebuilt.evenness = evenness;
+        Ok(rebuilt)
+    })?;
+    let (kept, whole) = (rebuilt.remove(0), rebuilt.pop());
     if kept.weight_sums().effective < LEAST_EFFECTIVE_SIZE {
         return untouched(ties.left_in());
     }

@@ -71,6 +71,19 @@ pub fn rise(curve: &[Level], lasting: f64) -> Option<f64> {
     Some(curve[first].bandwidth)
 }
 
+/// The `TALLEST` tied values with their counts. Of equally tall ones, the lower come first.
+fn tallest(distinct: &Distinct) -> Vec<(f64, f64)> {
+    let (mut tall, mut least) = (Vec::<(f64, f64)>::new(), 1.);
+    for (value, count) in distinct.items() {
+        if count > least {
+            tall.insert(tall.partition_point(|other| other.1 >= count), (value, count));
+            tall.truncate(TALLEST);
+            least = tall.get(TALLEST - 1).map_or(1., |last| last.1);
+        }
+    }
+    tall
+}
+
 /// The distance near a `rough` step that recurs among the tallest values, if any does.
 ///
 /// Heaps on tens then get the step 10 and not 8, and Shannon's windows hold whole numbers of them.
@@ -78,11 +91,7 @@ fn recurring(distinct: &Distinct, rough: f64, lattice: f64) -> Result<Option<f64
     if rough <= 1.5 * lattice || distinct.ties < distinct.observations / 2. {
         return Ok(None);
     }
-    let mut tall = memory::collect(distinct.items().filter(|(_, count)| *count > 1.))?;
-    if tall.len() > TALLEST {
-        tall.select_nth_unstable_by(TALLEST, |a, b| b.1.total_cmp(&a.1).then(a.0.total_cmp(&b.0)));
-        tall.truncate(TALLEST);
-    }
+    let tall = tallest(distinct);
     let pairs = tall.iter().flat_map(|a| tall.iter().map(move |b| (b.0 - a.0, a.1 * b.1)));
     let mut near: Vec<_> = pairs.filter(|pair| NEAR.contains(&(pair.0 / rough))).collect();
     near.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));

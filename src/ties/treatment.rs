@@ -3,7 +3,7 @@
 use super::TreatedRow;
 use super::distinct::Distinct;
 use super::point_masses::PointMass;
-use crate::runtime::{Executor, Result};
+use crate::runtime::Result;
 use crate::sample::{Entry, Sample};
 
 /// The values that remain, where some were merged or have rows in a point mass.
@@ -28,33 +28,13 @@ impl Changes {
     }
 }
 
-/// The sample to sum and, if it had point masses, the same with them.
-pub struct Treated {
-    pub kept: Sample,
-    pub whole: Option<Sample>,
-}
-
-impl Treated {
-    /// In these, so many `copies` of a row make one observation.
-    pub fn new(
-        sample: &Sample,
-        changes: &Changes,
-        copies: f64,
-        evenness: f64,
-        executor: &Executor,
-    ) -> Result<Self> {
-        let versions = if changes.masses.is_empty() { &[false][..] } else { &[false, true] };
-        let mut rebuilt = executor.map(versions, |&with_masses| {
-            let mut rebuilt = rebuild(sample, changes, copies, with_masses)?;
-            rebuilt.evenness = evenness;
-            Ok(rebuilt)
-        })?;
-        Ok(Self { kept: rebuilt.remove(0), whole: rebuilt.pop() })
-    }
-}
-
 /// An entry for each value. Of its rows that are not in a point mass, `copies` make one observation.
-fn rebuild(sample: &Sample, changes: &Changes, copies: f64, with_masses: bool) -> Result<Sample> {
+pub fn rebuild(
+    sample: &Sample,
+    changes: &Changes,
+    copies: f64,
+    with_masses: bool,
+) -> Result<Sample> {
     let distinct = &changes.distinct;
     let mut entries = sample.entries().peekable();
     let merged = distinct.items().enumerate().filter_map(|(place, (value, rows))| {

@@ -16,8 +16,7 @@ from intsq._data.inputs import options
 from intsq._data.inputs.faults import FOR_A_VARIANCE
 from intsq._data.inputs.options import Axis, DegeneratePolicy, Dependence, NanPolicy
 from intsq._data.sample.clusters import Clusters
-from intsq._data.sample.detail import fine_detail
-from intsq._data.sample.diagnostics import Diagnostics
+from intsq._data.sample.diagnostics import Diagnostics, fine_detail
 from intsq._data.sample.prepared import Prepared
 from intsq._driver import SHARED_OPTIONS, Feature, Options, run
 from intsq._results.base import Context, IntervalResult

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from intsq._data.sample.detail import FineDetail, fine_detail
-from intsq._data.sample.diagnostics import Diagnostics, tie_diagnostics
+from intsq._data.sample.diagnostics import Diagnostics, FineDetail, fine_detail, tie_diagnostics
 from intsq._data.sample.prepared import Prepared, prepare
 from intsq._kernels.base import Kernel
 from intsq._kernels.catalogue import build_kernel

@@ -1,14 +1,38 @@
-"""What a caller may need to be told about a sample, and what its ties add to that."""
+"""What a caller may need to be told about a sample, from its ties and its fine detail."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
-from intsq._data.sample.detail import NO_DETAIL, FineDetail
+from intsq._core import coarse_values
 from intsq._data.sample.prepared import Prepared
 from intsq._support import real
+from intsq._support.records import Coarse
 from intsq._support.types import Real, Truth
 
 #: Point masses are named once they hold this share of a sample.
 _NOTABLE_MASS = 0.04
+#: Detail is fine if its scale is under this share of the interquartile range. This and the next two
+#: were tried on the laws and recordings of `tests/data/sample/test_number_formats.py`.
+_FINE_SHARE = 0.1
+#: It matters if it lowers an entropy by this many nats, which raises θ by 30%,
+_NOTABLE_FALL = math.log(1.3)
+#: and by this many standard errors.
+_NOTABLE_ERRORS = 2.0
+
+
+class FineDetail(NamedTuple):
+    """What a warning says of it. The numbers mean nothing where it was not found."""
+
+    found: Truth = False
+    scale: Real = math.nan
+    estimate: Real = math.nan
+    #: The estimate without the detail, and the `resolution` that yields it.
+    smoothed: Real = math.nan
+    resolution: Real = math.nan
+
+
+NO_DETAIL = FineDetail()
 
 
 class Diagnostics(NamedTuple):
@@ -84,3 +108,32 @@ def either(first: Diagnostics, second: Diagnostics) -> Diagnostics:
         top_value=real.where(ranks[0] >= ranks[1], first.top_value, second.top_value),
         top_share=real.where(ranks[0] >= ranks[1], first.top_share, second.top_share),
     )
+
+
+def fine_detail(
+    sample: Prepared,
+    estimate: Real,
+    scale: Real,
+    fall: Callable[[Coarse], tuple[Real, Real]],
+    smoothed: Callable[[Real], Real],
+    smoothing_share: float,
+) -> FineDetail:
+    """Whether an `estimate` that was made at this `scale` rests on detail far below the spread.
+
+    Jitter, blurred heaps and noisy zeros cannot be told from a density with very narrow peaks. All
+    of them make an answer differ from the one that wide windows of the sorted sample give.
+
+    `fall` gives how far its entropy lies below the coarse one, in nats, and its standard error.
+    `smoothed` gives the estimate at a resolution, and the one that is advised is `smoothing_share`
+    times the interquartile range.
+    """
+    quartiles = sample.spacing.interquartile_range
+    fine = scale < _FINE_SHARE * quartiles
+    if not real.any(fine):
+        return NO_DETAIL
+    nats, error = fall(coarse_values(sample.samples, real.where(fine, scale, math.nan)))
+    found = (nats > _NOTABLE_FALL) & (nats > _NOTABLE_ERRORS * error)
+    if not real.any(found):
+        return NO_DETAIL
+    resolution = real.where(found, smoothing_share * quartiles, math.nan)
+    return FineDetail(found, scale, estimate, smoothed(resolution), resolution)

@@ -69,7 +69,8 @@ impl Grid {
             self.nodes.len().max(LAGS)
         });
         if let Some(more) = (start + len + LAGS).checked_sub(self.nodes.len()) {
-            memory::grow(&mut self.nodes, more)?;
+            memory::reserve(&mut self.nodes, more)?;
+            self.nodes.resize(start + len + LAGS, 0.);
         }
         Ok(&mut self.nodes[start..start + len])
     }
