@@ -74,7 +74,7 @@ impl Executor<'_> {
             |best: (usize, f64), next: (usize, f64)| if next.1 > best.1 { next } else { best };
         let best_of =
             |entries: Range<usize>| Ok(entries.map(|k| (k, value(k))).fold((0, 0.), better));
-        Ok(self.map(scans(len), best_of)?.into_iter().fold((0, 0.), better).0)
+        Ok(self.reduce(scans(len), best_of, better)?.map_or(0, |best| best.0))
     }
 
     /// A value for each entry, with room for `PADDING`.

@@ -36,11 +36,9 @@ class Transform(NamedTuple):
     def of(self, theta: Real) -> Real:
         # Adding zero turns −0 into 0, whose reciprocal is positive.
         theta = real.at_least(theta, 0.0) + 0.0
-        return (
-            -self.factor * real.log(theta)
-            if self.kind == "entropy"
-            else real.divide(self.factor, theta)
-        )
+        if self.kind == "entropy":
+            return -self.factor * real.log(theta)
+        return real.divide(self.factor, theta)
 
     def with_error(self, theta: PointEstimate) -> PointEstimate:
         """The transform of an estimate, with its error by the delta method."""

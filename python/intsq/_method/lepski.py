@@ -58,10 +58,6 @@ def select(path: Path, thresholds: Thresholds) -> Selection:
     return Selection(path, thresholds, first_accepted(path.statistics, thresholds))
 
 
-def only_level(path: Path) -> Selection:
-    return Selection(path, Thresholds([0.0], [0.0], [0.0]), 0.0)
-
-
 def preselected(path: Path, level: Real) -> Selection:
     """For a rule that compares no bandwidths with one another, so that none is rejected."""
     count = len(path.bandwidths)

@@ -14,7 +14,7 @@ from intsq._data.sample.prepared import Prepared
 from intsq._kernels.base import Kernel
 from intsq._method.fit import Fit, Rule, fit_selection
 from intsq._method.grid import OTHER_LEAST_STEPS, in_range, matching_width, on_lattice, paper_grid
-from intsq._method.lepski import last_level, only_level, select
+from intsq._method.lepski import last_level, preselected, select
 from intsq._method.statistics import kernel_path
 from intsq._method.thresholds import paper_terms
 from intsq._support import real
@@ -43,7 +43,8 @@ _WIDEST_SPREADS = 4.0
 
 
 def _fit_at(sample: Prepared, kernel: Kernel, bandwidth: Real) -> Fit:
-    return fit_selection(sample, only_level(kernel_path(sample, kernel, [bandwidth])), [kernel])
+    path = kernel_path(sample, kernel, [bandwidth])
+    return fit_selection(sample, preselected(path, 0.0), [kernel])
 
 
 class FixedBandwidth(Rule):

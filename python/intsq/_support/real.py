@@ -137,6 +137,8 @@ def at_level(values: Levels, level: Real) -> Real:
 
 def as_table(values: Levels, shape: tuple[int, ...]) -> Floats:
     """One array, for samples of this shape, with the levels along its last axis."""
+    if not shape:
+        return np.array(values, np.float64)
     table = np.empty((*shape, len(values)))
     for level, value in enumerate(values):
         table[..., level] = value

@@ -25,8 +25,6 @@ class Rows(NamedTuple):
     origins: Labels | None = None
     #: A number for each row, which is the same for rows that may depend on one another.
     clusters: NDArray[np.signedinteger] | None = None
-    #: Whether those are the stretches of a series, in order.
-    serial: bool = False
 
     @property
     def samples(self) -> int | None:

@@ -37,6 +37,8 @@ struct Scan<'a> {
     /// The totals before each group, and then those of all.
     before: Vec<RangeSums>,
     design_effect: f64,
+    /// (1/n − 1/m)/3, the factor of Bernstein's term.
+    lopsided: f64,
 }
 
 impl Scan<'_> {
@@ -55,8 +57,9 @@ impl Scan<'_> {
     fn variance(&self, totals: RangeSums) -> f64 {
         let pooled = self.all.variance() * totals.null;
         let by_weights = self.all.inequality * (totals.squares - pooled).max(0.);
-        let bernstein = totals.difference * ((self.all.squares[0] - self.all.squares[1]) / 3.);
-        (pooled + by_weights + bernstein) * (1. - totals.null) * self.design_effect
+        (pooled + by_weights + totals.difference * self.lopsided)
+            * (1. - totals.null)
+            * self.design_effect
     }
 
     /// The range's score, if it may be above the `bar`.
@@ -82,13 +85,17 @@ impl Scan<'_> {
     fn best(&self, mut bar: f64, taken: &[Range<usize>]) -> Option<Range<usize>> {
         let (count, mut best, mut length) = (self.all.groups.len(), None, 1);
         while length <= count {
-            for start in (0..count - length).step_by(length.div_ceil(6)).chain([count - length]) {
-                let range = start..start + length;
+            let (mut start, stride) = (0, length.div_ceil(6));
+            while start < count - length + stride {
+                let range = start.min(count - length)..count.min(start + length);
                 if let Some(score) = self.score(&range, bar).filter(|score| *score > bar)
-                    && taken.iter().all(|other| range.end <= other.start || other.end <= start)
+                    && taken
+                        .iter()
+                        .all(|other| range.end <= other.start || other.end <= range.start)
                 {
                     (best, bar) = (Some(range), score);
                 }
+                start += stride;
             }
             length += length.div_ceil(3);
         }
@@ -106,7 +113,8 @@ pub fn strongest(all: &Groups, design_effect: f64, most: usize) -> Vec<Region> {
         sums
     });
     let before = [RangeSums::default()].into_iter().chain(running).collect();
-    let scan = Scan { all, before, design_effect };
+    let scan =
+        Scan { all, before, design_effect, lopsided: (all.squares[0] - all.squares[1]) / 3. };
     let mut ranges = vec![scan.best(-1e9, &[]).unwrap_or(0..all.groups.len())];
     while ranges.len() < most
         && let Some(range) = scan.best(SIGNIFICANT, &ranges)

@@ -66,7 +66,7 @@ def _in_clusters(sample: Prepared, first_stretch: int) -> tuple[Prepared, Truth]
     too_short: Truth = False
     if serial:
         table, too_short = in_stretches(recorded, table, first_stretch)
-    clustered = table.as_rows(recorded.rows.samples)._replace(serial=serial)
+    clustered = table.as_rows(recorded.rows.samples)
 
     # Without ties there are no copies, so none can lie in two clusters.
     crossing: Real | None = 0.0

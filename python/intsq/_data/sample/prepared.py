@@ -46,8 +46,8 @@ class Prepared(NamedTuple):
 
     def for_the_test(self) -> tuple[Samples, ClusteredRows | None]:
         """The rows as they came. Dependent ones come again, each in its cluster."""
-        rows = self.clustered
-        clustered = rows and ClusteredRows(rows, np.asarray(rows.clusters, np.uint32), rows.serial)
+        rows, serial = self.clustered, self.samples.rows.clusters is None
+        clustered = rows and ClusteredRows(rows, np.asarray(rows.clusters, np.uint32), serial)
         return self.recorded or self.samples, clustered
 
     def cluster_inflation(self, every: Real, between: Real) -> Real:

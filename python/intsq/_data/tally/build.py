@@ -94,7 +94,9 @@ class _Counter:
             self.add_tally(bounded(NO_CELLS, 0.0, str(unit)))
 
     def add_rows(self, values: Floats) -> None:
-        """They are copied, since a reader may fill the same array again."""
+        """Those that wait are copied, since a reader may fill the same array again."""
+        if len(values) >= PIECE // 4:
+            return self.count(values)
         if self.waiting + len(values) > PIECE:
             self.count_waiting()
         if (end := self.waiting + len(values)) > len(self.room):
@@ -105,9 +107,12 @@ class _Counter:
         self.waiting = end
 
     def count_waiting(self) -> None:
-        rows, total = self.room[: self.waiting], self.total
-        cells = count_cells(total.resolution, (rows, None), cells_of(total))
-        self.total, self.waiting = bounded(cells, total.resolution, total.unit), 0
+        self.count(self.room[: self.waiting])
+        self.waiting = 0
+
+    def count(self, rows: Floats) -> None:
+        step, unit = self.total.resolution, self.total.unit
+        self.total = bounded(count_cells(step, (rows, None), cells_of(self.total)), step, unit)
 
 
 def _on_dask(collection: Any, omit: bool) -> Tally:
