@@ -206,7 +206,7 @@ fn sums<const PLAIN: bool>(
     let mut piece_index = pieces.partition_point(|piece| piece.last < centres.start);
     // A window mostly has the shape of the one before, so the digamma function is seldom needed.
     let mut shape = f64::NAN;
-    let mut correction = 0.;
+    let (mut correction, mut noise) = (0., 0.);
     for (place, centre) in centres.enumerate() {
         piece_index += usize::from(centre > pieces[piece_index].last);
         let piece = &pieces[piece_index];
@@ -217,13 +217,13 @@ fn sums<const PLAIN: bool>(
             shape = window.shape;
             // Evenly spaced values have no noise, and so no bias to correct.
             correction = log_gamma_bias(shape) * (1. - evenness);
+            // The mean weight's noise does not cancel in the mean, so it stays in the variance.
+            noise = 1. / shape;
         }
         let term = minus_log_density(window.width / unit, window_mass, total_mass) + correction;
         if let Some(slot) = out.get_mut(place) {
             *slot = term;
         }
-        // The mean weight's noise does not cancel in the mean, so it stays in the variance.
-        let noise = 1. / shape;
         moments.add(at_centre, term, noise, window_mass);
     }
     moments

@@ -101,17 +101,15 @@ impl<const PLAIN: bool> GapTest<'_, PLAIN> {
         self.gap(k) - step
     }
 
-    /// The cut at gap `k`, if the `side` values on each side of it call for one.
+    /// The cut at gap `k`, if the `side` values on each side of it, which are `near`, call for one.
     #[inline(always)]
-    fn judge(&self, k: usize, side: usize) -> Option<Cut> {
-        let Self { values, x, surprise, .. } = *self;
-        let below = Flank { length: x[k] - x[k - side], rows: values.totals(k - side, k - 1).rows };
-        let above = Flank {
-            length: x[k + 1 + side] - x[k + 1],
-            rows: values.totals(k + 2, k + 1 + side).rows,
-        };
+    fn judge(&self, k: usize, side: usize, near: &[f64]) -> Option<Cut> {
+        let Self { values, surprise, .. } = *self;
+        let rows_from = |first: usize| values.totals(first, first + side - 1).rows;
+        let below = Flank { length: near[side] - near[0], rows: rows_from(k - side) };
+        let above = Flank { length: near[2 * side + 1] - near[side + 1], rows: rows_from(k + 2) };
         // Most gaps end here, which saves their exponentials.
-        let gap = self.gap(k);
+        let gap = near[side + 1] - near[side];
         if below.easily_explains(gap, surprise) & above.easily_explains(gap, surprise) {
             return None;
         }
@@ -141,9 +139,9 @@ fn cuts<const PLAIN: bool>(
             GapTest { values, x: &values.x, step: extent.step, surprise, sparser: bar.sparser };
         let mut cuts = Vec::new();
         for side in SIDES {
-            let with_both_flanks = gaps.start.max(side)..gaps.end.min(last.saturating_sub(side));
-            for k in with_both_flanks {
-                if let Some(cut) = test.judge(k, side) {
+            let first = gaps.start.max(side);
+            for (k, near) in (first..gaps.end).zip(test.x[first - side..].windows(2 * side + 2)) {
+                if let Some(cut) = test.judge(k, side, near) {
                     memory::push(&mut cuts, cut)?;
                 }
             }
