@@ -207,7 +207,7 @@ impl Samples {
 
     fn sizes(&self, py: Python) -> PyResult<&Py<PyAny>> {
         self.sizes.get_or_try_init(py, || {
-            let sizes = memory::collect(self.all.iter().map(|sample| sample.sizes()))?;
+            let sizes = self.each(py, 1, |sample, _, _| Ok(sample.sizes()))?;
             Ok(self.shape.record(py, &sizes)?.unbind())
         })
     }

@@ -3,10 +3,11 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
+use super::BRIEF_WORK;
 use super::records::{Tuple, record};
 use super::rows::{Array, GivenRows};
 use super::samples::{Member, Samples};
-use crate::runtime::memory;
+use crate::runtime::{Executor, memory};
 use crate::ties::{self, Examined, Ties, TreatedRow};
 
 record!(Ties {
@@ -30,6 +31,8 @@ pub fn examine_ties<'py>(
     least_step: f64,
 ) -> PyResult<(Option<Samples>, Option<Samples>, Tuple<'py>)> {
     let examined = samples.each(py, 1, |given, _, executor| {
+        // The curve's halves of a small sample are too short to share among threads.
+        let executor = if given.len() <= BRIEF_WORK { &Executor::brief() } else { executor };
         let Examined { ties, kept, whole, treatment } =
             ties::examine_ties(given, given.spacing(executor)?, least_step, executor)?;
         given.recording.get_or_init(|| ties.recording);

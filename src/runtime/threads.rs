@@ -178,11 +178,7 @@ impl Executor<'_> {
         // Short runs keep both ends of an uneven job busy.
         let longest_run = items.len().div_ceil(16 * rayon::current_num_threads());
         items.into_par_iter().with_max_len(longest_run).map(checked).collect_into_vec(&mut results);
-        // `collect` would allocate in a way that aborts if the system refuses.
-        let mut answers = memory::with_capacity(results.len())?;
-        for result in results {
-            answers.push(result?);
-        }
-        Ok(answers)
+        // The answers take the results' own memory, so there is no allocation here that could abort.
+        results.into_iter().collect()
     }
 }

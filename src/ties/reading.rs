@@ -69,9 +69,9 @@ pub fn read(
     }
     let causes = Causes { step, rounded, copied: share_of_pairs(copied), doubtful };
     // Copies can feign a rise, and a test that missed them would reject a true null.
-    let is_sure = step::rise(&curve, step::LASTING).is_none() || copies::ruled_out(&curve, ties);
-    let mut recording =
-        recording(distinct, &causes, least_step > 0. || (coarser_step > 0. && is_sure));
+    let is_sure = || step::rise(&curve, step::LASTING).is_none() || copies::ruled_out(&curve, ties);
+    let has_step = least_step > 0. || (coarser_step > 0. && is_sure());
+    let mut recording = recording(distinct, &causes, has_step);
     // Three values are too few to show a lattice, but a stated step says that there is one.
     if distinct.len() <= 3 && lattice::least_gap(distinct) <= (1. + lattice::TOLERANCE) * least_step
     {

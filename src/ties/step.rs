@@ -48,8 +48,8 @@ const MOST_TIED: f64 = 2. / 3.;
 /// as rounded values do within each group once its mean is taken off.
 pub fn coarser(distinct: &Distinct, curve: &[Level], lattice: f64) -> Result<f64> {
     let lasting = rise(curve, LASTING);
-    let passing = rise(curve, f64::NEG_INFINITY).filter(|&h| lattice == 0. && Some(h) != lasting);
-    for bandwidth in [lasting, passing].into_iter().flatten() {
+    let passing = if lattice == 0. { rise(curve, f64::NEG_INFINITY) } else { None };
+    for bandwidth in [lasting, passing.filter(|_| passing != lasting)].into_iter().flatten() {
         if let Some(distance) = recurring(distinct, bandwidth / 2., lattice)? {
             return Ok(distance);
         }

@@ -20,7 +20,7 @@ use std::ops::Range;
 use super::{Masses, row_parts};
 use crate::runtime::simd::{Isa, LANES, vectorized};
 use crate::runtime::{Executor, Result, pairwise_sum, require};
-use band::{Band, Direction};
+use band::{Band, Direction, Tile};
 use dense::Dense;
 use expansion::{Expansion, square};
 use wide::Wide;
@@ -168,27 +168,16 @@ impl Polynomial {
         out: &mut [f64],
     ) -> f64 {
         let (x, mut total) = (points.sample.values(), isa.splat(0.));
-        for start in (0..x.len()).step_by(LANES) {
-            let rows = isa.load(points.sample.padded(), start);
-            let [mut sums, mut squares] = [isa.splat(0.); 2];
-            for (column, &value) in x.iter().enumerate() {
-                let distance = (rows - value).max(isa.splat(value) - rows);
-                let (u, mut terms) = (distance / h, isa.splat(0.));
-                for Piece { end, anchor, coefficients, .. } in self.pieces.iter().rev() {
-                    let variable = (isa.splat(anchor * h) - distance) * h.recip();
-                    terms = u
-                        .le(isa.splat(*end))
-                        .select(variable.polynomial(&coefficients[..N]), terms);
-                }
-                if (start..start + LANES).contains(&column) {
-                    terms = terms.only(isa.all_but(column - start));
-                }
-                let weighted =
-                    if let Some(masses) = points.masses { terms * masses[column] } else { terms };
-                (sums, squares) = (sums + weighted, squares + weighted * terms);
+        out.fill(0.);
+        for piece in &self.pieces {
+            let band = Band::new(points, 0..x.len(), piece, Direction::Right, h);
+            for start in (0..x.len()).step_by(LANES) {
+                let rows = isa.load(points.sample.padded(), start);
+                let mut tile = Tile::<S, N, true>::new(isa, &band, rows);
+                tile.add_every_column(start);
+                (isa.load(out, start) + tile.sums).store(out, start);
+                total += tile.squares * points.masses_from(isa, start);
             }
-            sums.store(out, start);
-            total += squares * points.masses_from(isa, start);
         }
         total.sum()
     }

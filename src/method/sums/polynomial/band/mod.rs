@@ -17,7 +17,7 @@ use crate::method::sums::Masses;
 use crate::runtime::simd::{Isa, LANES};
 use crate::runtime::{Executor, Result};
 use edges::{Columns, Edges};
-use tile::Tile;
+pub use tile::Tile;
 use window::Window;
 
 /// Narrower windows are evaluated pair by pair. That is as fast, and it keeps the relative accuracy

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Band;
-use crate::runtime::simd::{Isa, Mask, Vector};
+use crate::runtime::simd::{Isa, LANES, Mask, Vector};
 
 /// Eight rows and their sums so far.
 pub struct Tile<'a, S: Isa, const N: usize, const ROWS: bool> {
@@ -68,6 +68,19 @@ impl<'a, S: Isa, const N: usize, const ROWS: bool> Tile<'a, S, N, ROWS> {
                 self.add_column(value, None);
             }
         }
+    }
+
+    /// The whole sample, on both sides of a tile whose first row is at `start`.
+    #[inline(always)]
+    pub fn add_every_column(&mut self, start: usize) {
+        let (x, masses) = (self.band.points.sample.values(), self.band.points.masses);
+        let own = start..x.len().min(start + LANES);
+        for column in 0..start {
+            let distance = self.rows - x[column];
+            self.add(distance, self.in_band(distance), masses.map(|masses| masses[column]));
+        }
+        self.add_columns(own.end..x.len());
+        self.add_own_pairs(own);
     }
 
     /// The pairs within the tile. For row sums, this one call serves both sides.
