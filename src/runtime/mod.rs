@@ -8,5 +8,5 @@ pub mod simd;
 pub mod threads;
 
 pub use error::{CHANGED, Error, Result, require};
-pub use passes::{PADDING, SCAN, by_halves, pairwise_sum, scans, sum_of, totals_about};
+pub use passes::{PADDING, SCAN, by_halves, scans, sum_of, totals_about};
 pub use threads::Executor;

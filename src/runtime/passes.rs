@@ -35,10 +35,6 @@ pub fn sum_of(len: usize, term: impl Fn(usize) -> f64) -> f64 {
     by_halves(0..len, &|k| [term(k)])[0]
 }
 
-pub fn pairwise_sum(terms: &[f64]) -> f64 {
-    sum_of(terms.len(), |k| terms[k])
-}
-
 /// The sum of some values' distances from the `centre`, and that of their squares.
 pub fn totals_about(values: &[f64], centre: f64) -> (f64, f64) {
     let (vectors, rest) = values.as_chunks::<LANES>();

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from checks import assorted, coverage, numbers
 from intsq import reference
+from intsq._data.sample import dependence
 
 from simulations.known_densities import NORMAL
 from simulations.sampling_schemes import (
@@ -245,3 +246,17 @@ def test_copies_in_several_clusters(rng):
     np.testing.assert_allclose(mirrored.standard_error, result.standard_error, 1e-3)
     backwards = intsq.estimate(x[:, ::-1], axis=1, clusters=labels)
     np.testing.assert_allclose(backwards.confidence_interval(), result.confidence_interval(), 1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::intsq.IntsqWarning")
+def test_the_order_is_passed_over_only_where_it_could_never_be_flagged(monkeypatch, rng):
+    def flagged(n):
+        # Two levels in two long runs are as dependent as rows can be.
+        runs = [np.arange(n) < first for first in range(4, n - 3)]
+        rows = np.repeat(runs, 20, axis=0) + rng.normal(0, 1e-3, (20 * len(runs), n))
+        return intsq.estimate(rows, axis=1).flags.serial.any()
+
+    least = dependence._LEAST_ROWS
+    monkeypatch.setattr(dependence, "_LEAST_ROWS", 0)
+    assert not any(flagged(n) for n in range(8, least))
+    assert flagged(40)

@@ -19,7 +19,7 @@ use std::ops::Range;
 
 use super::{Masses, row_parts};
 use crate::runtime::simd::{Isa, LANES, vectorized};
-use crate::runtime::{Executor, Result, pairwise_sum, require};
+use crate::runtime::{Executor, Result, require, sum_of};
 use band::{Band, Direction, Tile};
 use dense::Dense;
 use expansion::{Expansion, square};
@@ -125,7 +125,7 @@ impl Polynomial {
         let totals = executor.map(tasks.iter().zip(parts), |(task, out)| {
             self.task(points, task.clone(), h, out, executor)
         })?;
-        Ok(pairwise_sum(&totals))
+        Ok(sum_of(totals.len(), |task| totals[task]))
     }
 
     /// Takes the dense route where it can, and the wide one for the rows between.

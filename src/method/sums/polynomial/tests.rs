@@ -60,7 +60,7 @@ fn check_one_task(case: &Case, sample: &Sample, h: f64) {
 fn bands_match_a_double_loop() {
     for mut case in kernels() {
         (case.kernel.dense, case.kernel.wide) = ([None, None], [None, None]);
-        for (_, values) in [samples(7), samples(701)].concat() {
+        for (_, values) in [samples(7), samples(FEW_ROWS - 3), samples(701)].concat() {
             for h in [1e-3, 0.125, 50.] {
                 check_one_task(&case, &sorted(&values), h);
             }

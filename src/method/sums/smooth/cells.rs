@@ -9,7 +9,7 @@ use super::blocks::{BLOCK, Frame};
 use super::chebyshev::{AtNodes, Interpolant, NODES, TABLES};
 use crate::method::sums::Masses;
 use crate::runtime::simd::{Isa, LANES, Vector, vectorized};
-use crate::runtime::{Executor, Result, memory, pairwise_sum, sum_of};
+use crate::runtime::{Executor, Result, memory, sum_of};
 use crate::sample::leading;
 
 /// Points of a dense cell in one task.
@@ -170,10 +170,10 @@ impl<'a> Cells<'a> {
 
     /// The sum over a cell's rows of a potential whose kernel is `at_zero` at zero.
     pub fn total(&self, cell: usize, points: &Points, potential: &AtNodes, at_zero: f64) -> f64 {
-        let weighted: AtNodes = std::array::from_fn(|k| points.weights[k] * potential[k]);
+        let weighted = sum_of(NODES, |k| points.weights[k] * potential[k]);
         let rows = if self.is_dense(cell) { self.rows(cell..cell + 1) } else { 0..0 };
         let squared = |masses: &[f64]| sum_of(rows.len(), |k| masses[rows.start + k].powi(2));
-        pairwise_sum(&weighted) - self.all.masses.map_or(rows.len() as f64, squared) * at_zero
+        weighted - self.all.masses.map_or(rows.len() as f64, squared) * at_zero
     }
 
     /// Writes the row sums of a cell, and returns its sum of squares.

@@ -11,7 +11,7 @@ use super::waves::{Run, Summed, Waves};
 use crate::method::sums::Masses;
 use crate::runtime::memory::{Scratch, split_mut, zeros};
 use crate::runtime::simd::{Isa, LANES, Vector, vectorized};
-use crate::runtime::{Executor, Result, pairwise_sum, require};
+use crate::runtime::{Executor, Result, require, sum_of};
 use crate::sample::Sample;
 
 const TASK_CELLS: usize = 32;
@@ -236,7 +236,7 @@ impl Scaled<'_> {
             }
             Ok(total)
         })?;
-        Ok(pairwise_sum(&totals))
+        Ok(sum_of(totals.len(), |task| totals[task]))
     }
 
     /// `skip` leaves out each point's pair with itself.
